@@ -1,0 +1,54 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** From the top down. A module imports from its own tier and from those below it. */
+const TIERS = [
+  ['cli', 'mcp', 'index'],
+  ['memory', 'operations'],
+  ['learn', 'recall', 'routing'],
+  ['archive', 'graph'],
+  ['store'],
+  ['api', 'config', 'text', 'errors', 'time', 'version'],
+];
+
+/** Surfaces reach the layers through the facade only. */
+const BEHIND_THE_FACADE = ['operations', ...TIERS.slice(2, 5).flat()];
+
+function importDirection(name, tier) {
+  const forbidden = tier === 0 ? BEHIND_THE_FACADE : TIERS.slice(0, tier).flat();
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${forbidden.join('|')})(/|\\.js$)`,
+      message: 'Imports point one way: see docs/architecture.md.',
+    },
+  ];
+  const sdk = { group: ['@modelcontextprotocol/*'], message: 'The SDK stays inside src/mcp.' };
+  if (name !== 'mcp') patterns.push(sdk);
+  const fromTopLevel = { ...patterns[0], regex: `^\\./(${forbidden.join('|')})(/|\\.js$)` };
+  const restrict = (list) => ({ 'no-restricted-imports': ['error', { patterns: list }] });
+  return [
+    { files: [`src/${name}/**/*.ts`], rules: restrict(patterns) },
+    { files: [`src/${name}.ts`], rules: restrict([fromTopLevel, sdk]) },
+  ];
+}
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-non-null-assertion': 'error',
+      // The server's stdout carries only the protocol.
+      'no-console': 'error',
+    },
+  },
+  TIERS.flatMap((names, tier) => names.flatMap((name) => importDirection(name, tier))),
+);

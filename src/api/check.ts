@@ -1,0 +1,71 @@
+import type * as z from 'zod';
+import { quote, ThreadloreError } from '../errors.js';
+import { LIMITS } from './limits.js';
+
+const MOST_PROBLEMS_NAMED = 3;
+
+/** Returns the request in checked form, or throws an error that names each wrong argument. */
+export function check<Schema extends z.ZodType>(schema: Schema, request: unknown): z.output<Schema> {
+  checkNesting(request, 'The request');
+  const result = schema.safeParse(withoutNulls(request ?? {}), { reportInput: true });
+  if (result.success) return result.data;
+  const { issues } = result.error;
+  const code = issues.some(isOverLimit) ? 'LIMIT_EXCEEDED' : 'INVALID_ARGUMENT';
+  const problems = issues.slice(0, MOST_PROBLEMS_NAMED).map(describe).join('; ');
+  throw new ThreadloreError(code, `${problems}. Correct that and call again.`);
+}
+
+/** Level by level, because recursion is what deep nesting breaks. */
+export function checkNesting(value: unknown, what: string): void {
+  const isNested = (item: unknown): item is object => typeof item === 'object' && item !== null;
+  let level = new Set([value].filter(isNested));
+  for (let depth = 1; level.size > 0; depth++) {
+    if (depth > LIMITS.nesting) {
+      throw new ThreadloreError('LIMIT_EXCEEDED', `${what} is nested more than ${LIMITS.nesting} levels deep. Flatten it and call again.`, { limit: LIMITS.nesting });
+    }
+    level = new Set([...level].flatMap((item) => Object.values(item).filter(isNested)));
+  }
+}
+
+export function requestTooLarge(): ThreadloreError {
+  return new ThreadloreError('LIMIT_EXCEEDED', 'The request is over the limit of 8 MB. Send it as several smaller ones.', { limit: LIMITS.requestBytes });
+}
+
+/** Models often write null for an argument that they mean to leave out. Metadata stays as it is. */
+function withoutNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+  const entries = Object.entries(value).filter(([, field]) => field !== null);
+  return Object.fromEntries(entries.map(([key, field]) => [key, key === 'metadata' ? field : withoutNulls(field)]));
+}
+
+function isOverLimit(issue: z.core.$ZodIssue): boolean {
+  return issue.code === 'too_big' && (issue.origin === 'string' || issue.origin === 'array');
+}
+
+function describe(issue: z.core.$ZodIssue): string {
+  const path = issue.path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key).slice(0, 40)}`));
+  const argument = path.join('').slice(1, 200) || 'The request';
+  switch (issue.code) {
+    case 'invalid_type':
+      if (issue.input === undefined) return `${argument} is required`;
+      return `${argument} must be ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}`;
+    case 'invalid_value':
+      return `${argument} must be one of ${issue.values.join(', ')}`;
+    case 'unrecognized_keys':
+      return `${argument} takes no ${issue.keys.slice(0, MOST_PROBLEMS_NAMED).map(quote).join(' or ')}`;
+    case 'too_big': {
+      const most = issue.maximum.toLocaleString('en-US');
+      if (!isOverLimit(issue)) return `${argument} must be at most ${most}`;
+      return `${argument} is over the limit of ${most} ${issue.origin === 'array' ? 'items' : 'characters'}, so split it`;
+    }
+    case 'too_small':
+      return issue.origin === 'array' ? `${argument} must not be empty` : `${argument} must be at least ${issue.minimum}`;
+    case 'invalid_union':
+      return `${argument} must be plain JSON`;
+    default:
+      return `${argument} ${issue.message}`;
+  }
+}
+
+const TYPE_NAMES: Readonly<Record<string, string>> = { int: 'a whole number', array: 'a list', object: 'an object', record: 'an object', boolean: 'true or false' };

@@ -1,0 +1,28 @@
+export const LIMITS = {
+  itemCharacters: 1_000_000,
+  messagesPerCall: 1_000,
+  itemsPerBatch: 20,
+  idsPerCall: 1_000,
+  nameCharacters: 1_000,
+  requestBytes: 8 * 2 ** 20,
+  nesting: 100,
+  queryCharacters: 32_000,
+  searchHits: 100,
+  contextTokens: 8_000,
+  indexTokens: 500,
+} as const;
+
+export const DEFAULTS = {
+  searchHits: 5,
+  listLength: 50,
+  queryContextTokens: 500,
+  threadContextTokens: 2_000,
+  /** Equal weight to relevance and to being unlike the hits above. */
+  mmrLambda: 0.5,
+} as const;
+
+/**
+ * Replies are measured in UTF-8 bytes. That keeps them within the promised characters, and keeps
+ * CJK within clients' token caps as well. Each leaves room for the fields a surface adds.
+ */
+export const REPLY_BYTES = { most: 39_500, atDefaultLimits: 9_500 } as const;

@@ -1,0 +1,173 @@
+import * as z from 'zod';
+import { parseTime } from '../time.js';
+import { LIMITS } from './limits.js';
+import { EPISODE_TYPES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
+
+// Descriptions go to the model in every session, so each must earn its tokens. Limits are stated
+// in words because Codex drops them from schemas.
+
+const hasText = (text: string): boolean => text.trim() !== '';
+const name = z.string().max(LIMITS.nameCharacters).refine(hasText, 'must not be empty');
+const names = z.array(name).max(LIMITS.idsPerCall);
+const content = z.string().max(LIMITS.itemCharacters);
+const filledContent = content.refine(hasText, 'must not be empty');
+const query = z.string().refine(hasText, 'must not be empty').transform((text) => text.slice(0, LIMITS.queryCharacters));
+const fraction = z.number().min(0).max(1);
+const count = (most: number): z.ZodInt => z.int().min(1).max(most);
+const metadata = z.record(z.string(), z.json());
+const project = name.optional();
+
+const time = z.string().transform((text, context) => {
+  const parsed = parseTime(text);
+  if (parsed === undefined) context.addIssue('must be an ISO 8601 time, such as 2026-03-14 or 2026-03-14T09:30:00Z');
+  return parsed ?? z.NEVER;
+});
+
+const message = z.strictObject({
+  role: z.enum(ROLES),
+  content,
+  id: name.optional().describe('Makes a retry safe'),
+  name: z.string().max(LIMITS.nameCharacters).optional().describe('Speaker'),
+  createdAt: time.optional().describe('ISO 8601'),
+  metadata: metadata.optional(),
+  toolCall: z
+    .strictObject({
+      name,
+      command: content.optional(),
+      exitCode: z.int().optional(),
+      filesRead: names.optional(),
+      filesChanged: names.optional(),
+    })
+    .optional(),
+});
+
+export const addMessagesRequest = z.strictObject({
+  messages: z.array(message).min(1).max(LIMITS.messagesPerCall).describe('Up to 1000'),
+  threadId: name.optional().describe('Omit to start a thread'),
+  returnContext: z.boolean().optional(),
+  ignoreRoles: z.array(z.enum(ROLES)).optional().describe('Archive these, but learn no facts from them'),
+  project,
+});
+
+export const searchRequest = z.strictObject({
+  query,
+  scope: z.enum(SCOPES).optional().describe('edges are facts, nodes entities, episodes messages. Default: edges and episodes'),
+  limit: count(LIMITS.searchHits).optional().describe('Default 5, up to 100'),
+  asOf: time.optional().describe('ISO 8601; stands in for now'),
+  searchFilters: z
+    .strictObject({
+      entityTypes: names.optional(),
+      edgeTypes: names.optional(),
+      minFactRating: fraction.optional(),
+      after: time.optional(),
+      before: time.optional(),
+      threadId: name.optional(),
+      file: name.optional(),
+      metadata: metadata.optional(),
+      includeInvalid: z.boolean().optional().describe('Also facts that no longer hold'),
+    })
+    .optional(),
+  reranker: z.enum(RERANKERS).optional(),
+  mmrLambda: fraction.optional().describe('0 diverse to 1 relevant'),
+  minScore: fraction.optional().describe('0 to 1'),
+  centerNodeUuid: name.optional().describe('For node_distance'),
+  bfsOriginNodeUuids: names.optional(),
+  project: project.describe('Name, path, or * for all. Default: this one'),
+});
+
+export const getContextRequest = z.strictObject({
+  query: z.string().transform((text) => text.slice(0, LIMITS.queryCharacters).trim()).optional(),
+  threadId: name.optional(),
+  maxTokens: count(LIMITS.contextTokens).optional().describe('Default 500, 2000 for a thread; up to 8000'),
+  asOf: time.optional().describe('ISO 8601; stands in for now'),
+  mode: z.enum(['summary', 'basic']).optional().describe("basic leaves out a thread's observations"),
+  template: z.string().max(LIMITS.queryCharacters).optional().describe('Text with %{edges}, %{entities}, %{episodes}, %{observations}, %{user_summary}'),
+  project,
+});
+
+export const storeRequest = z.strictObject({
+  content: filledContent.describe('One statement that makes sense alone, with its reason'),
+  kind: z.enum(FACT_KINDS).optional(),
+  topic: name.optional().describe('The question it answers, e.g. "package manager". Replaces the earlier fact on that topic'),
+  subject: name.optional(),
+  predicate: name.optional(),
+  object: name.optional(),
+  files: names.optional(),
+  causedBy: z.preprocess(asList, names).optional().describe('Fact uuids'),
+  supersedes: z.preprocess(asList, names).optional().describe('Fact uuids'),
+  validAt: time.optional().describe('ISO 8601; default now'),
+  importance: fraction.optional().describe('0 to 1'),
+  global: z.boolean().optional().describe('True in every project'),
+  project,
+});
+
+function asList(value: string | readonly string[]): unknown {
+  return typeof value === 'string' ? [value] : value;
+}
+
+export const forgetRequest = z.strictObject({
+  uuids: names.min(1).optional(),
+  threadId: name.optional(),
+  query: query.optional(),
+  project,
+});
+
+export const getMessagesRequest = z.strictObject({
+  threadId: name.optional(),
+  limit: count(LIMITS.messagesPerCall).optional().describe('Default 50'),
+  before: name.optional().describe('Message uuid'),
+  around: name.optional().describe('Message uuid'),
+  uuid: name.optional().describe('Read this one message in full'),
+  offset: z.int().min(0).optional().describe('From nextOffset'),
+  project,
+});
+
+const dataItem = {
+  data: filledContent.describe('Up to 1,000,000 characters'),
+  type: z.enum(EPISODE_TYPES).describe('A message reads "Speaker: words"'),
+  createdAt: time.optional().describe('ISO 8601'),
+  metadata: metadata.optional(),
+};
+
+export const addDataRequest = z.strictObject({ ...dataItem, project });
+
+export const addDataBatchRequest = z.strictObject({
+  episodes: z.array(z.strictObject(dataItem)).min(1).max(LIMITS.itemsPerBatch).describe('Up to 20'),
+  project,
+});
+
+export const getUserSummaryRequest = z.strictObject({
+  minFactRating: fraction.optional().describe('0 to 1'),
+  limit: count(LIMITS.idsPerCall).optional().describe('Default 50'),
+  includeStats: z.boolean().optional().describe('Default true'),
+  project,
+});
+
+export const createThreadRequest = z.strictObject({ threadId: name.optional(), metadata: metadata.optional(), project });
+
+export const listThreadsRequest = z.strictObject({
+  limit: count(LIMITS.idsPerCall).optional().describe('Default 50'),
+  cursor: name.optional().describe('From nextCursor'),
+  project,
+});
+
+export const checkStatusRequest = z.strictObject({ messageUuids: names.optional(), episodeIds: names.optional(), project });
+
+export const statusRequest = z.strictObject({ project });
+
+export const exploreRequest = z.strictObject({
+  uuid: name.optional().describe('Of an entity or a fact'),
+  name: name.optional().describe('Of an entity, in any spelling'),
+  file: name.optional().describe("A file's path"),
+  limit: count(LIMITS.searchHits).optional().describe('For each list. Default 10, up to 100'),
+  asOf: time.optional().describe('ISO 8601; stands in for now'),
+  project,
+});
+
+export const showRequest = z.strictObject({ id: name, project });
+
+export const mergeProjectsRequest = z.strictObject({ from: name, into: name });
+
+/** A request as the caller writes it, and as it is once checked, with times as numbers. */
+export type Input<Schema> = z.input<Schema>;
+export type Checked<Schema> = z.output<Schema>;

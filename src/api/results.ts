@@ -1,0 +1,248 @@
+import type { EpisodeType, FactKind, Role, ToolCall } from './vocabulary.js';
+
+// Times are RFC 3339 in UTC. Scores and ratings lie between 0 and 1. `cut` marks shortened text,
+// and `truncated` a reply that lost list items to the size limit.
+
+export interface Message {
+  uuid: string;
+  role: Role;
+  content: string;
+  name?: string;
+  createdAt: string;
+  subagent?: string;
+  toolCall?: ToolCall;
+  metadata?: Record<string, unknown>;
+  cut?: true;
+}
+
+export interface EpisodeHit extends Message {
+  type: EpisodeType;
+  /** The id of its thread. */
+  sessionId: string;
+  score: number;
+}
+
+/** A fact. */
+export interface Edge {
+  uuid: string;
+  /** The relation, such as USES. */
+  name: string;
+  fact: string;
+  kind: FactKind;
+  topic?: string;
+  sourceNodeUuid: string;
+  targetNodeUuid: string;
+  /** When it became true and stopped being true. */
+  validAt: string;
+  invalidAt?: string;
+  /** When we learnt it, and when we learnt that it stopped. */
+  createdAt: string;
+  expiredAt?: string;
+  /** Its evidence: the latest 20 at most. */
+  episodes: string[];
+  rating: number;
+  score: number;
+  cut?: true;
+}
+
+/** An entity. */
+export interface Node {
+  uuid: string;
+  name: string;
+  labels: string[];
+  summary: string;
+  attributes: Record<string, unknown>;
+  createdAt: string;
+  score: number;
+  cut?: true;
+}
+
+export interface ObservationHit {
+  uuid: string;
+  kind: 'thread' | 'pattern';
+  /** What it records: asked, decided, changed, ran, failed, fixed, open or noted. */
+  name?: string;
+  summary: string;
+  createdAt: string;
+  sessionId?: string;
+  /** 1 is the highest of three. */
+  priority: number;
+  episodes: string[];
+  score: number;
+  cut?: true;
+}
+
+export interface CommunityHit {
+  uuid: string;
+  name: string;
+  summary: string;
+  score: number;
+  cut?: true;
+}
+
+export interface Written {
+  /** Something the caller should know, such as that a new project was made. */
+  notice?: string;
+}
+
+export interface AddMessagesResult extends Written {
+  threadId: string;
+  messageUuids: string[];
+  context?: string;
+}
+
+export interface SearchResult {
+  edges?: Edge[];
+  nodes?: Node[];
+  episodes?: EpisodeHit[];
+  observations?: ObservationHit[];
+  communities?: CommunityHit[];
+  truncated?: true;
+}
+
+export interface ContextResult {
+  context: string;
+  messages?: Message[];
+  facts?: Edge[];
+  truncated?: true;
+}
+
+export interface StoreResult extends Written {
+  uuid: string;
+  superseded: string[];
+}
+
+export interface Forgotten {
+  threads: number;
+  episodes: number;
+  facts: number;
+  entities: number;
+  observations: number;
+}
+
+export interface ForgetMatch {
+  uuid: string;
+  type: 'fact' | 'episode';
+  content: string;
+  createdAt: string;
+  sessionId?: string;
+  cut?: true;
+}
+
+export interface ForgetResult extends Written {
+  forgotten?: Forgotten;
+  /** Messages that a forgotten fact was learnt from. They stay until they are forgotten too. */
+  sources?: string[];
+  matches?: ForgetMatch[];
+  truncated?: true;
+}
+
+export interface MessagesResult {
+  threadId: string;
+  messages: Message[];
+  /** Where the rest of a single episode starts. */
+  nextOffset?: number;
+  truncated?: true;
+}
+
+export interface AddDataResult extends Written {
+  episodeId: string;
+}
+
+export interface AddDataBatchResult extends Written {
+  episodeIds: string[];
+  count: number;
+}
+
+export interface UserSummaryResult {
+  facts: Edge[];
+  stats?: { totalFacts: number; totalThreads: number; factsByType: Record<string, number> };
+  truncated?: true;
+}
+
+export interface CreateThreadResult extends Written {
+  threadId: string;
+}
+
+export interface ThreadSummary {
+  threadId: string;
+  userId: string;
+  project: string;
+  /** The start of the user's first message. */
+  title: string;
+  messages: number;
+  createdAt: string;
+  updatedAt: string;
+  metadata?: Record<string, unknown>;
+  cut?: true;
+}
+
+export interface ListThreadsResult {
+  threads: ThreadSummary[];
+  nextCursor?: string;
+}
+
+export interface CheckStatusResult {
+  statuses: { id: string; status: 'processing' | 'completed' | 'failed'; error?: string }[];
+  truncated?: true;
+}
+
+export interface StatusResult {
+  threads: number;
+  episodes: number;
+  facts: number;
+  entities: number;
+  observations: number;
+  projects: number;
+  /** `pending` jobs are due; `scheduled` ones wait for their thread to go idle. */
+  jobs: { pending: number; scheduled: number; failed: number };
+  failures: { job: string; error: string }[];
+  /** The tokens that the observer has read, and the tokens of its observations. */
+  observer: { observedTokens: number; observationTokens: number };
+  project: string;
+  path: string;
+  bytes: number;
+  format: number;
+  version: string;
+}
+
+export interface ExploreResult {
+  node?: Node;
+  edge?: Edge;
+  neighbours: Node[];
+  /** What holds now about an entity or file. */
+  facts: Edge[];
+  /** An entity's outdated facts; or what a fact replaced and what replaced it. Oldest first. */
+  history: Edge[];
+  evidence: EpisodeHit[];
+  /** The causal chain in each direction, nearest first. */
+  causes: Edge[];
+  effects: Edge[];
+  truncated?: true;
+}
+
+export type ShowResult =
+  | ({ type: 'thread' | 'episode' } & MessagesResult)
+  | ({ type: 'fact' | 'entity' } & ExploreResult)
+  | { type: 'observation'; observation: ObservationHit };
+
+export interface ProjectSummary {
+  uuid: string;
+  name: string;
+  current: boolean;
+  remotes: string[];
+  paths: string[];
+  threads: number;
+  facts: number;
+}
+
+export interface ProjectsResult {
+  projects: ProjectSummary[];
+}
+
+export interface ObserveResult {
+  /** How many slices of work ran. */
+  completed: number;
+  jobs: StatusResult['jobs'];
+  failures: StatusResult['failures'];
+}

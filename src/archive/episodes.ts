@@ -1,0 +1,130 @@
+import type { EpisodeType, Role, ToolCall } from '../api/vocabulary.js';
+import { onlyMatch, prefixRange } from '../store/ids.js';
+import { list, type Store } from '../store/store.js';
+import { episodeRange, THREAD_SHIFT } from './addresses.js';
+
+/** Whose words an episode holds. Only `user` and `note` can make a rule. */
+export type Provenance = 'user' | 'assistant' | 'subagent' | 'tool' | 'system' | 'data' | 'note';
+
+export interface Episode {
+  readonly id: number;
+  readonly uuid: string;
+  readonly threadName: string;
+  readonly projectId: number;
+  readonly type: EpisodeType;
+  readonly role: Role;
+  readonly provenance: Provenance;
+  readonly name?: string;
+  /** The subagent whose message this is. */
+  readonly subagent?: string;
+  /** False if the caller asked to keep it out of the graph. */
+  readonly learn: boolean;
+  readonly saidAt: number;
+  readonly ingestedAt: number;
+  readonly tokens: number;
+  readonly toolCall?: ToolCall;
+  readonly metadata?: Readonly<Record<string, unknown>>;
+  readonly content: string;
+}
+
+type Optional = 'name' | 'subagent' | 'toolCall' | 'metadata';
+type Row = Omit<Episode, Optional | 'learn'> & Record<Optional, string | null> & { learn: number };
+
+const SELECT = `
+  SELECT e.id, e.uuid, t.name AS threadName, t.project_id AS projectId, e.type, e.role,
+         e.provenance, e.name, e.subagent, e.learn, e.said_at AS saidAt,
+         e.ingested_at AS ingestedAt, e.tokens, e.tool_call AS toolCall, e.metadata, e.content
+  FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}`;
+
+function select(store: Store, clauses: string, ...parameters: unknown[]): Episode[] {
+  return store.all<Row>(`${SELECT} ${clauses}`, ...parameters).map((row) => ({
+    ...row,
+    name: row.name ?? undefined,
+    subagent: row.subagent ?? undefined,
+    learn: row.learn === 1,
+    toolCall: row.toolCall ? (JSON.parse(row.toolCall) as ToolCall) : undefined,
+    metadata: row.metadata ? (JSON.parse(row.metadata) as Episode['metadata']) : undefined,
+  }));
+}
+
+export function episodesById(store: Store, ids: Iterable<number>): Episode[] {
+  return select(store, 'WHERE e.id IN (SELECT value FROM json_each(?))', list(ids));
+}
+
+export function episodeUuids(store: Store, ids: readonly number[]): string[] {
+  return store.column('SELECT uuid FROM json_each(?) j CROSS JOIN episodes e ON e.id = j.value ORDER BY j.key', list(ids));
+}
+
+/** By its uuid or a prefix of it. */
+export function findEpisode(store: Store, uuid: string): Episode | undefined {
+  return onlyMatch(uuid, select(store, 'WHERE e.uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())));
+}
+
+/** The id and token count of a thread's episodes from a position on, in the order they came. */
+export function episodeSizes(store: Store, threadId: number, from = 0, limit = -1): { id: number; tokens: number }[] {
+  return store.all('SELECT id, tokens FROM episodes WHERE id BETWEEN ? AND ? LIMIT ?', ...episodeRange(threadId, from), limit);
+}
+
+/** The `limit` episodes said last, or last before `mark`; oldest first. */
+export function episodesBefore(store: Store, threadId: number, limit: number, mark?: Episode): Episode[] {
+  const ids = store.column<number>(
+    `SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND (+said_at, id) < (?, ?)
+     ORDER BY +said_at DESC, id DESC LIMIT ?`,
+    ...episodeRange(threadId), mark?.saidAt ?? Number.MAX_SAFE_INTEGER, mark?.id ?? 0, limit,
+  );
+  return episodesById(store, ids).sort(inSpokenOrder);
+}
+
+export function episodesAfter(store: Store, threadId: number, limit: number, mark: Episode): Episode[] {
+  const ids = store.column<number>(
+    `SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND (+said_at, id) > (?, ?)
+     ORDER BY +said_at, id LIMIT ?`,
+    ...episodeRange(threadId), mark.saidAt, mark.id, limit,
+  );
+  return episodesById(store, ids).sort(inSpokenOrder);
+}
+
+/** The last few that the user or the assistant added to a thread; oldest first. */
+export function lastSaidBy(store: Store, threadId: number, provenance: Provenance, limit: number): Episode[] {
+  return select(store, 'WHERE e.id BETWEEN ? AND ? AND e.provenance = ? ORDER BY e.id DESC LIMIT ?', ...episodeRange(threadId), provenance, limit).reverse();
+}
+
+export function inSpokenOrder(a: Episode, b: Episode): number {
+  return a.saidAt - b.saidAt || a.id - b.id;
+}
+
+export function episodeIdsSaidBetween(store: Store, from: number, to: number): number[] {
+  const ids = store.value<string>('SELECT json_group_array(id) FROM episodes WHERE said_at >= ? AND said_at < ?', from, to);
+  return JSON.parse(ids ?? '[]') as number[];
+}
+
+/** Those whose metadata has each of the given fields, with the same value. */
+export function episodeIdsWithMetadata(store: Store, wanted: Readonly<Record<string, unknown>>): number[] {
+  return store.column(
+    `SELECT id FROM episodes e
+     WHERE metadata IS NOT NULL AND NOT EXISTS (
+       SELECT key, type, value FROM json_each(?)
+       EXCEPT SELECT key, type, value FROM json_each(e.metadata))`,
+    JSON.stringify(wanted),
+  );
+}
+
+/** Whether someone of this name, or first name, speaks in these projects. */
+export function isSpeaker(store: Store, word: string, projectIds: readonly number[]): boolean {
+  return Boolean(
+    store.value(
+      `SELECT 1 FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}
+       WHERE e.name IS NOT NULL AND e.role IN ('user', 'assistant')
+         AND e.name COLLATE NOCASE BETWEEN @word AND @word || '!'
+         AND t.project_id IN (SELECT value FROM json_each(@projects))
+       LIMIT 1`,
+      { word, projects: list(projectIds) },
+    ),
+  );
+}
+
+export function countEpisodes(store: Store, threadId?: number): number {
+  return threadId === undefined
+    ? store.count('SELECT count(*) FROM episodes')
+    : store.count('SELECT count(*) FROM episodes WHERE id BETWEEN ? AND ?', ...episodeRange(threadId));
+}

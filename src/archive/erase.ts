@@ -1,0 +1,13 @@
+import type { Store } from '../store/store.js';
+import { threadIdOf } from './addresses.js';
+import type { Episode } from './episodes.js';
+import { removePassages } from './passages.js';
+import { bury } from './tombstones.js';
+
+/** Deletes an episode and its index entries, and bars its return by id and by content. */
+export function eraseEpisode(store: Store, episode: Episode): void {
+  bury(store, ['uuid', episode.uuid]);
+  bury(store, ['message', episode.threadName, episode.role, episode.content]);
+  store.run('UPDATE threads SET passages = passages - ? WHERE id = ?', removePassages(store, episode), threadIdOf(episode.id));
+  store.run('DELETE FROM episodes WHERE id = ?', episode.id);
+}

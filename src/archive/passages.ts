@@ -1,0 +1,60 @@
+import { passageIndex } from '../store/keyword-index.js';
+import type { Store } from '../store/store.js';
+import { safeCut } from '../text/clip.js';
+import { sentenceSpans, type Span } from '../text/sentences.js';
+import { passageRange, PASSAGES_PER_EPISODE } from './addresses.js';
+import type { Episode } from './episodes.js';
+
+/** A few sentences: long enough to hold a whole thought, short enough to be about one. */
+const PASSAGE_CHARACTERS = 400;
+
+type Text = Pick<Episode, 'id' | 'type' | 'content'>;
+
+/** Cuts text into touching spans of whole sentences, each but the last of a passage's length or more. */
+export function splitIntoPassages(text: string): Span[] {
+  const length = Math.max(PASSAGE_CHARACTERS, Math.ceil(text.length / (PASSAGES_PER_EPISODE - 2)));
+  if (text.length <= length) return [{ start: 0, end: text.length }];
+  const passages: Span[] = [];
+  let start = 0;
+  const cutAt = (end: number): void => {
+    passages.push({ start, end });
+    start = end;
+  };
+  for (const { end } of sentenceSpans(text)) {
+    while (end - start > 2 * length) {
+      const gap = text.slice(start + length, start + 2 * length).search(/[\s,;，、]/);
+      cutAt(gap >= 0 ? start + length + gap + 1 : safeCut(text, start + 2 * length));
+    }
+    // A short tail joins the passage before it.
+    if (end === text.length ? end > start : end - start >= length && text.length - end > length / 3) cutAt(end);
+  }
+  return passages;
+}
+
+/** What of an episode is searched: JSON is read with its escapes undone. */
+export function searchableText({ type, content }: Omit<Text, 'id'>, { start, end }: Span): string {
+  const text = content.slice(start, end);
+  if (type !== 'json') return text;
+  return text.replace(/\\(?:u([\da-f]{4})|.)/gi, (_, code?: string) => (code ? String.fromCharCode(Number.parseInt(code, 16)) : ' '));
+}
+
+/** Returns how many passages the episode has. */
+export function indexPassages(store: Store, episode: Text): number {
+  const spans = splitIntoPassages(episode.content);
+  const [first] = passageRange(episode.id);
+  spans.forEach((span, number) => {
+    store.run('INSERT INTO passages (id, start, end) VALUES (?, ?, ?)', first + number, span.start, span.end);
+    passageIndex.add(store, first + number, searchableText(episode, span));
+  });
+  return spans.length;
+}
+
+/** Returns how many passages the episode had. */
+export function removePassages(store: Store, episode: Text): number {
+  for (const passage of passagesOf(store, episode.id)) passageIndex.remove(store, passage.id, searchableText(episode, passage));
+  return store.run('DELETE FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episode.id));
+}
+
+export function passagesOf(store: Store, episodeId: number): (Span & { id: number })[] {
+  return store.all('SELECT id, start, end FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episodeId));
+}

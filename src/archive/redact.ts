@@ -1,0 +1,88 @@
+import { dropElements } from '../text/frame.js';
+import { PASSWORD_NAME, PRIVATE_KEY_BLOCK, SECRET_NAME, SECRET_SHAPES, SECRETS_IN_PLACE } from './secret-patterns.js';
+
+export const REDACTED = '[REDACTED]';
+
+const VALUE = String.raw`\\"[^"\n]{1,2000}?\\"|"(?:[^"\\\n]|\\.){1,2000}"|'[^'\n]{1,2000}'|\x60[^\x60\n]{1,2000}\x60|(?:[^\s"'\x60\\]|\\(?![nrt"])){1,4000}`;
+const ASSIGNMENT = new RegExp(
+  String.raw`(${SECRET_NAME.source})((?:\\?["']|\*\*)?[ \t]{0,20}(?::=|=>|=(?!=)|[:：](?!:)(?:\*\*)?(?: (?:str|string) =)?)[ \t]{0,20}|(?: (?:for|of|to|on)(?: [\w.-]{1,40}){1,4})? (?:is|was)(?: now)?:? )(${VALUE})`,
+  'gi',
+);
+const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$`, 'i');
+
+const PLACEHOLDER = /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[\w -]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
+const NOT_A_VALUE = /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin)$/i;
+const CODE = /^(?:[A-Za-z_][\w.?]*[([<]|[A-Za-z_]+(?:\??\.[A-Za-z_]+)+!?$|[[{(])/;
+
+/** Text as it may be stored: well-formed, without `<private>` parts, and with credentials masked. */
+export function redact(text: string): string {
+  let clean = dropElements(text.toWellFormed(), 'private', true)
+    .replace(PRIVATE_KEY_BLOCK, REDACTED)
+    .replace(SECRET_SHAPES, REDACTED);
+  for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
+  return maskAssignments(clean);
+}
+
+/** The same for each string in a JSON value, where a field's name can mark its value as secret. */
+export function redactFields<Value>(value: Value): Value {
+  const visit = (item: unknown, name: string): unknown => {
+    if (Array.isArray(item)) return item.map((element) => visit(element, name));
+    if (typeof item === 'object' && item !== null) {
+      return Object.fromEntries(Object.entries(item).map(([key, inner]) => [redact(key), visit(inner, key)]));
+    }
+    if (typeof item !== 'string' && typeof item !== 'number') return item;
+    if (SECRET_FIELD.test(name) && isSecret(name, String(item), 'literal')) return REDACTED;
+    return typeof item === 'string' ? redact(item) : item;
+  };
+  return visit(value, '') as Value;
+}
+
+/** A quoted string or an environment variable; a line of settings or code; or a sentence. */
+type Form = 'literal' | 'setting' | 'prose';
+
+function maskAssignments(text: string): string {
+  let masked = '';
+  let from = 0;
+  ASSIGNMENT.lastIndex = 0;
+  for (let match = ASSIGNMENT.exec(text); match; match = ASSIGNMENT.exec(text)) {
+    const [whole, name = '', joint = '', written = ''] = match;
+    const start = match.index + whole.length - written.length;
+    const quote = /^\\?["'`]/.exec(written)?.[0] ?? '';
+    const isVariable = joint === '=' && name === name.toUpperCase();
+    const value = quote ? written.slice(quote.length, -quote.length) : bareValue(written, isVariable || PASSWORD_NAME.test(name));
+    const runsOn = /^ [a-z]+ ?/.test(text.slice(start + value.length, start + value.length + 4));
+    const isProse = /\b(?:is|was)\b/i.test(joint) || (runsOn && joint !== '=');
+    if (isSecret(name, value, quote || isVariable ? 'literal' : isProse ? 'prose' : 'setting')) {
+      // A bare number in JSON becomes a string, so that the JSON stays valid.
+      const mask = !quote && joint.startsWith('"') ? `"${REDACTED}"` : REDACTED;
+      masked += text.slice(from, start + quote.length) + mask;
+      from = start + quote.length + value.length;
+    }
+    // What was not a secret may hold the next assignment.
+    ASSIGNMENT.lastIndex = Math.max(from, start);
+  }
+  return masked + text.slice(from);
+}
+
+/** An unquoted value without the punctuation around it. A password may hold any inside. */
+function bareValue(written: string, anyCharacter: boolean): string {
+  const value = anyCharacter ? written : (written.split(/[&;,]/)[0] ?? '');
+  return value.replace(/[.,;:)\]}]{1,4}$/, '');
+}
+
+function isSecret(name: string, value: string, form: Form): boolean {
+  if (value === '' || PLACEHOLDER.test(value) || NOT_A_VALUE.test(value)) return false;
+  if (/^pwd/i.test(name) && /^(?:[/~]|[A-Z]:)/.test(value)) return false;
+  const isPassword = PASSWORD_NAME.test(name) || /^secret/i.test(name);
+  if (form === 'literal') {
+    if (/^(?:process\.env|os\.(?:environ|getenv))/.test(value)) return false;
+    if (name === name.toUpperCase()) return isPassword || value.length >= 4;
+    return isPassword || (value.length >= 8 && /^(?:\w+ )?\S+$/.test(value));
+  }
+  if (CODE.test(value)) return false;
+  const looksRandom = /\d/.test(value) || /[!@#$%^&*+]./.test(value);
+  if (form === 'prose') return value.length >= (isPassword ? 5 : 12) && (looksRandom || (isPassword && /^\w+(?:-\w+){3,}$/.test(value)));
+  // `password=password` and `token: accessToken` pass a variable along.
+  if (!looksRandom && value.length < 24 && SECRET_NAME.test(value)) return false;
+  return isPassword ? value.length >= 3 : value.length >= (looksRandom ? 8 : 20);
+}

@@ -1,0 +1,56 @@
+// Every repetition here is bounded or follows a literal, so that a huge message stays linear.
+
+/** Credentials that give themselves away by their shape. */
+export const SECRET_SHAPES = new RegExp(
+  // After a JSON escape such as \n, the letter before a key is not part of a word.
+  String.raw`(?:(?<![A-Za-z\d])|(?<=\\[nrt]|%[\dA-F]{2}))(?:${[
+    /sk-(?:ant|proj|svcacct|admin|or|lf)-[\w-]{16,}/, // Anthropic, OpenAI and their like
+    /sk-(?=[\w-]{0,40}[A-Z\d])[\w-]{20,}|sk-[a-z]{32,}/,
+    /(?:sk|rk)_(?:live|test|prod)_\w{10,}|whsec_[\w+/=]{20,}/, // Stripe
+    /gh[pousr]_[A-Za-z\d]{20,}|github_pat_\w{20,}/,
+    /gl(?:pat|rt|dt|ptt|oas)-[\w-]{16,}/, // GitLab
+    /(?:AKIA|ASIA|ABIA|ACCA)[A-Z\d]{16}/, // AWS
+    /AIza[\w-]{30,}|ya29\.[\w.-]{20,}|GOCSPX-[\w-]{20,}/, // Google
+    /xox[abeoprs]-[\w-]{10,}|xapp-\d-[\w-]{10,}/, // Slack
+    /(?<=hooks\.slack\.com\/)(?:services|workflows|triggers)\/[\w/]{16,}/,
+    /(?<=discord(?:app)?\.com\/api\/webhooks\/)\d+\/[\w-]{20,}/,
+    /(?:npm|hf|gsk|r8|sbp|dop_v1|doo_v1|shpat|shpss|lin_api|ntn|nfp|figd)_[A-Za-z\d]{30,}/,
+    /(?:pypi|xai|pplx|tvly|nvapi|xkeysib)-(?=[\w-]{0,40}[A-Z\d])[\w-]{30,}/,
+    /SG\.[\w-]{16,64}\.[\w-]{16,}|hv[sb]\.[\w-]{24,}|dp\.(?:pt|st)\.[\w.-]{30,}/,
+    /dapi[a-f\d]{32}|SK[a-f\d]{32}|ATATT3[\w=-]{40,}|sntry[su]_[\w+/=]{30,}|sb_secret_[\w-]{20,}/,
+    /AGE-SECRET-KEY-1[A-Z\d]{50,}/,
+    /\d{8,10}:AA[\w-]{33}/, // Telegram
+    /eyJ[\w-]{6,2000}\.[\w-]{2,}\.[\w-]*/, // JWT
+  ]
+    .map((shape) => shape.source)
+    .join('|')})`,
+  'g',
+);
+
+/** To its end line; if the paste broke off before that, through the base64 that follows. */
+export const PRIVATE_KEY_BLOCK =
+  /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?:(?:[^-]|-(?!----)){0,20000}-----END [A-Z\d ]{0,40}-----|(?:(?:\s|\\[nr]){1,20}(?:[A-Za-z\d+/=]{16,}|[\w-]{1,20}: [^\n\\]{1,80}))*)/g;
+
+/** In each, group 1 stays and the rest of the match is the secret. */
+export const SECRETS_IN_PLACE: readonly RegExp[] = [
+  // scheme://user:password@host, where the password may itself hold an @ or a slash
+  /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}?(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
+  // user:password@host with no scheme, but not npm:name@tag or image:tag@sha256
+  /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?=@(?!sha256|latest|next)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
+  /((?:authorization\\?["']?[:=] ?\\?["']?(?:basic|token|bearer) +))(?![$<{])[\w.~+/=-]{8,}/gi,
+  /(\bBearer +)(?=[\w.~+/-]{0,60}\d)[\w.~+/=-]{16,}/g,
+  /(\b(?:Set-)?Cookie: *)[\w.-]{1,60}=[^\r\n"'\\]{8,}/gi,
+  /( (?:-u|--user) +["']?[\w.@-]{1,64}:)(?![$<]|\d{1,5}\b)[^\s"']{3,}/g,
+  /(\b(?:mysql\w{0,5}|mariadb) [^\n]{0,200}?(?<= )-p["']?|\bsshpass -p ?["']?)(?!\$)[^\s"']{3,}/g,
+  /(--(?:password|passphrase|(?:auth-|access-)?token|api-key|client-secret) +["']?)(?=\S{0,60}[\d!@#%^&*])(?![$<-])[^\s"'`]{4,}/g,
+  /([?&](?:sig|signature|X-Amz-Signature|key)=)[\w%+/=-]{20,}/gi,
+  /(<(?:password|secret|apiKey|token)>)(?!\$)[^<\s]{4,200}(?=<\/)/gi,
+];
+
+export const PASSWORD_NAME = /pass(?:word|wd|phrase)|(?<=[_.-])pass|pwd/i;
+
+/** How the name of a setting ends when its value is a credential. */
+export const SECRET_NAME = new RegExp(
+  String.raw`(?:${PASSWORD_NAME.source}|secret|token|credentials?|(?<=_)auth|(?:api|access|account|private|secret|signing|encryption|master|license|auth|app|client|subscription|service[_-]?role)[_ -]?key)(?:[_-](?:base|value|prod|production|dev|staging|test|live|old|new)|_?\d)?`,
+  'i',
+);

@@ -1,0 +1,134 @@
+import { quote, ThreadloreError } from '../errors.js';
+import { isUuid, onlyMatch, prefixRange, SHORTEST_PREFIX } from '../store/ids.js';
+import { list, type Store } from '../store/store.js';
+import { MOST_THREADS } from './addresses.js';
+import { redact, redactFields } from './redact.js';
+
+/** Data items and stored notes each get a thread of their own, which no list of threads shows. */
+export type ThreadKind = 'conversation' | 'data' | 'note';
+
+export interface Thread {
+  readonly id: number;
+  /** What callers know as `threadId`. */
+  readonly name: string;
+  readonly projectId: number;
+  readonly kind: ThreadKind;
+  readonly metadata: string | null;
+  /** When its first and its last episode were said. */
+  readonly createdAt: number;
+  readonly updatedAt: number;
+  readonly nextPosition: number;
+  readonly learntPosition: number;
+  readonly observedPosition: number;
+  readonly unobservedTokens: number;
+}
+
+const SELECT = `
+  SELECT id, name, project_id AS projectId, kind, metadata, created_at AS createdAt,
+         updated_at AS updatedAt, next_position AS nextPosition, learnt_position AS learntPosition,
+         observed_position AS observedPosition, unobserved_tokens AS unobservedTokens
+  FROM threads`;
+
+export function threadById(store: Store, id: number): Thread | undefined {
+  return store.get(`${SELECT} WHERE id = ?`, id);
+}
+
+/** By its id or a prefix of it. For reading only. */
+export function findThread(store: Store, name: string): Thread | undefined {
+  const matches = store.all<Thread>(`${SELECT} WHERE name BETWEEN ? AND ? ORDER BY name LIMIT 2`, ...prefixRange(name));
+  return matches[0]?.name === name ? matches[0] : onlyMatch(name, matches);
+}
+
+/** A prefix stands only for a UUID here: changing "session-1" must never touch "session-10". */
+export function findThreadToChange(store: Store, name: string): Thread | undefined {
+  const exact = store.get<Thread>(`${SELECT} WHERE name = ?`, name);
+  if (exact || !/^[\da-f]{8}/i.test(name)) return exact;
+  const longer = store.all<Thread>(`${SELECT} WHERE name BETWEEN ? AND ? LIMIT 20`, ...prefixRange(name));
+  return onlyMatch(name, longer.filter((thread) => isUuid(thread.name)));
+}
+
+export function requireThread(store: Store, name: string): Thread {
+  const thread = findThread(store, name);
+  if (thread) return thread;
+  throw noSuchThread(name);
+}
+
+export function noSuchThread(name: string): ThreadloreError {
+  return new ThreadloreError('NOT_FOUND', `There is no thread ${quote(name)}. Use the sessionId of a search hit, or an id from "threadlore threads".`);
+}
+
+/** The shortest form of a thread's id that leads back to it. A whole UUID costs over 20 tokens. */
+export function shortThreadName(store: Store, name: string): string {
+  if (!isUuid(name)) return name;
+  const isUnique = (prefix: string): boolean => store.column('SELECT 1 FROM threads WHERE name BETWEEN ? AND ? LIMIT 2', ...prefixRange(prefix)).length === 1;
+  return [SHORTEST_PREFIX, 13, 18].map((length) => name.slice(0, length)).find(isUnique) ?? name;
+}
+
+export interface NewThread {
+  readonly name: string;
+  readonly projectId: number;
+  readonly kind: ThreadKind;
+  readonly metadata?: Readonly<Record<string, unknown>>;
+}
+
+export function createThread(store: Store, { name, projectId, kind, metadata }: NewThread): Thread {
+  // An id cannot be masked as text can: the caller needs it to find the thread again.
+  if (redact(name) !== name) {
+    throw new ThreadloreError('INVALID_ARGUMENT', 'threadId looks like a secret, and secrets are never stored. Choose another id, or leave it out.');
+  }
+  const id = store.insert(
+    `INSERT INTO threads (name, project_id, kind, metadata, created_at, updated_at)
+     VALUES (@name, @projectId, @kind, @metadata, @now, @now)`,
+    { name, projectId, kind, metadata: metadata ? JSON.stringify(redactFields(metadata)) : null, now: Date.now() },
+  );
+  const thread = threadById(store, id);
+  if (thread && id <= MOST_THREADS) return thread;
+  throw new ThreadloreError('LIMIT_EXCEEDED', `A store holds at most ${MOST_THREADS} threads and notes. Set THREADLORE_HOME to start another.`);
+}
+
+/** Conversations, the one last spoken in first. `after` is the last of the page before. */
+export function recentThreads(store: Store, projectIds: readonly number[], limit: number, after?: Pick<Thread, 'updatedAt' | 'id'>): Thread[] {
+  return store.all(
+    `${SELECT}
+     WHERE project_id IN (SELECT value FROM json_each(?)) AND kind = 'conversation'
+       AND (updated_at, id) < (?, ?)
+     ORDER BY updated_at DESC, id DESC LIMIT ?`,
+    list(projectIds), after?.updatedAt ?? Number.MAX_SAFE_INTEGER, after?.id ?? 0, limit,
+  );
+}
+
+export function countConversations(store: Store, projectIds: readonly number[]): number {
+  return store.count(
+    `SELECT count(*) FROM threads
+     WHERE project_id IN (SELECT value FROM json_each(?)) AND kind = 'conversation'`,
+    list(projectIds),
+  );
+}
+
+/** The number of passages in each thread, by the thread's id. */
+export function threadSizes(store: Store, projectIds: readonly number[], kinds: readonly ThreadKind[]): Map<number, number> {
+  const pairs = store.value<string>(
+    `SELECT json_group_array(json_array(id, passages)) FROM threads
+     WHERE project_id IN (SELECT value FROM json_each(?))
+       AND kind IN (SELECT value FROM json_each(?))`,
+    list(projectIds), list(kinds),
+  );
+  return new Map(JSON.parse(pairs ?? '[]') as [number, number][]);
+}
+
+export function markLearnt(store: Store, threadId: number, position: number): void {
+  store.run('UPDATE threads SET learnt_position = ? WHERE id = ?', position, threadId);
+}
+
+export function markObserved(store: Store, threadId: number, position: number, unobservedTokens: number): void {
+  store.run('UPDATE threads SET observed_position = ?, unobserved_tokens = ? WHERE id = ?', position, unobservedTokens, threadId);
+}
+
+/** The thread must hold no episodes or observations by now. */
+export function deleteThread(store: Store, threadId: number): void {
+  store.run('DELETE FROM threads WHERE id = ?', threadId);
+}
+
+export function moveThreads(store: Store, fromProjectId: number, toProjectId: number): void {
+  store.run('UPDATE threads SET project_id = ? WHERE project_id = ?', toProjectId, fromProjectId);
+}

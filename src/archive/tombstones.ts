@@ -1,0 +1,23 @@
+import { digest } from '../store/ids.js';
+import type { Store } from '../store/store.js';
+
+/** What was forgotten, by what would identify it if it came again. Only a digest is kept. */
+export type Tombstone =
+  | readonly [kind: 'thread', name: string]
+  | readonly [kind: 'uuid', uuid: string]
+  | readonly [kind: 'message', threadName: string, role: string, content: string]
+  | readonly [kind: 'fact', episodeUuid: string, factKey: string];
+
+export function bury(store: Store, tombstone: Tombstone): void {
+  store.run('INSERT OR REPLACE INTO tombstones (digest, kind, forgotten_at) VALUES (?, ?, ?)', digest(...tombstone), tombstone[0], Date.now());
+}
+
+export function forgottenAt(store: Store, tombstone: Tombstone): number | undefined {
+  // Most stores have none, and are spared hashing every message.
+  if (!store.value('SELECT 1 FROM tombstones LIMIT 1')) return undefined;
+  return store.value('SELECT forgotten_at FROM tombstones WHERE digest = ?', digest(...tombstone));
+}
+
+export function isForgotten(store: Store, tombstone: Tombstone): boolean {
+  return forgottenAt(store, tombstone) !== undefined;
+}

@@ -1,0 +1,54 @@
+import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { applyEdits, modify, parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import { codeOf, messageOf, ThreadloreError } from '../errors.js';
+import { decodeText } from '../text/decode.js';
+
+export function configPath(home: string): string {
+  return join(home, 'config.json');
+}
+
+/** Comments and trailing commas are fine, and a missing or empty file is an empty object. */
+export function readConfig(home: string): Readonly<Record<string, unknown>> {
+  const path = configPath(home);
+  const text = readText(path);
+  const errors: ParseError[] = [];
+  const config: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
+  if (errors[0]) {
+    const line = text.slice(0, errors[0].offset).split(/\r\n?|\n/).length;
+    throw unusable(path, `line ${line} is not valid JSON (${printParseErrorCode(errors[0].error)})`);
+  }
+  if (typeof config !== 'object' || Array.isArray(config)) throw unusable(path, 'it must hold one JSON object');
+  return config as Record<string, unknown>;
+}
+
+/** Sets one key, or removes it if `value` is undefined. Comments and other keys stay. */
+export function writeConfig(home: string, key: string, value: unknown): void {
+  // A file that cannot be parsed is refused, not overwritten.
+  const config = readConfig(home);
+  if (value === undefined && !(key in config)) return;
+  const path = existsSync(configPath(home)) ? realpathSync(configPath(home)) : configPath(home);
+  const text = readText(path).trim() === '' ? '{}\n' : readText(path);
+  const edits = modify(text, [key], value, { formattingOptions: { insertSpaces: true, tabSize: 2 } });
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    writeFileSync(draft, applyEdits(text, edits), { mode: 0o600 });
+    renameSync(draft, path);
+  } catch (error) {
+    throw new ThreadloreError('CONFIG_ERROR', `Cannot write ${path}: ${messageOf(error)}. Check that its folder is yours to write to.`);
+  }
+}
+
+function readText(path: string): string {
+  try {
+    return decodeText(readFileSync(path));
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return '';
+    throw unusable(path, messageOf(error));
+  }
+}
+
+function unusable(path: string, cause: string): ThreadloreError {
+  return new ThreadloreError('CONFIG_ERROR', `Cannot use ${path}: ${cause}. Correct the file, or remove it to get the defaults.`);
+}

@@ -1,0 +1,77 @@
+import { onlyMatch, prefixRange, stableUuid } from '../store/ids.js';
+import { entityIndex } from '../store/keyword-index.js';
+import { list, type Store } from '../store/store.js';
+import { entityKey, fileNamed, type EntityName } from './names.js';
+
+/** One row for the whole store. A project sees it only if one of its episodes mentions it. */
+export interface Entity extends EntityName {
+  readonly id: number;
+  readonly uuid: string;
+  readonly createdAt: number;
+}
+
+const SELECT = 'SELECT id, uuid, name, type, created_at AS createdAt FROM entities';
+
+/** Finds or makes the entity. A Concept is a guess, so a more exact type replaces it. */
+export function ensureEntity(store: Store, entity: EntityName): number {
+  const key = entityKey(entity);
+  const known = store.get<Entity>(`${SELECT} WHERE key = ?`, key);
+  if (known?.type === 'Concept' && entity.type !== 'Concept') {
+    store.run('UPDATE entities SET type = ? WHERE id = ?', entity.type, known.id);
+  }
+  if (known) return known.id;
+  const id = store.insert(
+    'INSERT INTO entities (uuid, key, name, type, created_at) VALUES (?, ?, ?, ?, ?)',
+    stableUuid('entity', key), key, entity.name, entity.type, Date.now(),
+  );
+  entityIndex.add(store, id, entity.name);
+  return id;
+}
+
+export function entitiesById(store: Store, ids: Iterable<number>): Entity[] {
+  return store.all(
+    `SELECT e.id, uuid, name, e.type, created_at AS createdAt
+     FROM json_each(?) j CROSS JOIN entities e ON e.id = j.value ORDER BY j.key`,
+    list(ids),
+  );
+}
+
+/** By its uuid or a prefix of it. */
+export function findEntity(store: Store, uuid: string): Entity | undefined {
+  return onlyMatch(uuid, store.all<Entity>(`${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`, ...prefixRange(uuid.toLowerCase())));
+}
+
+export function entitiesNamed(store: Store, names: readonly EntityName[]): Entity[] {
+  return store.all(`${SELECT} WHERE key IN (SELECT value FROM json_each(?))`, list(new Set(names.map(entityKey))));
+}
+
+/** The files of which this path is the end, or which are the end of it. The closest comes first. */
+export function filesAt(store: Store, path: string): Entity[] {
+  return store.all(
+    `${SELECT}
+     WHERE key BETWEEN 'file:' AND 'file;'
+       AND (name = @path
+         OR substr(name, -length(@path) - 1) = '/' || @path
+         OR substr(@path, -length(name) - 1) = '/' || name)
+     ORDER BY abs(length(name) - length(@path))`,
+    { path: fileNamed(path).name },
+  );
+}
+
+export function countEntities(store: Store): number {
+  return store.count('SELECT count(*) FROM entities');
+}
+
+/** Deletes those that no episode mentions and no fact names. Returns how many. */
+export function deleteUnusedEntities(store: Store): number {
+  const unused = store.all<Entity>(
+    `${SELECT}
+     WHERE NOT EXISTS (SELECT 1 FROM mentions WHERE entity_id = entities.id)
+       AND NOT EXISTS (SELECT 1 FROM fact_entities WHERE entity_id = entities.id)`,
+  );
+  for (const entity of unused) {
+    entityIndex.remove(store, entity.id, entity.name);
+    store.run('DELETE FROM entities WHERE id = ?', entity.id);
+  }
+  return unused.length;
+}

@@ -1,0 +1,34 @@
+import { list, type Store } from '../store/store.js';
+
+/** One time that a fact was stated. Of two at the same time, the one that came later is later. */
+export interface Evidence {
+  readonly id: number;
+  readonly factId: number;
+  readonly episodeId: number;
+  readonly validAt: number;
+}
+
+export function addEvidence(store: Store, { factId, episodeId, validAt }: Omit<Evidence, 'id'>): void {
+  store.run('INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at) VALUES (?, ?, ?)', factId, episodeId, validAt);
+}
+
+export function firstEvidence(store: Store, factId: number): Evidence | undefined {
+  return store.get(
+    `SELECT id, fact_id AS factId, episode_id AS episodeId, valid_at AS validAt
+     FROM evidence WHERE fact_id = ? ORDER BY valid_at, id LIMIT 1`,
+    factId,
+  );
+}
+
+/** The episodes that state a fact, or the latest `limit` of them; oldest first. */
+export function evidenceOf(store: Store, factId: number, limit = -1): number[] {
+  return store.column<number>('SELECT episode_id FROM evidence WHERE fact_id = ? ORDER BY valid_at DESC, id DESC LIMIT ?', factId, limit).reverse();
+}
+
+export function countEvidence(store: Store, factId: number): number {
+  return store.count('SELECT count(*) FROM evidence WHERE fact_id = ?', factId);
+}
+
+export function factIdsStatedIn(store: Store, episodeIds: Iterable<number>): number[] {
+  return store.column('SELECT DISTINCT fact_id FROM evidence WHERE episode_id IN (SELECT value FROM json_each(?))', list(episodeIds));
+}

@@ -1,0 +1,153 @@
+import type { FactKind } from '../api/vocabulary.js';
+import { onlyMatch, prefixRange } from '../store/ids.js';
+import { factIndex } from '../store/keyword-index.js';
+import { list, type Store } from '../store/store.js';
+
+export interface Fact {
+  readonly id: number;
+  readonly uuid: string;
+  readonly projectId: number;
+  /** The same for every wording that differs only in filler. */
+  readonly key: string;
+  readonly kind: FactKind;
+  readonly relation: string;
+  readonly topic: string | null;
+  readonly sourceId: number;
+  readonly targetId: number;
+  readonly rating: number;
+  /** True from `validAt` up to, and not including, `invalidAt`. */
+  readonly validAt: number;
+  readonly invalidAt: number | null;
+  /** When we learnt it, and when we learnt of its end. */
+  readonly createdAt: number;
+  readonly expiredAt: number | null;
+  /** The fact that ended it. */
+  readonly closedBy: number | null;
+  readonly text: string;
+}
+
+const SELECT = `
+  SELECT f.id, f.uuid, f.project_id AS projectId, f.key, f.kind, f.relation, f.topic,
+         f.source_id AS sourceId, f.target_id AS targetId, f.rating, f.valid_at AS validAt,
+         f.invalid_at AS invalidAt, f.created_at AS createdAt, f.expired_at AS expiredAt,
+         f.closed_by AS closedBy, f.text
+  FROM facts f`;
+
+const IN_PROJECTS = 'f.project_id IN (SELECT value FROM json_each(@projects))';
+const VALID = 'f.valid_at <= @at AND (f.invalid_at IS NULL OR f.invalid_at > @at)';
+
+export function isValidAt(fact: Pick<Fact, 'validAt' | 'invalidAt'>, at: number): boolean {
+  return fact.validAt <= at && (fact.invalidAt === null || fact.invalidAt > at);
+}
+
+export function searchableFact({ text, topic }: Pick<Fact, 'text' | 'topic'>): string {
+  return topic ? `${topic}\n${text}` : text;
+}
+
+export function insertFact(store: Store, fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy'>): number {
+  const id = store.insert(
+    `INSERT INTO facts (uuid, project_id, key, kind, relation, topic, source_id, target_id, rating,
+                        valid_at, created_at, text)
+     VALUES (@uuid, @projectId, @key, @kind, @relation, @topic, @sourceId, @targetId, @rating,
+             @validAt, @createdAt, @text)`,
+    fact,
+  );
+  factIndex.add(store, id, searchableFact(fact));
+  return id;
+}
+
+export function relabelFact(store: Store, fact: Fact, labels: Pick<Fact, 'kind' | 'topic' | 'rating'>): void {
+  store.run('UPDATE facts SET kind = @kind, topic = @topic, rating = @rating WHERE id = @id', { ...labels, id: fact.id });
+  if (labels.topic === fact.topic) return;
+  factIndex.remove(store, fact.id, searchableFact(fact));
+  factIndex.add(store, fact.id, searchableFact({ ...fact, topic: labels.topic }));
+}
+
+export function deleteFactRow(store: Store, fact: Fact): void {
+  factIndex.remove(store, fact.id, searchableFact(fact));
+  store.run('DELETE FROM facts WHERE id = ?', fact.id);
+}
+
+export function factById(store: Store, id: number): Fact | undefined {
+  return store.get(`${SELECT} WHERE id = ?`, id);
+}
+
+/** In the order of `ids`. */
+export function factsById(store: Store, ids: readonly number[]): Fact[] {
+  const facts = store.all<Fact>(`${SELECT} WHERE id IN (SELECT value FROM json_each(?))`, list(ids));
+  const byId = new Map(facts.map((fact) => [fact.id, fact]));
+  return ids.flatMap((id) => byId.get(id) ?? []);
+}
+
+/** By its uuid or a prefix of it. */
+export function findFact(store: Store, uuid: string): Fact | undefined {
+  return onlyMatch(uuid, store.all<Fact>(`${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`, ...prefixRange(uuid.toLowerCase())));
+}
+
+/** Each period for which one statement held, the first learnt first. */
+export function factsWithKey(store: Store, projectId: number, key: string): Fact[] {
+  return store.all(`${SELECT} WHERE project_id = ? AND key = ? ORDER BY id`, projectId, key);
+}
+
+export function factsClosedBy(store: Store, factId: number): Fact[] {
+  return store.all(`${SELECT} WHERE closed_by = ? ORDER BY valid_at DESC`, factId);
+}
+
+/** The best rated of one kind that hold at a time, and the newest among equals. */
+export function bestFacts(store: Store, projectIds: readonly number[], kind: FactKind, at: number, limit: number): Fact[] {
+  // One project at a time, so that the index gives the order and the scan stops at the limit.
+  return projectIds
+    .flatMap((projectId) =>
+      store.all<Fact>(
+        `${SELECT} WHERE project_id = @projectId AND kind = @kind AND ${VALID}
+         ORDER BY rating DESC, valid_at DESC LIMIT @limit`,
+        { projectId, kind, at, limit },
+      ),
+    )
+    .sort((a, b) => b.rating - a.rating || b.validAt - a.validAt || b.id - a.id)
+    .slice(0, limit);
+}
+
+/** The facts that name an entity: those that hold at a time, or else those that ended before it. */
+export function factsAbout(store: Store, entityIds: readonly number[], view: { projectIds: readonly number[]; at: number }, limit: number, which: 'valid' | 'ended' = 'valid'): Fact[] {
+  return store.all(
+    `${SELECT}
+     WHERE f.id IN (SELECT fact_id FROM fact_entities
+                    WHERE entity_id IN (SELECT value FROM json_each(@entities)))
+       AND +${IN_PROJECTS} AND ${which === 'valid' ? VALID : 'f.invalid_at <= @at'}
+     ORDER BY f.rating DESC, f.valid_at DESC, f.id DESC LIMIT @limit`,
+    { entities: list(entityIds), projects: list(view.projectIds), at: view.at, limit },
+  );
+}
+
+/** What holds about the user, best rated first. */
+export function factsAboutUser(store: Store, projectIds: readonly number[], at: number, limit = -1): Fact[] {
+  return store.all(
+    `${SELECT}
+     WHERE f.source_id IN (SELECT id FROM entities WHERE key = 'user')
+       AND +${IN_PROJECTS} AND ${VALID}
+     ORDER BY f.rating DESC, f.valid_at DESC, f.id DESC LIMIT @limit`,
+    { projects: list(projectIds), at, limit },
+  );
+}
+
+/** The ids of the facts of these projects; with `at`, of those that hold then. */
+export function factIdsIn(store: Store, projectIds: readonly number[], at?: number): number[] {
+  const ids = store.value<string>(
+    `SELECT json_group_array(id) FROM facts f WHERE ${IN_PROJECTS} AND (@at IS NULL OR ${VALID})`,
+    { projects: list(projectIds), at: at ?? null },
+  );
+  return JSON.parse(ids ?? '[]') as number[];
+}
+
+export function entityIdsOf(store: Store, factId: number): number[] {
+  return store.column('SELECT entity_id FROM fact_entities WHERE fact_id = ? ORDER BY id', factId);
+}
+
+export function factIdsNaming(store: Store, entityIds: readonly number[]): number[] {
+  return store.column('SELECT DISTINCT fact_id FROM fact_entities WHERE entity_id IN (SELECT value FROM json_each(?))', list(entityIds));
+}
+
+export function countFacts(store: Store, projectIds: readonly number[]): number {
+  return store.count(`SELECT count(*) FROM facts f WHERE ${IN_PROJECTS}`, { projects: list(projectIds) });
+}

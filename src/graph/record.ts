@@ -1,0 +1,96 @@
+import type { FactKind } from '../api/vocabulary.js';
+import { stableUuid } from '../store/ids.js';
+import type { Store } from '../store/store.js';
+import { addEvidence, factIdsStatedIn } from './evidence.js';
+import { factIdsIn, factsById, factsClosedBy, factsWithKey, insertFact, isValidAt, relabelFact, type Fact } from './facts.js';
+import { link } from './links.js';
+import { recordMention, type Source } from './mentions.js';
+import type { EntityName } from './names.js';
+import { addStances, type Stance } from './stances.js';
+import { rivalsAt, sameTopic, settle } from './timeline.js';
+import { statementKey, topicKey } from './wording.js';
+
+/** Something said to be true, ready to enter the graph. */
+export interface Statement {
+  readonly text: string;
+  readonly kind: FactKind;
+  readonly relation: string;
+  readonly source: EntityName;
+  readonly target: EntityName;
+  /** What else it names. */
+  readonly mentions: readonly EntityName[];
+  readonly stances: readonly Stance[];
+  readonly rating: number;
+  readonly topic?: string;
+}
+
+export interface Occasion {
+  /** Its project is the one that the fact goes to. */
+  readonly episode: Source;
+  readonly validAt: number;
+  /** What the caller gave outright, which replaces what a known fact has. */
+  readonly labels?: Partial<Pick<Fact, 'kind' | 'rating'>>;
+  readonly supersedes?: readonly number[];
+}
+
+export interface Recorded {
+  readonly fact: Fact;
+  /** The facts that this statement brought to an end. */
+  readonly superseded: readonly Fact[];
+}
+
+/** Adds a fact, or evidence to the one that already says this, and closes what it replaces. */
+export function recordStatement(store: Store, statement: Statement, occasion: Occasion): Recorded {
+  const { episode, validAt, labels } = occasion;
+  const key = statementKey(statement.text);
+  const topic = statement.topic ?? null;
+  const sourceId = recordMention(store, statement.source, episode);
+  const targetId = recordMention(store, statement.target, episode);
+
+  const known = factsWithKey(store, episode.projectId, key).find((fact) => sameTopic(fact, { topic }) && isValidAt(fact, validAt));
+  const closedBefore = new Set(known ? factsClosedBy(store, known.id).map(({ id }) => id) : []);
+  if (known) {
+    relabelFact(store, known, { kind: labels?.kind ?? known.kind, rating: labels?.rating ?? Math.max(known.rating, statement.rating), topic: known.topic ?? topic });
+  }
+  const { text, kind, relation, rating } = statement;
+  const uuid = stableUuid('fact', episode.uuid, key);
+  const id = known?.id ?? insertFact(store, { uuid, projectId: episode.projectId, key, kind, relation, topic, sourceId, targetId, rating, validAt, createdAt: Date.now(), text });
+
+  for (const entityId of [sourceId, targetId, ...statement.mentions.map((entity) => recordMention(store, entity, episode))]) {
+    store.run('INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) VALUES (?, ?)', id, entityId);
+  }
+  addStances(store, id, statement.stances);
+  if (topic) addStances(store, id, [{ question: `topic:${topicKey(topic)}`, answer: key, purpose: '' }]);
+  addEvidence(store, { factId: id, episodeId: episode.id, validAt });
+  const named = occasion.supersedes ?? [];
+  for (const otherId of named) link(store, id, 'supersedes', otherId);
+
+  // A known fact may have gained a topic, which then counts from its own start as well.
+  const times = new Set([validAt, known?.validAt ?? validAt]);
+  const rivals = [...times].flatMap((at) => rivalsAt(store, { id, projectId: episode.projectId }, at));
+  settle(store, new Set([id, ...rivals, ...named]));
+
+  // Settling may have joined the new fact to an older one.
+  const fact = factsById(store, factIdsStatedIn(store, [episode.id])).find((stated) => stated.key === key);
+  if (!fact) throw new Error('A fact lost its evidence while it was being recorded.');
+  return { fact, superseded: factsClosedBy(store, fact.id).filter((closed) => !closedBefore.has(closed.id)) };
+}
+
+/** Takes a fact's evidence away, which deletes it and reopens what it had closed. */
+export function retractFacts(store: Store, factIds: readonly number[]): void {
+  for (const id of factIds) store.run('DELETE FROM evidence WHERE fact_id = ?', id);
+  settleAfterLoss(store, factIds);
+}
+
+/** For facts that lost evidence: what they closed may hold longer now. */
+export function settleAfterLoss(store: Store, factIds: readonly number[]): void {
+  const closed = factIds.flatMap((id) => factsClosedBy(store, id).map((fact) => fact.id));
+  settle(store, [...closed, ...factIds]);
+}
+
+/** Moves a project's facts to another, where they may repeat or end the ones already there. */
+export function moveFacts(store: Store, fromProjectId: number, toProjectId: number): void {
+  store.run('UPDATE facts SET project_id = ? WHERE project_id = ?', toProjectId, fromProjectId);
+  store.run('UPDATE graph_revision SET revision = revision + 1');
+  settle(store, factIdsIn(store, [toProjectId]));
+}

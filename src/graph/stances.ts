@@ -1,0 +1,48 @@
+import type { Store } from '../store/store.js';
+
+/**
+ * How a fact answers a question that has one answer at a time: a topic, where someone lives, or
+ * whether the project uses Redis. Two facts are rivals only if they answer one question differently.
+ */
+export interface Stance {
+  readonly question: string;
+  readonly answer: string;
+  /** The terms, joined by spaces, of what it is limited to ("for the job queue"), or empty. */
+  readonly purpose: string;
+}
+
+/** Whether `later` ends `earlier`, given that they answer the same question. */
+export function overrules(later: Stance, earlier: Stance): boolean {
+  if (later.answer === earlier.answer) return false;
+  if (later.purpose === earlier.purpose) return true;
+  // Giving a thing up ends every use of it; taking it up for one purpose undoes nothing else.
+  if (later.purpose === '' || earlier.purpose === '') return later.answer === 'no';
+  // "for tests" covers "for unit tests", but "for unit tests" and "for browser tests" are apart.
+  const [one, other] = [later.purpose.split(' '), earlier.purpose.split(' ')];
+  return one.every((term) => other.includes(term)) || other.every((term) => one.includes(term));
+}
+
+export function addStances(store: Store, factId: number, stances: readonly Stance[]): void {
+  for (const stance of stances) {
+    store.run(
+      `INSERT OR IGNORE INTO stances (fact_id, question, answer, purpose)
+       VALUES (@factId, @question, @answer, @purpose)`,
+      { ...stance, factId },
+    );
+  }
+}
+
+export function stancesOf(store: Store, factId: number): Stance[] {
+  return store.all('SELECT question, answer, purpose FROM stances WHERE fact_id = ?', factId);
+}
+
+/** The other answers to a question, from the facts of a project that had not ended before `since`. */
+export function rivalStances(store: Store, projectId: number, stance: Stance, since: number): (Stance & { factId: number })[] {
+  return store.all(
+    `SELECT s.fact_id AS factId, s.question, s.answer, s.purpose
+     FROM stances s CROSS JOIN facts f ON f.id = s.fact_id
+     WHERE s.question = @question AND (s.answer < @answer OR s.answer > @answer)
+       AND f.project_id = @projectId AND (f.invalid_at IS NULL OR f.invalid_at >= @since)`,
+    { question: stance.question, answer: stance.answer, projectId, since },
+  );
+}

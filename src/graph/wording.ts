@@ -1,0 +1,47 @@
+import { digest } from '../store/ids.js';
+import { contentTerms } from '../text/stop-words.js';
+import { termsOfWord } from '../text/terms.js';
+import { inCatalog } from './catalog.js';
+
+/** Ways to introduce a statement, which add nothing to it. */
+const FILLER =
+  /\b(?:from now on|going forward|(?:make|be) sure (?:to|that|you)|(?:remember|don't forget|note) (?:to|that)|you (?:should|must|need to|have to)|please|always|just|the|an?(?= \w))\b/gi;
+const NEGATION = /\b(?:never(?: ever)?|do not|don't|not)\b/gi;
+
+/** The words that carry a statement, in order. Numbers, flags and operators stay as written. */
+function essence(text: string): string[] {
+  const words = text.normalize('NFKC').replace(/’/g, "'").replace(FILLER, (word) => (word === 'A' ? word : ' '));
+  return words
+    .replace(NEGATION, 'not')
+    .split(/\s+/)
+    .map((word) => word.replace(/^[("'`“*]{1,4}|[.,;:!。！"'`”*)]{1,6}$/g, ''))
+    .filter(Boolean)
+    .map((word) => {
+      const plain = word.toLowerCase();
+      if (word.startsWith('-')) return word;
+      return inCatalog(plain)?.name ?? (/^[a-z]+(?:s|ing)$|^[a-z]+e$/.test(plain) ? (termsOfWord(plain)[0] ?? plain) : plain);
+    });
+}
+
+/** The same for two wordings only if they surely say the same. */
+export function statementKey(text: string): string {
+  const words = essence(text);
+  return digest(words.length > 0 ? words.join(' ') : text);
+}
+
+/** What a statement says apart from yes or no, so that "Never X" can end "Always X". */
+export function polarity(text: string): { key: string; isNegative: boolean } {
+  const words = essence(text);
+  const affirmed = words.filter((word) => word !== 'not');
+  return { key: digest(affirmed.join(' ')), isNegative: (words.length - affirmed.length) % 2 === 1 };
+}
+
+/** "Package manager", "package-manager" and "the package managers" are one topic. */
+export function topicKey(topic: string): string {
+  const words = topic.replace(/(?<=[a-z])(?=[A-Z][a-z])|[_-]/g, ' ').toLowerCase().replace(/^(?:which|what|our) |\?$/g, '');
+  return essence(words).join(' ') || topic;
+}
+
+export function purposeKey(purpose: string): string {
+  return [...new Set(contentTerms(purpose))].sort().join(' ');
+}

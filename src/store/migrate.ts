@@ -1,0 +1,65 @@
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type Database from 'better-sqlite3';
+import { ThreadloreError } from '../errors.js';
+import { loadSqlite } from './native.js';
+import { initial } from './migrations/001-initial.js';
+import { refuseNewer } from './store.js';
+
+export type Migration = (db: Database.Database) => void;
+
+/** A store's format is the number of these that it has had. Append; never edit a released one. */
+export const MIGRATIONS: readonly Migration[] = [initial];
+
+/** "TLor", in the file's header. */
+const APPLICATION_ID = 0x544c6f72;
+
+/** Returns the file's format. Refuses, without writing, one that is newer or is not ours. */
+export function checkFormat(db: Database.Database, migrations: readonly Migration[]): number {
+  const { version, application, tables } = db
+    .prepare(
+      `SELECT user_version AS version, application_id AS application,
+              (SELECT count(*) FROM sqlite_schema) AS tables
+       FROM pragma_user_version, pragma_application_id`,
+    )
+    .get() as { version: number; application: number; tables: number };
+  refuseNewer(db.name, version, migrations.length);
+  if (application !== APPLICATION_ID && tables > 0) {
+    throw new ThreadloreError(
+      'STORE_ERROR',
+      `${db.name} is another program's database, and was left untouched. Move it aside, or set THREADLORE_HOME to another folder.`,
+    );
+  }
+  return version;
+}
+
+/** Brings the file up to date in one transaction, after copying it aside. */
+export function migrate(db: Database.Database, migrations: readonly Migration[]): void {
+  db.transaction(() => {
+    // Another process may have migrated while this one waited for the lock.
+    const version = checkFormat(db, migrations);
+    if (version === migrations.length) return;
+    if (version > 0) backUp(db.name, version);
+    for (const migration of migrations.slice(version)) migration(db);
+    db.pragma(`application_id = ${APPLICATION_ID}`);
+    db.pragma(`user_version = ${migrations.length}`);
+  }).immediate();
+}
+
+/** Through a second connection, because the one that holds the write lock cannot VACUUM. */
+function backUp(path: string, version: number): void {
+  const copy = `${path}.format-${version}.bak`;
+  writeFileSync(copy, '', { mode: 0o600 });
+  const reader = new (loadSqlite())(path, { readonly: true });
+  try {
+    reader.prepare('VACUUM INTO ?').run(copy);
+  } finally {
+    reader.close();
+  }
+}
+
+export function removeBackups(path: string): void {
+  for (const name of readdirSync(dirname(path))) {
+    if (name.startsWith(`${basename(path)}.format-`) && name.endsWith('.bak')) rmSync(join(dirname(path), name), { force: true });
+  }
+}

@@ -1,0 +1,224 @@
+import type Database from 'better-sqlite3';
+
+// Times are milliseconds since the epoch. docs/architecture.md explains the tables.
+
+const ARCHIVE = `
+  CREATE TABLE projects (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid       TEXT NOT NULL UNIQUE,
+    name       TEXT NOT NULL UNIQUE COLLATE NOCASE,
+    created_at INTEGER NOT NULL
+  ) STRICT;
+  INSERT INTO projects VALUES (1, '00000000-0000-8000-8000-000000000001', 'global', 0);
+
+  CREATE TABLE project_aliases (
+    kind       TEXT NOT NULL,
+    alias      TEXT NOT NULL,
+    project_id INTEGER NOT NULL REFERENCES projects,
+    PRIMARY KEY (kind, alias)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE threads (
+    id                INTEGER PRIMARY KEY,
+    name              TEXT NOT NULL UNIQUE,
+    project_id        INTEGER NOT NULL REFERENCES projects,
+    kind              TEXT NOT NULL,
+    metadata          TEXT,
+    created_at        INTEGER NOT NULL,
+    updated_at        INTEGER NOT NULL,
+    next_position     INTEGER NOT NULL DEFAULT 0,
+    learnt_position   INTEGER NOT NULL DEFAULT 0,
+    observed_position INTEGER NOT NULL DEFAULT 0,
+    unobserved_tokens INTEGER NOT NULL DEFAULT 0,
+    passages          INTEGER NOT NULL DEFAULT 0
+  ) STRICT;
+  CREATE INDEX threads_by_project ON threads (project_id, kind, updated_at, passages);
+
+  CREATE TABLE episodes (
+    id          INTEGER PRIMARY KEY,
+    uuid        TEXT NOT NULL UNIQUE,
+    type        TEXT NOT NULL,
+    role        TEXT NOT NULL,
+    provenance  TEXT NOT NULL,
+    name        TEXT,
+    subagent    TEXT,
+    learn       INTEGER NOT NULL,
+    said_at     INTEGER NOT NULL,
+    ingested_at INTEGER NOT NULL,
+    tokens      INTEGER NOT NULL,
+    tool_call   TEXT,
+    metadata    TEXT,
+    content     TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX episodes_by_time ON episodes (said_at);
+  CREATE INDEX episodes_by_speaker ON episodes (name COLLATE NOCASE)
+    WHERE name IS NOT NULL AND role IN ('user', 'assistant');
+
+  CREATE TABLE passages (
+    id    INTEGER PRIMARY KEY,
+    start INTEGER NOT NULL,
+    end   INTEGER NOT NULL
+  ) STRICT;
+
+  CREATE TABLE tombstones (
+    digest       TEXT PRIMARY KEY,
+    kind         TEXT NOT NULL,
+    forgotten_at INTEGER NOT NULL
+  ) STRICT, WITHOUT ROWID;
+`;
+
+const GRAPH = `
+  CREATE TABLE entities (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid       TEXT NOT NULL UNIQUE,
+    key        TEXT NOT NULL UNIQUE,
+    name       TEXT NOT NULL,
+    type       TEXT NOT NULL,
+    created_at INTEGER NOT NULL
+  ) STRICT;
+
+  CREATE TABLE mentions (
+    entity_id  INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
+    project_id INTEGER NOT NULL REFERENCES projects,
+    attributes TEXT,
+    PRIMARY KEY (entity_id, episode_id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX mentions_by_episode ON mentions (episode_id);
+
+  CREATE TABLE mention_counts (
+    project_id INTEGER NOT NULL,
+    entity_id  INTEGER NOT NULL,
+    mentions   INTEGER NOT NULL,
+    PRIMARY KEY (project_id, entity_id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX mention_counts_by_size ON mention_counts (project_id, mentions);
+  CREATE TRIGGER count_mention AFTER INSERT ON mentions BEGIN
+    INSERT INTO mention_counts VALUES (new.project_id, new.entity_id, 1)
+      ON CONFLICT DO UPDATE SET mentions = mentions + 1;
+  END;
+  CREATE TRIGGER uncount_mention AFTER DELETE ON mentions BEGIN
+    UPDATE mention_counts SET mentions = mentions - 1
+      WHERE project_id = old.project_id AND entity_id = old.entity_id;
+    DELETE FROM mention_counts
+      WHERE project_id = old.project_id AND entity_id = old.entity_id AND mentions = 0;
+  END;
+
+  CREATE TABLE facts (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid       TEXT NOT NULL UNIQUE,
+    project_id INTEGER NOT NULL REFERENCES projects,
+    key        TEXT NOT NULL,
+    kind       TEXT NOT NULL,
+    relation   TEXT NOT NULL,
+    topic      TEXT,
+    source_id  INTEGER NOT NULL REFERENCES entities,
+    target_id  INTEGER NOT NULL REFERENCES entities,
+    rating     REAL NOT NULL,
+    valid_at   INTEGER NOT NULL,
+    invalid_at INTEGER,
+    created_at INTEGER NOT NULL,
+    expired_at INTEGER,
+    closed_by  INTEGER,
+    text       TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX facts_by_key ON facts (project_id, key);
+  CREATE INDEX facts_by_rating ON facts (project_id, kind, rating, valid_at, invalid_at);
+  CREATE INDEX facts_by_source ON facts (source_id);
+  CREATE INDEX facts_by_target ON facts (target_id);
+  CREATE INDEX facts_by_successor ON facts (closed_by) WHERE closed_by IS NOT NULL;
+
+  CREATE TABLE evidence (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    fact_id    INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
+    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
+    valid_at   INTEGER NOT NULL,
+    UNIQUE (episode_id, fact_id)
+  ) STRICT;
+  CREATE INDEX evidence_by_fact ON evidence (fact_id, valid_at);
+
+  CREATE TABLE stances (
+    fact_id  INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
+    question TEXT NOT NULL,
+    answer   TEXT NOT NULL,
+    purpose  TEXT NOT NULL,
+    PRIMARY KEY (fact_id, question)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX stances_by_question ON stances (question, answer, purpose);
+
+  CREATE TABLE fact_entities (
+    id        INTEGER PRIMARY KEY AUTOINCREMENT,
+    fact_id   INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
+    entity_id INTEGER NOT NULL REFERENCES entities,
+    UNIQUE (fact_id, entity_id)
+  ) STRICT;
+  CREATE INDEX fact_entities_by_entity ON fact_entities (entity_id, fact_id);
+
+  CREATE TABLE fact_links (
+    id       INTEGER PRIMARY KEY AUTOINCREMENT,
+    fact_id  INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
+    kind     TEXT NOT NULL,
+    other_id INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
+    UNIQUE (fact_id, kind, other_id)
+  ) STRICT;
+  CREATE INDEX fact_links_by_other ON fact_links (other_id, kind);
+
+  -- Graphs in memory catch up on new rows by id, and start over when this number moves.
+  CREATE TABLE graph_revision (revision INTEGER NOT NULL) STRICT;
+  INSERT INTO graph_revision VALUES (0);
+  CREATE TRIGGER revise_graph AFTER DELETE ON facts BEGIN
+    UPDATE graph_revision SET revision = revision + 1;
+  END;
+
+  CREATE TABLE communities (
+    project_id INTEGER NOT NULL REFERENCES projects,
+    entity_id  INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+    community  INTEGER NOT NULL,
+    place      INTEGER NOT NULL,
+    PRIMARY KEY (project_id, entity_id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX communities_by_entity ON communities (entity_id);
+
+  CREATE TABLE observations (
+    id         INTEGER PRIMARY KEY,
+    uuid       TEXT NOT NULL UNIQUE,
+    thread_id  INTEGER REFERENCES threads,
+    kind       TEXT NOT NULL,
+    category   TEXT NOT NULL,
+    priority   INTEGER NOT NULL,
+    said_at    INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    tokens     INTEGER NOT NULL,
+    episodes   TEXT NOT NULL,
+    summary    TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX observations_by_thread ON observations (thread_id, said_at);
+`;
+
+const JOBS = `
+  CREATE TABLE jobs (
+    kind         TEXT NOT NULL,
+    subject      INTEGER NOT NULL,
+    due_at       INTEGER NOT NULL,
+    attempts     INTEGER NOT NULL DEFAULT 0,
+    leased_until INTEGER NOT NULL DEFAULT 0,
+    failed       INTEGER NOT NULL DEFAULT 0,
+    error        TEXT,
+    PRIMARY KEY (kind, subject)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX jobs_by_time ON jobs (failed, due_at);
+`;
+
+const keywordIndex = (name: string): string => `
+  CREATE VIRTUAL TABLE ${name} USING fts5 (
+    terms, content = '', columnsize = 0, detail = none, tokenize = "ascii tokenchars '+#'"
+  );
+  INSERT INTO ${name} (${name}, rank) VALUES ('secure-delete', 1);
+`;
+
+export function initial(db: Database.Database): void {
+  db.exec(ARCHIVE + GRAPH + JOBS);
+  for (const name of ['passage_terms', 'fact_terms', 'entity_terms', 'observation_terms']) {
+    db.exec(keywordIndex(name));
+  }
+}

@@ -1,0 +1,45 @@
+import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import type Database from 'better-sqlite3';
+import { explainFailure, isBusy } from './failures.js';
+import { checkFormat, migrate, MIGRATIONS, type Migration } from './migrate.js';
+import { loadSqlite } from './native.js';
+import { BUSY_TIMEOUT_MS, Store } from './store.js';
+
+/** Opens `home`/memory.db, making or migrating it as needed. */
+export function openStore(home: string, migrations: readonly Migration[] = MIGRATIONS): Store {
+  const Sqlite = loadSqlite();
+  const path = join(home, 'memory.db');
+  let db: Database.Database | undefined;
+  try {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    // SQLite gives the WAL the mode of this file. Closing any handle on a file drops the process's
+    // locks on it, so an existing one is not opened here.
+    if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
+    db = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS });
+    const version = checkFormat(db, migrations);
+    switchToWal(db);
+    db.pragma('synchronous = FULL');
+    db.pragma('secure_delete = ON');
+    db.pragma('foreign_keys = ON');
+    if (version < migrations.length) migrate(db, migrations);
+    return new Store(db, migrations.length);
+  } catch (error) {
+    db?.close();
+    throw explainFailure(error, path);
+  }
+}
+
+/** The first switch to WAL ignores the busy timeout, so it needs a retry of its own. */
+function switchToWal(db: Database.Database): void {
+  const deadline = Date.now() + BUSY_TIMEOUT_MS;
+  for (;;) {
+    try {
+      db.pragma('journal_mode = WAL');
+      return;
+    } catch (error) {
+      if (!isBusy(error) || Date.now() > deadline) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 + Math.random() * 20);
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import { stemmer } from 'stemmer';
+
+// The keyword indexes hold what `termsOf` returns, and a row leaves an index by naming its terms.
+// So a change to this file's output needs a migration that fills the indexes again.
+
+/** Thai, Lao, Myanmar, Khmer, kana, Han and Hangul: words there are not set apart by spaces. */
+const UNSPACED = String.raw`\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff\uac00-\ud7af\u{20000}-\u{2ffff}`;
+const LETTERS = String.raw`[[\p{L}\p{N}\p{M}]--[${UNSPACED}\ufe0f]]+`;
+const WORD = new RegExp(
+  String.raw`[${UNSPACED}]+|${LETTERS}(?:[_'’]+${LETTERS}){0,16}(?:(?:\+\+|#)(?!\w))?|\p{Extended_Pictographic}`,
+  'gv',
+);
+const STARTS_UNSPACED = new RegExp(`^[${UNSPACED}]`, 'v');
+const IDENTIFIER_JOINT = /_+|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
+
+const LONGEST_TERM = 64;
+const MOST_REMEMBERED_WORDS = 50_000;
+const analysed = new Map<string, readonly string[]>();
+
+export function wordsOf(text: string): string[] {
+  return text.normalize('NFKC').match(WORD) ?? [];
+}
+
+/** The searchable terms of a text, in order, with repeats. */
+export function termsOf(text: string): string[] {
+  const terms: string[] = [];
+  for (const word of wordsOf(text)) for (const term of termsOfWord(word)) terms.push(term);
+  return terms;
+}
+
+export function isUnspaced(word: string): boolean {
+  return STARTS_UNSPACED.test(word);
+}
+
+/** A stem; for an identifier, the whole and then its parts; for unspaced scripts, each character and pair. */
+export function termsOfWord(word: string): readonly string[] {
+  if (isUnspaced(word)) {
+    const characters = [...word];
+    return characters.concat(characters.slice(1).map((next, at) => `${characters[at]}${next}`));
+  }
+  const known = analysed.get(word);
+  if (known) return known;
+  // A fresh string: the word itself would keep the whole text it was cut from in memory.
+  const copy = Buffer.from(word).toString();
+  const parts = copy.replace(/['’](?:s|ve|ll|re|d|m)$/i, '').replace(/['’]/g, '').split(IDENTIFIER_JOINT).filter(Boolean);
+  const terms = (parts.length > 1 ? [parts.join(''), ...parts] : parts).map(stem);
+  if (analysed.size >= MOST_REMEMBERED_WORDS) analysed.clear();
+  if (word.length <= LONGEST_TERM) analysed.set(copy, terms);
+  return terms;
+}
+
+function stem(word: string): string {
+  const plain = word.toLowerCase().normalize('NFD').replace(/(?<=[a-z])[\u0300-\u036f]+/g, '').normalize('NFC');
+  const short = plain.slice(0, LONGEST_TERM).toWellFormed();
+  return /^[a-z]+$/.test(short) ? stemmer(short) : short;
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/setup.ts'],
+    // Many tests start real processes, which a busy machine makes slow.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
