@@ -10,7 +10,10 @@ import { redact, redactFields } from './redact.js';
 import type { Thread } from './threads.js';
 import { isForgotten } from './tombstones.js';
 
-export type NewEpisode = Pick<Episode, 'type' | 'role' | 'provenance' | 'name' | 'subagent' | 'toolCall' | 'metadata' | 'content'> & {
+export type NewEpisode = Pick<
+  Episode,
+  'type' | 'role' | 'provenance' | 'name' | 'subagent' | 'toolCall' | 'metadata' | 'content'
+> & {
   /** The sender's own id. With it, the episode has the same uuid however often it arrives. */
   readonly sourceId?: string;
   readonly saidAt?: number;
@@ -23,18 +26,32 @@ export interface Appended {
 }
 
 /** The one door into the archive: redacts, stores and indexes. Call it inside `store.write`. */
-export function appendEpisodes(store: Store, thread: Thread, episodes: readonly NewEpisode[]): Appended[] {
+export function appendEpisodes(
+  store: Store,
+  thread: Thread,
+  episodes: readonly NewEpisode[],
+): Appended[] {
   const now = Date.now();
   let position = thread.nextPosition;
   return episodes.map((episode) => {
-    const uuid = episode.sourceId === undefined ? randomUUID() : stableUuid('episode', thread.name, episode.sourceId);
-    if (store.value('SELECT 1 FROM episodes WHERE uuid = ?', uuid)) return { uuid, outcome: 'known' };
+    const uuid =
+      episode.sourceId === undefined
+        ? randomUUID()
+        : stableUuid('episode', thread.name, episode.sourceId);
+    if (store.value('SELECT 1 FROM episodes WHERE uuid = ?', uuid))
+      return { uuid, outcome: 'known' };
     const content = redact(episode.content);
-    if (isForgotten(store, ['uuid', uuid]) || isForgotten(store, ['message', thread.name, episode.role, content])) {
+    if (
+      isForgotten(store, ['uuid', uuid]) ||
+      isForgotten(store, ['message', thread.name, episode.role, content])
+    ) {
       return { uuid, outcome: 'forgotten' };
     }
     if (position >= EPISODES_PER_THREAD) {
-      throw new ThreadloreError('LIMIT_EXCEEDED', `Thread ${quote(thread.name)} is full at ${EPISODES_PER_THREAD} messages. Go on under another threadId.`);
+      throw new ThreadloreError(
+        'LIMIT_EXCEEDED',
+        `Thread ${quote(thread.name)} is full at ${EPISODES_PER_THREAD} messages. Go on under another threadId.`,
+      );
     }
     const row = {
       id: episodeIdAt(thread.id, position++),
@@ -64,10 +81,17 @@ export function appendEpisodes(store: Store, thread: Thread, episodes: readonly 
        SET created_at = iif(next_position = 0, @saidAt, min(created_at, @saidAt)),
            updated_at = iif(next_position = 0, @saidAt, max(updated_at, @saidAt)),
            next_position = @position,
+           tokens = tokens + @tokens,
            unobserved_tokens = unobserved_tokens + @tokens,
            passages = passages + @passages
        WHERE id = @id`,
-      { id: thread.id, saidAt: row.saidAt, position, tokens: row.tokens, passages: indexPassages(store, row) },
+      {
+        id: thread.id,
+        saidAt: row.saidAt,
+        position,
+        tokens: row.tokens,
+        passages: indexPassages(store, row),
+      },
     );
     return { uuid, outcome: 'stored' };
   });

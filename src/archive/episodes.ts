@@ -52,41 +52,83 @@ export function episodesById(store: Store, ids: Iterable<number>): Episode[] {
 }
 
 export function episodeUuids(store: Store, ids: readonly number[]): string[] {
-  return store.column('SELECT uuid FROM json_each(?) j CROSS JOIN episodes e ON e.id = j.value ORDER BY j.key', list(ids));
+  return store.column(
+    'SELECT uuid FROM json_each(?) j CROSS JOIN episodes e ON e.id = j.value ORDER BY j.key',
+    list(ids),
+  );
 }
 
 /** By its uuid or a prefix of it. */
 export function findEpisode(store: Store, uuid: string): Episode | undefined {
-  return onlyMatch(uuid, select(store, 'WHERE e.uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())));
+  return onlyMatch(
+    uuid,
+    select(store, 'WHERE e.uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())),
+  );
 }
 
 /** The id and token count of a thread's episodes from a position on, in the order they came. */
-export function episodeSizes(store: Store, threadId: number, from = 0, limit = -1): { id: number; tokens: number }[] {
-  return store.all('SELECT id, tokens FROM episodes WHERE id BETWEEN ? AND ? LIMIT ?', ...episodeRange(threadId, from), limit);
+export function episodeSizes(
+  store: Store,
+  threadId: number,
+  from = 0,
+  limit = -1,
+): { id: number; tokens: number }[] {
+  return store.all(
+    'SELECT id, tokens FROM episodes WHERE id BETWEEN ? AND ? LIMIT ?',
+    ...episodeRange(threadId, from),
+    limit,
+  );
 }
 
 /** The `limit` episodes said last, or last before `mark`; oldest first. */
-export function episodesBefore(store: Store, threadId: number, limit: number, mark?: Episode): Episode[] {
+export function episodesBefore(
+  store: Store,
+  threadId: number,
+  limit: number,
+  mark?: Episode,
+): Episode[] {
   const ids = store.column<number>(
     `SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND (+said_at, id) < (?, ?)
      ORDER BY +said_at DESC, id DESC LIMIT ?`,
-    ...episodeRange(threadId), mark?.saidAt ?? Number.MAX_SAFE_INTEGER, mark?.id ?? 0, limit,
+    ...episodeRange(threadId),
+    mark?.saidAt ?? Number.MAX_SAFE_INTEGER,
+    mark?.id ?? 0,
+    limit,
   );
   return episodesById(store, ids).sort(inSpokenOrder);
 }
 
-export function episodesAfter(store: Store, threadId: number, limit: number, mark: Episode): Episode[] {
+export function episodesAfter(
+  store: Store,
+  threadId: number,
+  limit: number,
+  mark: Episode,
+): Episode[] {
   const ids = store.column<number>(
     `SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND (+said_at, id) > (?, ?)
      ORDER BY +said_at, id LIMIT ?`,
-    ...episodeRange(threadId), mark.saidAt, mark.id, limit,
+    ...episodeRange(threadId),
+    mark.saidAt,
+    mark.id,
+    limit,
   );
   return episodesById(store, ids).sort(inSpokenOrder);
 }
 
 /** The last few that the user or the assistant added to a thread; oldest first. */
-export function lastSaidBy(store: Store, threadId: number, provenance: Provenance, limit: number): Episode[] {
-  return select(store, 'WHERE e.id BETWEEN ? AND ? AND e.provenance = ? ORDER BY e.id DESC LIMIT ?', ...episodeRange(threadId), provenance, limit).reverse();
+export function lastSaidBy(
+  store: Store,
+  threadId: number,
+  provenance: Provenance,
+  limit: number,
+): Episode[] {
+  return select(
+    store,
+    'WHERE e.id BETWEEN ? AND ? AND e.provenance = ? ORDER BY e.id DESC LIMIT ?',
+    ...episodeRange(threadId),
+    provenance,
+    limit,
+  ).reverse();
 }
 
 export function inSpokenOrder(a: Episode, b: Episode): number {
@@ -94,12 +136,19 @@ export function inSpokenOrder(a: Episode, b: Episode): number {
 }
 
 export function episodeIdsSaidBetween(store: Store, from: number, to: number): number[] {
-  const ids = store.value<string>('SELECT json_group_array(id) FROM episodes WHERE said_at >= ? AND said_at < ?', from, to);
+  const ids = store.value<string>(
+    'SELECT json_group_array(id) FROM episodes WHERE said_at >= ? AND said_at < ?',
+    from,
+    to,
+  );
   return JSON.parse(ids ?? '[]') as number[];
 }
 
 /** Those whose metadata has each of the given fields, with the same value. */
-export function episodeIdsWithMetadata(store: Store, wanted: Readonly<Record<string, unknown>>): number[] {
+export function episodeIdsWithMetadata(
+  store: Store,
+  wanted: Readonly<Record<string, unknown>>,
+): number[] {
   return store.column(
     `SELECT id FROM episodes e
      WHERE metadata IS NOT NULL AND NOT EXISTS (
@@ -126,5 +175,21 @@ export function isSpeaker(store: Store, word: string, projectIds: readonly numbe
 export function countEpisodes(store: Store, threadId?: number): number {
   return threadId === undefined
     ? store.count('SELECT count(*) FROM episodes')
-    : store.count('SELECT count(*) FROM episodes WHERE id BETWEEN ? AND ?', ...episodeRange(threadId));
+    : store.count(
+        'SELECT count(*) FROM episodes WHERE id BETWEEN ? AND ?',
+        ...episodeRange(threadId),
+      );
+}
+
+export function firstSaidBy(
+  store: Store,
+  threadId: number,
+  provenance: Provenance,
+): Episode | undefined {
+  return select(
+    store,
+    'WHERE e.id BETWEEN ? AND ? AND e.provenance = ? ORDER BY e.id LIMIT 1',
+    ...episodeRange(threadId),
+    provenance,
+  )[0];
 }

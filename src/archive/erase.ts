@@ -8,6 +8,11 @@ import { bury } from './tombstones.js';
 export function eraseEpisode(store: Store, episode: Episode): void {
   bury(store, ['uuid', episode.uuid]);
   bury(store, ['message', episode.threadName, episode.role, episode.content]);
-  store.run('UPDATE threads SET passages = passages - ? WHERE id = ?', removePassages(store, episode), threadIdOf(episode.id));
+  store.run(
+    'UPDATE threads SET tokens = tokens - ?, passages = passages - ? WHERE id = ?',
+    episode.tokens,
+    removePassages(store, episode),
+    threadIdOf(episode.id),
+  );
   store.run('DELETE FROM episodes WHERE id = ?', episode.id);
 }

@@ -26,7 +26,8 @@ export function splitIntoPassages(text: string): Span[] {
       cutAt(gap >= 0 ? start + length + gap + 1 : safeCut(text, start + 2 * length));
     }
     // A short tail joins the passage before it.
-    if (end === text.length ? end > start : end - start >= length && text.length - end > length / 3) cutAt(end);
+    if (end === text.length ? end > start : end - start >= length && text.length - end > length / 3)
+      cutAt(end);
   }
   return passages;
 }
@@ -35,7 +36,9 @@ export function splitIntoPassages(text: string): Span[] {
 export function searchableText({ type, content }: Omit<Text, 'id'>, { start, end }: Span): string {
   const text = content.slice(start, end);
   if (type !== 'json') return text;
-  return text.replace(/\\(?:u([\da-f]{4})|.)/gi, (_, code?: string) => (code ? String.fromCharCode(Number.parseInt(code, 16)) : ' '));
+  return text.replace(/\\(?:u([\da-f]{4})|.)/gi, (_, code?: string) =>
+    code ? String.fromCharCode(Number.parseInt(code, 16)) : ' ',
+  );
 }
 
 /** Returns how many passages the episode has. */
@@ -43,7 +46,12 @@ export function indexPassages(store: Store, episode: Text): number {
   const spans = splitIntoPassages(episode.content);
   const [first] = passageRange(episode.id);
   spans.forEach((span, number) => {
-    store.run('INSERT INTO passages (id, start, end) VALUES (?, ?, ?)', first + number, span.start, span.end);
+    store.run(
+      'INSERT INTO passages (id, start, end) VALUES (?, ?, ?)',
+      first + number,
+      span.start,
+      span.end,
+    );
     passageIndex.add(store, first + number, searchableText(episode, span));
   });
   return spans.length;
@@ -51,10 +59,14 @@ export function indexPassages(store: Store, episode: Text): number {
 
 /** Returns how many passages the episode had. */
 export function removePassages(store: Store, episode: Text): number {
-  for (const passage of passagesOf(store, episode.id)) passageIndex.remove(store, passage.id, searchableText(episode, passage));
+  for (const passage of passagesOf(store, episode.id))
+    passageIndex.remove(store, passage.id, searchableText(episode, passage));
   return store.run('DELETE FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episode.id));
 }
 
 export function passagesOf(store: Store, episodeId: number): (Span & { id: number })[] {
-  return store.all('SELECT id, start, end FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episodeId));
+  return store.all(
+    'SELECT id, start, end FROM passages WHERE id BETWEEN ? AND ?',
+    ...passageRange(episodeId),
+  );
 }

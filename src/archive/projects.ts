@@ -37,7 +37,11 @@ export function projectNamed(store: Store, name: string): Project | undefined {
 }
 
 export function aliasesOf(store: Store, project: Project, kind: AliasKind): string[] {
-  return store.column('SELECT alias FROM project_aliases WHERE project_id = ? AND kind = ?', project.id, kind);
+  return store.column(
+    'SELECT alias FROM project_aliases WHERE project_id = ? AND kind = ?',
+    project.id,
+    kind,
+  );
 }
 
 /**
@@ -45,37 +49,61 @@ export function aliasesOf(store: Store, project: Project, kind: AliasKind): stri
  * with a memory of its own has since been given the remote of another.
  */
 export function projectsAt(store: Store, place: Workplace): Project[] {
-  const byRemote = place.remote ? (byAlias(store, 'remote', place.remote) ?? byAlias(store, 'path', place.remote)) : undefined;
+  const byRemote = place.remote
+    ? (byAlias(store, 'remote', place.remote) ?? byAlias(store, 'path', place.remote))
+    : undefined;
   const byPath = projectAtPath(store, place);
-  return [byRemote, byPath?.id === byRemote?.id ? undefined : byPath].filter((project) => project !== undefined);
+  return [byRemote, byPath?.id === byRemote?.id ? undefined : byPath].filter(
+    (project) => project !== undefined,
+  );
 }
 
 function projectAtPath(store: Store, place: Workplace): Project | undefined {
   // A removed worktree has no git files left to read, but its path is on record.
-  const paths = existsSync(place.root) ? [place.root] : selfAndParents(place.root).filter((path) => !existsSync(path));
+  const paths = existsSync(place.root)
+    ? [place.root]
+    : selfAndParents(place.root).filter((path) => !existsSync(path));
   const project = paths.map((path) => byAlias(store, 'path', path)).find(Boolean);
   if (!project || !place.remote) return project;
   const remotes = aliasesOf(store, project, 'remote');
   if (remotes.length === 0 || remotes.includes(place.remote)) return project;
   // The remote differs: the same repository renamed, or another one cloned into the old folder.
-  const isRenamed = place.repository && byAlias(store, 'repository', place.repository)?.id === project.id && !byAlias(store, 'remote', place.remote);
+  const isRenamed =
+    place.repository &&
+    byAlias(store, 'repository', place.repository)?.id === project.id &&
+    !byAlias(store, 'remote', place.remote);
   return isRenamed ? project : undefined;
 }
 
 /** The aliases of a workplace that do not lead to the project yet. */
-export function missingAliases(store: Store, project: Project, place: Workplace): [AliasKind, string][] {
+export function missingAliases(
+  store: Store,
+  project: Project,
+  place: Workplace,
+): [AliasKind, string][] {
   const aliases: [AliasKind, string | undefined][] = [
     ['remote', place.remote],
     ['repository', place.repository],
     ['path', place.root],
     ['path', place.checkout === place.root ? undefined : place.checkout],
   ];
-  return aliases.flatMap(([kind, alias]) => (alias && byAlias(store, kind, alias)?.id !== project.id ? [[kind, alias]] : []));
+  return aliases.flatMap(([kind, alias]) =>
+    alias && byAlias(store, kind, alias)?.id !== project.id ? [[kind, alias]] : [],
+  );
 }
 
-export function addAliases(store: Store, project: Project, aliases: readonly [AliasKind, string][]): void {
+export function addAliases(
+  store: Store,
+  project: Project,
+  aliases: readonly [AliasKind, string][],
+): void {
   for (const [kind, alias] of aliases) {
-    store.run('INSERT OR REPLACE INTO project_aliases (kind, alias, project_id) VALUES (?, ?, ?)', kind, alias, project.id);
+    store.run(
+      'INSERT OR REPLACE INTO project_aliases (kind, alias, project_id) VALUES (?, ?, ?)',
+      kind,
+      alias,
+      project.id,
+    );
   }
 }
 
@@ -85,26 +113,42 @@ export function freeNameFor(store: Store, place: Workplace): string {
   const name = redact(basename(path).replace(/\.git$/, '')) || 'root';
   const qualified = redact(`${basename(dirname(path)) || 'root'}-${name}`);
   let candidate = projectNamed(store, name) ? qualified : name;
-  for (let number = 2; projectNamed(store, candidate); number++) candidate = `${qualified}-${number}`;
+  for (let number = 2; projectNamed(store, candidate); number++)
+    candidate = `${qualified}-${number}`;
   return candidate;
 }
 
 export function createProject(store: Store, name: string): Project {
   if (redact(name) !== name) {
-    throw new ThreadloreError('INVALID_ARGUMENT', "The project's name looks like a secret, and secrets are never stored. Choose another name.");
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      "The project's name looks like a secret, and secrets are never stored. Choose another name.",
+    );
   }
   const uuid = randomUUID();
-  const id = store.insert('INSERT INTO projects (uuid, name, created_at) VALUES (?, ?, ?)', uuid, name, Date.now());
+  const id = store.insert(
+    'INSERT INTO projects (uuid, name, created_at) VALUES (?, ?, ?)',
+    uuid,
+    name,
+    Date.now(),
+  );
   return { id, uuid, name };
 }
 
 /** Hands every way of naming `from` to `into`, and deletes it. Its contents must have moved. */
 export function absorbProject(store: Store, from: Project, into: Project): void {
   store.run('UPDATE project_aliases SET project_id = ? WHERE project_id = ?', into.id, from.id);
-  addAliases(store, into, [['name', from.name.toLowerCase()], ['name', from.uuid]]);
+  addAliases(store, into, [
+    ['name', from.name.toLowerCase()],
+    ['name', from.uuid],
+  ]);
   store.run('DELETE FROM projects WHERE id = ?', from.id);
 }
 
 function byAlias(store: Store, kind: AliasKind, alias: string): Project | undefined {
-  return store.get(`${SELECT} WHERE id = (SELECT project_id FROM project_aliases WHERE kind = ? AND alias = ?)`, kind, alias);
+  return store.get(
+    `${SELECT} WHERE id = (SELECT project_id FROM project_aliases WHERE kind = ? AND alias = ?)`,
+    kind,
+    alias,
+  );
 }

@@ -1,5 +1,11 @@
 import { dropElements } from '../text/frame.js';
-import { PASSWORD_NAME, PRIVATE_KEY_BLOCK, SECRET_NAME, SECRET_SHAPES, SECRETS_IN_PLACE } from './secret-patterns.js';
+import {
+  PASSWORD_NAME,
+  PRIVATE_KEY_BLOCK,
+  SECRET_NAME,
+  SECRET_SHAPES,
+  SECRETS_IN_PLACE,
+} from './secret-patterns.js';
 
 export const REDACTED = '[REDACTED]';
 
@@ -10,8 +16,10 @@ const ASSIGNMENT = new RegExp(
 );
 const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$`, 'i');
 
-const PLACEHOLDER = /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[\w -]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
-const NOT_A_VALUE = /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin)$/i;
+const PLACEHOLDER =
+  /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[\w -]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
+const NOT_A_VALUE =
+  /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin)$/i;
 const CODE = /^(?:[A-Za-z_][\w.?]*[([<]|[A-Za-z_]+(?:\??\.[A-Za-z_]+)+!?$|[[{(])/;
 
 /** Text as it may be stored: well-formed, without `<private>` parts, and with credentials masked. */
@@ -28,7 +36,9 @@ export function redactFields<Value>(value: Value): Value {
   const visit = (item: unknown, name: string): unknown => {
     if (Array.isArray(item)) return item.map((element) => visit(element, name));
     if (typeof item === 'object' && item !== null) {
-      return Object.fromEntries(Object.entries(item).map(([key, inner]) => [redact(key), visit(inner, key)]));
+      return Object.fromEntries(
+        Object.entries(item).map(([key, inner]) => [redact(key), visit(inner, key)]),
+      );
     }
     if (typeof item !== 'string' && typeof item !== 'number') return item;
     if (SECRET_FIELD.test(name) && isSecret(name, String(item), 'literal')) return REDACTED;
@@ -49,7 +59,9 @@ function maskAssignments(text: string): string {
     const start = match.index + whole.length - written.length;
     const quote = /^\\?["'`]/.exec(written)?.[0] ?? '';
     const isVariable = joint === '=' && name === name.toUpperCase();
-    const value = quote ? written.slice(quote.length, -quote.length) : bareValue(written, isVariable || PASSWORD_NAME.test(name));
+    const value = quote
+      ? written.slice(quote.length, -quote.length)
+      : bareValue(written, isVariable || PASSWORD_NAME.test(name));
     const runsOn = /^ [a-z]+ ?/.test(text.slice(start + value.length, start + value.length + 4));
     const isProse = /\b(?:is|was)\b/i.test(joint) || (runsOn && joint !== '=');
     if (isSecret(name, value, quote || isVariable ? 'literal' : isProse ? 'prose' : 'setting')) {
@@ -81,7 +93,11 @@ function isSecret(name: string, value: string, form: Form): boolean {
   }
   if (CODE.test(value)) return false;
   const looksRandom = /\d/.test(value) || /[!@#$%^&*+]./.test(value);
-  if (form === 'prose') return value.length >= (isPassword ? 5 : 12) && (looksRandom || (isPassword && /^\w+(?:-\w+){3,}$/.test(value)));
+  if (form === 'prose')
+    return (
+      value.length >= (isPassword ? 5 : 12) &&
+      (looksRandom || (isPassword && /^\w+(?:-\w+){3,}$/.test(value)))
+    );
   // `password=password` and `token: accessToken` pass a variable along.
   if (!looksRandom && value.length < 24 && SECRET_NAME.test(value)) return false;
   return isPassword ? value.length >= 3 : value.length >= (looksRandom ? 8 : 20);

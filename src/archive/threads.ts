@@ -35,7 +35,10 @@ export function threadById(store: Store, id: number): Thread | undefined {
 
 /** By its id or a prefix of it. For reading only. */
 export function findThread(store: Store, name: string): Thread | undefined {
-  const matches = store.all<Thread>(`${SELECT} WHERE name BETWEEN ? AND ? ORDER BY name LIMIT 2`, ...prefixRange(name));
+  const matches = store.all<Thread>(
+    `${SELECT} WHERE name BETWEEN ? AND ? ORDER BY name LIMIT 2`,
+    ...prefixRange(name),
+  );
   return matches[0]?.name === name ? matches[0] : onlyMatch(name, matches);
 }
 
@@ -43,8 +46,14 @@ export function findThread(store: Store, name: string): Thread | undefined {
 export function findThreadToChange(store: Store, name: string): Thread | undefined {
   const exact = store.get<Thread>(`${SELECT} WHERE name = ?`, name);
   if (exact || !/^[\da-f]{8}/i.test(name)) return exact;
-  const longer = store.all<Thread>(`${SELECT} WHERE name BETWEEN ? AND ? LIMIT 20`, ...prefixRange(name));
-  return onlyMatch(name, longer.filter((thread) => isUuid(thread.name)));
+  const longer = store.all<Thread>(
+    `${SELECT} WHERE name BETWEEN ? AND ? LIMIT 20`,
+    ...prefixRange(name),
+  );
+  return onlyMatch(
+    name,
+    longer.filter((thread) => isUuid(thread.name)),
+  );
 }
 
 export function requireThread(store: Store, name: string): Thread {
@@ -54,13 +63,18 @@ export function requireThread(store: Store, name: string): Thread {
 }
 
 export function noSuchThread(name: string): ThreadloreError {
-  return new ThreadloreError('NOT_FOUND', `There is no thread ${quote(name)}. Use the sessionId of a search hit, or an id from "threadlore threads".`);
+  return new ThreadloreError(
+    'NOT_FOUND',
+    `There is no thread ${quote(name)}. Use the sessionId of a search hit, or an id from "threadlore threads".`,
+  );
 }
 
 /** The shortest form of a thread's id that leads back to it. A whole UUID costs over 20 tokens. */
 export function shortThreadName(store: Store, name: string): string {
   if (!isUuid(name)) return name;
-  const isUnique = (prefix: string): boolean => store.column('SELECT 1 FROM threads WHERE name BETWEEN ? AND ? LIMIT 2', ...prefixRange(prefix)).length === 1;
+  const isUnique = (prefix: string): boolean =>
+    store.column('SELECT 1 FROM threads WHERE name BETWEEN ? AND ? LIMIT 2', ...prefixRange(prefix))
+      .length === 1;
   return [SHORTEST_PREFIX, 13, 18].map((length) => name.slice(0, length)).find(isUnique) ?? name;
 }
 
@@ -74,26 +88,46 @@ export interface NewThread {
 export function createThread(store: Store, { name, projectId, kind, metadata }: NewThread): Thread {
   // An id cannot be masked as text can: the caller needs it to find the thread again.
   if (redact(name) !== name) {
-    throw new ThreadloreError('INVALID_ARGUMENT', 'threadId looks like a secret, and secrets are never stored. Choose another id, or leave it out.');
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      'threadId looks like a secret, and secrets are never stored. Choose another id, or leave it out.',
+    );
   }
   const id = store.insert(
     `INSERT INTO threads (name, project_id, kind, metadata, created_at, updated_at)
      VALUES (@name, @projectId, @kind, @metadata, @now, @now)`,
-    { name, projectId, kind, metadata: metadata ? JSON.stringify(redactFields(metadata)) : null, now: Date.now() },
+    {
+      name,
+      projectId,
+      kind,
+      metadata: metadata ? JSON.stringify(redactFields(metadata)) : null,
+      now: Date.now(),
+    },
   );
   const thread = threadById(store, id);
   if (thread && id <= MOST_THREADS) return thread;
-  throw new ThreadloreError('LIMIT_EXCEEDED', `A store holds at most ${MOST_THREADS} threads and notes. Set THREADLORE_HOME to start another.`);
+  throw new ThreadloreError(
+    'LIMIT_EXCEEDED',
+    `A store holds at most ${MOST_THREADS} threads and notes. Set THREADLORE_HOME to start another.`,
+  );
 }
 
 /** Conversations, the one last spoken in first. `after` is the last of the page before. */
-export function recentThreads(store: Store, projectIds: readonly number[], limit: number, after?: Pick<Thread, 'updatedAt' | 'id'>): Thread[] {
+export function recentThreads(
+  store: Store,
+  projectIds: readonly number[],
+  limit: number,
+  after?: Pick<Thread, 'updatedAt' | 'id'>,
+): Thread[] {
   return store.all(
     `${SELECT}
      WHERE project_id IN (SELECT value FROM json_each(?)) AND kind = 'conversation'
        AND (updated_at, id) < (?, ?)
      ORDER BY updated_at DESC, id DESC LIMIT ?`,
-    list(projectIds), after?.updatedAt ?? Number.MAX_SAFE_INTEGER, after?.id ?? 0, limit,
+    list(projectIds),
+    after?.updatedAt ?? Number.MAX_SAFE_INTEGER,
+    after?.id ?? 0,
+    limit,
   );
 }
 
@@ -106,12 +140,17 @@ export function countConversations(store: Store, projectIds: readonly number[]):
 }
 
 /** The number of passages in each thread, by the thread's id. */
-export function threadSizes(store: Store, projectIds: readonly number[], kinds: readonly ThreadKind[]): Map<number, number> {
+export function threadSizes(
+  store: Store,
+  projectIds: readonly number[],
+  kinds: readonly ThreadKind[],
+): Map<number, number> {
   const pairs = store.value<string>(
     `SELECT json_group_array(json_array(id, passages)) FROM threads
      WHERE project_id IN (SELECT value FROM json_each(?))
        AND kind IN (SELECT value FROM json_each(?))`,
-    list(projectIds), list(kinds),
+    list(projectIds),
+    list(kinds),
   );
   return new Map(JSON.parse(pairs ?? '[]') as [number, number][]);
 }
@@ -120,8 +159,18 @@ export function markLearnt(store: Store, threadId: number, position: number): vo
   store.run('UPDATE threads SET learnt_position = ? WHERE id = ?', position, threadId);
 }
 
-export function markObserved(store: Store, threadId: number, position: number, unobservedTokens: number): void {
-  store.run('UPDATE threads SET observed_position = ?, unobserved_tokens = ? WHERE id = ?', position, unobservedTokens, threadId);
+export function markObserved(
+  store: Store,
+  threadId: number,
+  position: number,
+  unobservedTokens: number,
+): void {
+  store.run(
+    'UPDATE threads SET observed_position = ?, unobserved_tokens = ? WHERE id = ?',
+    position,
+    unobservedTokens,
+    threadId,
+  );
 }
 
 /** The thread must hold no episodes or observations by now. */
@@ -131,4 +180,10 @@ export function deleteThread(store: Store, threadId: number): void {
 
 export function moveThreads(store: Store, fromProjectId: number, toProjectId: number): void {
   store.run('UPDATE threads SET project_id = ? WHERE project_id = ?', toProjectId, fromProjectId);
+}
+
+export function observedTokens(store: Store): number {
+  return store.count(
+    "SELECT sum(tokens - unobserved_tokens) FROM threads WHERE kind = 'conversation'",
+  );
 }

@@ -9,12 +9,21 @@ export type Tombstone =
   | readonly [kind: 'fact', episodeUuid: string, factKey: string];
 
 export function bury(store: Store, tombstone: Tombstone): void {
-  store.run('INSERT OR REPLACE INTO tombstones (digest, kind, forgotten_at) VALUES (?, ?, ?)', digest(...tombstone), tombstone[0], Date.now());
+  store.run(
+    'INSERT OR REPLACE INTO tombstones (digest, kind, forgotten_at) VALUES (?, ?, ?)',
+    digest(...tombstone),
+    tombstone[0],
+    Date.now(),
+  );
+}
+
+export function anyForgotten(store: Store): boolean {
+  return Boolean(store.value('SELECT 1 FROM tombstones LIMIT 1'));
 }
 
 export function forgottenAt(store: Store, tombstone: Tombstone): number | undefined {
   // Most stores have none, and are spared hashing every message.
-  if (!store.value('SELECT 1 FROM tombstones LIMIT 1')) return undefined;
+  if (!anyForgotten(store)) return undefined;
   return store.value('SELECT forgotten_at FROM tombstones WHERE digest = ?', digest(...tombstone));
 }
 

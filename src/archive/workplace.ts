@@ -37,7 +37,8 @@ export function selfAndParents(path: string): string[] {
 /** One spelling for the SSH, HTTPS and scp forms of a remote, without credentials or port. */
 export function normaliseRemote(url: string): string | undefined {
   const address =
-    /^(?!file:)[a-z+]+:\/\/(?:.*@)?([^/:]+)(?::\d*)?\/([^?#]+)/i.exec(url) ?? /^(?:[^@/]+@)?([^/:\\]{2,}):(?!\/\/)(.+)/.exec(url);
+    /^(?!file:)[a-z+]+:\/\/(?:.*@)?([^/:]+)(?::\d*)?\/([^?#]+)/i.exec(url) ??
+    /^(?:[^@/]+@)?([^/:\\]{2,}):(?!\/\/)(.+)/.exec(url);
   if (!address) return undefined;
   const [, host = '', path = ''] = address;
   return `${host.replace(/^(?:www|ssh)\./i, '')}/${path.replace(/^\/+|(?:\.git)?\/*$/g, '')}`.toLowerCase();

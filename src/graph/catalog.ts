@@ -48,7 +48,11 @@ export interface CatalogEntry extends EntityName {
 let entries: Map<string, CatalogEntry> | undefined;
 
 export function inCatalog(spelling: string): CatalogEntry | undefined {
-  entries ??= new Map([...read(LIBRARIES, 'Library'), ...read(SERVICES, 'Service'), ...read(CONCEPTS, 'Concept')]);
+  entries ??= new Map([
+    ...read(LIBRARIES, 'Library'),
+    ...read(SERVICES, 'Service'),
+    ...read(CONCEPTS, 'Concept'),
+  ]);
   return entries.get(spelling.toLowerCase());
 }
 
@@ -61,8 +65,12 @@ function read(names: string, type: EntityName['type']): [string, CatalogEntry][]
       name,
       type,
       spellings,
-      ordinary: marked.filter((spelling) => spelling.endsWith('!')).map((spelling) => spelling.slice(0, -1).toLowerCase()),
-      alternativeFor: Object.keys(ALTERNATIVES).find((choice) => ALTERNATIVES[choice]?.includes(name)),
+      ordinary: marked
+        .filter((spelling) => spelling.endsWith('!'))
+        .map((spelling) => spelling.slice(0, -1).toLowerCase()),
+      alternativeFor: Object.keys(ALTERNATIVES).find((choice) =>
+        ALTERNATIVES[choice]?.includes(name),
+      ),
     };
     return spellings.map((spelling): [string, CatalogEntry] => [spelling.toLowerCase(), entry]);
   });

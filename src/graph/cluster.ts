@@ -27,7 +27,9 @@ export function clusterEntities(store: Store, projectId: number): void {
   for (const together of groups.map((group) => JSON.parse(group) as number[])) {
     for (const [at, one] of together.entries()) {
       for (const other of together.slice(at + 1)) {
-        graph.updateEdge(one, other, ({ weight = 0 }) => ({ weight: weight + 1 / (together.length - 1) }));
+        graph.updateEdge(one, other, ({ weight = 0 }) => ({
+          weight: weight + 1 / (together.length - 1),
+        }));
       }
     }
   }
@@ -37,7 +39,8 @@ export function clusterEntities(store: Store, projectId: number): void {
   const communities = new Map<number, number[]>();
   for (const id of ids) {
     const community = assigned[id];
-    if (community !== undefined) communities.set(community, [...(communities.get(community) ?? []), id]);
+    if (community !== undefined)
+      communities.set(community, [...(communities.get(community) ?? []), id]);
   }
   saveCommunities(store, projectId, [...communities.values()]);
 }

@@ -12,11 +12,21 @@ export interface Community {
 
 const MEMBERS_IN_A_NAME = 3;
 
-export function saveCommunities(store: Store, projectId: number, communities: readonly (readonly number[])[]): void {
+export function saveCommunities(
+  store: Store,
+  projectId: number,
+  communities: readonly (readonly number[])[],
+): void {
   store.run('DELETE FROM communities WHERE project_id = ?', projectId);
   communities.forEach((members, community) => {
     members.forEach((entityId, place) => {
-      store.run('INSERT INTO communities (project_id, entity_id, community, place) VALUES (?, ?, ?, ?)', projectId, entityId, community, place);
+      store.run(
+        'INSERT INTO communities (project_id, entity_id, community, place) VALUES (?, ?, ?, ?)',
+        projectId,
+        entityId,
+        community,
+        place,
+      );
     });
   });
 }
@@ -40,7 +50,10 @@ export function communitiesOf(store: Store, projectIds: readonly number[]): Comm
   }
   return [...groups.values()].map((members) => ({
     uuid: stableUuid('community', ...members.map(({ uuid }) => uuid).sort()),
-    name: members.slice(0, MEMBERS_IN_A_NAME).map(({ name }) => name).join(', '),
+    name: members
+      .slice(0, MEMBERS_IN_A_NAME)
+      .map(({ name }) => name)
+      .join(', '),
     members,
   }));
 }

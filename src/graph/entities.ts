@@ -22,7 +22,11 @@ export function ensureEntity(store: Store, entity: EntityName): number {
   if (known) return known.id;
   const id = store.insert(
     'INSERT INTO entities (uuid, key, name, type, created_at) VALUES (?, ?, ?, ?, ?)',
-    stableUuid('entity', key), key, entity.name, entity.type, Date.now(),
+    stableUuid('entity', key),
+    key,
+    entity.name,
+    entity.type,
+    Date.now(),
   );
   entityIndex.add(store, id, entity.name);
   return id;
@@ -38,11 +42,20 @@ export function entitiesById(store: Store, ids: Iterable<number>): Entity[] {
 
 /** By its uuid or a prefix of it. */
 export function findEntity(store: Store, uuid: string): Entity | undefined {
-  return onlyMatch(uuid, store.all<Entity>(`${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`, ...prefixRange(uuid.toLowerCase())));
+  return onlyMatch(
+    uuid,
+    store.all<Entity>(
+      `${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`,
+      ...prefixRange(uuid.toLowerCase()),
+    ),
+  );
 }
 
 export function entitiesNamed(store: Store, names: readonly EntityName[]): Entity[] {
-  return store.all(`${SELECT} WHERE key IN (SELECT value FROM json_each(?))`, list(new Set(names.map(entityKey))));
+  return store.all(
+    `${SELECT} WHERE key IN (SELECT value FROM json_each(?))`,
+    list(new Set(names.map(entityKey))),
+  );
 }
 
 /** The files of which this path is the end, or which are the end of it. The closest comes first. */

@@ -8,8 +8,16 @@ export interface Evidence {
   readonly validAt: number;
 }
 
-export function addEvidence(store: Store, { factId, episodeId, validAt }: Omit<Evidence, 'id'>): void {
-  store.run('INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at) VALUES (?, ?, ?)', factId, episodeId, validAt);
+export function addEvidence(
+  store: Store,
+  { factId, episodeId, validAt }: Omit<Evidence, 'id'>,
+): void {
+  store.run(
+    'INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at) VALUES (?, ?, ?)',
+    factId,
+    episodeId,
+    validAt,
+  );
 }
 
 export function firstEvidence(store: Store, factId: number): Evidence | undefined {
@@ -22,7 +30,13 @@ export function firstEvidence(store: Store, factId: number): Evidence | undefine
 
 /** The episodes that state a fact, or the latest `limit` of them; oldest first. */
 export function evidenceOf(store: Store, factId: number, limit = -1): number[] {
-  return store.column<number>('SELECT episode_id FROM evidence WHERE fact_id = ? ORDER BY valid_at DESC, id DESC LIMIT ?', factId, limit).reverse();
+  return store
+    .column<number>(
+      'SELECT episode_id FROM evidence WHERE fact_id = ? ORDER BY valid_at DESC, id DESC LIMIT ?',
+      factId,
+      limit,
+    )
+    .reverse();
 }
 
 export function countEvidence(store: Store, factId: number): number {
@@ -30,5 +44,24 @@ export function countEvidence(store: Store, factId: number): number {
 }
 
 export function factIdsStatedIn(store: Store, episodeIds: Iterable<number>): number[] {
-  return store.column('SELECT DISTINCT fact_id FROM evidence WHERE episode_id IN (SELECT value FROM json_each(?))', list(episodeIds));
+  return store.column(
+    'SELECT DISTINCT fact_id FROM evidence WHERE episode_id IN (SELECT value FROM json_each(?))',
+    list(episodeIds),
+  );
+}
+
+/** For each episode that states facts, the best rating among those that hold at a time, or 0. */
+export function ratingsOfEpisodes(
+  store: Store,
+  episodeIds: Iterable<number>,
+  at: number,
+): Map<number, number> {
+  const rows = store.all<{ id: number; rating: number }>(
+    `SELECT v.episode_id AS id, max(iif(f.invalid_at <= @at, 0, f.rating)) AS rating
+     FROM evidence v CROSS JOIN facts f ON f.id = v.fact_id
+     WHERE v.episode_id IN (SELECT value FROM json_each(@ids))
+     GROUP BY v.episode_id`,
+    { ids: list(episodeIds), at },
+  );
+  return new Map(rows.map(({ id, rating }) => [id, rating]));
 }

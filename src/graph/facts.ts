@@ -26,6 +26,12 @@ export interface Fact {
   readonly text: string;
 }
 
+/** What a read can see: some projects, at one time. */
+export interface View {
+  readonly projectIds: readonly number[];
+  readonly at: number;
+}
+
 const SELECT = `
   SELECT f.id, f.uuid, f.project_id AS projectId, f.key, f.kind, f.relation, f.topic,
          f.source_id AS sourceId, f.target_id AS targetId, f.rating, f.valid_at AS validAt,
@@ -44,7 +50,10 @@ export function searchableFact({ text, topic }: Pick<Fact, 'text' | 'topic'>): s
   return topic ? `${topic}\n${text}` : text;
 }
 
-export function insertFact(store: Store, fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy'>): number {
+export function insertFact(
+  store: Store,
+  fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy'>,
+): number {
   const id = store.insert(
     `INSERT INTO facts (uuid, project_id, key, kind, relation, topic, source_id, target_id, rating,
                         valid_at, created_at, text)
@@ -56,8 +65,15 @@ export function insertFact(store: Store, fact: Omit<Fact, 'id' | 'invalidAt' | '
   return id;
 }
 
-export function relabelFact(store: Store, fact: Fact, labels: Pick<Fact, 'kind' | 'topic' | 'rating'>): void {
-  store.run('UPDATE facts SET kind = @kind, topic = @topic, rating = @rating WHERE id = @id', { ...labels, id: fact.id });
+export function relabelFact(
+  store: Store,
+  fact: Fact,
+  labels: Pick<Fact, 'kind' | 'topic' | 'rating'>,
+): void {
+  store.run('UPDATE facts SET kind = @kind, topic = @topic, rating = @rating WHERE id = @id', {
+    ...labels,
+    id: fact.id,
+  });
   if (labels.topic === fact.topic) return;
   factIndex.remove(store, fact.id, searchableFact(fact));
   factIndex.add(store, fact.id, searchableFact({ ...fact, topic: labels.topic }));
@@ -74,14 +90,23 @@ export function factById(store: Store, id: number): Fact | undefined {
 
 /** In the order of `ids`. */
 export function factsById(store: Store, ids: readonly number[]): Fact[] {
-  const facts = store.all<Fact>(`${SELECT} WHERE id IN (SELECT value FROM json_each(?))`, list(ids));
+  const facts = store.all<Fact>(
+    `${SELECT} WHERE id IN (SELECT value FROM json_each(?))`,
+    list(ids),
+  );
   const byId = new Map(facts.map((fact) => [fact.id, fact]));
   return ids.flatMap((id) => byId.get(id) ?? []);
 }
 
 /** By its uuid or a prefix of it. */
 export function findFact(store: Store, uuid: string): Fact | undefined {
-  return onlyMatch(uuid, store.all<Fact>(`${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`, ...prefixRange(uuid.toLowerCase())));
+  return onlyMatch(
+    uuid,
+    store.all<Fact>(
+      `${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`,
+      ...prefixRange(uuid.toLowerCase()),
+    ),
+  );
 }
 
 /** Each period for which one statement held, the first learnt first. */
@@ -94,7 +119,13 @@ export function factsClosedBy(store: Store, factId: number): Fact[] {
 }
 
 /** The best rated of one kind that hold at a time, and the newest among equals. */
-export function bestFacts(store: Store, projectIds: readonly number[], kind: FactKind, at: number, limit: number): Fact[] {
+export function bestFacts(
+  store: Store,
+  projectIds: readonly number[],
+  kind: FactKind,
+  at: number,
+  limit: number,
+): Fact[] {
   // One project at a time, so that the index gives the order and the scan stops at the limit.
   return projectIds
     .flatMap((projectId) =>
@@ -109,7 +140,13 @@ export function bestFacts(store: Store, projectIds: readonly number[], kind: Fac
 }
 
 /** The facts that name an entity: those that hold at a time, or else those that ended before it. */
-export function factsAbout(store: Store, entityIds: readonly number[], view: { projectIds: readonly number[]; at: number }, limit: number, which: 'valid' | 'ended' = 'valid'): Fact[] {
+export function factsAbout(
+  store: Store,
+  entityIds: readonly number[],
+  view: View,
+  limit: number,
+  which: 'valid' | 'ended' = 'valid',
+): Fact[] {
   return store.all(
     `${SELECT}
      WHERE f.id IN (SELECT fact_id FROM fact_entities
@@ -121,7 +158,12 @@ export function factsAbout(store: Store, entityIds: readonly number[], view: { p
 }
 
 /** What holds about the user, best rated first. */
-export function factsAboutUser(store: Store, projectIds: readonly number[], at: number, limit = -1): Fact[] {
+export function factsAboutUser(
+  store: Store,
+  projectIds: readonly number[],
+  at: number,
+  limit = -1,
+): Fact[] {
   return store.all(
     `${SELECT}
      WHERE f.source_id IN (SELECT id FROM entities WHERE key = 'user')
@@ -145,9 +187,43 @@ export function entityIdsOf(store: Store, factId: number): number[] {
 }
 
 export function factIdsNaming(store: Store, entityIds: readonly number[]): number[] {
-  return store.column('SELECT DISTINCT fact_id FROM fact_entities WHERE entity_id IN (SELECT value FROM json_each(?))', list(entityIds));
+  return store.column(
+    'SELECT DISTINCT fact_id FROM fact_entities WHERE entity_id IN (SELECT value FROM json_each(?))',
+    list(entityIds),
+  );
+}
+
+/** What holds at a time: first what is about a person, then the best rated. */
+export function factsPeopleFirst(
+  store: Store,
+  view: View,
+  leastRating: number,
+  limit: number,
+): Fact[] {
+  return store.all(
+    `${SELECT} CROSS JOIN entities e ON e.id = f.source_id
+     WHERE ${IN_PROJECTS} AND ${VALID} AND f.rating >= @leastRating
+     ORDER BY e.type = 'User' DESC, e.type = 'Person' DESC, f.rating DESC, f.valid_at DESC
+     LIMIT @limit`,
+    { projects: list(view.projectIds), at: view.at, leastRating, limit },
+  );
+}
+
+export function countByRelation(
+  store: Store,
+  view: View,
+  leastRating: number,
+): { relation: string; count: number }[] {
+  return store.all(
+    `SELECT relation, count(*) AS count FROM facts f
+     WHERE ${IN_PROJECTS} AND ${VALID} AND rating >= @leastRating
+     GROUP BY relation ORDER BY count DESC`,
+    { projects: list(view.projectIds), at: view.at, leastRating },
+  );
 }
 
 export function countFacts(store: Store, projectIds: readonly number[]): number {
-  return store.count(`SELECT count(*) FROM facts f WHERE ${IN_PROJECTS}`, { projects: list(projectIds) });
+  return store.count(`SELECT count(*) FROM facts f WHERE ${IN_PROJECTS}`, {
+    projects: list(projectIds),
+  });
 }

@@ -10,40 +10,66 @@ export interface Source {
 }
 
 /** Attributes stay with the mention, so that they go when their episode is forgotten. */
-export function recordMention(store: Store, entity: EntityName, source: Source, attributes?: Readonly<Record<string, unknown>>): number {
+export function recordMention(
+  store: Store,
+  entity: EntityName,
+  source: Source,
+  attributes?: Readonly<Record<string, unknown>>,
+): number {
   const id = ensureEntity(store, entity);
   store.run(
     'INSERT OR IGNORE INTO mentions (entity_id, episode_id, project_id, attributes) VALUES (?, ?, ?, ?)',
-    id, source.id, source.projectId, attributes ? JSON.stringify(attributes) : null,
+    id,
+    source.id,
+    source.projectId,
+    attributes ? JSON.stringify(attributes) : null,
   );
   return id;
 }
 
 /** How many episodes of these projects mention each entity. One that none does is left out. */
-export function mentionCounts(store: Store, entityIds: Iterable<number>, projectIds: readonly number[]): Map<number, number> {
+export function mentionCounts(
+  store: Store,
+  entityIds: Iterable<number>,
+  projectIds: readonly number[],
+): Map<number, number> {
   const rows = store.all<{ id: number; mentions: number }>(
     `SELECT entity_id AS id, sum(mentions) AS mentions FROM mention_counts
      WHERE project_id IN (SELECT value FROM json_each(?))
        AND entity_id IN (SELECT value FROM json_each(?))
      GROUP BY entity_id`,
-    list(projectIds), list(entityIds),
+    list(projectIds),
+    list(entityIds),
   );
   return new Map(rows.map(({ id, mentions }) => [id, mentions]));
 }
 
-export function seenIn(store: Store, entities: readonly Entity[], projectIds: readonly number[]): Entity[] {
-  const counts = mentionCounts(store, entities.map(({ id }) => id), projectIds);
+export function seenIn(
+  store: Store,
+  entities: readonly Entity[],
+  projectIds: readonly number[],
+): Entity[] {
+  const counts = mentionCounts(
+    store,
+    entities.map(({ id }) => id),
+    projectIds,
+  );
   return entities.filter(({ id }) => counts.has(id));
 }
 
 /** Most mentioned first. The user and the projects themselves are left out: all is about them. */
-export function mostMentioned(store: Store, projectIds: readonly number[], limit: number): Entity[] {
+export function mostMentioned(
+  store: Store,
+  projectIds: readonly number[],
+  limit: number,
+): Entity[] {
   const top = projectIds.flatMap((projectId) =>
     store.all<{ id: number; mentions: number }>(
       `SELECT entity_id AS id, mentions FROM mention_counts CROSS JOIN entities e ON e.id = entity_id
        WHERE project_id = ? AND e.type NOT IN ('User', 'Project')
        ORDER BY mentions DESC, entity_id DESC LIMIT ?`,
-      projectId, limit,
+      projectId,
+      limit,
     ),
   );
   const ids = new Set(top.sort((a, b) => b.mentions - a.mentions).map(({ id }) => id));
@@ -51,38 +77,65 @@ export function mostMentioned(store: Store, projectIds: readonly number[], limit
 }
 
 /** Latest thread first. */
-export function episodesMentioning(store: Store, entityIds: readonly number[], projectIds: readonly number[], limit = -1): number[] {
+export function episodesMentioning(
+  store: Store,
+  entityIds: readonly number[],
+  projectIds: readonly number[],
+  limit = -1,
+): number[] {
   return store.column(
     `SELECT DISTINCT episode_id FROM mentions
      WHERE entity_id IN (SELECT value FROM json_each(?))
        AND project_id IN (SELECT value FROM json_each(?))
      ORDER BY episode_id DESC LIMIT ?`,
-    list(entityIds), list(projectIds), limit,
+    list(entityIds),
+    list(projectIds),
+    limit,
   );
 }
 
 export function entitiesMentionedIn(store: Store, episodeIds: Iterable<number>): number[] {
-  return store.column('SELECT DISTINCT entity_id FROM mentions WHERE episode_id IN (SELECT value FROM json_each(?))', list(episodeIds));
+  return store.column(
+    'SELECT DISTINCT entity_id FROM mentions WHERE episode_id IN (SELECT value FROM json_each(?))',
+    list(episodeIds),
+  );
 }
 
 /** The attributes from every mention, later ones over earlier ones. */
-export function attributesOf(store: Store, entityId: number, projectIds: readonly number[]): Record<string, unknown> {
+export function attributesOf(
+  store: Store,
+  entityId: number,
+  projectIds: readonly number[],
+): Record<string, unknown> {
   const latest = store.column<string>(
     `SELECT attributes FROM mentions
      WHERE entity_id = ? AND attributes IS NOT NULL AND project_id IN (SELECT value FROM json_each(?))
      ORDER BY episode_id DESC LIMIT 10`,
-    entityId, list(projectIds),
+    entityId,
+    list(projectIds),
   );
-  return Object.fromEntries(latest.reverse().flatMap((json) => Object.entries(JSON.parse(json) as object)));
+  return Object.fromEntries(
+    latest.reverse().flatMap((json) => Object.entries(JSON.parse(json) as object)),
+  );
 }
 
-export function deleteMentionsOf(store: Store, entityId: number, projectIds: readonly number[]): void {
-  store.run('DELETE FROM mentions WHERE entity_id = ? AND project_id IN (SELECT value FROM json_each(?))', entityId, list(projectIds));
+/** Drops an episode's mentions of some entities, but for those that its facts still name. */
+export function dropMentions(store: Store, episodeId: number, entityIds: readonly number[]): void {
+  store.run(
+    `DELETE FROM mentions
+     WHERE episode_id = @episodeId AND entity_id IN (SELECT value FROM json_each(@entities))
+       AND entity_id NOT IN (SELECT entity_id FROM evidence JOIN fact_entities USING (fact_id)
+                             WHERE episode_id = @episodeId)`,
+    { episodeId, entities: list(entityIds) },
+  );
 }
 
 /** By insert and delete, which is what keeps the counts. */
 export function moveMentions(store: Store, fromProjectId: number, toProjectId: number): void {
-  const rows = store.all<Record<string, unknown>>('DELETE FROM mentions WHERE project_id = ? RETURNING entity_id, episode_id, attributes', fromProjectId);
+  const rows = store.all<Record<string, unknown>>(
+    'DELETE FROM mentions WHERE project_id = ? RETURNING entity_id, episode_id, attributes',
+    fromProjectId,
+  );
   for (const row of rows) {
     store.run(
       `INSERT INTO mentions (entity_id, episode_id, project_id, attributes)

@@ -1,7 +1,17 @@
 import { inCatalog } from './catalog.js';
 
 export type EntityType =
-  | 'User' | 'Person' | 'Organization' | 'Location' | 'Project' | 'File' | 'Library' | 'Service' | 'Concept' | 'Preference' | 'Object';
+  | 'User'
+  | 'Person'
+  | 'Organization'
+  | 'Location'
+  | 'Project'
+  | 'File'
+  | 'Library'
+  | 'Service'
+  | 'Concept'
+  | 'Preference'
+  | 'Object';
 
 export interface EntityName {
   readonly name: string;
@@ -22,23 +32,46 @@ export function isFilePath(text: string): boolean {
 }
 
 export function fileNamed(path: string): EntityName {
-  return { name: path.trim().replaceAll('\\', '/').replace(/^(?:\.\/)+/, ''), type: 'File' };
+  return {
+    name: path
+      .trim()
+      .replaceAll('\\', '/')
+      .replace(/^(?:\.\/)+/, ''),
+    type: 'File',
+  };
 }
 
 /** The entity that a name stands for. `type` is the guess for a name that is not known. */
 export function entityNamed(text: string, type: EntityType = 'Concept'): EntityName {
-  const name = text.replace(/[`*"“”]/g, '').replace(/\s+/g, ' ').trim() || text.trim();
+  const name =
+    text
+      .replace(/[`*"“”]/g, '')
+      .replace(/\s+/g, ' ')
+      .trim() || text.trim();
   if (/^(?:(?:the )?user|I|me)$/i.test(name)) return THE_USER;
   if (isFilePath(name)) return fileNamed(name);
   // Ruby and Cassandra can be people.
-  const known = type === 'Person' ? undefined : (inCatalog(name) ?? inCatalog(name.replace(/ v?\d[\d.x]*$/, '')));
-  return known ? { name: known.name, type: known.type } : { name: name.slice(0, 200).toWellFormed(), type };
+  const known =
+    type === 'Person'
+      ? undefined
+      : (inCatalog(name) ?? inCatalog(name.replace(/ v?\d[\d.x]*$/, '')));
+  return known
+    ? { name: known.name, type: known.type }
+    : { name: name.slice(0, 200).toWellFormed(), type };
 }
 
 /** The same for every spelling of one entity: "billing-service", "Billing Service", "BillingService". */
 export function entityKey({ name, type }: EntityName): string {
   if (type === 'File') return `file:${name.normalize('NFC')}`;
-  return name.normalize('NFKC').toLowerCase().replace(/^the /, '').replace(/[\s_-]+/g, '') || name;
+  // A project may be named after a library.
+  if (type === 'Project') return `project:${name}`;
+  return (
+    name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/^the /, '')
+      .replace(/[\s_-]+/g, '') || name
+  );
 }
 
 export function spellingsOf({ name, type }: EntityName): readonly string[] {
@@ -47,6 +80,7 @@ export function spellingsOf({ name, type }: EntityName): readonly string[] {
 
 export function distinctEntities(entities: readonly EntityName[]): EntityName[] {
   const byKey = new Map<string, EntityName>();
-  for (const entity of entities) if (!byKey.has(entityKey(entity))) byKey.set(entityKey(entity), entity);
+  for (const entity of entities)
+    if (!byKey.has(entityKey(entity))) byKey.set(entityKey(entity), entity);
   return [...byKey.values()];
 }

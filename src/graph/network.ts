@@ -20,7 +20,6 @@ export interface Walk {
   readonly factIds?: readonly number[];
   readonly projectIds: readonly number[];
   readonly depth: number;
-  readonly throughHubs?: boolean;
 }
 
 /**
@@ -35,19 +34,25 @@ export class Network {
 
   constructor(private readonly store: Store) {}
 
-  walk({ entityIds = [], factIds = [], projectIds, depth, throughHubs }: Walk): Distances {
+  walk({ entityIds = [], factIds = [], projectIds, depth }: Walk): Distances {
+    // An entity that no fact names is outside the graph, but is an origin all the same.
+    const found: Distances = {
+      entities: new Map(entityIds.map((id) => [id, 0])),
+      facts: new Map(),
+    };
+    if (entityIds.length + factIds.length === 0) return found;
     this.catchUp();
-    const found: Distances = { entities: new Map(), facts: new Map() };
     const origins = [...entityIds.map((id) => `e${id}`), ...factIds.map((id) => `f${id}`)];
     // One node joined to every origin turns a walk from many into a walk from one.
     const root = this.graph.addNode('root', {});
     try {
-      for (const origin of origins) if (this.graph.hasNode(origin)) this.graph.mergeEdge(root, origin);
+      for (const origin of origins)
+        if (this.graph.hasNode(origin)) this.graph.mergeEdge(root, origin);
       bfsFromNode(this.graph, root, (node, { projectId, isHub }, steps) => {
         if (node === root) return false;
         if (projectId !== undefined && !projectIds.includes(projectId)) return true;
         found[projectId === undefined ? 'entities' : 'facts'].set(Number(node.slice(1)), steps - 1);
-        return steps > depth || (isHub === true && steps > 1 && !throughHubs);
+        return steps > depth || (isHub === true && steps > 1);
       });
     } finally {
       this.graph.dropNode(root);
@@ -61,7 +66,9 @@ export class Network {
       this.graph.clear();
       [this.revision, this.lastNaming, this.lastLink] = [revision, 0, 0];
     }
-    const namings = this.store.all<Record<'id' | 'factId' | 'entityId' | 'projectId' | 'isHub', number>>(
+    const namings = this.store.all<
+      Record<'id' | 'factId' | 'entityId' | 'projectId' | 'isHub', number>
+    >(
       `SELECT n.id, n.fact_id AS factId, n.entity_id AS entityId, f.project_id AS projectId,
               e.type IN ('User', 'Project') AS isHub
        FROM fact_entities n

@@ -3,7 +3,8 @@ import { observationIndex } from '../store/keyword-index.js';
 import { list, type Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 
-export type Category = 'asked' | 'decided' | 'changed' | 'ran' | 'failed' | 'fixed' | 'open' | 'noted';
+export type Category =
+  'asked' | 'decided' | 'changed' | 'ran' | 'failed' | 'fixed' | 'open' | 'noted';
 
 export interface NewObservation {
   readonly category: Category;
@@ -29,22 +30,38 @@ const SELECT = `
 
 function select(store: Store, clauses: string, ...parameters: unknown[]): Observation[] {
   return store
-    .all<Omit<Observation, 'episodeIds'> & { episodes: string }>(`${SELECT} ${clauses}`, ...parameters)
+    .all<Omit<Observation, 'episodeIds'> & { episodes: string }>(
+      `${SELECT} ${clauses}`,
+      ...parameters,
+    )
     .map(({ episodes, ...row }) => ({ ...row, episodeIds: JSON.parse(episodes) as number[] }));
 }
 
-export function observationUuid(threadName: string, { episodeIds, summary }: NewObservation): string {
-  return stableUuid('observation', threadName, episodeIds[0] ?? 0, summary);
+export function observationUuid(threadName: string, { saidAt, summary }: NewObservation): string {
+  return stableUuid('observation', threadName, saidAt, summary);
 }
 
-export function addObservation(store: Store, threadId: number, uuid: string, observation: NewObservation): void {
+export function addObservation(
+  store: Store,
+  threadId: number,
+  uuid: string,
+  observation: NewObservation,
+): void {
   if (store.value('SELECT 1 FROM observations WHERE uuid = ?', uuid)) return;
   const { category, priority, saidAt, episodeIds, summary } = observation;
   const id = store.insert(
     `INSERT INTO observations (uuid, thread_id, kind, category, priority, said_at, created_at,
                                tokens, episodes, summary)
      VALUES (?, ?, 'thread', ?, ?, ?, ?, ?, ?, ?)`,
-    uuid, threadId, category, priority, saidAt, Date.now(), countTokens(summary), list(episodeIds), summary,
+    uuid,
+    threadId,
+    category,
+    priority,
+    saidAt,
+    Date.now(),
+    countTokens(summary),
+    list(episodeIds),
+    summary,
   );
   observationIndex.add(store, id, summary);
 }
@@ -67,11 +84,17 @@ export function observationsById(store: Store, ids: readonly number[]): Observat
 
 /** By its uuid or a prefix of it. */
 export function findObservation(store: Store, uuid: string): Observation | undefined {
-  return onlyMatch(uuid, select(store, 'WHERE uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())));
+  return onlyMatch(
+    uuid,
+    select(store, 'WHERE uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())),
+  );
 }
 
 export function observationIdsIn(store: Store, threadIds: Iterable<number>): number[] {
-  return store.column('SELECT id FROM observations WHERE thread_id IN (SELECT value FROM json_each(?))', list(threadIds));
+  return store.column(
+    'SELECT id FROM observations WHERE thread_id IN (SELECT value FROM json_each(?))',
+    list(threadIds),
+  );
 }
 
 export function countObservations(store: Store): number {

@@ -2,7 +2,16 @@ import type { FactKind } from '../api/vocabulary.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { addEvidence, factIdsStatedIn } from './evidence.js';
-import { factIdsIn, factsById, factsClosedBy, factsWithKey, insertFact, isValidAt, relabelFact, type Fact } from './facts.js';
+import {
+  factIdsIn,
+  factsById,
+  factsClosedBy,
+  factsWithKey,
+  insertFact,
+  isValidAt,
+  relabelFact,
+  type Fact,
+} from './facts.js';
 import { link } from './links.js';
 import { recordMention, type Source } from './mentions.js';
 import type { EntityName } from './names.js';
@@ -47,33 +56,70 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
   const sourceId = recordMention(store, statement.source, episode);
   const targetId = recordMention(store, statement.target, episode);
 
-  const known = factsWithKey(store, episode.projectId, key).find((fact) => sameTopic(fact, { topic }) && isValidAt(fact, validAt));
+  const known = factsWithKey(store, episode.projectId, key).find(
+    (fact) => sameTopic(fact, { topic }) && isValidAt(fact, validAt),
+  );
   const closedBefore = new Set(known ? factsClosedBy(store, known.id).map(({ id }) => id) : []);
   if (known) {
-    relabelFact(store, known, { kind: labels?.kind ?? known.kind, rating: labels?.rating ?? Math.max(known.rating, statement.rating), topic: known.topic ?? topic });
+    relabelFact(store, known, {
+      kind: labels?.kind ?? known.kind,
+      rating: labels?.rating ?? Math.max(known.rating, statement.rating),
+      topic: known.topic ?? topic,
+    });
   }
   const { text, kind, relation, rating } = statement;
   const uuid = stableUuid('fact', episode.uuid, key);
-  const id = known?.id ?? insertFact(store, { uuid, projectId: episode.projectId, key, kind, relation, topic, sourceId, targetId, rating, validAt, createdAt: Date.now(), text });
+  const id =
+    known?.id ??
+    insertFact(store, {
+      uuid,
+      projectId: episode.projectId,
+      key,
+      kind,
+      relation,
+      topic,
+      sourceId,
+      targetId,
+      rating,
+      validAt,
+      createdAt: Date.now(),
+      text,
+    });
 
-  for (const entityId of [sourceId, targetId, ...statement.mentions.map((entity) => recordMention(store, entity, episode))]) {
-    store.run('INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) VALUES (?, ?)', id, entityId);
+  for (const entityId of [
+    sourceId,
+    targetId,
+    ...statement.mentions.map((entity) => recordMention(store, entity, episode)),
+  ]) {
+    store.run(
+      'INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) VALUES (?, ?)',
+      id,
+      entityId,
+    );
   }
   addStances(store, id, statement.stances);
-  if (topic) addStances(store, id, [{ question: `topic:${topicKey(topic)}`, answer: key, purpose: '' }]);
+  if (topic)
+    addStances(store, id, [{ question: `topic:${topicKey(topic)}`, answer: key, purpose: '' }]);
   addEvidence(store, { factId: id, episodeId: episode.id, validAt });
   const named = occasion.supersedes ?? [];
   for (const otherId of named) link(store, id, 'supersedes', otherId);
 
   // A known fact may have gained a topic, which then counts from its own start as well.
   const times = new Set([validAt, known?.validAt ?? validAt]);
-  const rivals = [...times].flatMap((at) => rivalsAt(store, { id, projectId: episode.projectId }, at));
+  const rivals = [...times].flatMap((at) =>
+    rivalsAt(store, { id, projectId: episode.projectId }, at),
+  );
   settle(store, new Set([id, ...rivals, ...named]));
 
   // Settling may have joined the new fact to an older one.
-  const fact = factsById(store, factIdsStatedIn(store, [episode.id])).find((stated) => stated.key === key);
+  const fact = factsById(store, factIdsStatedIn(store, [episode.id])).find(
+    (stated) => stated.key === key,
+  );
   if (!fact) throw new Error('A fact lost its evidence while it was being recorded.');
-  return { fact, superseded: factsClosedBy(store, fact.id).filter((closed) => !closedBefore.has(closed.id)) };
+  return {
+    fact,
+    superseded: factsClosedBy(store, fact.id).filter((closed) => !closedBefore.has(closed.id)),
+  };
 }
 
 /** Takes a fact's evidence away, which deletes it and reopens what it had closed. */

@@ -37,7 +37,12 @@ export function stancesOf(store: Store, factId: number): Stance[] {
 }
 
 /** The other answers to a question, from the facts of a project that had not ended before `since`. */
-export function rivalStances(store: Store, projectId: number, stance: Stance, since: number): (Stance & { factId: number })[] {
+export function rivalStances(
+  store: Store,
+  projectId: number,
+  stance: Stance,
+  since: number,
+): (Stance & { factId: number })[] {
   return store.all(
     `SELECT s.fact_id AS factId, s.question, s.answer, s.purpose
      FROM stances s CROSS JOIN facts f ON f.id = s.fact_id

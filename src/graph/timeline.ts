@@ -1,7 +1,15 @@
 import { stableUuid } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
 import { firstEvidence, type Evidence } from './evidence.js';
-import { deleteFactRow, factById, factsClosedBy, factsWithKey, insertFact, relabelFact, type Fact } from './facts.js';
+import {
+  deleteFactRow,
+  factById,
+  factsClosedBy,
+  factsWithKey,
+  insertFact,
+  relabelFact,
+  type Fact,
+} from './facts.js';
 import { linkedTo } from './links.js';
 import { overrules, rivalStances, stancesOf } from './stances.js';
 import { topicKey } from './wording.js';
@@ -51,9 +59,18 @@ function settleOne(store: Store, fact: Fact): number[] {
     `UPDATE facts SET valid_at = @validAt, invalid_at = @invalidAt, closed_by = @closedBy,
                       expired_at = iif(@invalidAt IS NULL, NULL, coalesce(expired_at, @now))
      WHERE id = @id`,
-    { id: fact.id, validAt: start.validAt, invalidAt: end?.validAt ?? null, closedBy: end?.factId ?? null, now: Date.now() },
+    {
+      id: fact.id,
+      validAt: start.validAt,
+      invalidAt: end?.validAt ?? null,
+      closedBy: end?.factId ?? null,
+      now: Date.now(),
+    },
   );
-  return [...(end ? splitAfter(store, fact, start, end) : []), ...joinRepeat(store, fact, start, end)];
+  return [
+    ...(end ? splitAfter(store, fact, start, end) : []),
+    ...joinRepeat(store, fact, start, end),
+  ];
 }
 
 function findEnd(store: Store, fact: Fact, start: Moment): Moment | undefined {
@@ -66,7 +83,9 @@ function findEnd(store: Store, fact: Fact, start: Moment): Moment | undefined {
     `SELECT id, fact_id AS factId, valid_at AS validAt FROM evidence
      WHERE fact_id IN (SELECT value FROM json_each(?)) AND (valid_at, id) > (?, ?)
      ORDER BY valid_at, id LIMIT 1`,
-    list(rivals), start.validAt, start.id,
+    list(rivals),
+    start.validAt,
+    start.id,
   );
   // A fact that was named as superseded ends even if its successor is dated before it.
   const byName = linkedTo(store, fact.id, 'supersedes')
@@ -79,12 +98,23 @@ function findEnd(store: Store, fact: Fact, start: Moment): Moment | undefined {
 function splitAfter(store: Store, fact: Fact, start: Moment, end: Moment): number[] {
   const later = store.column<number>(
     'SELECT id FROM evidence WHERE fact_id = ? AND id != ? AND (valid_at, id) > (?, ?) ORDER BY valid_at, id',
-    fact.id, start.id, end.validAt, end.id,
+    fact.id,
+    start.id,
+    end.validAt,
+    end.id,
   );
   if (later[0] === undefined) return [];
-  const id = insertFact(store, { ...fact, uuid: stableUuid('period', fact.uuid, later[0], end.id), validAt: end.validAt });
+  const id = insertFact(store, {
+    ...fact,
+    uuid: stableUuid('period', fact.uuid, later[0], end.id),
+    validAt: end.validAt,
+  });
   copyTraits(store, fact.id, id);
-  store.run('UPDATE evidence SET fact_id = ? WHERE id IN (SELECT value FROM json_each(?))', id, list(later));
+  store.run(
+    'UPDATE evidence SET fact_id = ? WHERE id IN (SELECT value FROM json_each(?))',
+    id,
+    list(later),
+  );
   return [...factsClosedBy(store, fact.id).map((closed) => closed.id), id];
 }
 
@@ -98,17 +128,35 @@ function joinRepeat(store: Store, fact: Fact, start: Moment, end: Moment | undef
   if (!repeat) return [];
   const [kept, dropped] = fact.id < repeat.id ? [fact, repeat] : [repeat, fact];
   copyTraits(store, dropped.id, kept.id);
-  relabelFact(store, kept, { kind: kept.kind, topic: kept.topic ?? dropped.topic, rating: Math.max(kept.rating, dropped.rating) });
+  relabelFact(store, kept, {
+    kind: kept.kind,
+    topic: kept.topic ?? dropped.topic,
+    rating: Math.max(kept.rating, dropped.rating),
+  });
   const ids = { kept: kept.id, dropped: dropped.id };
   store.run('UPDATE OR IGNORE evidence SET fact_id = @kept WHERE fact_id = @dropped', ids);
-  store.run('UPDATE OR IGNORE fact_links SET fact_id = @kept WHERE fact_id = @dropped AND other_id != @kept', ids);
-  store.run('UPDATE OR IGNORE fact_links SET other_id = @kept WHERE other_id = @dropped AND fact_id != @kept', ids);
+  store.run(
+    'UPDATE OR IGNORE fact_links SET fact_id = @kept WHERE fact_id = @dropped AND other_id != @kept',
+    ids,
+  );
+  store.run(
+    'UPDATE OR IGNORE fact_links SET other_id = @kept WHERE other_id = @dropped AND fact_id != @kept',
+    ids,
+  );
   store.run('UPDATE facts SET closed_by = @kept WHERE closed_by = @dropped', ids);
   deleteFactRow(store, dropped);
   return [kept.id];
 }
 
 function copyTraits(store: Store, fromId: number, toId: number): void {
-  store.run('INSERT OR IGNORE INTO stances SELECT ?, question, answer, purpose FROM stances WHERE fact_id = ?', toId, fromId);
-  store.run('INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) SELECT ?, entity_id FROM fact_entities WHERE fact_id = ?', toId, fromId);
+  store.run(
+    'INSERT OR IGNORE INTO stances SELECT ?, question, answer, purpose FROM stances WHERE fact_id = ?',
+    toId,
+    fromId,
+  );
+  store.run(
+    'INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) SELECT ?, entity_id FROM fact_entities WHERE fact_id = ?',
+    toId,
+    fromId,
+  );
 }

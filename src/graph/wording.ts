@@ -10,7 +10,10 @@ const NEGATION = /\b(?:never(?: ever)?|do not|don't|not)\b/gi;
 
 /** The words that carry a statement, in order. Numbers, flags and operators stay as written. */
 function essence(text: string): string[] {
-  const words = text.normalize('NFKC').replace(/’/g, "'").replace(FILLER, (word) => (word === 'A' ? word : ' '));
+  const words = text
+    .normalize('NFKC')
+    .replace(/’/g, "'")
+    .replace(FILLER, (word) => (word === 'A' ? word : ' '));
   return words
     .replace(NEGATION, 'not')
     .split(/\s+/)
@@ -19,7 +22,10 @@ function essence(text: string): string[] {
     .map((word) => {
       const plain = word.toLowerCase();
       if (word.startsWith('-')) return word;
-      return inCatalog(plain)?.name ?? (/^[a-z]+(?:s|ing)$|^[a-z]+e$/.test(plain) ? (termsOfWord(plain)[0] ?? plain) : plain);
+      return (
+        inCatalog(plain)?.name ??
+        (/^[a-z]+(?:s|ing)$|^[a-z]+e$/.test(plain) ? (termsOfWord(plain)[0] ?? plain) : plain)
+      );
     });
 }
 
@@ -33,12 +39,18 @@ export function statementKey(text: string): string {
 export function polarity(text: string): { key: string; isNegative: boolean } {
   const words = essence(text);
   const affirmed = words.filter((word) => word !== 'not');
-  return { key: digest(affirmed.join(' ')), isNegative: (words.length - affirmed.length) % 2 === 1 };
+  return {
+    key: digest(affirmed.join(' ')),
+    isNegative: (words.length - affirmed.length) % 2 === 1,
+  };
 }
 
 /** "Package manager", "package-manager" and "the package managers" are one topic. */
 export function topicKey(topic: string): string {
-  const words = topic.replace(/(?<=[a-z])(?=[A-Z][a-z])|[_-]/g, ' ').toLowerCase().replace(/^(?:which|what|our) |\?$/g, '');
+  const words = topic
+    .replace(/(?<=[a-z])(?=[A-Z][a-z])|[_-]/g, ' ')
+    .toLowerCase()
+    .replace(/^(?:which|what|our) |\?$/g, '');
   return essence(words).join(' ') || topic;
 }
 

@@ -1,10 +1,19 @@
 import { asThreadloreError, codeOf, messageOf, ThreadloreError } from '../errors.js';
 
 const NEXT_STEPS: readonly (readonly [RegExp, string])[] = [
-  [/^SQLITE_(BUSY|LOCKED|PROTOCOL)/, 'Another program is holding it. Close that program, or try again shortly.'],
+  [
+    /^SQLITE_(BUSY|LOCKED|PROTOCOL)/,
+    'Another program is holding it. Close that program, or try again shortly.',
+  ],
   [/^(SQLITE_FULL|ENOSPC|EDQUOT)/, 'The disk is full. Free some space and try again.'],
-  [/^SQLITE_(CORRUPT|NOTADB)/, 'The file is damaged or is not a Threadlore store. Restore a copy, or move it aside to start afresh.'],
-  [/^(SQLITE_(READONLY|CANTOPEN|PERM|IOERR)|EACCES|EPERM|EROFS|ENOTDIR|EISDIR|EEXIST|ENOENT)/, 'Check that its folder is yours to write to, or set THREADLORE_HOME to one that is.'],
+  [
+    /^SQLITE_(CORRUPT|NOTADB)/,
+    'The file is damaged or is not a Threadlore store. Restore a copy, or move it aside to start afresh.',
+  ],
+  [
+    /^(SQLITE_(READONLY|CANTOPEN|PERM|IOERR)|EACCES|EPERM|EROFS|ENOTDIR|EISDIR|EEXIST|ENOENT)/,
+    'Check that its folder is yours to write to, or set THREADLORE_HOME to one that is.',
+  ],
 ];
 
 export function isBusy(error: unknown): boolean {

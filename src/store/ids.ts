@@ -24,5 +24,12 @@ export function prefixRange(id: string): [string, string] {
 
 export function onlyMatch<Match>(id: string, matches: readonly Match[]): Match | undefined {
   if (matches.length <= 1) return matches[0];
-  throw new ThreadloreError('INVALID_ARGUMENT', `More than one id starts with ${quote(id)}. Give more of its characters.`);
+  throw ambiguousId(id);
+}
+
+export function ambiguousId(id: string): ThreadloreError {
+  return new ThreadloreError(
+    'INVALID_ARGUMENT',
+    `More than one id starts with ${quote(id)}. Give more of its characters.`,
+  );
 }

@@ -46,9 +46,15 @@ export function claim(store: Store, kinds: readonly JobKind[], now = Date.now())
   if (!next()) return undefined;
   return store.write(() => {
     let job = next();
-    for (; job && job.attempts >= MOST_ATTEMPTS; job = next()) recordFailure(store, job, 'Its process stopped each time it ran.');
+    for (; job && job.attempts >= MOST_ATTEMPTS; job = next())
+      recordFailure(store, job, 'Its process stopped each time it ran.');
     if (!job) return undefined;
-    store.run('UPDATE jobs SET attempts = attempts + 1, leased_until = ? WHERE kind = ? AND subject = ?', now + LEASE_MS, job.kind, job.subject);
+    store.run(
+      'UPDATE jobs SET attempts = attempts + 1, leased_until = ? WHERE kind = ? AND subject = ?',
+      now + LEASE_MS,
+      job.kind,
+      job.subject,
+    );
     return { kind: job.kind, subject: job.subject };
   });
 }
@@ -68,16 +74,21 @@ export function retryFailed(store: Store): void {
 }
 
 export function hasFailed(store: Store, job: Job): boolean {
-  return store.count('SELECT failed FROM jobs WHERE kind = ? AND subject = ?', job.kind, job.subject) > 0;
+  return (
+    store.count('SELECT failed FROM jobs WHERE kind = ? AND subject = ?', job.kind, job.subject) > 0
+  );
 }
 
 /** Whether a job is due but in another process's hands. */
 export function anyLeased(store: Store): boolean {
-  return store.count('SELECT 1 FROM jobs WHERE failed = 0 AND leased_until > ? LIMIT 1', Date.now()) > 0;
+  return (
+    store.count('SELECT 1 FROM jobs WHERE failed = 0 AND leased_until > ? LIMIT 1', Date.now()) > 0
+  );
 }
 
 export function countJobs(store: Store): JobCounts {
-  const count = (condition: string): number => store.count(`SELECT count(*) FROM jobs WHERE ${condition}`, { now: Date.now() });
+  const count = (condition: string): number =>
+    store.count(`SELECT count(*) FROM jobs WHERE ${condition}`, { now: Date.now() });
   return {
     pending: count('failed = 0 AND (due_at <= @now OR error IS NOT NULL)'),
     scheduled: count('failed = 0 AND due_at > @now AND error IS NULL'),
@@ -86,5 +97,7 @@ export function countJobs(store: Store): JobCounts {
 }
 
 export function recentFailures(store: Store): { job: JobKind; error: string }[] {
-  return store.all('SELECT kind AS job, error FROM jobs WHERE error IS NOT NULL ORDER BY due_at DESC LIMIT 5');
+  return store.all(
+    'SELECT kind AS job, error FROM jobs WHERE error IS NOT NULL ORDER BY due_at DESC LIMIT 5',
+  );
 }

@@ -14,7 +14,11 @@ export class KeywordIndex {
 
   /** `text` must be what was added: the index keeps no copy to look the terms up in. */
   remove(store: Store, id: number, text: string): void {
-    store.run(`INSERT INTO ${this.table} (${this.table}, rowid, terms) VALUES ('delete', ?, ?)`, BigInt(id), entry(text));
+    store.run(
+      `INSERT INTO ${this.table} (${this.table}, rowid, terms) VALUES ('delete', ?, ?)`,
+      BigInt(id),
+      entry(text),
+    );
   }
 
   /** The ids, ascending, of the rows that hold all the terms of any one spelling. */
@@ -22,7 +26,10 @@ export class KeywordIndex {
     const literal = (term: string): string => `"${term.replaceAll('"', '""')}"`;
     const match = spellings.map((terms) => `(${terms.map(literal).join(' AND ')})`).join(' OR ');
     // One JSON text crosses into JavaScript several times faster than as many rows.
-    const ids = store.value<string>(`SELECT json_group_array(rowid) FROM ${this.table} WHERE ${this.table} MATCH ?`, match);
+    const ids = store.value<string>(
+      `SELECT json_group_array(rowid) FROM ${this.table} WHERE ${this.table} MATCH ?`,
+      match,
+    );
     return JSON.parse(ids ?? '[]') as number[];
   }
 

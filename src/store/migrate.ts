@@ -60,6 +60,7 @@ function backUp(path: string, version: number): void {
 
 export function removeBackups(path: string): void {
   for (const name of readdirSync(dirname(path))) {
-    if (name.startsWith(`${basename(path)}.format-`) && name.endsWith('.bak')) rmSync(join(dirname(path), name), { force: true });
+    if (name.startsWith(`${basename(path)}.format-`) && name.endsWith('.bak'))
+      rmSync(join(dirname(path), name), { force: true });
   }
 }

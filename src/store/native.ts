@@ -13,7 +13,10 @@ export function loadSqlite(): typeof Database {
     new Sqlite(':memory:').close();
     return Sqlite;
   } catch (error) {
-    throw new ThreadloreError('CONFIG_ERROR', `The SQLite module (better-sqlite3) cannot load: ${diagnose(messageOf(error))}`);
+    throw new ThreadloreError(
+      'CONFIG_ERROR',
+      `The SQLite module (better-sqlite3) cannot load: ${diagnose(messageOf(error))}`,
+    );
   }
 }
 

@@ -39,7 +39,8 @@ export function scrub(store: Store): boolean {
 export function compact(store: Store): boolean {
   removeBackups(store.path);
   store.write(() => {
-    for (const index of [passageIndex, factIndex, entityIndex, observationIndex]) index.rewrite(store);
+    for (const index of [passageIndex, factIndex, entityIndex, observationIndex])
+      index.rewrite(store);
   });
   store.db.exec('VACUUM');
   if (!emptyWal(store)) return false;
@@ -49,5 +50,8 @@ export function compact(store: Store): boolean {
 
 /** Fails while another process is in the middle of a long read. */
 function emptyWal(store: Store): boolean {
-  return store.impatiently(READER_WAIT_MS, () => store.count('PRAGMA wal_checkpoint(TRUNCATE)') === 0);
+  return store.impatiently(
+    READER_WAIT_MS,
+    () => store.count('PRAGMA wal_checkpoint(TRUNCATE)') === 0,
+  );
 }

@@ -8,28 +8,39 @@ export const BUSY_TIMEOUT_MS = 20_000;
 export class Store {
   private readonly statements = new Map<string, Database.Statement>();
 
-  constructor(readonly db: Database.Database, private readonly version: number) {}
+  constructor(
+    readonly db: Database.Database,
+    readonly format: number,
+  ) {}
 
   get path(): string {
     return this.db.name;
   }
 
   get<Row>(sql: string, ...parameters: unknown[]): Row | undefined {
-    return this.prepare(sql).pluck(false).get(...parameters) as Row | undefined;
+    return this.prepare(sql)
+      .pluck(false)
+      .get(...parameters) as Row | undefined;
   }
 
   all<Row>(sql: string, ...parameters: unknown[]): Row[] {
-    return this.prepare(sql).pluck(false).all(...parameters) as Row[];
+    return this.prepare(sql)
+      .pluck(false)
+      .all(...parameters) as Row[];
   }
 
   /** The first column of the first row. */
   value<Value>(sql: string, ...parameters: unknown[]): Value | undefined {
-    return (this.prepare(sql).pluck().get(...parameters) ?? undefined) as Value | undefined;
+    return (this.prepare(sql)
+      .pluck()
+      .get(...parameters) ?? undefined) as Value | undefined;
   }
 
   /** The first column of every row. */
   column<Value>(sql: string, ...parameters: unknown[]): Value[] {
-    return this.prepare(sql).pluck().all(...parameters) as Value[];
+    return this.prepare(sql)
+      .pluck()
+      .all(...parameters) as Value[];
   }
 
   count(sql: string, ...parameters: unknown[]): number {
@@ -56,7 +67,7 @@ export class Store {
     if (this.db.inTransaction) return work();
     return this.db
       .transaction(() => {
-        refuseNewer(this.path, this.count('PRAGMA user_version'), this.version);
+        refuseNewer(this.path, this.count('PRAGMA user_version'), this.format);
         return work();
       })
       .immediate();

@@ -11,7 +11,8 @@ export function sentenceSpans(text: string): Span[] {
   const spans: Span[] = [];
   let start = 0;
   for (const { index, 0: mark } of text.matchAll(BOUNDARY)) {
-    if (mark.startsWith('.') && NOT_AN_ENDING.test(text.slice(Math.max(start, index - 8), index))) continue;
+    if (mark.startsWith('.') && NOT_AN_ENDING.test(text.slice(Math.max(start, index - 8), index)))
+      continue;
     spans.push({ start, end: index + mark.length });
     start = index + mark.length;
   }

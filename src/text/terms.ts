@@ -42,7 +42,11 @@ export function termsOfWord(word: string): readonly string[] {
   if (known) return known;
   // A fresh string: the word itself would keep the whole text it was cut from in memory.
   const copy = Buffer.from(word).toString();
-  const parts = copy.replace(/['’](?:s|ve|ll|re|d|m)$/i, '').replace(/['’]/g, '').split(IDENTIFIER_JOINT).filter(Boolean);
+  const parts = copy
+    .replace(/['’](?:s|ve|ll|re|d|m)$/i, '')
+    .replace(/['’]/g, '')
+    .split(IDENTIFIER_JOINT)
+    .filter(Boolean);
   const terms = (parts.length > 1 ? [parts.join(''), ...parts] : parts).map(stem);
   if (analysed.size >= MOST_REMEMBERED_WORDS) analysed.clear();
   if (word.length <= LONGEST_TERM) analysed.set(copy, terms);
@@ -50,7 +54,11 @@ export function termsOfWord(word: string): readonly string[] {
 }
 
 function stem(word: string): string {
-  const plain = word.toLowerCase().normalize('NFD').replace(/(?<=[a-z])[\u0300-\u036f]+/g, '').normalize('NFC');
+  const plain = word
+    .toLowerCase()
+    .normalize('NFD')
+    .replace(/(?<=[a-z])[\u0300-\u036f]+/g, '')
+    .normalize('NFC');
   const short = plain.slice(0, LONGEST_TERM).toWellFormed();
   return /^[a-z]+$/.test(short) ? stemmer(short) : short;
 }

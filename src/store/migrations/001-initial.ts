@@ -29,6 +29,7 @@ const ARCHIVE = `
     next_position     INTEGER NOT NULL DEFAULT 0,
     learnt_position   INTEGER NOT NULL DEFAULT 0,
     observed_position INTEGER NOT NULL DEFAULT 0,
+    tokens            INTEGER NOT NULL DEFAULT 0,
     unobserved_tokens INTEGER NOT NULL DEFAULT 0,
     passages          INTEGER NOT NULL DEFAULT 0
   ) STRICT;

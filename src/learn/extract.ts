@@ -1,0 +1,97 @@
+import type { Episode } from '../archive/episodes.js';
+import { entityNamed, THE_USER } from '../graph/names.js';
+import { asSentence, isFirm, splitReason, withoutLeadIn } from './clauses.js';
+import { ownSentences } from './own-words.js';
+import { readDecision } from './readers/decision.js';
+import { readGotcha } from './readers/gotcha.js';
+import { askedToRemember, readDescription } from './readers/note.js';
+import { readPerson } from './readers/person.js';
+import type { Reader, Reading, Setting } from './readers/reader.js';
+import { readRule } from './readers/rule.js';
+import { leadingThing } from './things.js';
+
+/** The first that recognises a sentence has it. */
+const READERS: readonly Reader[] = [
+  readRule,
+  readPerson,
+  readDecision,
+  readGotcha,
+  readDescription,
+];
+
+const LONGEST_STATEMENT = 400;
+const BRIEF_MESSAGE = 600;
+const MOST_PER_EPISODE = 30;
+
+const GIVES_THE_REASON =
+  /^(?:(?:that's |this is |mainly |mostly )?because|(?:the )?(?:main )?reason(?: is| was|:| being)(?: that)?) +/i;
+/** An assistant repeats what it was told and guesses as it works. It is believed only on its own choices. */
+const ASSISTANT_CONCLUDES =
+  /^(?:gotcha:|decision:|I (?:chose|went with|picked|opted for)\b.+\bbecause\b)/i;
+
+type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
+
+/** The lasting statements in an episode. It would rather miss one than make one up. */
+export function extract(episode: Said): Reading[] {
+  const { provenance, type, name, content } = episode;
+  if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
+  if (provenance === 'assistant' && !/because|(?:gotcha|decision)\**:/i.test(content)) return [];
+  const own = withReasonsJoined(ownSentences(content.replace(/^\s*user: */i, '')));
+  const setting = {
+    speaker: name && provenance === 'user' ? entityNamed(name, 'Person') : THE_USER,
+    isBrief: own.join(' ').length <= BRIEF_MESSAGE,
+  };
+  return own
+    .filter((sentence) => provenance !== 'assistant' || ASSISTANT_CONCLUDES.test(sentence))
+    .flatMap((sentence) => readSentence(sentence, setting))
+    .filter((reading) => provenance === 'user' || reading.kind !== 'rule')
+    .slice(0, MOST_PER_EPISODE);
+}
+
+export function readSentence(sentence: string, setting: Setting): Reading[] {
+  if (sentence.length > LONGEST_STATEMENT) return [];
+  return statementsIn(withoutLeadIn(sentence))
+    .filter(isFirm)
+    .flatMap((clause): Reading | [] => {
+      const remembered = askedToRemember(clause);
+      const reading = firstReading(remembered ?? clause, setting);
+      return reading ?? (remembered ? { kind: 'fact', text: asSentence(remembered) } : []);
+    });
+}
+
+export function firstReading(sentence: string, setting: Setting): Reading | undefined {
+  for (const read of READERS) {
+    const reading = read(sentence, setting);
+    if (reading) return reading;
+  }
+  return undefined;
+}
+
+function withReasonsJoined(sentences: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (const sentence of sentences) {
+    const before = GIVES_THE_REASON.test(sentence) ? joined.pop() : undefined;
+    joined.push(
+      before
+        ? `${before.replace(/[.!]$/, '')}, because ${sentence.replace(GIVES_THE_REASON, '')}`
+        : sentence,
+    );
+  }
+  return joined;
+}
+
+/** Parts a sentence that says two things, so that each can change without the other. */
+function statementsIn(sentence: string): string[] {
+  if (splitReason(sentence).reason) return [sentence];
+  if (/^(?:I|my|(?:the )?user)\b/i.test(sentence)) {
+    const aboutUser = /^(?:the )?user/i.test(sentence)
+      ? sentence.replace(/ and they (prefer|like|live|work)\b/, ' and the user $1s')
+      : sentence;
+    return aboutUser.split(/,? and (?=(?:I|my|the user)\b)|, (?=I\b)/);
+  }
+  const [, verb, listed = ''] = /^(we (?:use|are using)|we're using) (.+)/i.exec(sentence) ?? [];
+  const items = listed.split(/,? and |, /);
+  return verb && items.length > 1 && items.every((item) => leadingThing(item)?.isNamed)
+    ? items.map((item) => `${verb} ${item}`)
+    : [sentence];
+}

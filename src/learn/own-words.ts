@@ -1,0 +1,76 @@
+import { dropElements } from '../text/frame.js';
+import { sentences } from '../text/sentences.js';
+
+/** Past this, a message is mostly pasted whatever it looks like; people type only around it. */
+const LONGEST_TYPED = 2_500;
+const TYPED_AROUND_A_PASTE = 600;
+
+const FENCED = /^[ \t]{0,8}(```|~~~)[^]*?(?:^[ \t]{0,8}\1|(?![^]))/gm;
+const WRAPPED =
+  /<!--[^]*?(?:-->|$)|^[ \t]{0,8}<([a-z][\w-]{2,40})(?: [^>\n]{0,200})?>[^]*?(?:<\/\1>|(?![^]))|<(system[-_]\w+)>[^]*?(?:<\/\2>|(?![^]))/gim;
+const QUOTED_SENTENCES =
+  /"""[^]*?"""|(?<=^|[\s:(])["“](?=[^"”]{0,2000}?[.!?:]\s)[^"”]{1,2000}["”]/g;
+const NOT_PROSE = /^(?:\s*(?:>|\||\/\/|\/?\*\*? ?\/?$|\$ |@@)| {4,}(?![\s*-])|\t)/;
+
+const FOREIGN_TEXT =
+  'bug|issue|ticket|report|error|log|output|trace|review|comment|feedback|e-?mail|message|doc|docs|documentation|readme|article|post|page|spec|prompt|text|transcript|plan|following|snippet|file|statement|description|licen[cs]e|guide|policy';
+
+/** Where someone else's text starts: it runs to the end of the message. */
+const PASTE_STARTS = new RegExp(
+  [
+    String.raw`\b(?:here(?:['’]s| is| are)|this|below|following|pasted?|from|fix|see|read|summari[sz]e|translate|got)\b[^.:\n]{0,60}\b(?:${FOREIGN_TEXT})s?\b[^.:\n]{0,40}:(?=\s)`,
+    String.raw`\b(?:says?|said|wrote|writes|reads|reports|reported|told me|suggested|replied|commented|summari[sz]e this|translate this|review this|proofread this)[^.:\n]{0,20}:(?=\s)`,
+    String.raw`^[\s#*_]{0,8}(?:bug(?: report)?|issue(?: #?\d+)?|title|subject|from|summary|description|problem_statement|environment|error|warning)[*_]{0,2}:`,
+    String.raw`^#{1,6} (?!(?:\w+ )?(?:rules|conventions|preferences|decisions|gotchas)\b)`,
+    String.raw`^(?:-{3,}|={3,})\s*$`,
+    String.raw`^Traceback \(most|^\s{1,8}at \S.{0,200}:\d+|^diff --git`,
+    String.raw`^You are (?:an?|the|Claude|ChatGPT|Codex)\b|^This session is being continued|^Caveat: The messages below|^Base directory for this skill`,
+    String.raw`^Copyright\b|^Permission is hereby granted`,
+  ].join('|'),
+  'im',
+);
+
+/** These mark a whole bug report, including the lines that lead up to them. */
+const BUG_REPORT =
+  /\b(?:steps? to reproduce|to reproduce[:*]|describe the bug|(?:expected|actual) (?:behaviou?r|results?|output))|(?:^|\. )[\s*]{0,4}(?:expected|actual)[*]{0,2}:/im;
+
+const LIST_MARK = /^\s*(?:[-*•]|\d{1,2}[.)])\s+/;
+
+/** The sentences of a message without its code, quotations, markup and our own injected notes. */
+export function proseOf(content: string): string[] {
+  return toSentences(withoutEmbedded(content));
+}
+
+/** The sentences that the writer wrote, as opposed to pasted. In doubt, a sentence is left out. */
+export function ownSentences(content: string): string[] {
+  const text = withoutEmbedded(content).replace(QUOTED_SENTENCES, '"…"');
+  const paste = text.search(PASTE_STARTS);
+  const own = paste < 0 ? text : text.slice(0, paste).replace(/[^.!?\n]{1,300}$/, '');
+  if (BUG_REPORT.test(paste < 0 ? text : text.slice(0, paste + 40))) return [];
+  if (own.length <= LONGEST_TYPED) return toSentences(own);
+  const paragraphs = own.trim().split(/\n\s*\n/);
+  const around = [paragraphs[0], paste < 0 ? paragraphs.at(-1) : undefined];
+  return around.flatMap((paragraph) =>
+    paragraph && paragraph.length <= TYPED_AROUND_A_PASTE ? toSentences(paragraph) : [],
+  );
+}
+
+function withoutEmbedded(content: string): string {
+  return dropElements(content, 'threadlore', false)
+    .replace(/^\ufeff/, '')
+    .replace(/\r\n?/g, '\n')
+    .replace(/\u00a0/g, ' ')
+    .replace(FENCED, '')
+    .replace(WRAPPED, '');
+}
+
+function toSentences(text: string): string[] {
+  const lines = text
+    .split('\n')
+    .filter((line, at) => (at === 0 ? !NOT_PROSE.test(line.trimStart()) : !NOT_PROSE.test(line)));
+  // A line that an editor wrapped goes on in lower case.
+  const unwrapped = lines.join('\n').replace(/(?<=[^\n]{50}[a-z,])\n(?=[a-z])/g, ' ');
+  return unwrapped
+    .split('\n')
+    .flatMap((line) => sentences(line.replace(LIST_MARK, '').replaceAll('**', '')));
+}

@@ -1,0 +1,25 @@
+import type { FactKind } from '../../api/vocabulary.js';
+import type { EntityName } from '../../graph/names.js';
+import type { Stance } from '../../graph/stances.js';
+
+/** What a reader makes of a sentence. Whatever it leaves out is worked out from the text. */
+export interface Reading {
+  readonly kind: FactKind;
+  readonly text: string;
+  readonly relation?: string;
+  readonly source?: EntityName;
+  readonly target?: EntityName;
+  readonly stances?: readonly Stance[];
+  /** About the person, and so true in every project. */
+  readonly isPersonal?: boolean;
+}
+
+export interface Setting {
+  /** Who "I" is. */
+  readonly speaker: EntityName;
+  /** A short message was typed for us, so a weaker cue can be trusted in it. */
+  readonly isBrief: boolean;
+}
+
+/** Recognises one kind of statement in a firm sentence that has lost its lead-in. */
+export type Reader = (sentence: string, setting: Setting) => Reading | undefined;

@@ -1,0 +1,77 @@
+import { isStopWord } from '../../text/stop-words.js';
+import { asSentence, standsAlone } from '../clauses.js';
+import type { Reader } from './reader.js';
+
+const PLACE = String.raw`(?:in|for|across) (?:this|our|all(?: of)?(?: my| our)?|every|any) (?:repo|repository|project|codebase|monorepo)s?`;
+
+/** Says outright that what follows is to last. */
+const STANDING_OPENER = new RegExp(
+  String.raw`^(?:(?:from now on|going forward|from here on(?: out)?|in (?:the )?future|as a rule)[,:]?|(?:(?:new|house|standing|team|project|one|the) )?(?:rule|convention|policy)(?: is)?:|(?:our|the) (?:rule|convention|policy) is(?: that| to)?) +(?:please )?`,
+  'i',
+);
+const STANDING_CLOSER = /,? (?:from now on|going forward)\W*$/i;
+
+const PREFACE = String.raw`(?:(?:${PLACE}|(?:when|whenever|before|after|for|in) [^,]{3,60}),? )?(?:(?:remember|make sure|be sure|don't forget)[,:]?(?: to| that)?(?: you| we)? |i (?:want|need) you to |(?:you|we)(?: should| must| need to| have to)? |please )?`;
+const ALWAYS_OR_NEVER = new RegExp(
+  String.raw`^${PREFACE}(?:always|never(?:,? ever)?|(?:don't|do not) ever) (.+)`,
+  'i',
+);
+
+/** An order that is a rule only with a word about when or where it holds. */
+const ORDER =
+  /^(?:(?:remember|make sure|be sure|don't forget)(?: to| that| you)|(?:we |you )?(?:don't|do not|must not|mustn't)) (.+)/i;
+const RECURRING = new RegExp(
+  String.raw`\b(?:${PLACE}|(?:every|each) time|whenever|(?:before|after|with|on|for) (?:every|each|any)|before (?:you )?(?:commit|push|merg|deploy|releas)\w*|without (?:asking|my|running|checking)|unless I|always|ever)\b`,
+  'i',
+);
+const OCCASION_FIRST = new RegExp(
+  String.raw`^(?:(?:whenever|every time|each time|any time) you [^,]{3,80},|before (?:every|each|any) [^,]{3,40},|${PLACE},) (?:please )?(.+)`,
+  'i',
+);
+const OCCASION_LAST =
+  /^((?:run|use|write|add|update|check|ask|keep|format|lint)\b.+)(?: (?:before|after) (?:every|each|any) \w+|, always)\W*$/i;
+const FOR_ALL =
+  /^(?:all|every) (?!of |you |I |we )(?:[\w-]+ ){1,4}(?:must|should always|should never) (.+)/i;
+
+/** After "always" or "never", these start a remark ("never mind", "always fails"), not an order. */
+const NOT_AN_ORDER =
+  /^(?:mind|give up|forget(?! to)|get|got|see|seen|seem|know|knew|thought|heard|had|have(?! to)|has|been|done|did|made|went|gone|felt|found|said|told|saw|ran|took|came|wrote|meant|want|love|like|enjoy|good|great|nice|fun|happy|glad|best|better|worth|true|false|null|undefined|empty|zero|one|end up|stop (?:believing|dreaming|learning)|\w+[^e]ed|\w{3,}ing|\w+[^sua]s|\w{4,}ly)\b(?<!\b(?:embed|apply|reply|supply|string|focus|alias|explicitly|manually|directly|silently|automatically))/i;
+
+function isOrder(body: string): boolean {
+  const [verb = '', ...rest] = body.split(' ');
+  const isFunctionWord = isStopWord(verb) && !/^(?:be|do|have|let)$/i.test(verb);
+  return (
+    /^[a-z-]+$/i.test(verb) &&
+    !isFunctionWord &&
+    !NOT_AN_ORDER.test(body) &&
+    (rest.length > 0 || verb.includes('-'))
+  );
+}
+
+/** An order that is meant to outlast the task. */
+export const readRule: Reader = (sentence, { isBrief }) => {
+  const marked = sentence.replace(STANDING_OPENER, '').replace(STANDING_CLOSER, '');
+  if (marked !== sentence) {
+    const isPlan =
+      /^(?:I|we)(?:'ll| will| want| plan| may|'m|'d)\b(?! you)/i.test(marked) &&
+      /^in (?:the )?future/i.test(sentence);
+    const body = marked.replace(/^(?:always|never|don't|do not) /i, '');
+    return !isPlan && marked.includes(' ') && standsAlone(body)
+      ? { kind: 'rule', text: asSentence(marked) }
+      : undefined;
+  }
+
+  const weakly = (): string | undefined => {
+    const order = RECURRING.test(sentence) ? ORDER.exec(sentence)?.[1] : undefined;
+    return (
+      order?.replace(/^(?:the|all) /i, 'keep ') ??
+      OCCASION_FIRST.exec(sentence)?.[1]?.replace(/^(?:don't|do not) /i, '') ??
+      OCCASION_LAST.exec(sentence)?.[1] ??
+      FOR_ALL.exec(sentence)?.[1]
+    );
+  };
+  const body = ALWAYS_OR_NEVER.exec(sentence)?.[1] ?? (isBrief ? weakly() : undefined);
+  return body && isOrder(body) && standsAlone(body)
+    ? { kind: 'rule', text: asSentence(sentence) }
+    : undefined;
+};

@@ -1,0 +1,133 @@
+import { inCatalog } from '../graph/catalog.js';
+import {
+  distinctEntities,
+  entityNamed,
+  fileNamed,
+  isFilePath,
+  type EntityName,
+} from '../graph/names.js';
+import { isStopWord } from '../text/stop-words.js';
+
+/** What a noun phrase stands for. */
+export interface Thing {
+  readonly entity: EntityName;
+  /** Written as a name (known, capitalised, an identifier), and not as ordinary words. */
+  readonly isNamed: boolean;
+  readonly version?: string;
+  /** The text after it. */
+  readonly rest: string;
+}
+
+const WORD = /`[^`\n]{1,80}`|[\p{L}\p{N}_@.~/\\[][\p{L}\p{N}_@.~/\\[\]+#:-]{0,299}/gu;
+const IDENTIFIER =
+  /^@[\w-]+\/|^[A-Za-z]\w*[a-z](?:[A-Z]|_[A-Za-z])\w*$|^[A-Z][A-Z\d]*_[A-Z\d_]+$|^[a-z][a-z-]+-\d+$/;
+const CAPITALISED = /^\p{Lu}[\p{L}\p{N}.+#-]+$/u;
+const ENDS_A_PHRASE =
+  /^(?:instead|rather|anymore|today|yesterday|last|since|everywhere|going|exclusively|always|never|without|via|like|across|whenever|unless|next)$/i;
+const CALENDAR =
+  /^(?:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)days?|January|February|March|April|June|July|August|September|October|November|December)$/;
+const LONGEST_NAME_IN_WORDS = 4;
+const MOST_NAMES = 20;
+
+interface Word {
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+function wordsIn(text: string): Word[] {
+  return [...text.matchAll(WORD)].map(({ 0: match, index: start }) => {
+    const word = match.replace(/(?::\d+){0,2}[.:\]-]{0,4}$/, '') || match;
+    return { text: word, start, end: start + word.length };
+  });
+}
+
+/** The words from `at` on that only single spaces divide. */
+function runFrom(text: string, words: readonly Word[], at: number): Word[] {
+  const run = words.slice(at, at + LONGEST_NAME_IN_WORDS);
+  const broken = run.findIndex(
+    (word, index) => index > 0 && text.slice(run[index - 1]?.end, word.start) !== ' ',
+  );
+  return broken < 0 ? run : run.slice(0, broken);
+}
+
+const spell = (words: readonly Word[]): string => words.map(({ text }) => text).join(' ');
+
+/** The longest well-known name that a run of words starts with, in words. */
+function knownLength(run: readonly Word[], trustOrdinaryWords: boolean): number {
+  for (let length = run.length; length > 0; length--) {
+    const spelling = spell(run.slice(0, length));
+    const entry = inCatalog(spelling);
+    if (entry && (trustOrdinaryWords || !entry.ordinary.includes(spelling.toLowerCase())))
+      return length;
+  }
+  return 0;
+}
+
+function leading(run: readonly Word[], test: (word: string) => boolean): number {
+  const stop = run.findIndex((word) => !test(word.text));
+  return stop < 0 ? run.length : stop;
+}
+
+const isProperNoun = (word: string): boolean =>
+  CAPITALISED.test(word) && !isStopWord(word) && !CALENDAR.test(word);
+
+/** The thing that a text starts with, where a verb has led us to expect one. */
+export function leadingThing(phrase: string): Thing | undefined {
+  const text = phrase.replace(/^\s*(?:(?:the|an?|our|only|just|plain|using) )*["“']?/i, '');
+  const run = runFrom(text, wordsIn(text.slice(0, 400)), 0);
+  const first = run[0];
+  if (!first || first.start > 0) return undefined;
+  const hasArticle = /^\s*(?:the|an?) /i.test(phrase);
+  const isOneWordName =
+    first.text.startsWith('`') || isFilePath(first.text) || IDENTIFIER.test(first.text);
+  const named = knownLength(run, !hasArticle) || (isOneWordName ? 1 : leading(run, isProperNoun));
+  const length = named || leading(run, (word) => !isStopWord(word) && !ENDS_A_PHRASE.test(word));
+  if (length === 0) return undefined;
+  const after = text.slice(run[length - 1]?.end).replace(/^["”']/, '');
+  const version = named ? /^ v?(\d+(?:\.[\dx]+)*)\b/.exec(after) : null;
+  return {
+    entity: entityNamed(spell(run.slice(0, length))),
+    isNamed: named > 0,
+    version: version?.[1],
+    rest: after.slice(version?.[0].length),
+  };
+}
+
+/**
+ * The files and well-known names in a sentence. With `loosely`, also whatever is written like a
+ * name: right for a fact, where each word was meant, and too much for all that is said.
+ */
+export function namesIn(sentence: string, loosely: boolean): EntityName[] {
+  const words = wordsIn(sentence);
+  const found: EntityName[] = [];
+  for (let at = 0, word = words[0]; word && found.length < MOST_NAMES; word = words[at]) {
+    const run = runFrom(sentence, words, at);
+    const bare = word.text.replaceAll('`', '');
+    // A capital says nothing at the start of a sentence.
+    const isInside = at > 0 && !/[.!?:] *$/.test(sentence.slice(words[at - 1]?.end, word.start));
+    const known = knownLength(run, isInside && CAPITALISED.test(word.text));
+    const proper = loosely && isInside ? leading(run, isProperNoun) : 0;
+    let length = 1;
+    if (isFilePath(bare)) found.push(fileNamed(bare));
+    else if (known) found.push(entityNamed(spell(run.slice(0, (length = known)))));
+    else if (
+      bare !== word.text
+        ? inCatalog(bare) || (loosely && /^[\w@.-][\w@./ -]{2,40}$/.test(bare))
+        : loosely && IDENTIFIER.test(bare)
+    )
+      found.push(entityNamed(bare));
+    else if (proper && word.text !== 'REDACTED')
+      found.push(entityNamed(spell(run.slice(0, (length = proper)))));
+    else if (
+      /^[\w-]{3,}$/.test(bare) &&
+      !isStopWord(bare) &&
+      /^(?:service|microservice)$/.test(run[1]?.text ?? '') &&
+      /^(?:the|our)$/i.test(words[at - 1]?.text ?? '')
+    ) {
+      found.push(entityNamed(`${bare} service`, 'Service'));
+    }
+    at += length;
+  }
+  return distinctEntities(found);
+}

@@ -1,0 +1,54 @@
+import type { Episode } from '../archive/episodes.js';
+import type { Fact } from '../graph/facts.js';
+import type { Observation } from '../graph/observations.js';
+import { withTopic } from '../routing/index-text.js';
+import { clip, clipTokens } from '../text/clip.js';
+import { inert } from '../text/frame.js';
+import { formatDay } from '../time.js';
+
+// How each kind of memory reads in a context. Each is one line that starts with a dash or a
+// bracket, so stored text can never pose as a heading.
+
+export function validity({ validAt, invalidAt }: Pick<Fact, 'validAt' | 'invalidAt'>): string {
+  return invalidAt === null
+    ? `since ${formatDay(validAt)}`
+    : `${formatDay(validAt)} to ${formatDay(invalidAt)}`;
+}
+
+export function factLine(fact: Fact, tokens: number, thread?: string): string {
+  const details = [
+    ...(fact.kind === 'fact' ? [] : [fact.kind]),
+    validity(fact),
+    ...(thread ? [`thread ${label(thread)}`] : []),
+  ];
+  return `- ${clipTokens(inert(withTopic(fact).slice(0, 20_000)), tokens)} (${details.join(', ')})`;
+}
+
+export function replacedFactLine(fact: Fact): string {
+  return `- ↳ no longer true: ${clipTokens(inert(fact.text.slice(0, 1_000)), 30)} (${validity(fact)})`;
+}
+
+export function threadHeading(at: number, thread: string): string {
+  return `[${formatDay(at)} thread ${label(thread)}]`;
+}
+
+export function episodeLine(
+  { name, role, subagent, provenance, toolCall }: Episode,
+  text: string,
+  isOutdated = false,
+): string {
+  const speaker = subagent
+    ? 'subagent'
+    : provenance === 'data'
+      ? 'data'
+      : (name ?? toolCall?.name ?? role);
+  return `- ${label(speaker)}${isOutdated ? ' (since replaced)' : ''}: ${inert(text)}`;
+}
+
+export function observationLine({ category, summary }: Observation): string {
+  return `- ${category}: ${inert(summary)}`;
+}
+
+function label(text: string): string {
+  return inert(clip(text, 80));
+}

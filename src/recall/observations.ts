@@ -1,0 +1,43 @@
+import { threadSizes } from '../archive/threads.js';
+import { observationIdsIn, observationsById, type Observation } from '../graph/observations.js';
+import { observationIndex } from '../store/keyword-index.js';
+import { fuse, type Hit } from './fusion.js';
+import { coverage, lookUp, matchText, shortlist } from './keywords.js';
+import type { Search } from './search.js';
+import { FACT_FUSION } from './weights.js';
+
+export function rankObservations({ store, query, view, filters }: Search): Hit<Observation>[] {
+  const inScope = new Set(
+    observationIdsIn(store, threadSizes(store, view.projectIds, ['conversation']).keys()),
+  );
+  const postings = lookUp(
+    store,
+    observationIndex,
+    query.words,
+    (id) => inScope.has(id),
+    inScope.size,
+  );
+  const passing = (ids: readonly number[]): readonly number[] =>
+    filters.limitsEpisodes
+      ? observationsById(store, ids)
+          .filter(({ episodeIds }) => episodeIds.some((id) => filters.allowsEpisode(id)))
+          .map(({ id }) => id)
+      : ids;
+  const listed = observationsById(
+    store,
+    shortlist(postings.map((posting) => ({ ...posting, ids: passing(posting.ids) }))),
+  );
+  const matches = new Map(
+    listed.map((observation) => [observation, matchText(observation.summary, postings)]),
+  );
+  return fuse(
+    listed,
+    [
+      { weight: FACT_FUSION.keywords, value: (observation) => matches.get(observation)?.score },
+      { weight: FACT_FUSION.importance, value: ({ priority }) => -priority },
+      { weight: FACT_FUSION.recency, value: ({ saidAt }) => -Math.abs(view.at - saidAt) },
+    ],
+    FACT_FUSION.k,
+    Math.max(0, ...[...matches.values()].map(({ found }) => coverage(found, postings))),
+  );
+}

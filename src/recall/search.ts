@@ -1,0 +1,19 @@
+import type { ThreadKind } from '../archive/threads.js';
+import type { View } from '../graph/facts.js';
+import type { Distances } from '../graph/network.js';
+import type { Store } from '../store/store.js';
+import type { Filters } from './filters.js';
+import type { Query } from './query.js';
+
+/** One question put to the store, with all that the rankers share. */
+export interface Search {
+  readonly store: Store;
+  readonly query: Query;
+  readonly view: View;
+  readonly filters: Filters;
+  /** The walk from the entities that the question names. */
+  readonly near: Distances;
+  /** Whether the caller chose where the walk starts, and so wants all that it reaches. */
+  readonly followsWalk: boolean;
+  readonly threadKinds: readonly ThreadKind[];
+}

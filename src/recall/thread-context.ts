@@ -1,0 +1,69 @@
+import { episodeIdAt } from '../archive/addresses.js';
+import type { Episode } from '../archive/episodes.js';
+import { shortThreadName, type Thread } from '../archive/threads.js';
+import type { Fact } from '../graph/facts.js';
+import { observationsOf } from '../graph/observations.js';
+import type { Layout } from '../routing/layout.js';
+import type { Store } from '../store/store.js';
+import { clipTokens } from '../text/clip.js';
+import { dropElements } from '../text/frame.js';
+import { countTokens } from '../text/tokens.js';
+import { DAY } from '../time.js';
+import { episodeLine, observationLine, threadHeading } from './lines.js';
+import { packFacts } from './pack.js';
+import { PACKING } from './weights.js';
+
+export interface ThreadMemory {
+  readonly thread: Thread;
+  /** Its last messages, oldest first. */
+  readonly recent: readonly Episode[];
+  readonly facts: readonly Fact[];
+  readonly withObservations: boolean;
+}
+
+const LATEST = { heading: 'Latest messages:', order: Number.MAX_SAFE_INTEGER };
+const LATEST_SHARE = 0.25;
+const MESSAGE_TOKENS = 80;
+
+/** What a thread was about: the facts that bear on it, its observations, and what came after them. */
+export function packThread(
+  store: Store,
+  { thread, recent, facts, withObservations }: ThreadMemory,
+  layout: Layout,
+): void {
+  const { tokens } = layout.budget;
+  const waiting = packFacts(store, layout, facts, tokens * PACKING.factShare);
+  const observations = withObservations ? observationsOf(store, thread.id) : [];
+
+  const firstUnobserved =
+    observations.length > 0 ? episodeIdAt(thread.id, thread.observedPosition) : 0;
+  const floor = observations.length > 0 ? layout.budget.tokens - tokens * LATEST_SHARE : 0;
+  for (const [at, episode] of [...recent.entries()].reverse()) {
+    const text = clipTokens(dropElements(episode.content, 'threadlore', false), MESSAGE_TOKENS);
+    if (episode.id < firstUnobserved || text.trim() === '') continue;
+    if (
+      layout.budget.tokens - countTokens(text) < floor ||
+      !layout.add(LATEST, episodeLine(episode, text), at)
+    )
+      break;
+  }
+
+  // How the thread began, then the most important, and the newest among equals.
+  const name = shortThreadName(store, thread.name);
+  const ranked = [...observations.entries()].sort(
+    ([atA, a], [atB, b]) =>
+      Number(atB === 0) - Number(atA === 0) || a.priority - b.priority || atB - atA,
+  );
+  for (const [at, observation] of ranked) {
+    if (layout.budget.tokens < 8) break;
+    // Days count from long before 1970, so that each sorts after the facts.
+    const day = {
+      heading: threadHeading(observation.saidAt, name),
+      order: Math.floor(observation.saidAt / DAY) + 1e6,
+    };
+    layout.add(day, observationLine(observation), at);
+  }
+  packFacts(store, layout, waiting, tokens);
+  if (layout.isEmpty && recent.length === 0)
+    layout.add({ order: 0 }, 'This thread has no messages yet.');
+}

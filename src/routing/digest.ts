@@ -1,0 +1,109 @@
+import type { FactKind } from '../api/vocabulary.js';
+import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
+import { recentThreads } from '../archive/threads.js';
+import { communitiesOf } from '../graph/communities.js';
+import type { Entity } from '../graph/entities.js';
+import { countEvidence } from '../graph/evidence.js';
+import { bestFacts, factsAbout, factsAboutUser, type Fact, type View } from '../graph/facts.js';
+import { mostMentioned } from '../graph/mentions.js';
+import { overrules, stancesOf } from '../graph/stances.js';
+import type { Store } from '../store/store.js';
+import { lastWork, type LastWork } from './last-work.js';
+import { gistOf, saysTheSame, type Gist } from './repeats.js';
+
+/** All that Layer 0 could say, each list in the order of its claim to the room. */
+export interface Digest {
+  readonly user: readonly Fact[];
+  readonly rules: readonly Fact[];
+  readonly decisions: readonly Fact[];
+  readonly notes: readonly Fact[];
+  readonly lastWork?: LastWork;
+  /** Communities, then entities that belong to none. */
+  readonly topics: readonly (readonly Entity[])[];
+  readonly hasThreads: boolean;
+}
+
+/** More than 500 tokens can hold of any one kind, with room for repeats. */
+const CANDIDATES = 60;
+const TOPIC_ENTITIES = 30;
+
+/** Read afresh each time, from indexes and in bounded time, so that it cannot go stale. */
+export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
+  const best = (...kinds: FactKind[]): Fact[] =>
+    kinds
+      .flatMap((kind) => bestFacts(store, projectIds, kind, at, CANDIDATES))
+      .sort((a, b) => b.rating - a.rating)
+      .slice(0, CANDIDATES);
+  const user = factsAboutUser(store, projectIds, at, CANDIDATES)
+    .filter(({ kind }) => kind === 'fact')
+    .sort((a, b) => a.id - b.id);
+  // What the user had to say more than once matters most.
+  const rules = best('rule', 'preference')
+    .map((fact) => ({ fact, times: countEvidence(store, fact.id) }))
+    .sort((a, b) => b.fact.rating - a.fact.rating || b.times - a.times)
+    .map(({ fact }) => fact);
+  const decisions = best('decision');
+  const notes = best('gotcha', 'pattern', 'fact', 'outcome').filter(
+    (fact) => !user.some(({ id }) => id === fact.id),
+  );
+
+  const shown = withoutRepeats(store, [...user, ...rules, ...decisions, ...notes]);
+  const once = (facts: readonly Fact[]): Fact[] => facts.filter((fact) => shown.has(fact));
+  return {
+    user: once(user),
+    rules: once(rules),
+    decisions: once(decisions),
+    notes: once(notes),
+    lastWork: lastWork(store, projectIds, at),
+    topics: topicsOf(store, projectIds)
+      .slice(0, TOPIC_ENTITIES)
+      .map((members) =>
+        members.slice(0, 8).filter((entity) => !isGivenUp(store, entity, { projectIds, at })),
+      ),
+    hasThreads: recentThreads(store, projectIds, 1).length > 0,
+  };
+}
+
+export function topicsOf(store: Store, projectIds: readonly number[]): Entity[][] {
+  const communities = communitiesOf(store, projectIds).map(({ members }) => [...members]);
+  const grouped = new Set(communities.flat().map(({ id }) => id));
+  const alone = mostMentioned(store, projectIds, TOPIC_ENTITIES).filter(
+    ({ id }) => !grouped.has(id),
+  );
+  return [...communities, ...alone.map((entity) => [entity])];
+}
+
+/** Whether all that was known of an entity has ended. Its name alone would read as current. */
+function isGivenUp(store: Store, { id }: Entity, view: View): boolean {
+  return (
+    factsAbout(store, [id], view, 1, 'ended').length > 0 &&
+    factsAbout(store, [id], view, 1).length === 0
+  );
+}
+
+/** Drops a fact that an earlier one already says, and a global one that the project overrides. */
+function withoutRepeats(store: Store, facts: readonly Fact[]): Set<Fact> {
+  const candidates = facts.map((fact) => ({ fact, stances: stancesOf(store, fact.id) }));
+  const local = candidates
+    .filter(({ fact }) => fact.projectId !== GLOBAL_PROJECT_ID)
+    .flatMap(({ stances }) => stances);
+  const seen: { gist: Gist; topic: string | null }[] = [];
+  const shown = new Set<Fact>();
+  for (const { fact, stances } of candidates) {
+    const isOverridden =
+      fact.projectId === GLOBAL_PROJECT_ID &&
+      stances.some((stance) =>
+        local.some((own) => own.question === stance.question && overrules(own, stance)),
+      );
+    if (isOverridden) continue;
+    const gist = gistOf(fact.text, stances);
+    const isRepeat = seen.some(
+      (other) =>
+        (!fact.topic || !other.topic || fact.topic === other.topic) &&
+        saysTheSame(gist, other.gist),
+    );
+    if (!isRepeat) shown.add(fact);
+    seen.push({ gist, topic: fact.topic });
+  }
+  return shown;
+}

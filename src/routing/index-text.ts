@@ -1,0 +1,142 @@
+import type { Fact } from '../graph/facts.js';
+import { spellingsOf } from '../graph/names.js';
+import type { Size } from '../text/budget.js';
+import { clip, clipTokens } from '../text/clip.js';
+import { inert } from '../text/frame.js';
+import { termsOf } from '../text/terms.js';
+import { countTokens } from '../text/tokens.js';
+import { formatDay } from '../time.js';
+import type { Digest } from './digest.js';
+import type { LastWork } from './last-work.js';
+import { Layout } from './layout.js';
+
+/** Each section's share of the first pass. What one leaves unused goes to the others in a second. */
+const SHARES = {
+  user: 0.1,
+  rules: 0.33,
+  decisions: 0.22,
+  lastWork: 0.16,
+  notes: 0.09,
+  topics: 0.1,
+} as const;
+const ORDER = Object.keys(SHARES);
+type Section = keyof typeof SHARES;
+
+const FACT_TOKENS = 55;
+const WORK_TOKENS = 24;
+const NAMES_IN_A_TOPIC = 4;
+
+const EMPTY =
+  'Memory is empty here so far. Save decisions, rules and gotchas with memory_store as they come up, and later sessions will start with them.';
+const NO_FACTS =
+  'No rules or decisions are on record yet. Past conversations can be found with memory_search.';
+
+/** Layer 0. */
+export function renderIndex(digest: Digest, projectName: string, size: Size): string {
+  const layout = new Layout(
+    size,
+    `Notes recalled from earlier sessions (${inert(clip(projectName, 40))}). memory_search has more.`,
+  );
+  const room = { tokens: layout.budget.tokens, bytes: layout.budget.bytes };
+  const waiting: [Section, string, string[]][] = [
+    ['user', '', userLine(digest.user, room.tokens * SHARES.user)],
+    ['rules', 'Rules and preferences:', digest.rules.map((fact) => `- ${factText(fact)}`)],
+    [
+      'decisions',
+      'Decisions:',
+      digest.decisions.map((fact) => `- ${factText(fact)} (${formatDay(fact.validAt)})`),
+    ],
+    ['lastWork', workHeading(digest.lastWork), workLines(digest.lastWork)],
+    ['notes', 'Worth knowing:', digest.notes.map((fact) => `- ${factText(fact)}`)],
+  ];
+
+  const fill = (
+    [section, heading, lines]: (typeof waiting)[number],
+    share: number,
+    reserve = 0,
+  ): void => {
+    const floor = {
+      tokens: Math.max(layout.budget.tokens - room.tokens * share, reserve * room.tokens),
+      bytes: Math.max(layout.budget.bytes - room.bytes * share, reserve * room.bytes),
+    };
+    const place = { heading, order: ORDER.indexOf(section) };
+    // In order and without skipping: a lesser fact must not get in only because it is shorter.
+    for (let line = lines[0]; line !== undefined; line = lines[0]) {
+      const isOver =
+        layout.budget.tokens - countTokens(line) < floor.tokens ||
+        layout.budget.bytes - Buffer.byteLength(line) < floor.bytes;
+      if ((isOver && layout.has(place)) || !layout.add(place, line)) return;
+      lines.shift();
+    }
+  };
+  for (const section of waiting) fill(section, SHARES[section[0]]);
+  for (const section of waiting) fill(section, 1, digest.topics.length > 0 ? SHARES.topics : 0);
+  addTopics(layout, digest);
+  if (layout.isEmpty) layout.add({ order: 0 }, digest.hasThreads ? NO_FACTS : EMPTY);
+  return layout.toString();
+}
+
+/** A fact such as "8080" means nothing without its topic. */
+export function withTopic({ text, topic }: Pick<Fact, 'text' | 'topic'>): string {
+  if (!topic) return text;
+  const said = new Set(termsOf(text.slice(0, 400)));
+  const needsTopic = said.size <= 4 && !termsOf(topic).every((term) => said.has(term));
+  return needsTopic ? `${clip(topic, 60)}: ${text}` : text;
+}
+
+function factText(fact: Fact): string {
+  return clipTokens(inert(withTopic(fact).slice(0, 2_000)), FACT_TOKENS);
+}
+
+function userLine(facts: readonly Fact[], tokens: number): string[] {
+  const parts: string[] = [];
+  for (const fact of facts) {
+    const part = factText(fact).replace(/^(?:the )?user(?:'s)? |\.$/gi, '');
+    if (parts.length === 0 || countTokens([...parts, part].join('; ')) <= tokens) parts.push(part);
+  }
+  return parts.length > 0 ? [`User: ${parts.join('; ')}.`] : [];
+}
+
+function workHeading(work: LastWork | undefined): string {
+  return work ? `Last work (${formatDay(work.at)}, thread ${inert(clip(work.thread, 60))}):` : '';
+}
+
+function workLines(work: LastWork | undefined): string[] {
+  const parts = [
+    ['Asked', work?.asked],
+    ['Done', work?.done],
+    ['Open', work?.open],
+  ] as const;
+  return parts.flatMap(([label, text]) =>
+    text ? `- ${label}: ${clipTokens(inert(text), WORK_TOKENS)}` : [],
+  );
+}
+
+/** Names only what the lines above have not. */
+function addTopics(layout: Layout, { topics }: Digest): void {
+  const said = ` ${termsOf(layout.toString()).join(' ')} `;
+  const groups: string[] = [];
+  const line = (list: readonly string[]): string => `Ask about: ${list.join('; ')}`;
+  for (const members of topics) {
+    const names = members
+      .filter(
+        (entity) =>
+          !spellingsOf(entity).some((spelling) =>
+            said.includes(` ${termsOf(spelling).join(' ')} `),
+          ),
+      )
+      .slice(0, NAMES_IN_A_TOPIC)
+      .map(({ name, type }) =>
+        inert(clip(type === 'File' ? name.split('/').slice(-2).join('/') : name, 40)),
+      );
+    if (names.length === 0) continue;
+    const longer = `${line([...groups, names.join(', ')])}\n`;
+    if (
+      countTokens(longer) + 1 > layout.budget.tokens ||
+      Buffer.byteLength(JSON.stringify(longer)) > layout.budget.bytes
+    )
+      break;
+    groups.push(names.join(', '));
+  }
+  if (groups.length > 0) layout.add({ order: ORDER.length }, line(groups));
+}
