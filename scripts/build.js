@@ -35,7 +35,9 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: ['ignore', 2, 2] });
 
 function licences(inputs) {
-  const bundled = inputs.flatMap((file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []);
+  const bundled = inputs.flatMap(
+    (file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
+  );
   const folders = new Set([...bundled, 'node_modules/gpt-tokenizer'].filter(existsSync).sort());
   return [...folders]
     .map((folder) => {

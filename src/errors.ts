@@ -1,11 +1,22 @@
 export type ErrorCode =
-  | 'INVALID_ARGUMENT' | 'NOT_FOUND' | 'LIMIT_EXCEEDED' | 'CONFIG_ERROR' | 'STORE_ERROR' | 'MODEL_ERROR' | 'FORBIDDEN' | 'INTERNAL_ERROR';
+  | 'INVALID_ARGUMENT'
+  | 'NOT_FOUND'
+  | 'LIMIT_EXCEEDED'
+  | 'CONFIG_ERROR'
+  | 'STORE_ERROR'
+  | 'MODEL_ERROR'
+  | 'FORBIDDEN'
+  | 'INTERNAL_ERROR';
 
 /** Every failure that reaches a caller. The message names the cause and the next step. */
 export class ThreadloreError extends Error {
   override readonly name = 'ThreadloreError';
 
-  constructor(readonly code: ErrorCode, message: string, readonly context?: Readonly<Record<string, unknown>>) {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly context?: Readonly<Record<string, unknown>>,
+  ) {
     super(message);
   }
 }
@@ -21,7 +32,10 @@ export function codeOf(error: unknown): string {
 
 export function asThreadloreError(error: unknown): ThreadloreError {
   if (error instanceof ThreadloreError) return error;
-  return new ThreadloreError('INTERNAL_ERROR', `Unexpected failure: ${messageOf(error)}. Try again, and report it if it repeats.`);
+  return new ThreadloreError(
+    'INTERNAL_ERROR',
+    `Unexpected failure: ${messageOf(error)}. Try again, and report it if it repeats.`,
+  );
 }
 
 /** A caller's value, short enough to stand in a message. */

@@ -14,7 +14,8 @@ export function parseTime(text: string): number | undefined {
   const midnight = Date.parse(day);
   // Date.parse rolls 30 February over into March.
   if (Number.isNaN(midnight) || formatDay(midnight) !== day) return undefined;
-  const offset = zone.length === 1 ? 'Z' : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
+  const offset =
+    zone.length === 1 ? 'Z' : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
   const milliseconds = fraction.padEnd(3, '0').slice(0, 3);
   const time = Date.parse(`${day}T${hour}:${minute}:${second}.${milliseconds}${offset}`);
   return Number.isNaN(time) ? undefined : time;

@@ -5,7 +5,10 @@ import { LIMITS } from './limits.js';
 const MOST_PROBLEMS_NAMED = 3;
 
 /** Returns the request in checked form, or throws an error that names each wrong argument. */
-export function check<Schema extends z.ZodType>(schema: Schema, request: unknown): z.output<Schema> {
+export function check<Schema extends z.ZodType>(
+  schema: Schema,
+  request: unknown,
+): z.output<Schema> {
   checkNesting(request, 'The request');
   const result = schema.safeParse(withoutNulls(request ?? {}), { reportInput: true });
   if (result.success) return result.data;
@@ -21,14 +24,22 @@ export function checkNesting(value: unknown, what: string): void {
   let level = new Set([value].filter(isNested));
   for (let depth = 1; level.size > 0; depth++) {
     if (depth > LIMITS.nesting) {
-      throw new ThreadloreError('LIMIT_EXCEEDED', `${what} is nested more than ${LIMITS.nesting} levels deep. Flatten it and call again.`, { limit: LIMITS.nesting });
+      throw new ThreadloreError(
+        'LIMIT_EXCEEDED',
+        `${what} is nested more than ${LIMITS.nesting} levels deep. Flatten it and call again.`,
+        { limit: LIMITS.nesting },
+      );
     }
     level = new Set([...level].flatMap((item) => Object.values(item).filter(isNested)));
   }
 }
 
 export function requestTooLarge(): ThreadloreError {
-  return new ThreadloreError('LIMIT_EXCEEDED', 'The request is over the limit of 8 MB. Send it as several smaller ones.', { limit: LIMITS.requestBytes });
+  return new ThreadloreError(
+    'LIMIT_EXCEEDED',
+    'The request is over the limit of 8 MB. Send it as several smaller ones.',
+    { limit: LIMITS.requestBytes },
+  );
 }
 
 /** Models often write null for an argument that they mean to leave out. Metadata stays as it is. */
@@ -36,7 +47,9 @@ function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls);
   if (typeof value !== 'object' || value === null || value instanceof Date) return value;
   const entries = Object.entries(value).filter(([, field]) => field !== null);
-  return Object.fromEntries(entries.map(([key, field]) => [key, key === 'metadata' ? field : withoutNulls(field)]));
+  return Object.fromEntries(
+    entries.map(([key, field]) => [key, key === 'metadata' ? field : withoutNulls(field)]),
+  );
 }
 
 function isOverLimit(issue: z.core.$ZodIssue): boolean {
@@ -44,7 +57,9 @@ function isOverLimit(issue: z.core.$ZodIssue): boolean {
 }
 
 function describe(issue: z.core.$ZodIssue): string {
-  const path = issue.path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key).slice(0, 40)}`));
+  const path = issue.path.map((key) =>
+    typeof key === 'number' ? `[${key}]` : `.${String(key).slice(0, 40)}`,
+  );
   const argument = path.join('').slice(1, 200) || 'The request';
   switch (issue.code) {
     case 'invalid_type':
@@ -60,12 +75,20 @@ function describe(issue: z.core.$ZodIssue): string {
       return `${argument} is over the limit of ${most} ${issue.origin === 'array' ? 'items' : 'characters'}, so split it`;
     }
     case 'too_small':
-      return issue.origin === 'array' ? `${argument} must not be empty` : `${argument} must be at least ${issue.minimum}`;
+      return issue.origin === 'array'
+        ? `${argument} must not be empty`
+        : `${argument} must be at least ${issue.minimum}`;
     case 'invalid_union':
-      return `${argument} must be plain JSON`;
+      return `${argument} must be a uuid or a list of them`;
     default:
       return `${argument} ${issue.message}`;
   }
 }
 
-const TYPE_NAMES: Readonly<Record<string, string>> = { int: 'a whole number', array: 'a list', object: 'an object', record: 'an object', boolean: 'true or false' };
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  int: 'a whole number',
+  array: 'a list',
+  object: 'an object',
+  record: 'an object',
+  boolean: 'true or false',
+};

@@ -9,17 +9,24 @@ import { EPISODE_TYPES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabular
 const hasText = (text: string): boolean => text.trim() !== '';
 const name = z.string().max(LIMITS.nameCharacters).refine(hasText, 'must not be empty');
 const names = z.array(name).max(LIMITS.idsPerCall);
+const factIds = z.union([names, name.transform((uuid) => [uuid])]);
 const content = z.string().max(LIMITS.itemCharacters);
 const filledContent = content.refine(hasText, 'must not be empty');
-const query = z.string().refine(hasText, 'must not be empty').transform((text) => text.slice(0, LIMITS.queryCharacters));
+const query = z
+  .string()
+  .refine(hasText, 'must not be empty')
+  .transform((text) => text.slice(0, LIMITS.queryCharacters));
 const fraction = z.number().min(0).max(1);
 const count = (most: number): z.ZodInt => z.int().min(1).max(most);
-const metadata = z.record(z.string(), z.json());
+const metadata = z
+  .record(z.string(), z.unknown())
+  .refine((fields) => z.json().safeParse(fields).success, 'must be plain JSON');
 const project = name.optional();
 
 const time = z.string().transform((text, context) => {
   const parsed = parseTime(text);
-  if (parsed === undefined) context.addIssue('must be an ISO 8601 time, such as 2026-03-14 or 2026-03-14T09:30:00Z');
+  if (parsed === undefined)
+    context.addIssue('must be an ISO 8601 time, such as 2026-03-14 or 2026-03-14T09:30:00Z');
   return parsed ?? z.NEVER;
 });
 
@@ -45,13 +52,19 @@ export const addMessagesRequest = z.strictObject({
   messages: z.array(message).min(1).max(LIMITS.messagesPerCall).describe('Up to 1000'),
   threadId: name.optional().describe('Omit to start a thread'),
   returnContext: z.boolean().optional(),
-  ignoreRoles: z.array(z.enum(ROLES)).optional().describe('Archive these, but learn no facts from them'),
+  ignoreRoles: z
+    .array(z.enum(ROLES))
+    .optional()
+    .describe('Archive these, but learn no facts from them'),
   project,
 });
 
 export const searchRequest = z.strictObject({
   query,
-  scope: z.enum(SCOPES).optional().describe('edges are facts, nodes entities, episodes messages. Default: edges and episodes'),
+  scope: z
+    .enum(SCOPES)
+    .optional()
+    .describe('edges are facts, nodes entities, episodes messages. Default: edges and episodes'),
   limit: count(LIMITS.searchHits).optional().describe('Default 5, up to 100'),
   asOf: time.optional().describe('ISO 8601; stands in for now'),
   searchFilters: z
@@ -76,34 +89,46 @@ export const searchRequest = z.strictObject({
 });
 
 export const getContextRequest = z.strictObject({
-  query: z.string().transform((text) => text.slice(0, LIMITS.queryCharacters).trim()).optional(),
+  query: z
+    .string()
+    .transform((text) => text.slice(0, LIMITS.queryCharacters).trim())
+    .optional(),
   threadId: name.optional(),
-  maxTokens: count(LIMITS.contextTokens).optional().describe('Default 500, 2000 for a thread; up to 8000'),
+  maxTokens: count(LIMITS.contextTokens)
+    .optional()
+    .describe('Default 500, 2000 for a thread; up to 8000'),
   asOf: time.optional().describe('ISO 8601; stands in for now'),
-  mode: z.enum(['summary', 'basic']).optional().describe("basic leaves out a thread's observations"),
-  template: z.string().max(LIMITS.queryCharacters).optional().describe('Text with %{edges}, %{entities}, %{episodes}, %{observations}, %{user_summary}'),
+  mode: z
+    .enum(['summary', 'basic'])
+    .optional()
+    .describe("basic leaves out a thread's observations"),
+  template: z
+    .string()
+    .max(LIMITS.queryCharacters)
+    .optional()
+    .describe('Text with %{edges}, %{entities}, %{episodes}, %{observations}, %{user_summary}'),
   project,
 });
 
 export const storeRequest = z.strictObject({
   content: filledContent.describe('One statement that makes sense alone, with its reason'),
   kind: z.enum(FACT_KINDS).optional(),
-  topic: name.optional().describe('The question it answers, e.g. "package manager". Replaces the earlier fact on that topic'),
+  topic: name
+    .optional()
+    .describe(
+      'The question it answers, e.g. "package manager". Replaces the earlier fact on that topic',
+    ),
   subject: name.optional(),
   predicate: name.optional(),
   object: name.optional(),
   files: names.optional(),
-  causedBy: z.preprocess(asList, names).optional().describe('Fact uuids'),
-  supersedes: z.preprocess(asList, names).optional().describe('Fact uuids'),
+  causedBy: factIds.optional().describe('Fact uuids'),
+  supersedes: factIds.optional().describe('Fact uuids'),
   validAt: time.optional().describe('ISO 8601; default now'),
   importance: fraction.optional().describe('0 to 1'),
   global: z.boolean().optional().describe('True in every project'),
   project,
 });
-
-function asList(value: string | readonly string[]): unknown {
-  return typeof value === 'string' ? [value] : value;
-}
 
 export const forgetRequest = z.strictObject({
   uuids: names.min(1).optional(),
@@ -143,7 +168,11 @@ export const getUserSummaryRequest = z.strictObject({
   project,
 });
 
-export const createThreadRequest = z.strictObject({ threadId: name.optional(), metadata: metadata.optional(), project });
+export const createThreadRequest = z.strictObject({
+  threadId: name.optional(),
+  metadata: metadata.optional(),
+  project,
+});
 
 export const listThreadsRequest = z.strictObject({
   limit: count(LIMITS.idsPerCall).optional().describe('Default 50'),
@@ -151,7 +180,11 @@ export const listThreadsRequest = z.strictObject({
   project,
 });
 
-export const checkStatusRequest = z.strictObject({ messageUuids: names.optional(), episodeIds: names.optional(), project });
+export const checkStatusRequest = z.strictObject({
+  messageUuids: names.optional(),
+  episodeIds: names.optional(),
+  project,
+});
 
 export const statusRequest = z.strictObject({ project });
 
@@ -171,3 +204,10 @@ export const mergeProjectsRequest = z.strictObject({ from: name, into: name });
 /** A request as the caller writes it, and as it is once checked, with times as numbers. */
 export type Input<Schema> = z.input<Schema>;
 export type Checked<Schema> = z.output<Schema>;
+
+export const openOptions = z.strictObject({
+  home: z.string().optional(),
+  project: name
+    .refine((text) => text !== '*', 'cannot be "*" here; pass that to single reads')
+    .optional(),
+});

@@ -210,7 +210,7 @@ export interface ExploreResult {
   node?: Node;
   edge?: Edge;
   neighbours: Node[];
-  /** What holds now about an entity or file. */
+  /** What holds about an entity or file; or the facts stated just before and after a fact. */
   facts: Edge[];
   /** An entity's outdated facts; or what a fact replaced and what replaced it. Oldest first. */
   history: Edge[];

@@ -3,9 +3,23 @@
 
 export const ROLES = ['user', 'assistant', 'system', 'function', 'tool'] as const;
 export const EPISODE_TYPES = ['message', 'text', 'json'] as const;
-export const FACT_KINDS = ['fact', 'decision', 'preference', 'rule', 'gotcha', 'pattern', 'outcome'] as const;
+export const FACT_KINDS = [
+  'fact',
+  'decision',
+  'preference',
+  'rule',
+  'gotcha',
+  'pattern',
+  'outcome',
+] as const;
 export const SCOPES = ['edges', 'nodes', 'episodes', 'observations', 'communities'] as const;
-export const RERANKERS = ['rrf', 'mmr', 'node_distance', 'episode_mentions', 'cross_encoder'] as const;
+export const RERANKERS = [
+  'rrf',
+  'mmr',
+  'node_distance',
+  'episode_mentions',
+  'cross_encoder',
+] as const;
 
 export type Role = (typeof ROLES)[number];
 export type EpisodeType = (typeof EPISODE_TYPES)[number];

@@ -1,4 +1,11 @@
-import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { applyEdits, modify, parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { codeOf, messageOf, ThreadloreError } from '../errors.js';
@@ -13,12 +20,17 @@ export function readConfig(home: string): Readonly<Record<string, unknown>> {
   const path = configPath(home);
   const text = readText(path);
   const errors: ParseError[] = [];
-  const config: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
+  const config: unknown =
+    parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
   if (errors[0]) {
     const line = text.slice(0, errors[0].offset).split(/\r\n?|\n/).length;
-    throw unusable(path, `line ${line} is not valid JSON (${printParseErrorCode(errors[0].error)})`);
+    throw unusable(
+      path,
+      `line ${line} is not valid JSON (${printParseErrorCode(errors[0].error)})`,
+    );
   }
-  if (typeof config !== 'object' || Array.isArray(config)) throw unusable(path, 'it must hold one JSON object');
+  if (typeof config !== 'object' || Array.isArray(config))
+    throw unusable(path, 'it must hold one JSON object');
   return config as Record<string, unknown>;
 }
 
@@ -29,14 +41,19 @@ export function writeConfig(home: string, key: string, value: unknown): void {
   if (value === undefined && !(key in config)) return;
   const path = existsSync(configPath(home)) ? realpathSync(configPath(home)) : configPath(home);
   const text = readText(path).trim() === '' ? '{}\n' : readText(path);
-  const edits = modify(text, [key], value, { formattingOptions: { insertSpaces: true, tabSize: 2 } });
+  const edits = modify(text, [key], value, {
+    formattingOptions: { insertSpaces: true, tabSize: 2 },
+  });
   const draft = `${path}.${process.pid}.tmp`;
   try {
     mkdirSync(home, { recursive: true, mode: 0o700 });
     writeFileSync(draft, applyEdits(text, edits), { mode: 0o600 });
     renameSync(draft, path);
   } catch (error) {
-    throw new ThreadloreError('CONFIG_ERROR', `Cannot write ${path}: ${messageOf(error)}. Check that its folder is yours to write to.`);
+    throw new ThreadloreError(
+      'CONFIG_ERROR',
+      `Cannot write ${path}: ${messageOf(error)}. Check that its folder is yours to write to.`,
+    );
   }
 }
 
@@ -50,5 +67,8 @@ function readText(path: string): string {
 }
 
 function unusable(path: string, cause: string): ThreadloreError {
-  return new ThreadloreError('CONFIG_ERROR', `Cannot use ${path}: ${cause}. Correct the file, or remove it to get the defaults.`);
+  return new ThreadloreError(
+    'CONFIG_ERROR',
+    `Cannot use ${path}: ${cause}. Correct the file, or remove it to get the defaults.`,
+  );
 }

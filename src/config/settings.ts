@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { quote, ThreadloreError } from '../errors.js';
+import { quote, ThreadloreError, type ErrorCode } from '../errors.js';
 import { nearest } from '../text/nearest.js';
 import { configPath, readConfig } from './config-file.js';
 
@@ -34,7 +34,9 @@ const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[Name]> 
     fallback: 30_000,
     allowed: 'a whole number of tokens, 100 or more',
     parse: (text) => {
-      const tokens = /^\d{1,15}$|^\d{1,3}([,_]\d{3}){1,4}$/.test(text) ? Number(text.replace(/[,_]/g, '')) : 0;
+      const tokens = /^\d{1,15}$|^\d{1,3}([,_]\d{3}){1,4}$/.test(text)
+        ? Number(text.replace(/[,_]/g, ''))
+        : 0;
       return tokens >= 100 ? tokens : undefined;
     },
   },
@@ -64,28 +66,50 @@ export function findHome(given?: string): string {
 export function settingNamed(given: string): SettingName {
   const name = SETTING_NAMES.find((known) => known === given || variableOf(known) === given);
   if (name) return name;
-  throw new ThreadloreError('INVALID_ARGUMENT', `There is no setting ${quote(given)}. Use one of: ${nearest(given, SETTING_NAMES).join(', ')}.`);
+  throw new ThreadloreError(
+    'INVALID_ARGUMENT',
+    `There is no setting ${quote(given)}. Use one of: ${nearest(given, SETTING_NAMES).join(', ')}.`,
+  );
 }
 
-export function parseSetting<Name extends SettingName>(name: Name, raw: unknown, where: string): Settings[Name] {
+export function parseSetting<Name extends SettingName>(
+  name: Name,
+  raw: unknown,
+  where: string,
+  code: ErrorCode = 'CONFIG_ERROR',
+): Settings[Name] {
   const { parse, allowed } = DEFINITIONS[name];
   const isScalar = typeof raw === 'string' || typeof raw === 'number';
   const text = isScalar ? String(raw).trim() : JSON.stringify(raw);
   const value = isScalar && text !== '' ? parse(text) : undefined;
   if (value !== undefined) return value;
-  throw new ThreadloreError('CONFIG_ERROR', `${where} is ${quote(text)}. Set it to ${allowed}.`);
+  throw new ThreadloreError(code, `${where} cannot be ${quote(text)}. Set it to ${allowed}.`);
 }
 
-export function resolveSetting<Name extends SettingName>(home: string, name: Name, file = readConfig(home)): Resolved<Settings[Name]> {
+export function resolveSetting<Name extends SettingName>(
+  home: string,
+  name: Name,
+  file = readConfig(home),
+): Resolved<Settings[Name]> {
   const variable = variableOf(name);
-  if (process.env[variable]) return { value: parseSetting(name, process.env[variable], variable), source: 'environment' };
-  if (file[name] === undefined || file[name] === null) return { value: DEFINITIONS[name].fallback, source: 'default' };
-  return { value: parseSetting(name, file[name], `"${name}" in ${configPath(home)}`), source: 'config.json' };
+  if (process.env[variable])
+    return { value: parseSetting(name, process.env[variable], variable), source: 'environment' };
+  if (file[name] === undefined || file[name] === null)
+    return { value: DEFINITIONS[name].fallback, source: 'default' };
+  return {
+    value: parseSetting(name, file[name], `"${name}" in ${configPath(home)}`),
+    source: 'config.json',
+  };
 }
 
 /** Flag, then environment, then config.json, then the default. */
 export function loadSettings(home: string, flags: Partial<Settings> = {}): Settings {
   const file = readConfig(home);
-  const pick = <Name extends SettingName>(name: Name): Settings[Name] => flags[name] ?? resolveSetting(home, name, file).value;
-  return { project: pick('project'), tools: pick('tools'), observeThreshold: pick('observeThreshold') };
+  const pick = <Name extends SettingName>(name: Name): Settings[Name] =>
+    flags[name] ?? resolveSetting(home, name, file).value;
+  return {
+    project: pick('project'),
+    tools: pick('tools'),
+    observeThreshold: pick('observeThreshold'),
+  };
 }

@@ -1,0 +1,52 @@
+import type * as requests from './requests.js';
+import type { Input } from './requests.js';
+import type * as results from './results.js';
+
+export interface OpenOptions {
+  /** The folder that holds memory.db. Default: `THREADLORE_HOME`, or else `~/.threadlore`. */
+  readonly home?: string;
+  /** A project's name or folder. Default: `THREADLORE_PROJECT`, or else the working directory's. */
+  readonly project?: string;
+}
+
+/** One method for each tool. Each rejects with an error whose `code` is the tool's error code. */
+export interface Memory {
+  /** Archives messages and learns from them. They are on disk and searchable when it resolves. */
+  addMessages(
+    request: Input<typeof requests.addMessagesRequest>,
+  ): Promise<results.AddMessagesResult>;
+  /** The best matches. With no `scope`, both facts (`edges`) and `episodes`. */
+  search(request: Input<typeof requests.searchRequest>): Promise<results.SearchResult>;
+  /** Text for a prompt: the index, the evidence for a `query`, or what a thread was about. */
+  getContext(request?: Input<typeof requests.getContextRequest>): Promise<results.ContextResult>;
+  /** Records one fact, and ends those that it replaces. */
+  store(request: Input<typeof requests.storeRequest>): Promise<results.StoreResult>;
+  /** Deletes for good by `uuids` or `threadId`. A `query` only lists what matches. */
+  forget(request: Input<typeof requests.forgetRequest>): Promise<results.ForgetResult>;
+  /** A thread's messages, oldest first, or one episode page by page. */
+  getMessages(request: Input<typeof requests.getMessagesRequest>): Promise<results.MessagesResult>;
+  addData(request: Input<typeof requests.addDataRequest>): Promise<results.AddDataResult>;
+  addDataBatch(
+    request: Input<typeof requests.addDataBatchRequest>,
+  ): Promise<results.AddDataBatchResult>;
+  /** The facts that hold now, those about the user first. */
+  getUserSummary(
+    request?: Input<typeof requests.getUserSummaryRequest>,
+  ): Promise<results.UserSummaryResult>;
+  createThread(
+    request?: Input<typeof requests.createThreadRequest>,
+  ): Promise<results.CreateThreadResult>;
+  listThreads(
+    request?: Input<typeof requests.listThreadsRequest>,
+  ): Promise<results.ListThreadsResult>;
+  /** Whether facts have been learnt from some episodes yet. */
+  checkStatus(
+    request: Input<typeof requests.checkStatusRequest>,
+  ): Promise<results.CheckStatusResult>;
+  /** Counts and jobs, for the whole store. */
+  status(request?: Input<typeof requests.statusRequest>): Promise<results.StatusResult>;
+  /** One entity, fact or file, with its neighbours, history, evidence and causes. */
+  explore(request: Input<typeof requests.exploreRequest>): Promise<results.ExploreResult>;
+  /** Background work that is left stays queued for the next process. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,53 @@
+import type { Command } from '@commander-js/extra-typings';
+import type { ShowResult } from '../../api/results.js';
+import {
+  edgeEntry,
+  episodeEntry,
+  messageBlock,
+  nodeEntry,
+  observationEntry,
+  sections,
+  shortId,
+} from '../format.js';
+import { example, jsonOption, projectOption } from '../options.js';
+import { print, withFacade } from '../output.js';
+
+export function addShow(program: Command): void {
+  program
+    .command('show')
+    .description('show a thread, message, fact, entity or observation')
+    .argument('<id>', 'its id, or the first eight characters or more')
+    .addOption(projectOption)
+    .addOption(jsonOption)
+    .addHelpText('after', example('show 3fa85f64'))
+    .action(async (id, { json, project }) => {
+      print(await withFacade((facade) => facade.show({ id, project })), json, render);
+    });
+}
+
+function render(shown: ShowResult): string {
+  switch (shown.type) {
+    case 'thread':
+    case 'episode': {
+      const isPartial = shown.truncated || shown.messages.some(({ cut }) => cut);
+      const note = isPartial ? ' (shortened; show a message by its id to read it whole)' : '';
+      return [`Thread ${shown.threadId}${note}`, ...shown.messages.map(messageBlock)].join('\n\n');
+    }
+    case 'observation':
+      return sections({
+        Observation: [observationEntry(shown.observation)],
+        'From messages': shown.observation.episodes.map((uuid) => `  ${shortId(uuid)}`),
+      });
+    default:
+      return sections({
+        Fact: shown.edge && [edgeEntry(shown.edge)],
+        Entity: shown.node && [nodeEntry(shown.node)],
+        [shown.edge ? 'Stated alongside' : 'Facts']: shown.facts.map(edgeEntry),
+        History: shown.history.map(edgeEntry),
+        'Caused by': shown.causes.map(edgeEntry),
+        'Led to': shown.effects.map(edgeEntry),
+        Evidence: shown.evidence.map(episodeEntry),
+        Related: shown.neighbours.map(({ uuid, name }) => `  ${shortId(uuid)}  ${name}`),
+      });
+  }
+}

@@ -1,0 +1,40 @@
+import type { Command } from '@commander-js/extra-typings';
+import type { StatusResult } from '../../api/results.js';
+import { plural, table } from '../format.js';
+import { example, jsonOption, projectOption } from '../options.js';
+import { print, withFacade } from '../output.js';
+
+export function addStatus(program: Command): void {
+  program
+    .command('status')
+    .description('show what the store holds, and its background jobs')
+    .addOption(projectOption)
+    .addOption(jsonOption)
+    .addHelpText('after', example('status --json'))
+    .action(async ({ json, project }) => {
+      print(await withFacade(({ memory }) => memory.status({ project })), json, render);
+    });
+}
+
+function render(status: StatusResult): string {
+  const { jobs, observer } = status;
+  const compression =
+    observer.observationTokens > 0
+      ? ` (${plural(observer.observedTokens, 'token')} compressed to ${observer.observationTokens.toLocaleString('en-US')})`
+      : '';
+  return table([
+    [
+      'Store',
+      `${status.path} (${(status.bytes / 2 ** 20).toFixed(1)} MB, ${plural(status.projects, 'project')})`,
+    ],
+    ['This project', status.project],
+    ['Archive', `${plural(status.threads, 'thread')}, ${plural(status.episodes, 'episode')}`],
+    ['Graph', `${plural(status.facts, 'fact')}, ${plural(status.entities, 'entity', 'entities')}`],
+    ['Observer', plural(status.observations, 'observation') + compression],
+    ['Jobs', `${jobs.pending} pending, ${jobs.scheduled} scheduled, ${jobs.failed} failed`],
+    ...status.failures.map(({ job, error }) => [
+      'Failure',
+      `${job}: ${error} ("threadlore observe" tries again)`,
+    ]),
+  ]);
+}

@@ -1,0 +1,73 @@
+import type { Edge, EpisodeHit, Message, Node, ObservationHit } from '../api/results.js';
+import { clip, oneLine } from '../text/clip.js';
+
+const LINE_CHARACTERS = 400;
+
+/** Every command takes a UUID by its first eight characters. */
+export const shortId = (id: string): string =>
+  /^[\da-f]{8}-[\da-f-]{27}$/i.test(id) ? id.slice(0, 8) : id;
+export const day = (time: string): string => time.slice(0, 10);
+export const plural = (count: number, noun: string, nouns = `${noun}s`): string =>
+  `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
+
+export function entry(id: string, text: string, details: readonly (string | undefined)[]): string {
+  return `  ${shortId(id)}  ${clip(oneLine(text), LINE_CHARACTERS)}\n            ${details.filter(Boolean).join(', ')}`;
+}
+
+export function edgeEntry({ uuid, fact, kind, topic, validAt, invalidAt }: Edge): string {
+  return entry(uuid, fact, [
+    kind,
+    topic && `on ${oneLine(topic)}`,
+    invalidAt ? `held ${day(validAt)} to ${day(invalidAt)}` : `since ${day(validAt)}`,
+  ]);
+}
+
+export function episodeEntry({
+  uuid,
+  content,
+  name,
+  role,
+  createdAt,
+  sessionId,
+}: EpisodeHit): string {
+  return entry(uuid, content, [name ?? role, day(createdAt), `thread ${shortId(sessionId)}`]);
+}
+
+export function nodeEntry({ uuid, name, labels, summary }: Node): string {
+  return entry(uuid, `${name} (${labels.join(', ')})`, [clip(summary, LINE_CHARACTERS)]);
+}
+
+export function observationEntry({
+  uuid,
+  summary,
+  name,
+  createdAt,
+  sessionId,
+}: ObservationHit): string {
+  return entry(uuid, summary, [name, day(createdAt), sessionId && `thread ${shortId(sessionId)}`]);
+}
+
+export function messageBlock({ uuid, role, name, createdAt, content, toolCall }: Message): string {
+  const command = toolCall?.command ? `$ ${toolCall.command}\n` : '';
+  return `${shortId(uuid)}  ${name ?? toolCall?.name ?? role}, ${createdAt.slice(0, 16).replace('T', ' ')} UTC\n${command}${content}`;
+}
+
+/** Titled lists with a blank line between them. Empty ones are left out. */
+export function sections(lists: Readonly<Record<string, readonly string[] | undefined>>): string {
+  return Object.entries(lists)
+    .flatMap(([title, entries]) => (entries?.length ? [[title, ...entries].join('\n')] : []))
+    .join('\n\n');
+}
+
+export function table(rows: readonly (readonly string[])[]): string {
+  const widthOf = (column: number): number =>
+    Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widthOf(column)))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}

@@ -1,0 +1,26 @@
+import { CommanderError } from '@commander-js/extra-typings';
+import { failureOf } from '../api/envelope.js';
+import { asThreadloreError, codeOf } from '../errors.js';
+import { warn } from './output.js';
+import { buildProgram, withDefaultCommand } from './program.js';
+
+const EXIT = { failure: 1, wrongCall: 2 } as const;
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') throw error;
+});
+
+try {
+  await buildProgram().parseAsync(withDefaultCommand(process.argv.slice(2)), { from: 'user' });
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongCall;
+  } else {
+    const { code, message } = asThreadloreError(error);
+    if (process.argv.includes('--json'))
+      process.stdout.write(`${JSON.stringify(failureOf(error))}\n`);
+    warn(`threadlore: ${message}`);
+    process.exitCode = code === 'INVALID_ARGUMENT' ? EXIT.wrongCall : EXIT.failure;
+  }
+}

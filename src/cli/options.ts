@@ -1,0 +1,22 @@
+import { InvalidArgumentError, Option } from '@commander-js/extra-typings';
+
+export const projectOption = new Option(
+  '-p, --project <project>',
+  'a name, a folder, or "*" to read from all (default: this folder\'s)',
+);
+export const jsonOption = new Option('--json', 'print JSON, as the MCP tool returns it');
+export const asOfOption = new Option('--as-of <time>', 'answer as of this ISO 8601 time');
+
+export function toNumber(text: string): number {
+  if (text.trim() === '' || !Number.isFinite(Number(text)))
+    throw new InvalidArgumentError('It must be a number.');
+  return Number(text);
+}
+
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function example(...calls: readonly string[]): string {
+  return `\n${calls.length > 1 ? 'Examples' : 'Example'}:\n${calls.map((call) => `  threadlore ${call}`).join('\n')}`;
+}

@@ -1,0 +1,32 @@
+import { successOf } from '../api/envelope.js';
+import type { Facade } from '../memory.js';
+
+/** Stored text may hold escape sequences, which a terminal would obey. */
+function printable(text: string): string {
+  return text.replace(/\r\n/g, '\n').replace(/(?![\n\t])\p{Cc}/gu, '\ufffd');
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function print<Result extends object>(
+  result: Result,
+  json: boolean | undefined,
+  render: (result: Result) => string,
+): void {
+  process.stdout.write(`${json ? JSON.stringify(successOf(result)) : printable(render(result))}\n`);
+  if (!json && 'notice' in result && typeof result.notice === 'string') warn(result.notice);
+}
+
+/** Opens the store for one command. It is loaded only now, so that `--help` stays quick. */
+export async function withFacade<Result>(
+  work: (facade: Facade) => Promise<Result>,
+): Promise<Result> {
+  const facade = (await import('../memory.js')).openFacade();
+  try {
+    return await work(facade);
+  } finally {
+    await facade.memory.close();
+  }
+}

@@ -1,0 +1,46 @@
+import { Command } from '@commander-js/extra-typings';
+import { VERSION } from '../version.js';
+import { addConfig } from './commands/config.js';
+import { addContext } from './commands/context.js';
+import { addForget } from './commands/forget.js';
+import { addObserve } from './commands/observe.js';
+import { addProjects } from './commands/projects.js';
+import { addSearch } from './commands/search.js';
+import { addServe } from './commands/serve.js';
+import { addShow } from './commands/show.js';
+import { addStatus } from './commands/status.js';
+import { addStore } from './commands/store.js';
+import { addThreads } from './commands/threads.js';
+import { example } from './options.js';
+
+const COMMANDS = [
+  addServe,
+  addSearch,
+  addContext,
+  addStore,
+  addForget,
+  addThreads,
+  addShow,
+  addProjects,
+  addStatus,
+  addObserve,
+  addConfig,
+];
+
+export function buildProgram(): Command {
+  const program = new Command('threadlore')
+    .description('Persistent memory for coding agents. With no command, runs the MCP server.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('(add --help for usage)')
+    .addHelpText('after', example('store "We use pnpm, not npm"', 'search pnpm'));
+  for (const add of COMMANDS) add(program);
+  return program;
+}
+
+/** No command means `serve`. Commander's own default would take a mistyped command for an argument. */
+export function withDefaultCommand(args: readonly string[]): string[] {
+  return args.length === 0 || /^--(?:tools|project)\b/.test(args[0] ?? '')
+    ? ['serve', ...args]
+    : [...args];
+}

@@ -1,0 +1,54 @@
+import { findHome, loadSettings, type Settings } from '../config/settings.js';
+import { messageOf } from '../errors.js';
+import { openFacade, type Facade } from '../memory.js';
+import { VERSION } from '../version.js';
+import { createServer } from './server.js';
+import { LineTransport } from './stdio.js';
+
+const AT_A_TERMINAL = `Threadlore ${VERSION}: persistent memory for coding agents.
+
+This is its MCP server, now waiting for a client on stdin. Claude Code, Cursor or Codex
+starts it for you once it is in their settings: see mcp.json.example.
+
+To try it by hand, press Ctrl+C and run this command again with:
+  store "We use pnpm, not npm"    remember something
+  search "pnpm"                   find it again
+  context                         see what every session starts with
+  --help                          list all commands
+`;
+
+/** How long answers that are still due may take once stdin has closed. */
+const LAST_ANSWERS_MS = 700;
+
+/** Serves MCP on stdio until the client leaves, then ends the process. */
+export async function serve(flags: Partial<Settings>): Promise<void> {
+  const settings = loadSettings(findHome(), flags);
+  let facade: Facade | undefined;
+  const open = (): Facade => {
+    if (facade) return facade;
+    facade = openFacade({ project: settings.project });
+    facade.startWorker();
+    return facade;
+  };
+  try {
+    open();
+  } catch (error) {
+    // A client shows little of a server that died, so it stays up and each call gives the cause.
+    process.stderr.write(`threadlore: ${messageOf(error)}\n`);
+    if (process.stdin.isTTY) process.exit(1);
+  }
+
+  // Work is synchronous and transactional, so nothing is half done when one of these gets its turn.
+  const stop = (): void => {
+    void facade?.memory.close();
+    process.exit(facade ? 0 : 1);
+  };
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
+  // A request that the client cancelled is never answered, so the wait has an end.
+  process.stdin.once('end', () => setTimeout(stop, LAST_ANSWERS_MS));
+
+  const server = createServer(open, settings.tools);
+  server.onclose = stop;
+  if (process.stdin.isTTY) process.stderr.write(AT_A_TERMINAL);
+  await server.connect(new LineTransport(process.stdin, process.stdout));
+}

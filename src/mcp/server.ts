@@ -1,0 +1,96 @@
+import { Server } from '@modelcontextprotocol/sdk/server/index.js';
+import {
+  CallToolRequestSchema,
+  ErrorCode,
+  ListResourcesRequestSchema,
+  ListResourceTemplatesRequestSchema,
+  ListToolsRequestSchema,
+  McpError,
+  ReadResourceRequestSchema,
+} from '@modelcontextprotocol/sdk/types.js';
+import { REPLY_BYTES } from '../api/limits.js';
+import type { Settings } from '../config/settings.js';
+import { messageOf, quote, ThreadloreError } from '../errors.js';
+import type { Facade } from '../memory.js';
+import { jsonBytes } from '../text/budget.js';
+import { VERSION } from '../version.js';
+import { failureReply, successReply } from './replies.js';
+import { CORE_TOOLS, search } from './tools/core.js';
+import { EXTRA_TOOLS } from './tools/extra.js';
+
+/** Codex shows the model only about the first 250 characters, so this must stay within them. */
+const GUIDANCE =
+  'Long-term memory shared across sessions. Call memory_search before you ask the user something or redo past work. Call memory_store as soon as a decision, rule, preference or gotcha is settled.';
+/** Claude Code documents a cut at 2 KB. */
+const INSTRUCTION_BYTES = 2_000;
+/** Codex cuts the middle out of a reply of about 12,000 characters. */
+const CODEX_REPLY_BYTES = 11_000;
+
+const INDEX = {
+  uri: 'threadlore://index',
+  name: 'index',
+  title: 'Memory index',
+  description: "This project's rules, decisions, last work and topics, in at most 500 tokens.",
+  mimeType: 'text/plain',
+};
+
+/** `open` throws while the store cannot be opened. Each call tries again and reports why not. */
+export function createServer(open: () => Facade, toolSet: Settings['tools']): Server {
+  const tools = toolSet === 'all' ? [...CORE_TOOLS, ...EXTRA_TOOLS] : CORE_TOOLS;
+  const server = new Server(
+    { name: 'threadlore', title: 'Threadlore', version: VERSION },
+    { capabilities: { tools: {}, resources: {} }, instructions: instructions(open) },
+  );
+  let hasSentIndex = false;
+
+  server.setRequestHandler(ListToolsRequestSchema, () => ({
+    tools: tools.map((tool) => tool.listing()),
+  }));
+  server.setRequestHandler(CallToolRequestSchema, async ({ params }) => {
+    try {
+      const tool = tools.find(({ name }) => name === params.name);
+      if (!tool) throw unknownTool(params.name);
+      // Not every client shows `instructions`, so the first search brings Layer 0 along.
+      const extra = tool === search && !hasSentIndex ? { index: open().index() } : {};
+      const most = server.getClientVersion()?.name.includes('codex')
+        ? CODEX_REPLY_BYTES
+        : REPLY_BYTES.most;
+      const memory = open().within({
+        most: most - jsonBytes(extra),
+        atDefaultLimits: REPLY_BYTES.atDefaultLimits - jsonBytes(extra),
+      });
+      const result = await tool.run(memory, params.arguments);
+      hasSentIndex ||= tool === search;
+      return successReply({ ...result, ...extra });
+    } catch (error) {
+      return failureReply(error);
+    }
+  });
+
+  server.setRequestHandler(ListResourcesRequestSchema, () => ({ resources: [INDEX] }));
+  server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
+  server.setRequestHandler(ReadResourceRequestSchema, ({ params: { uri } }) => {
+    if (uri !== INDEX.uri)
+      throw new McpError(
+        ErrorCode.InvalidParams,
+        `There is no resource ${quote(uri)}. The only one is ${INDEX.uri}.`,
+      );
+    return { contents: [{ uri, mimeType: INDEX.mimeType, text: open().index() }] };
+  });
+  return server;
+}
+
+function instructions(open: () => Facade): string {
+  try {
+    return `${GUIDANCE}\n\n${open().index(INSTRUCTION_BYTES - GUIDANCE.length)}`;
+  } catch (error) {
+    return `${GUIDANCE}\n\nMemory is unavailable. Tell the user: ${messageOf(error)}`;
+  }
+}
+
+function unknownTool(name: string): ThreadloreError {
+  const advice = EXTRA_TOOLS.some((tool) => tool.name === name)
+    ? 'To have it, start the server with "--tools all".'
+    : 'Use one from tools/list.';
+  return new ThreadloreError('NOT_FOUND', `This server has no tool ${quote(name)}. ${advice}`);
+}

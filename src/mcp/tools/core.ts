@@ -1,0 +1,73 @@
+import {
+  addMessagesRequest,
+  forgetRequest,
+  getContextRequest,
+  getMessagesRequest,
+  searchRequest,
+  storeRequest,
+} from '../../api/requests.js';
+import { ADDS, defineTool, READS } from '../tool.js';
+
+export const search = defineTool({
+  name: 'memory_search',
+  description:
+    'Search what was decided, learnt and said in earlier sessions. Use it before asking the user something they may have told you already, and before redoing an investigation.',
+  annotations: { title: 'Search memory', ...READS },
+  input: searchRequest,
+  alwaysLoad: true,
+  run: (memory, request) => memory.search(request),
+});
+
+const getContext = defineTool({
+  name: 'memory_get_context',
+  description:
+    "Get memory as short, dated text. With query: the evidence for that question. With threadId: what that thread was about. With neither: this project's rules, decisions and topics.",
+  annotations: { title: 'Get context', ...READS },
+  input: getContextRequest,
+  run: (memory, request) => memory.getContext(request),
+});
+
+const store = defineTool({
+  name: 'memory_store',
+  description:
+    'Save one lasting decision, rule, preference, gotcha or fact for later sessions, as soon as it is settled. Not for task progress or for what the code already says.',
+  annotations: { title: 'Store a fact', ...ADDS },
+  input: storeRequest,
+  alwaysLoad: true,
+  run: (memory, request) => memory.store(request),
+});
+
+const addMessages = defineTool({
+  name: 'memory_add_messages',
+  description:
+    'Archive conversation turns word for word, and learn facts from them. Reuse the returned threadId for later turns.',
+  annotations: { title: 'Archive messages', ...ADDS },
+  input: addMessagesRequest,
+  run: (memory, request) => memory.addMessages(request),
+});
+
+const getMessages = defineTool({
+  name: 'memory_get_messages',
+  description:
+    "Read a thread's messages, oldest first, or those around a search hit. To read a message that was cut, pass its uuid.",
+  annotations: { title: 'Read messages', ...READS },
+  input: getMessagesRequest,
+  run: (memory, request) => memory.getMessages(request),
+});
+
+const forget = defineTool({
+  name: 'memory_forget',
+  description:
+    'Permanently delete facts, messages or a thread when the user asks. A query only lists the matches; pass their uuids to delete them.',
+  annotations: {
+    title: 'Forget',
+    readOnlyHint: false,
+    destructiveHint: true,
+    idempotentHint: true,
+    openWorldHint: false,
+  },
+  input: forgetRequest,
+  run: (memory, request) => memory.forget(request),
+});
+
+export const CORE_TOOLS = [search, getContext, store, addMessages, getMessages, forget];

@@ -1,0 +1,75 @@
+import {
+  addDataBatchRequest,
+  addDataRequest,
+  checkStatusRequest,
+  createThreadRequest,
+  exploreRequest,
+  getUserSummaryRequest,
+  listThreadsRequest,
+  statusRequest,
+} from '../../api/requests.js';
+import { ADDS, defineTool, READS } from '../tool.js';
+
+/** Listed only with `--tools all`. */
+export const EXTRA_TOOLS = [
+  defineTool({
+    name: 'memory_add_data',
+    description:
+      'Archive one piece of text or JSON that is not part of a conversation, and learn facts from it.',
+    annotations: { title: 'Archive data', ...ADDS },
+    input: addDataRequest,
+    run: (memory, request) => memory.addData(request),
+  }),
+  defineTool({
+    name: 'memory_add_data_batch',
+    description: 'Archive up to 20 pieces of text or JSON, all or none.',
+    annotations: { title: 'Archive a batch of data', ...ADDS },
+    input: addDataBatchRequest,
+    run: (memory, request) => memory.addDataBatch(request),
+  }),
+  defineTool({
+    name: 'memory_get_user_summary',
+    description:
+      'List the facts that hold now, those about the user first. Answers "what do you know about me?".',
+    annotations: { title: 'Summarise the user', ...READS },
+    input: getUserSummaryRequest,
+    run: (memory, request) => memory.getUserSummary(request),
+  }),
+  defineTool({
+    name: 'memory_create_thread',
+    description: 'Start an empty thread. Optional: memory_add_messages starts one by itself.',
+    annotations: { title: 'Create a thread', ...ADDS },
+    input: createThreadRequest,
+    run: (memory, request) => memory.createThread(request),
+  }),
+  defineTool({
+    name: 'memory_list_threads',
+    description: 'List threads, the latest first.',
+    annotations: { title: 'List threads', ...READS },
+    input: listThreadsRequest,
+    run: (memory, request) => memory.listThreads(request),
+  }),
+  defineTool({
+    name: 'memory_check_status',
+    description:
+      'Check whether facts have been learnt from messages or data yet. Their text is searchable either way.',
+    annotations: { title: 'Check processing', ...READS },
+    input: checkStatusRequest,
+    run: (memory, request) => memory.checkStatus(request),
+  }),
+  defineTool({
+    name: 'memory_status',
+    description: 'Get the counts, background jobs and failures of the whole store.',
+    annotations: { title: 'Store status', ...READS },
+    input: statusRequest,
+    run: (memory, request) => memory.status(request),
+  }),
+  defineTool({
+    name: 'memory_explore',
+    description:
+      'Look at one entity, fact or file: its neighbours, history, evidence and causal chain. Give one of uuid, name and file.',
+    annotations: { title: 'Explore the graph', ...READS },
+    input: exploreRequest,
+    run: (memory, request) => memory.explore(request),
+  }),
+];

@@ -1,0 +1,152 @@
+import type * as z from 'zod';
+import { check } from './api/check.js';
+import type { Memory, OpenOptions } from './api/memory.js';
+import { LIMITS, REPLY_BYTES } from './api/limits.js';
+import * as requests from './api/requests.js';
+import type * as results from './api/results.js';
+import { findHome, loadSettings } from './config/settings.js';
+import { ThreadloreError } from './errors.js';
+import type { Network } from './graph/network.js';
+import { Worker } from './learn/worker.js';
+import { addData, addMessages, startThread } from './operations/add.js';
+import { getContext } from './operations/context.js';
+import { explore } from './operations/explore.js';
+import { forget } from './operations/forget.js';
+import { layerZero } from './operations/layer-zero.js';
+import { getMessages } from './operations/messages.js';
+import { listProjects, mergeProjects } from './operations/projects.js';
+import { remember } from './operations/remember.js';
+import { search } from './operations/search.js';
+import type { ReplyBytes, Session } from './operations/session.js';
+import { show } from './operations/show.js';
+import { checkStatus, status } from './operations/status.js';
+import { listThreads } from './operations/threads.js';
+import { getUserSummary } from './operations/user-summary.js';
+import { explainFailure } from './store/failures.js';
+import { countJobs, recentFailures } from './store/jobs.js';
+import { openStore } from './store/open.js';
+
+/** The one facade that every surface calls: the library's methods, and what only our own surfaces need. */
+export interface Facade {
+  readonly memory: Memory;
+  /** The same memory, with replies held to other sizes. */
+  within(replyBytes: ReplyBytes): Memory;
+  /** Layer 0, in at most so many bytes. */
+  index(bytes?: number): string;
+  /** From now on, does background work between calls. */
+  startWorker(): void;
+  observe(): Promise<results.ObserveResult>;
+  show(request: requests.Input<typeof requests.showRequest>): Promise<results.ShowResult>;
+  projects(request: requests.Input<typeof requests.statusRequest>): Promise<results.ProjectsResult>;
+  mergeProjects(
+    request: requests.Input<typeof requests.mergeProjectsRequest>,
+  ): Promise<results.ProjectsResult>;
+}
+
+export function openFacade(options: OpenOptions = {}): Facade {
+  const session = openSession(options);
+  const { store, worker } = session;
+  const read = reading(session);
+  return {
+    memory: memoryOf(session),
+    within: (replyBytes) => memoryOf({ ...session, replyBytes }),
+    index: (bytes = REPLY_BYTES.atDefaultLimits) =>
+      layerZero(session, {}, { tokens: LIMITS.indexTokens, bytes }),
+    startWorker: () => worker.start(),
+    observe: () =>
+      guarded(session, async () => ({
+        completed: await worker.drain(),
+        jobs: countJobs(store),
+        failures: recentFailures(store),
+      })),
+    show: read(requests.showRequest, show),
+    projects: read(requests.statusRequest, listProjects),
+    mergeProjects: calling(session)(requests.mergeProjectsRequest, mergeProjects),
+  };
+}
+
+function openSession(options: OpenOptions): Session {
+  const { home: givenHome, project } = check(requests.openOptions, options);
+  const home = findHome(givenHome);
+  const settings = loadSettings(home, { project });
+  const store = openStore(home);
+  let network: Promise<Network> | undefined;
+  return {
+    store,
+    worker: new Worker(store, settings.observeThreshold),
+    folder: process.cwd(),
+    pinnedProject: settings.project,
+    observeThreshold: settings.observeThreshold,
+    replyBytes: REPLY_BYTES,
+    network: () =>
+      (network ??= import('./graph/network.js').then((loaded) => new loaded.Network(store))),
+  };
+}
+
+function memoryOf(session: Session): Memory {
+  const [call, read] = [calling(session), reading(session)];
+  return {
+    addMessages: call(requests.addMessagesRequest, async (_, request) => {
+      const added = addMessages(session, request);
+      if (!request.returnContext) return added;
+      return {
+        ...added,
+        context: (await getContext(session, { threadId: added.threadId })).context,
+      };
+    }),
+    search: call(requests.searchRequest, search),
+    getContext: call(requests.getContextRequest, getContext),
+    store: call(requests.storeRequest, remember),
+    forget: call(requests.forgetRequest, forget),
+    getMessages: read(requests.getMessagesRequest, getMessages),
+    addData: call(requests.addDataRequest, (_, { project, ...item }) => {
+      const {
+        episodeIds: [episodeId = ''],
+        notice,
+      } = addData(session, { episodes: [item], project });
+      return { episodeId, ...(notice && { notice }) };
+    }),
+    addDataBatch: call(requests.addDataBatchRequest, addData),
+    getUserSummary: read(requests.getUserSummaryRequest, getUserSummary),
+    createThread: call(requests.createThreadRequest, startThread),
+    listThreads: read(requests.listThreadsRequest, listThreads),
+    checkStatus: read(requests.checkStatusRequest, checkStatus),
+    status: read(requests.statusRequest, status),
+    explore: read(requests.exploreRequest, explore),
+    close: () => {
+      session.worker.stop();
+      session.store.close();
+      return Promise.resolve();
+    },
+  };
+}
+
+type Method = <Schema extends z.ZodType, Result>(
+  schema: Schema,
+  operation: (session: Session, request: z.output<Schema>) => Result | Promise<Result>,
+) => (request?: z.input<Schema>) => Promise<Result>;
+
+/** Makes a method of an operation: the request is checked, and each failure gets a code. */
+function calling(session: Session): Method {
+  return (schema, operation) => (request) =>
+    guarded(session, () => operation(session, check(schema, request)));
+}
+
+/** The same, on one snapshot of the store. */
+function reading(session: Session): Method {
+  return (schema, operation) =>
+    calling(session)(schema, (_, request) => session.store.read(() => operation(session, request)));
+}
+
+async function guarded<Result>(
+  { store }: Session,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  if (!store.db.open)
+    throw new ThreadloreError('STORE_ERROR', 'This memory was closed. Call openMemory again.');
+  try {
+    return await work();
+  } catch (error) {
+    throw explainFailure(error, store.path);
+  }
+}

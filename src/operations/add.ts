@@ -1,0 +1,169 @@
+import { randomUUID } from 'node:crypto';
+import { checkNesting } from '../api/check.js';
+import type {
+  addDataBatchRequest,
+  addMessagesRequest,
+  Checked,
+  createThreadRequest,
+} from '../api/requests.js';
+import type { AddDataBatchResult, AddMessagesResult, CreateThreadResult } from '../api/results.js';
+import type { Role } from '../api/vocabulary.js';
+import { appendEpisodes, type Appended, type NewEpisode } from '../archive/append.js';
+import type { Provenance } from '../archive/episodes.js';
+import { projectById, type Project } from '../archive/projects.js';
+import {
+  createThread,
+  findThreadToChange,
+  type NewThread,
+  type Thread,
+} from '../archive/threads.js';
+import { quote, ThreadloreError } from '../errors.js';
+import { scheduleObserver } from '../learn/observer.js';
+import { enqueue } from '../store/jobs.js';
+import { writeScope } from './scope.js';
+import type { Session } from './session.js';
+
+const PROVENANCE: Readonly<Record<Role, Provenance>> = {
+  user: 'user',
+  assistant: 'assistant',
+  system: 'system',
+  function: 'tool',
+  tool: 'tool',
+};
+
+export function addMessages(
+  session: Session,
+  request: Checked<typeof addMessagesRequest>,
+): AddMessagesResult {
+  const episodes = request.messages.map(({ id, createdAt, ...message }): NewEpisode => ({
+    ...message,
+    type: 'message',
+    provenance: message.toolCall ? 'tool' : PROVENANCE[message.role],
+    sourceId: id,
+    saidAt: createdAt,
+    learn: !request.ignoreRoles?.includes(message.role),
+  }));
+  const { thread, appended, notice } = session.store.write(() => {
+    const { project, notice } = writeScope(session, request.project);
+    const thread = openThread(session, project, request.threadId);
+    return { thread, notice, appended: append(session, thread, episodes) };
+  });
+  session.worker.learnNow([thread.id]);
+
+  const refused = appended.filter(({ outcome }) => outcome === 'forgotten').length;
+  const notices = [
+    notice,
+    refused > 0 &&
+      `${refused} of these messages were forgotten earlier, and were not stored again.`,
+  ].filter(Boolean);
+  return {
+    threadId: thread.name,
+    messageUuids: appended.map(({ uuid }) => uuid),
+    ...(notices.length > 0 && { notice: notices.join(' ') }),
+  };
+}
+
+export function startThread(
+  session: Session,
+  request: Checked<typeof createThreadRequest>,
+): CreateThreadResult {
+  return session.store.write(() => {
+    const { project, notice } = writeScope(session, request.project);
+    return {
+      threadId: openThread(session, project, request.threadId, request.metadata).name,
+      ...(notice && { notice }),
+    };
+  });
+}
+
+type DataRequest = Checked<typeof addDataBatchRequest>;
+
+export function addData(session: Session, request: DataRequest): AddDataBatchResult {
+  const episodes = request.episodes.map(dataEpisode);
+  const { items, notice } = session.store.write(() => {
+    const { project, notice } = writeScope(session, request.project);
+    const items = episodes.map((episode) => {
+      const thread = createThread(session.store, {
+        name: randomUUID(),
+        projectId: project.id,
+        kind: 'data',
+      });
+      return { thread, appended: append(session, thread, [episode]) };
+    });
+    return { items, notice };
+  });
+  session.worker.learnNow(items.map(({ thread }) => thread.id));
+  const episodeIds = items.flatMap(({ appended }) => appended.map(({ uuid }) => uuid));
+  return { episodeIds, count: episodeIds.length, ...(notice && { notice }) };
+}
+
+/** The text and the jobs that will work on it commit together. */
+function append(
+  { store, observeThreshold }: Session,
+  thread: Thread,
+  episodes: readonly NewEpisode[],
+): Appended[] {
+  const appended = appendEpisodes(store, thread, episodes);
+  enqueue(store, { kind: 'learn', subject: thread.id });
+  scheduleObserver(store, thread.id, observeThreshold);
+  return appended;
+}
+
+function openThread(
+  { store }: Session,
+  project: Project,
+  name: string = randomUUID(),
+  metadata?: NewThread['metadata'],
+): Thread {
+  const thread = findThreadToChange(store, name);
+  if (!thread)
+    return createThread(store, { name, projectId: project.id, kind: 'conversation', metadata });
+  if (thread.kind !== 'conversation') {
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      `${quote(name)} holds a data item or a note, not a conversation. Choose another threadId.`,
+    );
+  }
+  if (thread.projectId === project.id) return thread;
+  const owner = quote(projectById(store, thread.projectId)?.name ?? '');
+  throw new ThreadloreError(
+    'INVALID_ARGUMENT',
+    `Thread ${quote(name)} belongs to the project ${owner}. Pass that as project, or choose another threadId.`,
+  );
+}
+
+function dataEpisode({
+  data,
+  type,
+  createdAt,
+  metadata,
+}: DataRequest['episodes'][number]): NewEpisode {
+  const episode = {
+    type,
+    role: 'user',
+    provenance: 'data',
+    content: data,
+    saidAt: createdAt,
+    metadata,
+  } as const;
+  if (type === 'json') checkNesting(parseJson(data), 'The JSON in data');
+  // Words under the user's name are the user's own, unless someone else speaks further down.
+  const words = type === 'message' ? /^\s*user: *([^]+)/i.exec(data)?.[1] : undefined;
+  if (words !== undefined && !/^\w{1,30}: /m.test(words)) return { ...episode, provenance: 'user' };
+  return type === 'message' && /^\s*assistant:/i.test(data)
+    ? { ...episode, role: 'assistant', provenance: 'assistant' }
+    : episode;
+}
+
+function parseJson(data: string): unknown {
+  try {
+    return JSON.parse(data.replace(/^\ufeff/, ''));
+  } catch (error) {
+    // The parser's own message quotes the text, which may hold a secret.
+    const place = / at position \d+/.exec(String(error))?.[0] ?? '';
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      `data is not valid JSON${place}. Correct it, or send it with type "text".`,
+    );
+  }
+}

@@ -1,0 +1,152 @@
+import type { Checked, exploreRequest } from '../api/requests.js';
+import type { ExploreResult } from '../api/results.js';
+import { episodesById, inSpokenOrder } from '../archive/episodes.js';
+import { quote, ThreadloreError } from '../errors.js';
+import {
+  entitiesById,
+  entitiesNamed,
+  filesAt,
+  findEntity,
+  type Entity,
+} from '../graph/entities.js';
+import { evidenceOf } from '../graph/evidence.js';
+import {
+  entityIdsOf,
+  factById,
+  factsAbout,
+  factsById,
+  factsClosedBy,
+  findFact,
+  type Fact,
+  type View,
+} from '../graph/facts.js';
+import { chainFrom, linkedFrom, linkedTo } from '../graph/links.js';
+import { entitiesMentionedIn, episodesMentioning, seenIn } from '../graph/mentions.js';
+import { entityNamed, isFilePath } from '../graph/names.js';
+import type { Store } from '../store/store.js';
+import { jsonBytes } from '../text/budget.js';
+import { fitLists } from './fit.js';
+import { readScope } from './scope.js';
+import { replyRoom, type Session } from './session.js';
+import { asEdge, asEpisodeHit, asNode } from './wire.js';
+
+type Request = Checked<typeof exploreRequest>;
+
+interface Surroundings {
+  readonly neighbourIds: readonly number[];
+  readonly facts: readonly Fact[];
+  readonly history: readonly Fact[];
+  readonly episodeIds: readonly number[];
+  /** The facts whose causes and effects are followed. */
+  readonly roots: readonly Fact[];
+}
+
+const DEFAULT_LIMIT = 10;
+const SUBJECT_CHARACTERS = 1_500;
+
+export function explore(session: Session, request: Request): ExploreResult {
+  const { store } = session;
+  const { uuid, name, file, limit = DEFAULT_LIMIT } = request;
+  if ([uuid, name, file].filter((given) => given !== undefined).length !== 1) {
+    throw new ThreadloreError('INVALID_ARGUMENT', 'Give exactly one of uuid, name and file.');
+  }
+  const fact = uuid === undefined ? undefined : findFact(store, uuid);
+  const { projectIds } = readScope(session, request.project);
+  const view = {
+    projectIds: fact ? [...projectIds, fact.projectId] : projectIds,
+    at: request.asOf ?? Date.now(),
+  };
+  const entity = fact ? undefined : findSubject(store, request, view);
+  const around = entity
+    ? aroundEntity(store, entity, view, limit)
+    : fact && aroundFact(store, fact, limit);
+  if (!around) {
+    throw new ThreadloreError(
+      'NOT_FOUND',
+      `This project knows no ${quote(uuid ?? name ?? file ?? '')}. Look for it with memory_search and scope "nodes", or pass project "*".`,
+    );
+  }
+
+  const edges = (facts: readonly Fact[]): ReturnType<typeof asEdge>[] =>
+    facts.slice(0, limit).map((each) => asEdge(store, each));
+  const follow = (step: typeof linkedFrom): Fact[] =>
+    factsById(store, [
+      ...new Set(
+        around.roots.flatMap(({ id }) =>
+          chainFrom(id, (next) => step(store, next, 'caused_by'), limit),
+        ),
+      ),
+    ]);
+  const subject = {
+    ...(entity && { node: asNode(store, entity, view, 1).cutTo(SUBJECT_CHARACTERS) }),
+    ...(fact && { edge: asEdge(store, fact).cutTo(SUBJECT_CHARACTERS) }),
+  };
+  const lists = {
+    neighbours: entitiesById(store, around.neighbourIds)
+      .filter(({ id, type }) => id !== entity?.id && type !== 'Project')
+      .slice(0, limit)
+      .map((each) => asNode(store, each, view, 1)),
+    facts: edges(around.facts),
+    history: edges(around.history.toSorted((a, b) => a.validAt - b.validAt)),
+    evidence: episodesById(store, around.episodeIds)
+      .sort(inSpokenOrder)
+      .map((episode) => asEpisodeHit(episode, 1)),
+    causes: edges(follow(linkedFrom)),
+    effects: edges(follow(linkedTo)),
+  };
+  return {
+    ...subject,
+    ...fitLists(lists, replyRoom(session, limit, DEFAULT_LIMIT) - jsonBytes(subject)),
+  };
+}
+
+function findSubject(
+  store: Store,
+  { uuid, name = '', file }: Request,
+  { projectIds }: View,
+): Entity | undefined {
+  if (uuid !== undefined) return findEntity(store, uuid);
+  const candidates =
+    file !== undefined || isFilePath(name)
+      ? filesAt(store, file ?? name)
+      : entitiesNamed(store, [entityNamed(name), { name, type: 'Project' }]);
+  return seenIn(store, candidates, projectIds)[0];
+}
+
+function aroundEntity(store: Store, { id }: Entity, view: View, limit: number): Surroundings {
+  const facts = factsAbout(store, [id], view, limit);
+  const episodeIds = episodesMentioning(store, [id], view.projectIds, limit);
+  const neighbourIds = new Set([
+    ...facts.flatMap((fact) => entityIdsOf(store, fact.id)),
+    ...entitiesMentionedIn(store, episodeIds),
+  ]);
+  return {
+    neighbourIds: [...neighbourIds],
+    facts,
+    history: factsAbout(store, [id], view, limit, 'ended'),
+    episodeIds,
+    roots: facts,
+  };
+}
+
+function aroundFact(store: Store, fact: Fact, limit: number): Surroundings {
+  const earlier = chainFrom(
+    fact.id,
+    (id) => factsClosedBy(store, id).map((closed) => closed.id),
+    limit,
+  );
+  const later = chainFrom(fact.id, (id) => [factById(store, id)?.closedBy ?? []].flat(), limit);
+  const statedNearby = [
+    ...linkedFrom(store, fact.id, 'follows'),
+    ...linkedTo(store, fact.id, 'follows'),
+  ];
+  return {
+    neighbourIds: entityIdsOf(store, fact.id),
+    facts: factsById(store, statedNearby).filter(
+      ({ id, invalidAt }) => invalidAt === null && !later.includes(id),
+    ),
+    history: factsById(store, [...earlier, ...later]),
+    episodeIds: evidenceOf(store, fact.id, limit),
+    roots: [fact],
+  };
+}

@@ -1,0 +1,110 @@
+import { randomUUID } from 'node:crypto';
+import type { Checked, storeRequest } from '../api/requests.js';
+import type { StoreResult } from '../api/results.js';
+import { episodeIdAt } from '../archive/addresses.js';
+import { appendEpisodes } from '../archive/append.js';
+import { aliasesOf, GLOBAL_PROJECT_ID } from '../archive/projects.js';
+import { redactFields } from '../archive/redact.js';
+import { createThread, markLearnt } from '../archive/threads.js';
+import { quote, ThreadloreError } from '../errors.js';
+import { findFact, type Fact } from '../graph/facts.js';
+import { link } from '../graph/links.js';
+import { recordStatement } from '../graph/record.js';
+import { inProject, linkCause, projectEntity } from '../learn/learn.js';
+import { statementOfNote } from '../learn/stored.js';
+import { enqueue } from '../store/jobs.js';
+import type { Store } from '../store/store.js';
+import { formatTime } from '../time.js';
+import { writeScope } from './scope.js';
+import type { Session } from './session.js';
+
+/** `memory_store`. The note enters the archive like any episode, as its fact's evidence. */
+export function remember(session: Session, request: Checked<typeof storeRequest>): StoreResult {
+  const { store } = session;
+  const {
+    project: asked,
+    global: isGlobal,
+    supersedes = [],
+    causedBy = [],
+    validAt: dated,
+    ...written
+  } = request;
+  const note = redactFields(written);
+  if (note.content.trim() === '') {
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      'All of content is marked <private>, so there is nothing to store. Take the tags off what should be kept.',
+    );
+  }
+
+  const result = store.write(() => {
+    // Under the lock, so that facts stored "now" by several processes are dated in their order.
+    const validAt = dated ?? Date.now();
+    const { project, notice } = writeScope(session, isGlobal && asked !== '*' ? 'global' : asked);
+    const [replaced, causes] = [
+      supersedes.map((uuid) => requireFact(store, uuid)),
+      causedBy.map((uuid) => requireFact(store, uuid)),
+    ];
+    const foreign = replaced.find(
+      ({ projectId }) => !isGlobal && projectId !== project.id && projectId !== GLOBAL_PROJECT_ID,
+    );
+    if (foreign) {
+      throw new ThreadloreError(
+        'INVALID_ARGUMENT',
+        `The fact ${foreign.uuid} in supersedes belongs to another project. Pass that project, or leave the fact out.`,
+      );
+    }
+
+    const thread = createThread(store, { name: randomUUID(), projectId: project.id, kind: 'note' });
+    const { content, ...fields } = note;
+    const metadata = {
+      note: {
+        ...fields,
+        validAt: formatTime(validAt),
+        supersedes: replaced.map(({ uuid }) => uuid),
+        causedBy: causes.map(({ uuid }) => uuid),
+      },
+    };
+    const [appended] = appendEpisodes(store, thread, [
+      { type: 'text', role: 'user', provenance: 'note', content, metadata },
+    ]);
+    markLearnt(store, thread.id, 1);
+
+    const statement = statementOfNote(note, projectEntity(project));
+    const roots = aliasesOf(store, project, 'path');
+    const { fact, superseded } = recordStatement(
+      store,
+      { ...statement, mentions: statement.mentions.map((entity) => inProject(entity, roots)) },
+      {
+        episode: {
+          id: episodeIdAt(thread.id, 0),
+          uuid: appended?.uuid ?? '',
+          projectId: project.id,
+        },
+        validAt,
+        labels: { kind: note.kind, rating: note.importance },
+        supersedes: replaced.map(({ id }) => id),
+      },
+    );
+    for (const { uuid } of causes)
+      link(store, fact.id, 'caused_by', findFact(store, uuid)?.id ?? fact.id);
+    linkCause(store, fact);
+    enqueue(store, { kind: 'cluster', subject: project.id });
+    return {
+      uuid: fact.uuid,
+      superseded: superseded.map(({ uuid }) => uuid),
+      ...(notice && { notice }),
+    };
+  });
+  session.worker.nudge();
+  return result;
+}
+
+function requireFact(store: Store, uuid: string): Fact {
+  const fact = findFact(store, uuid);
+  if (fact) return fact;
+  throw new ThreadloreError(
+    'NOT_FOUND',
+    `There is no fact ${quote(uuid)}, so nothing was stored. Take its uuid from the edges of memory_search.`,
+  );
+}

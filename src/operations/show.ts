@@ -1,0 +1,42 @@
+import { LIMITS } from '../api/limits.js';
+import type { Checked, showRequest } from '../api/requests.js';
+import type { ShowResult } from '../api/results.js';
+import { findEpisode } from '../archive/episodes.js';
+import { findThread } from '../archive/threads.js';
+import { quote, ThreadloreError } from '../errors.js';
+import { findEntity } from '../graph/entities.js';
+import { findFact } from '../graph/facts.js';
+import { findObservation } from '../graph/observations.js';
+import { explore } from './explore.js';
+import { getMessages } from './messages.js';
+import type { Session } from './session.js';
+import { asMessage, asObservation } from './wire.js';
+
+/** Whatever an id stands for. For a person at a terminal, so a message comes whole. */
+export function show(session: Session, { id, project }: Checked<typeof showRequest>): ShowResult {
+  const { store } = session;
+  if (findFact(store, id)) return { type: 'fact', ...explore(session, { uuid: id, project }) };
+  if (findEntity(store, id)) return { type: 'entity', ...explore(session, { uuid: id, project }) };
+  const episode = findEpisode(store, id);
+  if (episode)
+    return {
+      type: 'episode',
+      threadId: episode.threadName,
+      messages: [asMessage(episode).cutTo(Infinity)],
+    };
+  const observation = findObservation(store, id);
+  if (observation)
+    return {
+      type: 'observation',
+      observation: asObservation(store, observation, 1).cutTo(Infinity),
+    };
+  if (findThread(store, id))
+    return {
+      type: 'thread',
+      ...getMessages(session, { threadId: id, project, limit: LIMITS.messagesPerCall }),
+    };
+  throw new ThreadloreError(
+    'NOT_FOUND',
+    `Nothing has the id ${quote(id)}. Give an id from "threadlore search" or "threadlore threads": all of it, or its first eight characters.`,
+  );
+}

@@ -1,0 +1,75 @@
+import { DEFAULTS } from '../api/limits.js';
+import type { Checked, checkStatusRequest, statusRequest } from '../api/requests.js';
+import type { CheckStatusResult, StatusResult } from '../api/results.js';
+import { positionOf, threadIdOf } from '../archive/addresses.js';
+import { countEpisodes, findEpisode } from '../archive/episodes.js';
+import { allProjects } from '../archive/projects.js';
+import { countConversations, observedTokens, threadById } from '../archive/threads.js';
+import { ThreadloreError } from '../errors.js';
+import { countEntities } from '../graph/entities.js';
+import { countFacts } from '../graph/facts.js';
+import { countObservations, observationTokens } from '../graph/observations.js';
+import { countJobs, hasFailed, recentFailures } from '../store/jobs.js';
+import { sizeInBytes } from '../store/scrub.js';
+import type { Store } from '../store/store.js';
+import { VERSION } from '../version.js';
+import { fitLists, rigid } from './fit.js';
+import { readScope } from './scope.js';
+import { replyRoom, type Session } from './session.js';
+
+export function status(session: Session, request: Checked<typeof statusRequest>): StatusResult {
+  const { store } = session;
+  const everywhere = allProjects(store).map(({ id }) => id);
+  return {
+    threads: countConversations(store, everywhere),
+    episodes: countEpisodes(store),
+    facts: countFacts(store, everywhere),
+    entities: countEntities(store),
+    observations: countObservations(store),
+    // "global" is always there, and is nobody's project.
+    projects: everywhere.length - 1,
+    jobs: countJobs(store),
+    failures: recentFailures(store),
+    observer: {
+      observedTokens: observedTokens(store),
+      observationTokens: observationTokens(store),
+    },
+    project: readScope(session, request.project).name,
+    path: store.path,
+    bytes: sizeInBytes(store),
+    format: store.format,
+    version: VERSION,
+  };
+}
+
+export function checkStatus(
+  session: Session,
+  request: Checked<typeof checkStatusRequest>,
+): CheckStatusResult {
+  if (!request.messageUuids && !request.episodeIds) {
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      'Give messageUuids or episodeIds, as the adding call returned them.',
+    );
+  }
+  if (request.project !== undefined) readScope(session, request.project);
+  const ids = [...(request.messageUuids ?? []), ...(request.episodeIds ?? [])];
+  return fitLists(
+    { statuses: ids.map((id) => rigid(statusOf(session.store, id))) },
+    replyRoom(session, ids.length, DEFAULTS.listLength),
+  );
+}
+
+function statusOf(store: Store, id: string): CheckStatusResult['statuses'][number] {
+  const episode = findEpisode(store, id);
+  if (!episode) return { id, status: 'failed', error: 'No episode has this id.' };
+  const threadId = threadIdOf(episode.id);
+  if (positionOf(episode.id) < (threadById(store, threadId)?.learntPosition ?? 0))
+    return { id, status: 'completed' };
+  if (!hasFailed(store, { kind: 'learn', subject: threadId })) return { id, status: 'processing' };
+  return {
+    id,
+    status: 'failed',
+    error: 'It is stored and searchable, but learning from it failed. memory_status says why.',
+  };
+}
