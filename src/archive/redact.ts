@@ -17,7 +17,7 @@ const ASSIGNMENT = new RegExp(
 const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$`, 'i');
 
 const PLACEHOLDER =
-  /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[\w -]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
+  /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[a-z_ -]+(?:>|$)|<[A-Z_]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
 const NOT_A_VALUE =
   /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin)$/i;
 const CODE = /^(?:[A-Za-z_][\w.?]*[([<]|[A-Za-z_]+(?:\??\.[A-Za-z_]+)+!?$|[[{(])/;

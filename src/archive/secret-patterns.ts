@@ -34,7 +34,7 @@ export const PRIVATE_KEY_BLOCK =
 /** In each, group 1 stays and the rest of the match is the secret. */
 export const SECRETS_IN_PLACE: readonly RegExp[] = [
   // scheme://user:password@host, where the password may itself hold an @ or a slash
-  /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}?(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
+  /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
   // user:password@host with no scheme, but not npm:name@tag or image:tag@sha256
   /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?=@(?!sha256|latest|next)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
   /((?:authorization\\?["']?[:=] ?\\?["']?(?:basic|token|bearer) +))(?![$<{])[\w.~+/=-]{8,}/gi,

@@ -118,6 +118,18 @@ export function factsClosedBy(store: Store, factId: number): Fact[] {
   return store.all(`${SELECT} WHERE closed_by = ? ORDER BY valid_at DESC`, factId);
 }
 
+/** For a fact that had ended by some time, the one that holds then in its place. */
+export function currentSuccessor(store: Store, fact: Fact, at: number): Fact | undefined {
+  const passed = new Set<number>();
+  let current: Fact | undefined = fact;
+  // Two facts can be made to supersede each other.
+  while (current?.closedBy && (current.invalidAt ?? Infinity) <= at && !passed.has(current.id)) {
+    passed.add(current.id);
+    current = factById(store, current.closedBy);
+  }
+  return current && current !== fact && isValidAt(current, at) ? current : undefined;
+}
+
 /** The best rated of one kind that hold at a time, and the newest among equals. */
 export function bestFacts(
   store: Store,

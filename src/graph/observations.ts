@@ -1,3 +1,4 @@
+import { positionOf } from '../archive/addresses.js';
 import { onlyMatch, prefixRange, stableUuid } from '../store/ids.js';
 import { observationIndex } from '../store/keyword-index.js';
 import { list, type Store } from '../store/store.js';
@@ -37,8 +38,11 @@ function select(store: Store, clauses: string, ...parameters: unknown[]): Observ
     .map(({ episodes, ...row }) => ({ ...row, episodeIds: JSON.parse(episodes) as number[] }));
 }
 
-export function observationUuid(threadName: string, { saidAt, summary }: NewObservation): string {
-  return stableUuid('observation', threadName, saidAt, summary);
+export function observationUuid(
+  threadName: string,
+  { episodeIds, summary }: NewObservation,
+): string {
+  return stableUuid('observation', threadName, positionOf(episodeIds[0] ?? 0), summary);
 }
 
 export function addObservation(
@@ -75,7 +79,7 @@ export function deleteObservations(store: Store, observations: readonly Observat
 
 /** Oldest first. */
 export function observationsOf(store: Store, threadId: number): Observation[] {
-  return select(store, 'WHERE thread_id = ? ORDER BY said_at, id', threadId);
+  return select(store, 'WHERE thread_id = ? ORDER BY said_at, episodes ->> 0, id', threadId);
 }
 
 export function observationsById(store: Store, ids: readonly number[]): Observation[] {

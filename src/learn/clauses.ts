@@ -58,5 +58,5 @@ export function asSentence(text: string, keepCase = false): string {
     keepCase || !/^[a-z']+(?:[\s,]|$)/.test(trimmed)
       ? trimmed
       : trimmed.replace(/^./, (letter) => letter.toUpperCase());
-  return /[.。]$/.test(opened) ? opened : `${opened}.`;
+  return /[.。!?]["”]?$/.test(opened) ? opened : `${opened}.`;
 }

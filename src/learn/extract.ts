@@ -27,7 +27,7 @@ const GIVES_THE_REASON =
   /^(?:(?:that's |this is |mainly |mostly )?because|(?:the )?(?:main )?reason(?: is| was|:| being)(?: that)?) +/i;
 /** An assistant repeats what it was told and guesses as it works. It is believed only on its own choices. */
 const ASSISTANT_CONCLUDES =
-  /^(?:gotcha:|decision:|I (?:chose|went with|picked|opted for)\b.+\bbecause\b)/i;
+  /^(?:gotcha:|(?:decision:|I (?:chose|went with|picked|opted for)\b).+\bbecause\b)/i;
 
 type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
 
@@ -35,7 +35,7 @@ type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
 export function extract(episode: Said): Reading[] {
   const { provenance, type, name, content } = episode;
   if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
-  if (provenance === 'assistant' && !/because|(?:gotcha|decision)\**:/i.test(content)) return [];
+  if (provenance === 'assistant' && !/because|gotcha\**:/i.test(content)) return [];
   const own = withReasonsJoined(ownSentences(content.replace(/^\s*user: */i, '')));
   const setting = {
     speaker: name && provenance === 'user' ? entityNamed(name, 'Person') : THE_USER,

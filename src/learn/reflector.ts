@@ -43,10 +43,10 @@ function condense(observations: readonly Observation[]): NewObservation[] {
       : observation.priority -
         (['decided', 'changed', 'fixed'].includes(observation.category) ? 0.5 : 0);
   const ranked = distinct
-    .map((observation, at) => ({ ...observation, rank: rank(observation, at) }))
+    .map((observation, at) => ({ ...observation, at, rank: rank(observation, at) }))
     .sort((a, b) => a.rank - b.rank);
   const kept = takeTokens(ranked, totalTokens(observations) * KEPT_SHARE).sort(
-    (a, b) => a.saidAt - b.saidAt || a.id - b.id,
+    (a, b) => a.at - b.at,
   );
 
   const condensed: NewObservation[] = [];

@@ -36,7 +36,8 @@ const OUR_OWN =
 const PURPOSE = /\b(?:for|in|as|on|to|when|inside|within) (.+)/i;
 const NO_LIMIT =
   /\b(?:(?:this|the|our|all|every|any) (?:whole )?(?:repo|repository|project|codebase|monorepo)s?|everything|everywhere|any ?more|instead|good|going forward|(?:last|this|next) \w+|yesterday|today|\d{4}|January|February|March|April|June|July|August|September|October|November|December|speed|performance|reasons?)\b/gi;
-const PACKAGE_WORDS = new Set(
+/** Saying that a package manager is for packages limits nothing. */
+export const PACKAGE_WORDS = new Set(
   purposeKey('package manager dependencies install installation').split(' '),
 );
 

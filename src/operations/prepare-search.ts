@@ -6,6 +6,7 @@ import { factIdsStatedIn } from '../graph/evidence.js';
 import type { View } from '../graph/facts.js';
 import type { Distances, Network } from '../graph/network.js';
 import { findAnchors } from '../recall/anchors.js';
+import { withExamples } from '../recall/categories.js';
 import { periodsIn } from '../recall/dates.js';
 import { Filters, type FilterRequest } from '../recall/filters.js';
 import { analyseQuery } from '../recall/query.js';
@@ -39,10 +40,15 @@ export async function withSearch<Answer>(
   return store.read(() => {
     const { projectIds } = readScope(session, question.project);
     const view = { projectIds, at: question.asOf ?? Date.now() };
+    const query = analyseQuery(
+      question.query,
+      (word) => isSpeaker(store, word, projectIds),
+      periods,
+    );
     const search = {
       store,
       view,
-      query: analyseQuery(question.query, (word) => isSpeaker(store, word, projectIds), periods),
+      query: withExamples(store, query, projectIds),
       filters: new Filters(store, question.filters ?? {}, projectIds),
       near: walkFrom(store, network, question, view),
       followsWalk: Boolean(question.origins?.length || question.filters?.file),

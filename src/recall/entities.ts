@@ -65,12 +65,7 @@ export function rankEntities(search: Search): Hit<Entity>[] {
       { weight: FACT_FUSION.importance, value: ({ id }) => mentions.get(id) },
     ],
     FACT_FUSION.k,
-    Math.max(
-      0,
-      ...entities.map((entity) =>
-        isNamed(entity) ? 1 : coverage(matches.get(entity)?.found ?? [], postings),
-      ),
-    ),
+    (entity) => (isNamed(entity) ? 1 : coverage(matches.get(entity)?.found ?? [], postings)),
   );
 }
 

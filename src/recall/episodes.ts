@@ -18,7 +18,7 @@ import {
   type Scores,
 } from './keywords.js';
 import type { Search } from './search.js';
-import { withNeighbours } from './signals/neighbours.js';
+import { answersAMatch, withNeighbours } from './signals/neighbours.js';
 import { speakerFactor } from './signals/speaker.js';
 import { threadScores } from './signals/threads.js';
 import { BOOSTS, FUSION, SHARES, SHORTLIST } from './weights.js';
@@ -96,12 +96,22 @@ export function rankEpisodes(search: Search): RankedEpisodes {
       if (!listed.has(near) && own.has(near)) exact.set(near, own.get(near) ?? 0);
   const strengths = inContext(exact);
 
-  const matches = read.map(({ episode, passage, found }) => ({
-    episode,
-    passage,
-    found,
-    strength: (strengths.get(episode.id) ?? 0) * speakerFactor(episode, query),
-  }));
+  const byId = new Map(read.map(({ episode }) => [episode.id, episode]));
+  const matches = read
+    .filter(
+      ({ episode }) =>
+        own.has(episode.id) ||
+        (search.followsWalk && walked.has(episode.id)) ||
+        answersAMatch(episode, own, byId),
+    )
+    .map(({ episode, passage, found }) => ({
+      episode,
+      passage,
+      found,
+      strength: (strengths.get(episode.id) ?? 0) * speakerFactor(episode, query),
+    }));
+  const covered = Math.max(0, ...matches.map(({ found }) => coverage(found, postings)));
+  const strongest = Math.max(0, ...matches.map(({ strength }) => strength));
   const ratings = ratingsOfEpisodes(store, listed, view.at);
   const hits = fuse(
     matches,
@@ -112,7 +122,7 @@ export function rankEpisodes(search: Search): RankedEpisodes {
       { weight: FUSION.recency, value: ({ episode }) => -Math.abs(view.at - episode.saidAt) },
     ],
     FUSION.k,
-    Math.max(0, ...matches.map(({ found }) => coverage(found, postings))),
+    ({ strength }) => (covered * strength) / (strongest || 1),
   );
   return { hits, postings };
 }

@@ -42,8 +42,8 @@ export function excerpt(
   if (left < 0) return clipTokens(fromFirstMatch(best.text, postings, tokens * 2), tokens);
   const chosen = [best];
   for (const sentence of others) {
-    const cost = countTokens(sentence.text);
     const touches = chosen.some(({ at }) => Math.abs(at - sentence.at) === 1);
+    const cost = countTokens(touches ? ` ${sentence.text}` : ` … ${sentence.text}`);
     if (cost > left || (sentence.own === 0 && !touches)) continue;
     chosen.push(sentence);
     left -= cost;

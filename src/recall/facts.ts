@@ -1,4 +1,11 @@
-import { factIdsIn, factsById, searchableFact, type Fact } from '../graph/facts.js';
+import {
+  currentSuccessor,
+  factIdsIn,
+  factsById,
+  isValidAt,
+  searchableFact,
+  type Fact,
+} from '../graph/facts.js';
 import { factIndex } from '../store/keyword-index.js';
 import { fuse, type Hit } from './fusion.js';
 import { coverage, lookUp, matchText, shortlist, type Match } from './keywords.js';
@@ -7,11 +14,14 @@ import { FACT_FUSION, SHORTLIST } from './weights.js';
 
 export interface FactMatch extends Match {
   readonly fact: Fact;
+  /** The text that matched: its own, or that of a fact which it replaced. */
+  readonly matched: string;
   /** From the nearest entity that the question names, if the walk reached it. */
   readonly steps?: number;
 }
 
 const READ_CHARACTERS = 20_000;
+const OUTDATED_FOLLOWED = 20;
 
 export function rankFacts({
   store,
@@ -21,43 +31,68 @@ export function rankFacts({
   near,
   followsWalk,
 }: Search): Hit<FactMatch>[] {
-  const inScope = new Set(
-    factIdsIn(store, view.projectIds, filters.request.includeInvalid ? undefined : view.at),
-  );
+  const inScope = new Set(factIdsIn(store, view.projectIds));
   const postings = lookUp(store, factIndex, query.words, (id) => inScope.has(id), inScope.size);
-  const walked = [...near.facts.keys()].filter((id) => inScope.has(id));
-  // Filters are applied before the cut, or a narrow one would find its rows already gone.
-  const passing = (ids: readonly number[]): number[] =>
-    filters.limitsFacts
-      ? factsById(store, ids)
+  const wanted = filters.request.includeInvalid
+    ? inScope
+    : new Set(factIdsIn(store, view.projectIds, view.at));
+  // Filters come before the cut, or a narrow one would find its rows already gone.
+  const passing = (ids: readonly number[]): number[] => {
+    const held = ids.filter((id) => wanted.has(id));
+    return filters.limitsFacts
+      ? factsById(store, held)
           .filter((fact) => filters.allowsFact(fact))
           .map(({ id }) => id)
-      : [...ids];
-  const listed = shortlist(postings.map((posting) => ({ ...posting, ids: passing(posting.ids) })));
-
-  const matches = factsById(store, [
-    ...new Set([...listed, ...passing(walked).slice(0, SHORTLIST)]),
-  ]).map((fact) => ({
+      : held;
+  };
+  const match = (
+    fact: Fact,
+    matched = searchableFact(fact).slice(0, READ_CHARACTERS),
+  ): FactMatch => ({
     fact,
+    matched,
     steps: near.facts.get(fact.id),
-    ...matchText(searchableFact(fact).slice(0, READ_CHARACTERS), postings),
-  }));
-  const isListed = new Set(listed);
+    ...matchText(matched, postings),
+  });
+
+  const listed = new Set(
+    shortlist(postings.map((posting) => ({ ...posting, ids: passing(posting.ids) }))),
+  );
+  const walked = passing([...near.facts.keys()]).slice(0, SHORTLIST);
+  const matches = new Map(
+    factsById(store, [...new Set([...listed, ...walked])]).map((fact) => [fact.id, match(fact)]),
+  );
+
+  // Whoever asks in the words of an outdated fact wants the one that holds in its place.
+  const outdated = shortlist(
+    postings.map((posting) => ({ ...posting, ids: posting.ids.filter((id) => !wanted.has(id)) })),
+  );
+  for (const old of factsById(store, outdated.slice(0, OUTDATED_FOLLOWED))) {
+    const successor = currentSuccessor(store, old, view.at);
+    if (!successor || passing([successor.id]).length === 0) continue;
+    const inherited = match(successor, match(old).matched);
+    if (inherited.score > (matches.get(successor.id)?.score ?? 0))
+      matches.set(successor.id, inherited);
+  }
+
   return fuse(
-    matches,
+    [...matches.values()],
     [
       {
         weight: FACT_FUSION.keywords,
-        value: ({ fact, score }) => (isListed.has(fact.id) || score > 0 ? score : undefined),
+        value: ({ fact, score }) => (listed.has(fact.id) || score > 0 ? score : undefined),
       },
       {
         weight: followsWalk ? FACT_FUSION.keywords : FACT_FUSION.graph,
         value: ({ steps }) => (steps === undefined ? undefined : -steps),
       },
-      { weight: FACT_FUSION.importance, value: ({ fact }) => fact.rating },
+      {
+        weight: FACT_FUSION.importance,
+        value: ({ fact }) => (isValidAt(fact, view.at) ? fact.rating : undefined),
+      },
       { weight: FACT_FUSION.recency, value: ({ fact }) => -Math.abs(view.at - fact.validAt) },
     ],
     FACT_FUSION.k,
-    Math.max(0, ...matches.map(({ found }) => coverage(found, postings))),
+    ({ found }) => coverage(found, postings),
   );
 }

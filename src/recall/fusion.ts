@@ -10,15 +10,18 @@ export interface Ranking<Item> {
   readonly value: (item: Item) => number | undefined;
 }
 
+/** What was found by its links alone still scores above zero. */
+const LEAST_CONFIDENCE = 0.2;
+
 /**
  * Reciprocal rank fusion, best first. Equal values share a rank. Ranks alone would give the best
- * of poor matches a full score, so all are scaled by `confidence` in the best.
+ * of poor matches a full score, so each is scaled by its `confidence`, from 0 to 1.
  */
 export function fuse<Item>(
   items: readonly Item[],
   rankings: readonly Ranking<Item>[],
   k: number,
-  confidence: number,
+  confidence: (item: Item) => number,
 ): Hit<Item>[] {
   const sums = new Map(items.map((item) => [item, 0]));
   let most = 0;
@@ -36,8 +39,15 @@ export function fuse<Item>(
       sums.set(item, (sums.get(item) ?? 0) + weight / (k + rank));
     });
   }
-  const scale = (0.5 + confidence / 2) / (most || 1);
+  let ceiling = 1;
   return [...sums]
-    .map(([item, sum]) => ({ item, score: Math.min(1, sum * scale) }))
-    .sort((a, b) => b.score - a.score);
+    .sort(([, a], [, b]) => b - a)
+    .map(([item, sum]) => {
+      ceiling = Math.min(
+        ceiling,
+        (sum / (most || 1)) *
+          (LEAST_CONFIDENCE + (1 - LEAST_CONFIDENCE) * Math.sqrt(confidence(item))),
+      );
+      return { item, score: ceiling };
+    });
 }

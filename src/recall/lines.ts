@@ -42,7 +42,7 @@ export function episodeLine(
     : provenance === 'data'
       ? 'data'
       : (name ?? toolCall?.name ?? role);
-  return `- ${label(speaker)}${isOutdated ? ' (since replaced)' : ''}: ${inert(text)}`;
+  return `- ${label(speaker)}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}`;
 }
 
 export function observationLine({ category, summary }: Observation): string {

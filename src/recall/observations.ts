@@ -38,6 +38,6 @@ export function rankObservations({ store, query, view, filters }: Search): Hit<O
       { weight: FACT_FUSION.recency, value: ({ saidAt }) => -Math.abs(view.at - saidAt) },
     ],
     FACT_FUSION.k,
-    Math.max(0, ...[...matches.values()].map(({ found }) => coverage(found, postings))),
+    (observation) => coverage(matches.get(observation)?.found ?? [], postings),
   );
 }

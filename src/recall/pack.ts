@@ -1,17 +1,18 @@
 import { threadIdOf } from '../archive/addresses.js';
+import type { Episode } from '../archive/episodes.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
-import { evidenceOf, ratingsOfEpisodes } from '../graph/evidence.js';
-import { factsClosedBy, type Fact } from '../graph/facts.js';
+import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
+import { currentSuccessor, factsById, factsClosedBy, type Fact } from '../graph/facts.js';
 import type { Layout, Section } from '../routing/layout.js';
 import type { Store } from '../store/store.js';
 import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
 import { formatDay } from '../time.js';
-import { rankEpisodes, type EpisodeMatch, type RankedEpisodes } from './episodes.js';
+import { rankEpisodes, type RankedEpisodes } from './episodes.js';
 import { excerpt } from './excerpt.js';
 import { rankFacts } from './facts.js';
-import { matchText, totalWeight } from './keywords.js';
+import { matchText, totalWeight, type Posting } from './keywords.js';
 import { episodeLine, factLine, replacedFactLine, threadHeading } from './lines.js';
 import type { Search } from './search.js';
 import { PACKING } from './weights.js';
@@ -20,6 +21,10 @@ const NOTHING = 'Nothing in memory matches this.';
 const FACTS: Section = { heading: 'Facts:', order: -1 };
 /** Less room than this holds no sentence worth reading. */
 const LEAST_USEFUL_TOKENS = 12;
+/** What a line costs beyond its text: a fact's dates and thread, a passage's speaker. */
+const TRIMMINGS = { fact: 30, passage: 6 } as const;
+/** A message this much longer than its facts says no more than they do. */
+const LEAD_IN_CHARACTERS = 15;
 const MOST_MISSES = 20;
 
 /** The evidence for a question: the facts that answer it, then dated passages by thread. */
@@ -27,23 +32,18 @@ export function packEvidence(search: Search, layout: Layout): void {
   const { tokens } = layout.budget;
   const episodes = rankEpisodes(search);
   const facts = relevantFacts(search, episodes);
-  const passageTokens = Math.min(
-    PACKING.passageTokens.most,
-    Math.max(PACKING.passageTokens.least, tokens * PACKING.passageShare),
-  );
-
-  const shown = new Map<number, string>();
-  const waiting = packFacts(
-    search.store,
+  const list = new FactList(search.store, layout);
+  list.addAll(facts, episodes.hits.length > 0 ? tokens * PACKING.factShare : tokens);
+  const { least, most } = PACKING.passageTokens;
+  packEpisodes(
+    search,
     layout,
-    facts,
-    episodes.hits.length > 0 ? tokens * PACKING.factShare : tokens,
-    shown,
+    episodes,
+    Math.min(most, Math.max(least, tokens * PACKING.passageShare)),
+    list,
   );
-  packEpisodes(search, layout, episodes, passageTokens, shown);
-  packFacts(search.store, layout, waiting, tokens, shown);
-  if (layout.isEmpty && facts.length + episodes.hits.length === 0)
-    layout.add({ order: 0 }, NOTHING);
+  list.addAll(facts, tokens);
+  if (facts.length + episodes.hits.length === 0) layout.add({ order: 0 }, NOTHING);
 }
 
 /** Those that match about as well as the best thing found, be that a fact or a passage. */
@@ -54,9 +54,7 @@ function relevantFacts(search: Search, { hits, postings }: RankedEpisodes): Fact
   );
   const matches = rankFacts(search).map(({ item }) => ({
     ...item,
-    weight: totalWeight(
-      matchText(`${item.fact.topic ?? ''} ${item.fact.text.slice(0, 20_000)}`, known).found,
-    ),
+    weight: totalWeight(matchText(item.matched, known).found),
   }));
   const best = Math.max(
     ...matches.map(({ weight }) => weight),
@@ -69,37 +67,45 @@ function relevantFacts(search: Search, { hits, postings }: RankedEpisodes): Fact
     .map(({ fact }) => fact);
 }
 
-/** Returns the facts that found no room. Notes in `shown` what each evidence episode has had said. */
-export function packFacts(
-  store: Store,
-  layout: Layout,
-  facts: readonly Fact[],
-  tokens: number,
-  shown = new Map<number, string>(),
-): Fact[] {
-  const floor = Math.max(0, layout.budget.tokens - tokens);
-  for (const [at, fact] of facts.entries()) {
-    const evidence = evidenceOf(store, fact.id, 20);
-    const thread = threadById(store, threadIdOf(evidence.at(-1) ?? 0));
-    const reference =
-      thread?.kind === 'conversation' ? shortThreadName(store, thread.name) : undefined;
-    // The first fact is cut to whatever room there is; later ones wait for a better chance.
-    const room =
-      at === 0
-        ? Math.min(Math.max(tokens, PACKING.passageTokens.least), layout.budget.tokens - 30)
-        : PACKING.passageTokens.least * 2;
-    const line = factLine(fact, Math.max(room, LEAST_USEFUL_TOKENS), reference);
-    if ((at > 0 && layout.budget.tokens - countTokens(line) < floor) || !layout.add(FACTS, line))
-      return facts.slice(at);
-    for (const id of evidence) shown.set(id, `${shown.get(id) ?? ''} ${fact.text}`);
+/** The facts of a context, each once, with what it replaced beneath it. */
+export class FactList {
+  private readonly shown = new Set<number>();
 
-    const [replaced] = factsClosedBy(store, fact.id);
-    if (replaced && layout.add(FACTS, replacedFactLine(replaced))) {
-      for (const id of evidenceOf(store, replaced.id, 20))
-        shown.set(id, `${shown.get(id) ?? ''} ${replaced.text}`);
+  constructor(
+    private readonly store: Store,
+    private readonly layout: Layout,
+  ) {}
+
+  has(fact: Fact): boolean {
+    return this.shown.has(fact.id);
+  }
+
+  /** Adds facts in order until `tokens` are spent. The first is cut to whatever room there is. */
+  addAll(facts: readonly Fact[], tokens: number): void {
+    const { budget } = this.layout;
+    const floor = Math.max(0, budget.tokens - tokens);
+    for (const fact of facts) {
+      const isFirst = this.shown.size === 0;
+      const room = isFirst
+        ? Math.min(Math.max(tokens, PACKING.passageTokens.least), budget.tokens - TRIMMINGS.fact)
+        : undefined;
+      if (!this.add(fact, isFirst ? 0 : floor, room)) return;
     }
   }
-  return [];
+
+  add(fact: Fact, floor = 0, room: number = PACKING.factTokens): boolean {
+    const { store, layout } = this;
+    if (this.has(fact)) return true;
+    const thread = threadById(store, threadIdOf(evidenceOf(store, fact.id, 1)[0] ?? 0));
+    const reference =
+      thread?.kind === 'conversation' ? shortThreadName(store, thread.name) : undefined;
+    const line = factLine(fact, Math.max(room, LEAST_USEFUL_TOKENS), reference);
+    if (layout.budget.tokens - countTokens(line) < floor || !layout.add(FACTS, line)) return false;
+    this.shown.add(fact.id);
+    const [replaced] = factsClosedBy(store, fact.id);
+    if (replaced && layout.add(FACTS, replacedFactLine(replaced))) this.shown.add(replaced.id);
+    return true;
+  }
 }
 
 function packEpisodes(
@@ -107,49 +113,77 @@ function packEpisodes(
   layout: Layout,
   { hits, postings }: RankedEpisodes,
   passageTokens: number,
-  shown: ReadonlyMap<number, string>,
+  list: FactList,
 ): void {
   const best = Math.max(...hits.map(({ item }) => item.strength));
   const matches = hits
     .map(({ item }) => item)
     .filter(({ strength }) => strength >= best * PACKING.leastPassageMatch);
-  const ratings = ratingsOfEpisodes(
-    store,
-    matches.map(({ episode }) => episode.id),
-    view.at,
-  );
   // With few matches, each can be given more.
-  const allowance = Math.max(passageTokens, layout.budget.tokens / matches.length - 20);
+  const allowance = Math.max(passageTokens, layout.budget.tokens / matches.length - TRIMMINGS.fact);
   const sections = new Map<string, Section>();
-  const said = new Set<string>();
-  let misses = 0;
-
-  const sectionOf = ({ episode }: EpisodeMatch): Section => {
-    const key = `${formatDay(episode.saidAt)} ${episode.threadName}`;
+  const sectionOf = ({ saidAt, threadName }: Episode): Section => {
+    const key = `${formatDay(saidAt)} ${threadName}`;
     const section = sections.get(key) ?? {
-      heading: threadHeading(episode.saidAt, shortThreadName(store, episode.threadName)),
+      heading: threadHeading(saidAt, shortThreadName(store, threadName)),
       order: sections.size,
     };
     sections.set(key, section);
     return section;
   };
-  for (const match of matches) {
-    const { episode, passage } = match;
+
+  const said = new Set<string>();
+  let misses = 0;
+  for (const { episode, passage } of matches) {
     if (layout.budget.tokens < LEAST_USEFUL_TOKENS || misses > MOST_MISSES) return;
-    if (episode.content.length <= (shown.get(episode.id)?.length ?? -Infinity) + 15) continue;
-    const section = sectionOf(match);
+    const stated = factsById(store, factIdsStatedIn(store, [episode.id]));
+    const { content, successors } = withoutStaleAsides(store, episode, stated, postings, view.at);
+    // An outdated statement is never shown without what took its place.
+    if (!successors.every((fact) => list.add(fact))) continue;
+    const shownLength = stated
+      .filter((fact) => list.has(fact))
+      .reduce((sum, { text }) => sum + text.length, 0);
+    if (shownLength > 0 && content.trim().length <= shownLength + LEAD_IN_CHARACTERS) continue;
+
+    const section = sectionOf(episode);
     const room = Math.min(
       allowance,
-      layout.budget.tokens - 6 - (layout.has(section) ? 0 : countTokens(section.heading ?? '')),
+      layout.budget.tokens -
+        TRIMMINGS.passage -
+        (layout.has(section) ? 0 : countTokens(section.heading ?? '')),
     );
     if (room < LEAST_USEFUL_TOKENS) continue;
-    const text =
-      episode.tokens <= room
-        ? oneLine(dropElements(episode.content, 'threadlore', false))
-        : excerpt(episode.content, passage, postings, room);
+    const within = (tokens: number): string =>
+      episode.tokens <= tokens
+        ? oneLine(dropElements(content, 'threadlore', false))
+        : excerpt(content, passage, postings, tokens);
+    const text = within(room);
     if (text === '' || said.has(text)) continue;
     said.add(text);
-    if (!layout.add(section, episodeLine(episode, text, ratings.get(episode.id) === 0), episode.id))
-      misses++;
+    const add = (shown: string): boolean =>
+      layout.add(section, episodeLine(episode, shown, successors.length > 0), episode.id);
+    // A long name, or the cap on bytes, can leave less room than was reckoned.
+    if (!add(text) && !(room > 2 * LEAST_USEFUL_TOKENS && add(within(room / 2)))) misses++;
   }
+}
+
+/** Blanks the outdated statements that were not asked about, and finds the successors of the rest. */
+function withoutStaleAsides(
+  store: Store,
+  episode: Episode,
+  stated: readonly Fact[],
+  postings: readonly Posting[],
+  at: number,
+): { content: string; successors: Fact[] } {
+  let { content } = episode;
+  const successors: Fact[] = [];
+  for (const fact of stated) {
+    const successor = currentSuccessor(store, fact, at);
+    if (!successor) continue;
+    const isAside = content.includes(fact.text) && matchText(fact.text, postings).score === 0;
+    // Spaces keep the passages' offsets true.
+    if (isAside) content = content.replace(fact.text, ' '.repeat(fact.text.length));
+    else successors.push(successor);
+  }
+  return { content, successors };
 }

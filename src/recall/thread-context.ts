@@ -10,7 +10,7 @@ import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
 import { DAY } from '../time.js';
 import { episodeLine, observationLine, threadHeading } from './lines.js';
-import { packFacts } from './pack.js';
+import { FactList } from './pack.js';
 import { PACKING } from './weights.js';
 
 export interface ThreadMemory {
@@ -24,6 +24,7 @@ export interface ThreadMemory {
 const LATEST = { heading: 'Latest messages:', order: Number.MAX_SAFE_INTEGER };
 const LATEST_SHARE = 0.25;
 const MESSAGE_TOKENS = 80;
+const LEAST_LINE_TOKENS = 8;
 
 /** What a thread was about: the facts that bear on it, its observations, and what came after them. */
 export function packThread(
@@ -32,7 +33,8 @@ export function packThread(
   layout: Layout,
 ): void {
   const { tokens } = layout.budget;
-  const waiting = packFacts(store, layout, facts, tokens * PACKING.factShare);
+  const list = new FactList(store, layout);
+  list.addAll(facts, tokens * PACKING.factShare);
   const observations = withObservations ? observationsOf(store, thread.id) : [];
 
   const firstUnobserved =
@@ -54,8 +56,11 @@ export function packThread(
     ([atA, a], [atB, b]) =>
       Number(atB === 0) - Number(atA === 0) || a.priority - b.priority || atB - atA,
   );
+  const said = new Set<string>();
   for (const [at, observation] of ranked) {
-    if (layout.budget.tokens < 8) break;
+    if (layout.budget.tokens < LEAST_LINE_TOKENS) break;
+    if (said.has(observation.summary)) continue;
+    said.add(observation.summary);
     // Days count from long before 1970, so that each sorts after the facts.
     const day = {
       heading: threadHeading(observation.saidAt, name),
@@ -63,7 +68,7 @@ export function packThread(
     };
     layout.add(day, observationLine(observation), at);
   }
-  packFacts(store, layout, waiting, tokens);
+  list.addAll(facts, tokens);
   if (layout.isEmpty && recent.length === 0)
     layout.add({ order: 0 }, 'This thread has no messages yet.');
 }

@@ -61,8 +61,9 @@ export const PACKING = {
   /** The part of a context that facts may take while passages are waiting. */
   factShare: 0.35,
   /** A fact or passage that matches this much less than the best one is padding. */
-  leastFactMatch: 0.6,
-  leastPassageMatch: 0.15,
+  leastFactMatch: 0.7,
+  leastPassageMatch: 0.25,
+  factTokens: 100,
   /** A passage gets this part of the budget, within these bounds, so that several fit. */
   passageShare: 0.14,
   passageTokens: { least: 50, most: 300 },

@@ -1,6 +1,7 @@
 import { inCatalog } from '../graph/catalog.js';
 import type { Stance } from '../graph/stances.js';
 import { splitReason } from '../learn/clauses.js';
+import { PACKAGE_WORDS } from '../learn/usage.js';
 import { contentTerms } from '../text/stop-words.js';
 import { wordsOf } from '../text/terms.js';
 
@@ -34,7 +35,12 @@ const LEAST_OVERLAP = 0.5;
 export function gistOf(text: string, stances: readonly Stance[]): Gist {
   const claim = splitReason(text.slice(0, 400).replace(/’/g, "'")).claim;
   const words = wordsOf(claim).map((word) => inCatalog(word)?.name ?? word);
-  const terms = new Set(contentTerms(words.join(' ')).filter((term) => !MANNER.has(term)));
+  const manager = words.find((word) => inCatalog(word)?.alternativeFor);
+  const terms = new Set(
+    contentTerms(words.join(' ')).filter(
+      (term) => !MANNER.has(term) && !(manager && PACKAGE_WORDS.has(term)),
+    ),
+  );
   const particulars = words.filter(
     (word, at) =>
       /\d/.test(word) ||

@@ -5,7 +5,7 @@ import { stemmer } from 'stemmer';
 
 /** Thai, Lao, Myanmar, Khmer, kana, Han and Hangul: words there are not set apart by spaces. */
 const UNSPACED = String.raw`\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff\uac00-\ud7af\u{20000}-\u{2ffff}`;
-const LETTERS = String.raw`[[\p{L}\p{N}\p{M}]--[${UNSPACED}\ufe0f]]+`;
+const LETTERS = String.raw`[[\p{L}\p{N}\p{M}]--[${UNSPACED}]--\p{Variation_Selector}]+`;
 const WORD = new RegExp(
   String.raw`[${UNSPACED}]+|${LETTERS}(?:[_'’]+${LETTERS}){0,16}(?:(?:\+\+|#)(?!\w))?|\p{Extended_Pictographic}`,
   'gv',

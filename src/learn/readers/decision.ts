@@ -83,7 +83,9 @@ export const readDecision: Reader = (sentence, { isBrief }) => {
     return isSwap || reason ? decision : { ...decision, kind: 'fact' };
   }
   if (body(I_CHOSE))
-    return things.some(isKnown) || (reason && things.some(isProduct)) ? decision : undefined;
+    return things.some(isKnown) || (/\bbecause\b/.test(sentence) && things.some(isProduct))
+      ? decision
+      : undefined;
   if (body(PROPOSED))
     return things.some(isKnown) || ((reason || isSwap) && things.some(isProduct))
       ? decision

@@ -3,7 +3,7 @@ import { asSentence, standsAlone } from '../clauses.js';
 import type { Reader } from './reader.js';
 
 const ANNOUNCED =
-  /^(?:(?:(?:one|a|another|big) )?(?:gotcha|pitfall|caveat|lesson learn(?:ed|t)|TIL)(?: is that|:| [—–-])|(?:watch out|heads[ -]up|beware|(?:be )?careful)(?: that|[:,]| [—–-])|(?:it )?turn(?:s|ed) out(?: that|,)?) +(.+)/i;
+  /^(?:(?:(?:one|a|another|big) )?(?:gotcha|pitfall|caveat|lesson learn(?:ed|t)|TIL)(?: is that|:| [—–-])|(?:watch out|heads[ -]up|beware|(?:be )?careful)(?: that|[:,]| [—–-])|(?:it )?turn(?:s out(?: that|,)?|ed out that)) +(.+)/i;
 
 /** A failure with the condition that avoids it is a lesson. One without is a bug to be fixed. */
 const CONDITIONAL =

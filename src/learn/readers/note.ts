@@ -2,7 +2,7 @@ import { entityKey, entityNamed } from '../../graph/names.js';
 import { topicKey } from '../../graph/wording.js';
 import { contentTerms } from '../../text/stop-words.js';
 import { asSentence, standsAlone } from '../clauses.js';
-import { leadingThing } from '../things.js';
+import { leadingThing, namesIn } from '../things.js';
 import type { Reader } from './reader.js';
 
 const ASKED_TO_REMEMBER =
@@ -13,7 +13,13 @@ const DESCRIBED =
 /** The rest of a sentence that asks for something to be remembered. */
 export function askedToRemember(sentence: string): string | undefined {
   const body = ASKED_TO_REMEMBER.exec(sentence)?.[1];
-  return body && standsAlone(body) && contentTerms(body).length > 1 ? body : undefined;
+  if (!body || !standsAlone(body) || contentTerms(body).length < 2) return undefined;
+  // "Remember, …" is as often a figure of speech as a request.
+  const isRequest =
+    !/^remember,/i.test(sentence) ||
+    /^(?:we|always|never)\b/i.test(body) ||
+    namesIn(body, true).length > 0;
+  return isRequest ? body : undefined;
 }
 
 /** What a part of the project is called, or where it runs: "Our staging host is quokka-7". */

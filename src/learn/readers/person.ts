@@ -8,7 +8,7 @@ import {
 } from '../../graph/names.js';
 import type { Stance } from '../../graph/stances.js';
 import { topicKey } from '../../graph/wording.js';
-import { isStopWord } from '../../text/stop-words.js';
+import { contentTerms, isStopWord } from '../../text/stop-words.js';
 import { asSentence, standsAlone } from '../clauses.js';
 import type { Reader, Reading } from './reader.js';
 
@@ -141,6 +141,7 @@ export const readPerson: Reader = (sentence, { speaker }) => {
     !verb ||
     !liked ||
     !standsAlone(liked) ||
+    contentTerms(liked).length === 0 ||
     (PRAISE.test(liked) && !(verb === 'prefers' && /^the .+ (?:over|to) /.test(liked)))
   )
     return undefined;

@@ -25,7 +25,7 @@ const RECURRING = new RegExp(
   'i',
 );
 const OCCASION_FIRST = new RegExp(
-  String.raw`^(?:(?:whenever|every time|each time|any time) you [^,]{3,80},|before (?:every|each|any) [^,]{3,40},|${PLACE},) (?:please )?(.+)`,
+  String.raw`^(?:(?:whenever|every time|each time) you [^,]{3,80},|before (?:every|each|any) [^,]{3,40},|${PLACE},) (?:please )?(.+)`,
   'i',
 );
 const OCCASION_LAST =
@@ -35,7 +35,7 @@ const FOR_ALL =
 
 /** After "always" or "never", these start a remark ("never mind", "always fails"), not an order. */
 const NOT_AN_ORDER =
-  /^(?:mind|give up|forget(?! to)|get|got|see|seen|seem|know|knew|thought|heard|had|have(?! to)|has|been|done|did|made|went|gone|felt|found|said|told|saw|ran|took|came|wrote|meant|want|love|like|enjoy|good|great|nice|fun|happy|glad|best|better|worth|true|false|null|undefined|empty|zero|one|end up|stop (?:believing|dreaming|learning)|\w+[^e]ed|\w{3,}ing|\w+[^sua]s|\w{4,}ly)\b(?<!\b(?:embed|apply|reply|supply|string|focus|alias|explicitly|manually|directly|silently|automatically))/i;
+  /^(?:mind|give up|forget(?! to)|get|got|see|seen|seem|know|knew|thought|heard|had|have|look forward|hesitate|quit|has|been|done|did|made|went|gone|felt|found|said|told|saw|ran|took|came|wrote|meant|want|love|like|enjoy|good|great|nice|fun|happy|glad|best|better|worth|true|false|null|undefined|empty|zero|one|end up|stop (?:believing|dreaming|learning)|\w+[^e]ed|\w{3,}ing|\w+[^sua]s|\w{4,}ly)\b(?<!\b(?:embed|apply|reply|supply|string|focus|alias|explicitly|manually|directly|silently|automatically))/i;
 
 function isOrder(body: string): boolean {
   const [verb = '', ...rest] = body.split(' ');
@@ -52,9 +52,10 @@ function isOrder(body: string): boolean {
 export const readRule: Reader = (sentence, { isBrief }) => {
   const marked = sentence.replace(STANDING_OPENER, '').replace(STANDING_CLOSER, '');
   if (marked !== sentence) {
+    // What the speaker means to do is a resolution, not an order.
     const isPlan =
-      /^(?:I|we)(?:'ll| will| want| plan| may|'m|'d)\b(?! you)/i.test(marked) &&
-      /^in (?:the )?future/i.test(sentence);
+      /^I(?:'ll|'m| will| am| plan| hope)\b/i.test(marked) ||
+      (/^in (?:the )?future/i.test(sentence) && /^(?:I|we)\b(?! want you)/i.test(marked));
     const body = marked.replace(/^(?:always|never|don't|do not) /i, '');
     return !isPlan && marked.includes(' ') && standsAlone(body)
       ? { kind: 'rule', text: asSentence(marked) }

@@ -1,3 +1,4 @@
+import type { Episode } from '../../archive/episodes.js';
 import { addScore, type Scores } from '../keywords.js';
 import { SHARES } from '../weights.js';
 
@@ -16,4 +17,16 @@ export function withNeighbours(own: Scores): Scores {
   for (const [id, score] of own)
     for (const [distance, share] of SPREAD) addScore(spread, id + distance, score * share);
   return spread;
+}
+
+/** Whether a turn with none of the words is one half of an exchange whose other half has them. */
+export function answersAMatch(
+  episode: Episode,
+  own: Scores,
+  loaded: ReadonlyMap<number, Episode>,
+): boolean {
+  return [episode.id - 1, episode.id + 1].some((id) => {
+    const other = loaded.get(id);
+    return own.has(id) && (other?.role !== episode.role || other.name !== episode.name);
+  });
 }

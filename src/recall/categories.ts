@@ -1,0 +1,33 @@
+import { CATALOG } from '../graph/catalog.js';
+import { entitiesNamed } from '../graph/entities.js';
+import { seenIn } from '../graph/mentions.js';
+import { spellingsOf } from '../graph/names.js';
+import type { Store } from '../store/store.js';
+import { termsOf } from '../text/terms.js';
+import type { Query } from './query.js';
+
+/** In a longer text a category is mentioned in passing, not asked about. */
+const MOST_WORDS = 12;
+
+/** Lets "which database?" match "Postgres", if that is a database that these projects speak of. */
+export function withExamples(store: Store, query: Query, projectIds: readonly number[]): Query {
+  if (query.words.length > MOST_WORDS) return query;
+  const asked = ` ${termsOf(query.text).join(' ')} `;
+  const examples = CATALOG.flatMap((entry) => {
+    const terms = entry.categories
+      .map(termsOf)
+      .find((category) => asked.includes(` ${category.join(' ')} `));
+    const isKnown = terms && seenIn(store, entitiesNamed(store, [entry]), projectIds).length > 0;
+    return isKnown
+      ? { terms, spellings: spellingsOf(entry).map((spelling) => termsOf(spelling.toLowerCase())) }
+      : [];
+  });
+  const words = query.words.map((word) => {
+    const matching = examples.filter(({ terms }) => terms.includes(word.spellings[0]?.[0] ?? ''));
+    return {
+      ...word,
+      spellings: [...word.spellings, ...matching.flatMap(({ spellings }) => spellings)],
+    };
+  });
+  return { ...query, words };
+}

@@ -1,0 +1,80 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { Client } from '@modelcontextprotocol/sdk/client/index.js';
+import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
+import { onTestFinished } from 'vitest';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const BIN = fileURLToPath(new URL('../../bin/threadlore.js', import.meta.url));
+
+const environment = (env) => ({
+  PATH: process.env.PATH,
+  HOME: process.env.HOME,
+  USERPROFILE: process.env.HOME,
+  ...env,
+});
+
+/** The built server under the SDK's client. It runs in the test's scratch home unless told otherwise. */
+export async function connect({
+  args = [],
+  env,
+  cwd = process.env.HOME,
+  name = 'test',
+  command = process.execPath,
+  bin = [BIN],
+} = {}) {
+  const client = new Client({ name, version: '1' });
+  await client.connect(
+    new StdioClientTransport({
+      command,
+      args: [...bin, ...args],
+      env: environment(env),
+      cwd,
+      stderr: 'ignore',
+    }),
+  );
+  onTestFinished(() => client.close());
+  const raw = (tool, request = {}) => client.callTool({ name: tool, arguments: request });
+  return {
+    client,
+    raw,
+    call: async (tool, request) => JSON.parse((await raw(tool, request)).content[0].text),
+  };
+}
+
+/** The built server with nothing between the test and its pipes. */
+export function spawnServer({ env, cwd = process.env.HOME } = {}) {
+  const child = spawn(process.execPath, [BIN], { env: environment(env), cwd });
+  const exited = once(child, 'close');
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await exited;
+  });
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const exchange = async (line) => {
+    child.stdin.write(`${line}\n`);
+    return JSON.parse((await lines.next()).value);
+  };
+  return { child, exited, exchange };
+}
+
+export const toolCall = (id, name, request) =>
+  JSON.stringify({
+    jsonrpc: '2.0',
+    id,
+    method: 'tools/call',
+    params: { name, arguments: request },
+  });
+
+export function run(args, { env, cwd = process.env.HOME, input = '', bin = BIN } = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [bin, ...args], {
+    env: environment(env),
+    cwd,
+    input,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  return { status, stdout, stderr, json: () => JSON.parse(stdout) };
+}
