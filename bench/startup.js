@@ -1,11 +1,12 @@
 // Start-up time against the reference memory server, memory before the first call, and time to exit.
+import { execFileSync } from 'node:child_process';
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { execFileSync } from 'node:child_process';
+import Database from 'better-sqlite3';
 import { openMemory } from 'threadlore';
 import { threads } from './corpus.js';
 import { median, megabytes, startServer } from './measure.js';
@@ -38,6 +39,11 @@ try {
     'server-memory': () => startServer(REFERENCE, options('unused')),
     'new store': (run) => startServer(BIN, options(`empty-${run}`)),
     [`${MESSAGES} messages`]: () => startServer(BIN, options('full')),
+    // After a crash, or a change to what is global, the server has to make Layer 0 first.
+    'the same, Layer 0 outdated': () => {
+      new Database(join(root, 'full', 'memory.db')).exec('DELETE FROM layer_zero').close();
+      return startServer(BIN, options('full'));
+    },
   };
   const samples = Object.fromEntries(Object.keys(subjects).map((name) => [name, []]));
   // Taking turns spreads the machine's moods evenly.

@@ -1,13 +1,22 @@
 #!/usr/bin/env node
-import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 
-const program = new URL('../dist/cli.js', import.meta.url);
+// `require` spares the start-up the module loader's own machinery.
+const require = createRequire(import.meta.url);
+const { existsSync, readFileSync } = require('node:fs');
+const { Script } = require('node:vm');
+
+const program = new URL('../dist/cli.script', import.meta.url);
+const compiled = new URL(`${program}.cache`);
 
 if (Number.parseInt(process.versions.node) < 20) {
   console.error(`Threadlore needs Node 20 or later, and this is ${process.version}.`);
   process.exitCode = 1;
 } else if (existsSync(program)) {
-  await import(program.href);
+  // V8 ignores code that was compiled by another version of it.
+  const cachedData = existsSync(compiled) ? readFileSync(compiled) : undefined;
+  const script = new Script(readFileSync(program, 'utf8'), { filename: program.href, cachedData });
+  script.runInThisContext()(require, program.href);
 } else {
   console.error(
     'Threadlore is not built, most likely because npm ran with install scripts blocked.\n' +

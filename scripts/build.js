@@ -1,45 +1,71 @@
 // Builds dist/. Prints nothing on success: npx may run it just before the server takes stdout.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { Script } from 'node:vm';
 import { build } from 'esbuild';
 import { buildVocabulary } from './vocabulary.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 
-// Bundled, the server starts in under half the time. Splitting keeps `import()` lazy.
-const { metafile } = await build({
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
-  outdir: 'dist',
+// Bundled, the server starts in half the time. What `import()` loads is still run only when needed.
+const COMMON = {
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
   external: ['better-sqlite3'],
   metafile: true,
   logLevel: 'warning',
+};
+
+await build({
+  ...COMMON,
+  entryPoints: ['src/index.ts'],
+  outfile: 'dist/index.js',
+  format: 'esm',
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
 });
+const inputs = await buildScript('src/cli/main.ts', 'dist/cli.script');
 
 writeFileSync('dist/o200k.bin', buildVocabulary());
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(Object.keys(metafile.inputs)));
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(inputs));
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: ['ignore', 2, 2] });
 
-function licences(inputs) {
-  const bundled = inputs.flatMap(
+/** A script for bin/threadlore.js, with its compiled code: Node 20 caches none for modules. */
+async function buildScript(entry, outfile) {
+  const { metafile } = await build({
+    ...COMMON,
+    entryPoints: [entry],
+    outfile,
+    format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'scriptUrl' },
+    banner: { js: "(function (require, scriptUrl) { 'use strict';" },
+    footer: { js: '})' },
+  });
+  setFlagsFromString('--no-lazy');
+  const script = new Script(readFileSync(outfile, 'utf8'));
+  setFlagsFromString('--lazy');
+  writeFileSync(`${outfile}.cache`, script.createCachedData());
+  return Object.keys(metafile.inputs);
+}
+
+function licences(files) {
+  const bundled = files.flatMap(
     (file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
   );
-  const folders = new Set([...bundled, 'node_modules/gpt-tokenizer'].filter(existsSync).sort());
-  return [...folders]
+  return [...new Set([...bundled, 'node_modules/gpt-tokenizer'].sort())]
     .map((folder) => {
       const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
       const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));

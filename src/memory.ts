@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { check } from './api/check.js';
 import type { Memory, OpenOptions } from './api/memory.js';
-import { LIMITS, REPLY_BYTES } from './api/limits.js';
+import { REPLY_BYTES } from './api/limits.js';
 import * as requests from './api/requests.js';
 import type * as results from './api/results.js';
 import { findHome, loadSettings } from './config/settings.js';
@@ -12,7 +12,7 @@ import { addData, addMessages, startThread } from './operations/add.js';
 import { getContext } from './operations/context.js';
 import { explore } from './operations/explore.js';
 import { forget } from './operations/forget.js';
-import { layerZero } from './operations/layer-zero.js';
+import { layerZero, prepareLayerZero } from './operations/layer-zero.js';
 import { getMessages } from './operations/messages.js';
 import { listProjects, mergeProjects } from './operations/projects.js';
 import { remember } from './operations/remember.js';
@@ -31,8 +31,8 @@ export interface Facade {
   readonly memory: Memory;
   /** The same memory, with replies held to other sizes. */
   within(replyBytes: ReplyBytes): Memory;
-  /** Layer 0, in at most so many bytes. */
-  index(bytes?: number): string;
+  /** Layer 0. */
+  index(): string;
   /** From now on, does background work between calls. */
   startWorker(): void;
   observe(): Promise<results.ObserveResult>;
@@ -50,8 +50,7 @@ export function openFacade(options: OpenOptions = {}): Facade {
   return {
     memory: memoryOf(session),
     within: (replyBytes) => memoryOf({ ...session, replyBytes }),
-    index: (bytes = REPLY_BYTES.atDefaultLimits) =>
-      layerZero(session, {}, { tokens: LIMITS.indexTokens, bytes }),
+    index: () => layerZero(session),
     startWorker: () => worker.start(),
     observe: () =>
       guarded(session, async () => ({
@@ -115,6 +114,7 @@ function memoryOf(session: Session): Memory {
     explore: read(requests.exploreRequest, explore),
     close: () => {
       session.worker.stop();
+      if (session.store.hasWritten) prepareLayerZero(session);
       session.store.close();
       return Promise.resolve();
     },

@@ -10,6 +10,8 @@ export const LIMITS = {
   searchHits: 100,
   contextTokens: 8_000,
   indexTokens: 500,
+  /** Layer 0 follows the guidance in a server's instructions, which Claude Code may cut at 2 KB. */
+  indexBytes: 1_850,
 } as const;
 
 export const DEFAULTS = {

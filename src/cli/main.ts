@@ -11,16 +11,16 @@ process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') throw error;
 });
 
-try {
-  await buildProgram().parseAsync(withDefaultCommand(process.argv.slice(2)), { from: 'user' });
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongCall;
-  } else {
+buildProgram()
+  .parseAsync(withDefaultCommand(process.argv.slice(2)), { from: 'user' })
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : EXIT.wrongCall;
+      return;
+    }
     const { code, message } = asThreadloreError(error);
     if (process.argv.includes('--json'))
       process.stdout.write(`${JSON.stringify(failureOf(error))}\n`);
     warn(`threadlore: ${message}`);
     process.exitCode = code === 'INVALID_ARGUMENT' ? EXIT.wrongCall : EXIT.failure;
-  }
-}
+  });

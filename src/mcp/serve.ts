@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { findHome, loadSettings, type Settings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { openFacade, type Facade } from '../memory.js';
@@ -22,6 +23,8 @@ const LAST_ANSWERS_MS = 700;
 
 /** Serves MCP on stdio until the client leaves, then ends the process. */
 export async function serve(flags: Partial<Settings>): Promise<void> {
+  // Left to grow, V8's young generation takes 30 MB more for the same work.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const settings = loadSettings(findHome(), flags);
   let facade: Facade | undefined;
   const open = (): Facade => {

@@ -21,8 +21,6 @@ import { EXTRA_TOOLS } from './tools/extra.js';
 /** Codex shows the model only about the first 250 characters, so this must stay within them. */
 const GUIDANCE =
   'Long-term memory shared across sessions. Call memory_search before you ask the user something or redo past work. Call memory_store as soon as a decision, rule, preference or gotcha is settled.';
-/** Claude Code documents a cut at 2 KB. */
-const INSTRUCTION_BYTES = 2_000;
 /** Codex cuts the middle out of a reply of about 12,000 characters. */
 const CODEX_REPLY_BYTES = 11_000;
 
@@ -34,12 +32,23 @@ const INDEX = {
   mimeType: 'text/plain',
 };
 
+/** The SDK needs one only to ask the user questions, and its default takes 10 ms to build. */
+const NO_VALIDATOR = {
+  getValidator: (): never => {
+    throw new Error('This server asks the user no questions.');
+  },
+};
+
 /** `open` throws while the store cannot be opened. Each call tries again and reports why not. */
 export function createServer(open: () => Facade, toolSet: Settings['tools']): Server {
   const tools = toolSet === 'all' ? [...CORE_TOOLS, ...EXTRA_TOOLS] : CORE_TOOLS;
   const server = new Server(
     { name: 'threadlore', title: 'Threadlore', version: VERSION },
-    { capabilities: { tools: {}, resources: {} }, instructions: instructions(open) },
+    {
+      capabilities: { tools: {}, resources: {} },
+      instructions: instructions(open),
+      jsonSchemaValidator: NO_VALIDATOR,
+    },
   );
   let hasSentIndex = false;
 
@@ -82,7 +91,7 @@ export function createServer(open: () => Facade, toolSet: Settings['tools']): Se
 
 function instructions(open: () => Facade): string {
   try {
-    return `${GUIDANCE}\n\n${open().index(INSTRUCTION_BYTES - GUIDANCE.length)}`;
+    return `${GUIDANCE}\n\n${open().index()}`;
   } catch (error) {
     return `${GUIDANCE}\n\nMemory is unavailable. Tell the user: ${messageOf(error)}`;
   }

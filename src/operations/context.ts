@@ -1,4 +1,4 @@
-import { DEFAULTS, LIMITS } from '../api/limits.js';
+import { DEFAULTS } from '../api/limits.js';
 import type { Checked, getContextRequest } from '../api/requests.js';
 import type { ContextResult } from '../api/results.js';
 import { episodesBefore, type Episode } from '../archive/episodes.js';
@@ -40,13 +40,7 @@ export async function getContext(session: Session, request: Request): Promise<Co
     tokens: maxTokens ?? DEFAULTS.queryContextTokens,
     bytes: replyRoom(session, maxTokens, DEFAULTS.queryContextTokens),
   };
-  if (!query && !template)
-    return {
-      context: layerZero(session, request, {
-        ...size,
-        tokens: Math.min(size.tokens, LIMITS.indexTokens),
-      }),
-    };
+  if (!query && !template) return { context: layerZero(session, request) };
   return withSearch(session, { ...request, query }, (search) => {
     if (template) return { context: fillTemplate(template, size, supplyLines(search)) };
     const layout = new Layout(size, CAPTION);

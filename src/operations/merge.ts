@@ -3,6 +3,7 @@ import { moveThreads } from '../archive/threads.js';
 import { saveCommunities } from '../graph/communities.js';
 import { moveMentions } from '../graph/mentions.js';
 import { moveFacts } from '../graph/record.js';
+import { dropIndex } from '../routing/cache.js';
 import { dequeue, enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 
@@ -14,5 +15,6 @@ export function mergeInto(store: Store, from: Project, into: Project): void {
   saveCommunities(store, from.id, []);
   dequeue(store, { kind: 'cluster', subject: from.id });
   enqueue(store, { kind: 'cluster', subject: into.id });
+  dropIndex(store, from.id);
   absorbProject(store, from, into);
 }

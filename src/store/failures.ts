@@ -20,6 +20,10 @@ export function isBusy(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY');
 }
 
+export function isUnwritable(error: unknown): boolean {
+  return /^SQLITE_(?:READONLY|FULL)/.test(codeOf(error));
+}
+
 /** Turns a failure of SQLite or of the disk into an error that says what to do. */
 export function explainFailure(error: unknown, path: string): ThreadloreError {
   const nextStep = NEXT_STEPS.find(([codes]) => codes.test(codeOf(error)))?.[1];

@@ -22,6 +22,8 @@ export function openStore(home: string, migrations: readonly Migration[] = MIGRA
     db.pragma('synchronous = FULL');
     db.pragma('secure_delete = ON');
     db.pragma('foreign_keys = ON');
+    // The system caches the file once for all processes; each one's own cache can be small.
+    db.pragma('cache_size = -4000');
     if (version < migrations.length) migrate(db, migrations);
     return new Store(db, migrations.length);
   } catch (error) {

@@ -6,6 +6,7 @@ export const BUSY_TIMEOUT_MS = 20_000;
 
 /** One connection to memory.db. A row's type is the caller's word, next to the SQL that makes it. */
 export class Store {
+  hasWritten = false;
   private readonly statements = new Map<string, Database.Statement>();
 
   constructor(
@@ -64,6 +65,7 @@ export class Store {
 
   /** Runs `work` whole or not at all. It locks at once: a read that later writes cannot wait its turn. */
   write<Result>(work: () => Result): Result {
+    this.hasWritten = true;
     if (this.db.inTransaction) return work();
     return this.db
       .transaction(() => {

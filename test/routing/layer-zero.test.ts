@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { assistant, scratchMemory, tokens, user } from '../support/memory.js';
 
 const bullets = (index) => index.split('\n').filter((line) => line.startsWith('- '));
@@ -130,7 +130,7 @@ test('when there is too much, each section keeps a part and the best rated stay'
     });
   const index = await memory.index();
   expect(tokens(index)).toBeLessThanOrEqual(500);
-  expect(tokens(index)).toBeGreaterThan(450);
+  expect(tokens(index)).toBeGreaterThan(400);
   expect(index).toMatch(
     /Rules and preferences:\n- Never delete the audit log[^]*Decisions:[^]*Worth knowing:/,
   );
@@ -154,4 +154,17 @@ test('it does not feed on itself', async () => {
   await memory.observe();
   expect((await memory.edges('main'))[0].episodes).toHaveLength(1);
   expect(await memory.index()).toBe(index);
+});
+
+test('it changes when a future fact comes into force, and when another connection writes', async () => {
+  const memory = scratchMemory();
+  const other = scratchMemory({ home: memory.home });
+  await memory.store({ content: 'Ana is on call.', topic: 'on call' });
+  await memory.store({ content: 'Ben is on call.', topic: 'on call', validAt: '2999-01-01' });
+  expect(await memory.index()).toContain('Ana');
+  await other.store({ content: 'Never push to main.', global: true });
+  expect(await memory.index()).toContain('Never push to main.');
+  vi.setSystemTime('2999-01-02');
+  onTestFinished(() => vi.useRealTimers());
+  expect(await memory.index()).toContain('Ben');
 });

@@ -210,6 +210,30 @@ const JOBS = `
   CREATE INDEX jobs_by_time ON jobs (failed, due_at);
 `;
 
+const LAYER_ZERO = `
+  CREATE TABLE layer_zero (
+    project_id INTEGER PRIMARY KEY,
+    made_for   TEXT NOT NULL,
+    made_at    INTEGER NOT NULL,
+    expires_at INTEGER NOT NULL,
+    text       TEXT NOT NULL
+  ) STRICT;
+`;
+
+/** The changes that can alter Layer 0. Evidence and episodes count through these tables. */
+const LAYER_ZERO_SOURCES = [
+  ['facts', 'INSERT', 'new'],
+  ['facts', 'UPDATE', 'new'],
+  ['facts', 'DELETE', 'old'],
+  ['threads', 'INSERT', 'new'],
+  ['threads', 'UPDATE OF project_id, tokens, updated_at', 'new'],
+  ['threads', 'DELETE', 'old'],
+  ['mentions', 'INSERT', 'new'],
+  ['mentions', 'DELETE', 'old'],
+  ['communities', 'INSERT', 'new'],
+  ['communities', 'DELETE', 'old'],
+] as const;
+
 const keywordIndex = (name: string): string => `
   CREATE VIRTUAL TABLE ${name} USING fts5 (
     terms, content = '', columnsize = 0, detail = none, tokenize = "ascii tokenchars '+#'"
@@ -218,7 +242,13 @@ const keywordIndex = (name: string): string => `
 `;
 
 export function initial(db: Database.Database): void {
-  db.exec(ARCHIVE + GRAPH + JOBS);
+  db.exec(ARCHIVE + GRAPH + JOBS + LAYER_ZERO);
+  for (const [table, event, row] of LAYER_ZERO_SOURCES) {
+    db.exec(`
+      CREATE TRIGGER outdate_on_${table}_${event.slice(0, 6).toLowerCase()} AFTER ${event} ON ${table} BEGIN
+        DELETE FROM layer_zero WHERE ${row}.project_id IN (project_id, 1);
+      END`);
+  }
   for (const name of ['passage_terms', 'fact_terms', 'entity_terms', 'observation_terms']) {
     db.exec(keywordIndex(name));
   }

@@ -1,0 +1,65 @@
+import type { View } from '../graph/facts.js';
+import { isBusy, isUnwritable } from '../store/failures.js';
+import { list, type Store } from '../store/store.js';
+import { VERSION } from '../version.js';
+
+// Making Layer 0 in a fresh process takes longer than starting Node, so the text is kept. Triggers
+// delete it in the very transaction that changes anything it was made from.
+
+export function cachedIndex(store: Store, projectId: number, name: string): string | undefined {
+  return store.value(
+    `SELECT text FROM layer_zero
+     WHERE project_id = ? AND made_for = ? AND ? BETWEEN made_at AND expires_at`,
+    projectId,
+    madeFor(name),
+    Date.now(),
+  );
+}
+
+/** Call it in the transaction that read the text. If another process wrote since, it is not kept. */
+export function keepIndex(
+  store: Store,
+  projectId: number,
+  name: string,
+  view: View,
+  text: string,
+): void {
+  // A newer version may have migrated the file under this process.
+  if (store.count('PRAGMA user_version') !== store.format) return;
+  try {
+    store.run(
+      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, text)
+       VALUES (?, ?, ?, ?, ?)`,
+      projectId,
+      madeFor(name),
+      view.at,
+      nextChange(store, view) - 1,
+      text,
+    );
+  } catch (error) {
+    if (!isBusy(error) && !isUnwritable(error)) throw error;
+  }
+}
+
+function madeFor(name: string): string {
+  return `${VERSION} ${name}`;
+}
+
+/** What is dated in the future changes Layer 0 with no write at all. */
+function nextChange(store: Store, { projectIds, at }: View): number {
+  const next = store.value<number>(
+    `WITH scope AS (SELECT value FROM json_each(@projects))
+     SELECT min(time) FROM (
+       SELECT iif(valid_at > @at, valid_at, invalid_at) AS time FROM facts
+       WHERE project_id IN scope AND (valid_at > @at OR invalid_at > @at)
+       UNION ALL
+       SELECT updated_at FROM threads
+       WHERE project_id IN scope AND kind = 'conversation' AND updated_at > @at)`,
+    { projects: list(projectIds), at },
+  );
+  return next ?? Number.MAX_SAFE_INTEGER;
+}
+
+export function dropIndex(store: Store, projectId: number): void {
+  store.run('DELETE FROM layer_zero WHERE project_id = ?', projectId);
+}
