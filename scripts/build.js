@@ -1,6 +1,7 @@
 // Builds dist/. Prints nothing on success: npx may run it just before the server takes stdout.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -10,6 +11,10 @@ import { build } from 'esbuild';
 import { buildVocabulary } from './vocabulary.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+// npx runs this before every command in a clone, perhaps while a server is running from dist/.
+const stamp = fingerprint();
+if (existsSync('dist/stamp') && readFileSync('dist/stamp', 'utf8') === stamp) process.exit(0);
 rmSync('dist', { recursive: true, force: true });
 
 // Bundled, the server starts in half the time. What `import()` loads is still run only when needed.
@@ -39,6 +44,22 @@ writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(inputs));
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: ['ignore', 2, 2] });
+writeFileSync('dist/stamp', stamp);
+
+function fingerprint() {
+  const sources = ['src', 'scripts'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+  );
+  const files = [
+    ...sources.filter((file) => /\.[jt]s$/.test(file)).sort(),
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+  ];
+  const hash = createHash('sha256').update(process.version);
+  for (const file of files.filter(existsSync)) hash.update(file).update(readFileSync(file));
+  return hash.digest('hex');
+}
 
 /** A script for bin/threadlore.js, with its compiled code: Node 20 caches none for modules. */
 async function buildScript(entry, outfile) {

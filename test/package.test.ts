@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { ESLint } from 'eslint';
 import { expect, test } from 'vitest';
 import { connect, ROOT, run } from './support/processes.js';
@@ -72,12 +72,15 @@ test('the packed files serve, and give a typed library that exports only openMem
   expect(errors).toEqual([expect.stringContaining('"rumour"')]);
 });
 
-test('mcp.json.example works once its path is filled in', async () => {
-  const example = readFileSync(join(ROOT, 'mcp.json.example'), 'utf8');
-  const { command, args } = JSON.parse(example).mcpServers.threadlore;
+test('mcp.json.example works as it stands, once the command is installed', async () => {
+  const { command, args } = JSON.parse(readFileSync(join(ROOT, 'mcp.json.example'), 'utf8'))
+    .mcpServers.threadlore;
+  const commands = scratchFolder();
+  symlinkSync(installed().bin, join(commands, 'threadlore'));
   const { client } = await connect({
     command,
-    bin: args.map((arg) => arg.replace('/path/to/threadlore/', ROOT)),
+    bin: args,
+    env: { PATH: commands + delimiter + process.env.PATH },
   });
   expect((await client.listTools()).tools).toHaveLength(6);
 });
