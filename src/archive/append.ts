@@ -8,7 +8,7 @@ import type { Episode } from './episodes.js';
 import { indexPassages } from './passages.js';
 import { redact, redactFields } from './redact.js';
 import type { Thread } from './threads.js';
-import { isForgotten } from './tombstones.js';
+import { isForgotten, messageTombstone } from './tombstones.js';
 
 export type NewEpisode = Pick<
   Episode,
@@ -40,10 +40,11 @@ export function appendEpisodes(
         : stableUuid('episode', thread.name, episode.sourceId);
     if (store.value('SELECT 1 FROM episodes WHERE uuid = ?', uuid))
       return { uuid, outcome: 'known' };
+    const saidAt = episode.saidAt ?? now;
     const content = redact(episode.content);
     if (
       isForgotten(store, ['uuid', uuid]) ||
-      isForgotten(store, ['message', thread.name, episode.role, content])
+      isForgotten(store, messageTombstone(thread.name, { role: episode.role, content, saidAt }))
     ) {
       return { uuid, outcome: 'forgotten' };
     }
@@ -62,7 +63,7 @@ export function appendEpisodes(
       name: episode.name ? redact(episode.name) : null,
       subagent: episode.subagent ? redact(episode.subagent) : null,
       learn: episode.learn === false ? 0 : 1,
-      saidAt: episode.saidAt ?? now,
+      saidAt,
       now,
       tokens: countTokens(content),
       toolCall: redactedJson(episode.toolCall),

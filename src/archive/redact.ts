@@ -2,6 +2,7 @@ import { dropElements } from '../text/frame.js';
 import {
   PASSWORD_NAME,
   PRIVATE_KEY_BLOCK,
+  RANDOM_SECRETS,
   SECRET_NAME,
   SECRET_SHAPES,
   SECRETS_IN_PLACE,
@@ -9,6 +10,7 @@ import {
 
 export const REDACTED = '[REDACTED]';
 
+const PRIVATE_OPENING = /<private>(?!`| tags?\b)/i;
 const VALUE = String.raw`\\"[^"\n]{1,2000}?\\"|"(?:[^"\\\n]|\\.){1,2000}"|'[^'\n]{1,2000}'|\x60[^\x60\n]{1,2000}\x60|(?:[^\s"'\x60\\]|\\(?![nrt"])){1,4000}`;
 const ASSIGNMENT = new RegExp(
   String.raw`(${SECRET_NAME.source})((?:\\?["']|\*\*)?[ \t]{0,20}(?::=|=>|=(?!=)|[:：](?!:)(?:\*\*)?(?: (?:str|string) =)?)[ \t]{0,20}|(?: (?:for|of|to|on)(?: [\w.-]{1,40}){1,4})? (?:is|was)(?: now)?:? )(${VALUE})`,
@@ -19,16 +21,29 @@ const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$
 const PLACEHOLDER =
   /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[a-z_ -]+(?:>|$)|<[A-Z_]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
 const NOT_A_VALUE =
-  /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin)$/i;
+  /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin|base64|sha\d+|utf-?8|argon2\w*|hs256)$/i;
 const CODE = /^(?:[A-Za-z_][\w.?]*[([<]|[A-Za-z_]+(?:\??\.[A-Za-z_]+)+!?$|[[{(])/;
 
 /** Text as it may be stored: well-formed, without `<private>` parts, and with credentials masked. */
 export function redact(text: string): string {
-  let clean = dropElements(text.toWellFormed(), 'private', true)
+  let clean = withoutPrivate(text.toWellFormed())
     .replace(PRIVATE_KEY_BLOCK, REDACTED)
     .replace(SECRET_SHAPES, REDACTED);
   for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
-  return maskAssignments(clean);
+  clean = maskAssignments(clean);
+  for (const pattern of RANDOM_SECRETS) clean = clean.replace(pattern, `$1${REDACTED}`);
+  return clean;
+}
+
+export function hasUnclosedPrivate(text: string): boolean {
+  return PRIVATE_OPENING.test(dropElements(text, 'private'));
+}
+
+/** A tag that is never closed hides the rest, visibly. One that is only spoken of hides nothing. */
+function withoutPrivate(text: string): string {
+  const closed = dropElements(text, 'private');
+  const opening = closed.search(PRIVATE_OPENING);
+  return opening < 0 ? closed : closed.slice(0, opening) + REDACTED;
 }
 
 /** The same for each string in a JSON value, where a field's name can mark its value as secret. */
@@ -37,7 +52,10 @@ export function redactFields<Value>(value: Value): Value {
     if (Array.isArray(item)) return item.map((element) => visit(element, name));
     if (typeof item === 'object' && item !== null) {
       return Object.fromEntries(
-        Object.entries(item).map(([key, inner]) => [redact(key), visit(inner, key)]),
+        Object.entries(item).map(([key, inner]) => [
+          redact(key),
+          visit(inner, key === 'value' && SECRET_FIELD.test(name) ? name : key),
+        ]),
       );
     }
     if (typeof item !== 'string' && typeof item !== 'number') return item;
@@ -64,7 +82,14 @@ function maskAssignments(text: string): string {
       : bareValue(written, isVariable || PASSWORD_NAME.test(name));
     const runsOn = /^ [a-z]+ ?/.test(text.slice(start + value.length, start + value.length + 4));
     const isProse = /\b(?:is|was)\b/i.test(joint) || (runsOn && joint !== '=');
-    if (isSecret(name, value, quote || isVariable ? 'literal' : isProse ? 'prose' : 'setting')) {
+    const isType =
+      !quote &&
+      joint.trim() === ':' &&
+      /^[A-Z][A-Za-z]+(?:[;,)]| [}|])/.test(text.slice(start, start + value.length + 2));
+    if (
+      !isType &&
+      isSecret(name, value, quote || isVariable ? 'literal' : isProse ? 'prose' : 'setting')
+    ) {
       // A bare number in JSON becomes a string, so that the JSON stays valid.
       const mask = !quote && joint.startsWith('"') ? `"${REDACTED}"` : REDACTED;
       masked += text.slice(from, start + quote.length) + mask;

@@ -36,7 +36,7 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
   // scheme://user:password@host, where the password may itself hold an @ or a slash
   /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
   // user:password@host with no scheme, but not npm:name@tag or image:tag@sha256
-  /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?=@(?!sha256|latest|next)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
+  /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch|\d+):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?=@(?!sha256|latest|next|aar|jar|pom)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
   /((?:authorization\\?["']?[:=] ?\\?["']?(?:basic|token|bearer) +))(?![$<{])[\w.~+/=-]{8,}/gi,
   /(\bBearer +)(?=[\w.~+/-]{0,60}\d)[\w.~+/=-]{16,}/g,
   /(\b(?:Set-)?Cookie: *)[\w.-]{1,60}=[^\r\n"'\\]{8,}/gi,
@@ -44,8 +44,28 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
   /(\b(?:mysql\w{0,5}|mariadb) [^\n]{0,200}?(?<= )-p["']?|\bsshpass -p ?["']?)(?!\$)[^\s"']{3,}/g,
   /(--(?:password|passphrase|(?:auth-|access-)?token|api-key|client-secret) +["']?)(?=\S{0,60}[\d!@#%^&*])(?![$<-])[^\s"'`]{4,}/g,
   /([?&](?:sig|signature|X-Amz-Signature|key)=)[\w%+/=-]{20,}/gi,
+  /(:\/\/)(?=[a-z_-]{0,200}\d)[\w-]{20,200}(?=@)/gi,
+  /(\b(?:docker login|podman login|redis-cli)\b[^\n]{0,200}? -[pa] +["']?)(?![$-]|\d{1,5}\b)[^\s"']{3,}/g,
+  /(\b(?:IDENTIFIED(?: WITH \w+)? BY|PASSWORD) +')[^'\n]{1,200}(?=')/gi,
   /(<(?:password|secret|apiKey|token)>)(?!\$)[^<\s]{4,200}(?=<\/)/gi,
 ];
+
+/** A character of a value that mixes letters and digits, and is no UUID, path, call or variable. */
+const RANDOM = String.raw`(?![\da-f]{8}-[\da-f]{4}-|[$<{/~.]|\w{1,20}:\/\/|\[REDACTED)(?=[^\s"'\\]{0,80}\d)(?=[^\s"'\\]{0,80}[a-z])(?![\w.]{1,80}[([])[^\s"'\\,;)]`;
+const TELLING = '(?:password|passwd|secret|token|api_?key|access_?key)';
+const NOT_THE_SECRET = String.raw`(?!(?:file|path|dir|url|uri|id|name|type|len|length|ttl|count|expir\w*|env|arn|ref)(?![a-z]))`;
+
+/** Weaker signs, which count only before a value that looks random. Group 1 stays. */
+export const RANDOM_SECRETS: readonly RegExp[] = [
+  // STRIPE_KEY=…, but not the key of a cache or a table
+  String.raw`(_key(?<!(?:cache|primary|foreign|partition|sort|public|idempotency)_key)["']?\]? ?[=:] ?["']?)${RANDOM}{16,}`,
+  // DB_PW=…, pass: …, DB_PASSWORD_RO=…
+  String.raw`((?:(?<![a-z])(?:pass|pw)|${TELLING}(?:_${NOT_THE_SECRET}[a-z\d]{1,12}){1,2})["']? ?[=:] ?["']?)${RANDOM}{8,}`,
+  // env["API_KEY"] = …, define('PASSWORD', …), and a name with its value in YAML or JSON
+  String.raw`(${TELLING}(?:["']\] ?= ?["']|["'], ?["']|["']?,?\s{0,40}["']?value["']?: ?["']?|["']: ?\{\s{0,40}"value": ?"|s["']: ?\[\s{0,40}"))${RANDOM}{8,}`,
+  // ENV DB_PASSWORD …, and .netrc
+  String.raw`((?:password|_secret|_token|_access_key) +)${RANDOM}{8,}`,
+].map((source) => new RegExp(source, 'gi'));
 
 export const PASSWORD_NAME = /pass(?:word|wd|phrase)|(?<=[_.-])pass|pwd/i;
 

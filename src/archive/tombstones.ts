@@ -1,5 +1,6 @@
 import { digest } from '../store/ids.js';
 import type { Store } from '../store/store.js';
+import type { Episode } from './episodes.js';
 
 /** What was forgotten, by what would identify it if it came again. Only a digest is kept. */
 export type Tombstone =
@@ -7,6 +8,21 @@ export type Tombstone =
   | readonly [kind: 'uuid', uuid: string]
   | readonly [kind: 'message', threadName: string, role: string, content: string]
   | readonly [kind: 'fact', episodeUuid: string, factKey: string];
+
+const SHORT_MESSAGE = 24;
+
+/** A short message such as "yes" will be said again, so it is barred only with its time. */
+export function messageTombstone(
+  threadName: string,
+  { role, content, saidAt }: Pick<Episode, 'role' | 'content' | 'saidAt'>,
+): Tombstone {
+  return [
+    'message',
+    threadName,
+    role,
+    content.length < SHORT_MESSAGE ? `${saidAt} ${content}` : content,
+  ];
+}
 
 export function bury(store: Store, tombstone: Tombstone): void {
   store.run(

@@ -21,6 +21,16 @@ buildProgram()
     const { code, message } = asThreadloreError(error);
     if (process.argv.includes('--json'))
       process.stdout.write(`${JSON.stringify(failureOf(error))}\n`);
-    warn(`threadlore: ${message}`);
+    warn(`threadlore: ${code === 'INVALID_ARGUMENT' ? withFlags(message) : message}`);
     process.exitCode = code === 'INVALID_ARGUMENT' ? EXIT.wrongCall : EXIT.failure;
   });
+
+/** A request's errors name the tool's arguments, which are flags here. */
+function withFlags(message: string): string {
+  return message
+    .replace(
+      /\b(?:searchFilters\.)?(maxTokens|asOf|validAt|limit|importance|after|before)(?= must)/g,
+      (_, name: string) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
+    )
+    .replace('centerNodeUuid', '--center');
+}

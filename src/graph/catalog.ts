@@ -58,7 +58,11 @@ const GROUPS: readonly (readonly [EntityName['type'], string, string])[] = [
   ],
   ['Library', 'date library', 'Moment.js|momentjs, Day.js|dayjs, date-fns, Luxon'],
   ['Library', 'queue', 'Celery!, Sidekiq, BullMQ'],
-  ['Library', 'editor|ide', 'Vim, Neovim|nvim, Emacs, VS Code|VSCode|Visual Studio Code'],
+  [
+    'Library',
+    'editor|ide',
+    'Vim, Neovim|nvim, Emacs, Zed!, IntelliJ, VS Code|VSCode|Visual Studio Code',
+  ],
   [
     'Library',
     '',
@@ -74,7 +78,11 @@ const GROUPS: readonly (readonly [EntityName['type'], string, string])[] = [
     '',
     'gRPC, tRPC, Protobuf|Protocol Buffers, Git, Terraform, Pulumi, Ansible, Helm!, Docker, Podman',
   ],
-  ['Library', '', 'Docker Compose|docker-compose'],
+  [
+    'Library',
+    '',
+    'Docker Compose|docker-compose, Postman!, Linux, Ubuntu, Debian, NixOS, macOS, Windows!',
+  ],
   [
     'Service',
     'database|db',

@@ -46,8 +46,17 @@ export function isValidAt(fact: Pick<Fact, 'validAt' | 'invalidAt'>, at: number)
   return fact.validAt <= at && (fact.invalidAt === null || fact.invalidAt > at);
 }
 
-export function searchableFact({ text, topic }: Pick<Fact, 'text' | 'topic'>): string {
-  return topic ? `${topic}\n${text}` : text;
+export function searchableFact({
+  text,
+  topic,
+  kind,
+}: Pick<Fact, 'text' | 'topic' | 'kind'>): string {
+  // With its kind, so that "what did we decide?" finds decisions.
+  return [
+    kind === 'decision' ? 'decision decided' : kind === 'fact' ? '' : kind,
+    topic ?? '',
+    text,
+  ].join('\n');
 }
 
 export function insertFact(
@@ -74,9 +83,9 @@ export function relabelFact(
     ...labels,
     id: fact.id,
   });
-  if (labels.topic === fact.topic) return;
+  if (labels.topic === fact.topic && labels.kind === fact.kind) return;
   factIndex.remove(store, fact.id, searchableFact(fact));
-  factIndex.add(store, fact.id, searchableFact({ ...fact, topic: labels.topic }));
+  factIndex.add(store, fact.id, searchableFact({ ...fact, ...labels }));
 }
 
 export function deleteFactRow(store: Store, fact: Fact): void {

@@ -1,4 +1,6 @@
+import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import type { Store } from '../store/store.js';
+import { factsById, isValidAt, type Fact, type View } from './facts.js';
 
 /**
  * How a fact answers a question that has one answer at a time: a topic, where someone lives, or
@@ -50,4 +52,20 @@ export function rivalStances(
        AND f.project_id = @projectId AND (f.invalid_at IS NULL OR f.invalid_at >= @since)`,
     { question: stance.question, answer: stance.answer, projectId, since },
   );
+}
+
+/** Whether the project in view holds its own, other answer to a question that a global fact answers. */
+export function isOverridden(store: Store, fact: Fact, { projectIds, at }: View): boolean {
+  const [projectId, ...others] = projectIds.filter((id) => id !== fact.projectId);
+  if (fact.projectId !== GLOBAL_PROJECT_ID || projectId === undefined || others.length > 0)
+    return false;
+  return stancesOf(store, fact.id).some((stance) => {
+    const rivals = rivalStances(store, projectId, stance, at).filter((own) =>
+      overrules(own, stance),
+    );
+    return factsById(
+      store,
+      rivals.map(({ factId }) => factId),
+    ).some((own) => isValidAt(own, at));
+  });
 }

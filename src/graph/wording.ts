@@ -8,25 +8,20 @@ const FILLER =
   /\b(?:from now on|going forward|(?:make|be) sure (?:to|that|you)|(?:remember|don't forget|note) (?:to|that)|you (?:should|must|need to|have to)|please|always|just|the|an?(?= \w))\b/gi;
 const NEGATION = /\b(?:never(?: ever)?|do not|don't|not)\b/gi;
 
-/** The words that carry a statement, in order. Numbers, flags and operators stay as written. */
+/** The words that carry a statement, in order. Identifiers, flags and operators stay as written. */
 function essence(text: string): string[] {
-  const words = text
+  return text
     .normalize('NFKC')
     .replace(/’/g, "'")
-    .replace(FILLER, (word) => (word === 'A' ? word : ' '));
-  return words
+    .replace(/(?<=not|n't) always\b/gi, ' invariably')
+    .replace(FILLER, (word) => (word === 'A' ? word : ' '))
     .replace(NEGATION, 'not')
     .split(/\s+/)
     .map((word) => word.replace(/^[("'`“*]{1,4}|[.,;:!。！"'`”*)]{1,6}$/g, ''))
     .filter(Boolean)
-    .map((word) => {
-      const plain = word.toLowerCase();
-      if (word.startsWith('-')) return word;
-      return (
-        inCatalog(plain)?.name ??
-        (/^[a-z]+(?:s|ing)$|^[a-z]+e$/.test(plain) ? (termsOfWord(plain)[0] ?? plain) : plain)
-      );
-    });
+    .map(
+      (word) => inCatalog(word)?.name ?? (/^-|_|[a-z][A-Z]/.test(word) ? word : word.toLowerCase()),
+    );
 }
 
 /** The same for two wordings only if they surely say the same. */
@@ -51,7 +46,11 @@ export function topicKey(topic: string): string {
     .replace(/(?<=[a-z])(?=[A-Z][a-z])|[_-]/g, ' ')
     .toLowerCase()
     .replace(/^(?:which|what|our) |\?$/g, '');
-  return essence(words).join(' ') || topic;
+  return (
+    essence(words)
+      .map((word) => (/^[a-z]+$/.test(word) ? termsOfWord(word)[0] : word))
+      .join(' ') || topic
+  );
 }
 
 export function purposeKey(purpose: string): string {

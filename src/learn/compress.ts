@@ -93,7 +93,7 @@ function byWorth(highlights: readonly Highlight[]): Highlight[] {
 /** Passages from even steps through the episodes, until they come to `tokens`. */
 function* excerpts(episodes: readonly Episode[], tokens: number): Generator<Highlight> {
   const passages = episodes.flatMap((episode) => {
-    const content = dropElements(episode.content, 'threadlore', false);
+    const content = dropElements(episode.content, 'threadlore');
     return splitIntoPassages(content).map(({ start, end }) => ({
       episode,
       text: content.slice(start, end),

@@ -27,7 +27,13 @@ const GIVES_THE_REASON =
   /^(?:(?:that's |this is |mainly |mostly )?because|(?:the )?(?:main )?reason(?: is| was|:| being)(?: that)?) +/i;
 /** An assistant repeats what it was told and guesses as it works. It is believed only on its own choices. */
 const ASSISTANT_CONCLUDES =
-  /^(?:gotcha:|(?:decision:|I (?:chose|went with|picked|opted for)\b).+\bbecause\b)/i;
+  /^(?:gotcha:|(?:decision:|I (?:chose|went with|picked|opted for) (?!an? |the )).+\bbecause\b)/i;
+
+const SETS_A_TASK =
+  /^(?:fix|write|add|implement|create|build|make(?! sure)|update|change|refactor) /i;
+/** "One thing before we start: always use pnpm." */
+const PREAMBLE =
+  /^(?=[^:]*\b(?:thing|start|rules?|reminder)\b)[^:`]{1,60}: (?=always |never |from now on)/i;
 
 type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
 
@@ -40,17 +46,27 @@ export function extract(episode: Said): Reading[] {
   const setting = {
     speaker: name && provenance === 'user' ? entityNamed(name, 'Person') : THE_USER,
     isBrief: own.join(' ').length <= BRIEF_MESSAGE,
+    isAlone: own.length === 1,
   };
+  const task = own.findIndex((sentence) => SETS_A_TASK.test(withoutLeadIn(sentence)));
+  // A document's "I" is its author, who need not be the user.
+  const knowsSpeaker = provenance === 'user' || /\buser\b/i.test(content);
   return own
     .filter((sentence) => provenance !== 'assistant' || ASSISTANT_CONCLUDES.test(sentence))
-    .flatMap((sentence) => readSentence(sentence, setting))
+    .flatMap((sentence) =>
+      readSentence(sentence, {
+        ...setting,
+        followsTask: task >= 0 && own.indexOf(sentence) > task,
+      }),
+    )
     .filter((reading) => provenance === 'user' || reading.kind !== 'rule')
+    .filter(({ isPersonal }) => knowsSpeaker || !isPersonal)
     .slice(0, MOST_PER_EPISODE);
 }
 
 export function readSentence(sentence: string, setting: Setting): Reading[] {
   if (sentence.length > LONGEST_STATEMENT) return [];
-  return statementsIn(withoutLeadIn(sentence))
+  return statementsIn(withoutLeadIn(sentence).replace(PREAMBLE, ''))
     .filter(isFirm)
     .flatMap((clause): Reading | [] => {
       const remembered = askedToRemember(clause);
@@ -83,6 +99,12 @@ function withReasonsJoined(sentences: readonly string[]): string[] {
 /** Parts a sentence that says two things, so that each can change without the other. */
 function statementsIn(sentence: string): string[] {
   if (splitReason(sentence).reason) return [sentence];
+  const [, name, job] = /^I(?:'m| am) ([A-Z][a-z]+), (an? .+)/.exec(sentence) ?? [];
+  if (name && job)
+    return [
+      `My name is ${name}`,
+      ...`I am ${job}`.replace(/,? based in /, '\nI am based in ').split('\n'),
+    ];
   if (/^(?:I|my|(?:the )?user)\b/i.test(sentence)) {
     const aboutUser = /^(?:the )?user/i.test(sentence)
       ? sentence.replace(/ and they (prefer|like|live|work)\b/, ' and the user $1s')

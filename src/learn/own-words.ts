@@ -25,6 +25,9 @@ const PASTE_STARTS = new RegExp(
     String.raw`^(?:-{3,}|={3,})\s*$`,
     String.raw`^Traceback \(most|^\s{1,8}at \S.{0,200}:\d+|^diff --git`,
     String.raw`^You are (?:an?|the|Claude|ChatGPT|Codex)\b|^This session is being continued|^Caveat: The messages below|^Base directory for this skill`,
+    // What follows these is material to work on, or a part to play.
+    String.raw`^(?:bug report|support ticket|customer (?:report|feedback))\b|\b(?:write|draft) (?:an?|the|my) (?:system )?prompt\b`,
+    String.raw`\b(?:pretend (?:you|to)|act as an?|role-?play)\b|\b(?:review|proofread|translate|summari[sz]e|rewrite) this (?:\w+ )?(?:copy|text|e-?mail|letter|bio|paragraph)\b`,
     String.raw`^Copyright\b|^Permission is hereby granted`,
   ].join('|'),
   'im',
@@ -56,7 +59,7 @@ export function ownSentences(content: string): string[] {
 }
 
 function withoutEmbedded(content: string): string {
-  return dropElements(content, 'threadlore', false)
+  return dropElements(content, 'threadlore')
     .replace(/^\ufeff/, '')
     .replace(/\r\n?/g, '\n')
     .replace(/\u00a0/g, ' ')

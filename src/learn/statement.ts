@@ -13,7 +13,8 @@ import { sentences } from '../text/sentences.js';
 import { isFirm, splitReason } from './clauses.js';
 import type { Reading } from './readers/reader.js';
 import { namesIn } from './things.js';
-import { readUsage, stancesOfUsage } from './usage.js';
+import { readUsage } from './usage.js';
+import { stancesOfUsage } from './usage-stances.js';
 
 /** A rule broken costs most, and what merely happened is soonest out of date. */
 export const DEFAULT_RATINGS: Readonly<Record<FactKind, number>> = {

@@ -6,7 +6,8 @@ import { firstReading } from './extract.js';
 import { exclusiveStances } from './readers/person.js';
 import { toStatement } from './statement.js';
 import { namesIn } from './things.js';
-import { readUsage, stancesOfUsage } from './usage.js';
+import { readUsage } from './usage.js';
+import { stancesOfUsage } from './usage-stances.js';
 
 /** A fact as `memory_store` takes it. */
 export interface Note {
@@ -65,14 +66,12 @@ function impliedUse(
   if (relation === 'USES' && note.object)
     return stancesOfUsage(readUsage(`We use \`${target.name}\``));
   const products = namesIn(`is ${text}`, false).filter(({ type }) => type !== 'File');
+  const answer =
+    /^(?:(?:the|our) ([\w -]{1,40}) is |.{0,60}(?: is|:) )?[\w.+#-]+(?: [\w.]+)?\.?$/i.exec(text);
+  const role = answer ? (note.topic ?? answer[1]) : undefined;
   const isAnswer =
-    note.topic &&
-    ['fact', 'decision'].includes(kind) &&
-    products.length === 1 &&
-    /^(?:.{0,60}(?: is|:) )?[\w.+#-]+(?: [\w.]+)?\.?$/.test(text);
-  return isAnswer
-    ? stancesOfUsage(readUsage(`We use \`${products[0]?.name}\` for ${note.topic}`))
-    : [];
+    role !== undefined && ['fact', 'decision'].includes(kind) && products.length === 1;
+  return isAnswer ? stancesOfUsage(readUsage(`We use \`${products[0]?.name}\` for ${role}`)) : [];
 }
 
 function endNamed(

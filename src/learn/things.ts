@@ -14,6 +14,8 @@ export interface Thing {
   /** Written as a name (known, capitalised, an identifier), and not as ordinary words. */
   readonly isNamed: boolean;
   readonly version?: string;
+  /** What narrows a name to a part of the thing: "enums" in "TypeScript enums". */
+  readonly part: string;
   /** The text after it. */
   readonly rest: string;
 }
@@ -24,6 +26,9 @@ const IDENTIFIER =
 const CAPITALISED = /^\p{Lu}[\p{L}\p{N}.+#-]+$/u;
 const ENDS_A_PHRASE =
   /^(?:instead|rather|anymore|today|yesterday|last|since|everywhere|going|exclusively|always|never|without|via|like|across|whenever|unless|next)$/i;
+/** After a name, these say what it is and narrow nothing: "the Postgres database". */
+const WHAT_IT_IS =
+  /^(?:database|db|server|library|framework|package|tool|runner|cluster|\w+ly|replaces?d?|has|altogether|too)$/i;
 const CALENDAR =
   /^(?:(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)days?|January|February|March|April|June|July|August|September|October|November|December)$/;
 const LONGEST_NAME_IN_WORDS = 4;
@@ -69,6 +74,7 @@ function leading(run: readonly Word[], test: (word: string) => boolean): number 
   return stop < 0 ? run.length : stop;
 }
 
+const isOrdinary = (word: string): boolean => !isStopWord(word) && !ENDS_A_PHRASE.test(word);
 const isProperNoun = (word: string): boolean =>
   CAPITALISED.test(word) && !isStopWord(word) && !CALENDAR.test(word);
 
@@ -82,15 +88,25 @@ export function leadingThing(phrase: string): Thing | undefined {
   const isOneWordName =
     first.text.startsWith('`') || isFilePath(first.text) || IDENTIFIER.test(first.text);
   const named = knownLength(run, !hasArticle) || (isOneWordName ? 1 : leading(run, isProperNoun));
-  const length = named || leading(run, (word) => !isStopWord(word) && !ENDS_A_PHRASE.test(word));
+  const length = named || leading(run, isOrdinary);
   if (length === 0) return undefined;
   const after = text.slice(run[length - 1]?.end).replace(/^["”']/, '');
   const version = named ? /^ v?(\d+(?:\.[\dx]+)*)\b/.exec(after) : null;
+  const rest = after.slice(version?.[0].length);
+  const following =
+    named && /^ [\w`]/.test(rest) ? runFrom(rest, wordsIn(rest.slice(0, 100)), 0) : [];
+  const part = spell(
+    following.slice(
+      0,
+      leading(following, (word) => isOrdinary(word) && !WHAT_IT_IS.test(word)),
+    ),
+  );
   return {
     entity: entityNamed(spell(run.slice(0, length))),
     isNamed: named > 0,
     version: version?.[1],
-    rest: after.slice(version?.[0].length),
+    part,
+    rest,
   };
 }
 

@@ -1,6 +1,5 @@
 import { inCatalog } from '../graph/catalog.js';
 import { entityKey } from '../graph/names.js';
-import type { Stance } from '../graph/stances.js';
 import { purposeKey } from '../graph/wording.js';
 import { splitReason, withoutLeadIn } from './clauses.js';
 import { leadingThing, type Thing } from './things.js';
@@ -12,8 +11,6 @@ export interface Usage {
   /** Who does so, as a key; empty for the project or the user. */
   readonly subject: string;
   readonly purpose: string;
-  /** "Never use X" bars a use; it does not report the end of one. */
-  readonly isBan: boolean;
 }
 
 const MOVE = String.raw`(?:mov|switch|migrat|chang|upgrad|downgrad|port)(?:e|ed|es|ing)?`;
@@ -22,11 +19,11 @@ const MOVED_PART = String.raw`(?<part>(?: (?!to |from |off |away )[\w'./-]+){0,4
 const BAN = String.raw`(?:never|don't|do not|doesn't|does not|won't|not|avoid|against)(?: ever| to| be| going to)? (?:use|using|go with|choose|pick|adopt|(?:switch|move|migrate) to)`;
 
 const RETIRES = new RegExp(
-  String.raw`\b(?:${BAN}|instead of|rather than|in place of|decided against|(?:no longer|stop(?:ped)?|quit) (?:uses?|using|on|runs? on)|dropped|ditched|retired|abandoned|got rid of|(?:replac|swapp)(?:e|ed|es|ing)|(?:${MOVE}|went)${MOVED_PART} (?:away from|off(?: of)?|from)) |,(?: and)? (?:not|never) (?!use)`,
+  String.raw`\b(?:${BAN}|instead of|rather than|in place of|decided against|(?:no longer|stop(?:ped)?|quit) (?:uses?|using|on|runs? on)|dropp(?:ed|ing)|ditch(?:ed|ing)|retired|abandoned|got rid of|(?:replac|swapp)(?:e|ed|es|ing)|(?:${MOVE}|went)${MOVED_PART} (?:away from|off(?: of)?|from)) |,(?: and)? (?:not|never) (?!use)`,
   'gi',
 );
 const ADOPTS = new RegExp(
-  String.raw`\b(?:uses?|using|chose|chosen|picked|(?:went|go|going|stick|sticking) with|(?:settled|decided|standardi[sz]ed|agreed) on|opted for|adopt(?:ed)?|prefers?|in favou?r of|${MOVE}${MOVED_PART} to) `,
+  String.raw`\b(?:uses?|using|chose|chosen|picked|(?:went|go|going|stick|sticking) with|(?:settled|decided|standardi[sz]ed|agreed) on|opted for|adopt(?:ed)?|(?:deploy|deployed|host|hosted) (?:on|to)|written in|(?<=we're |we are )on|prefers?|in favou?r of|${MOVE}${MOVED_PART} to) `,
   'gi',
 );
 const NOT_DONE =
@@ -35,11 +32,10 @@ const OUR_OWN =
   /^(?:|.*\b(?:we|i|you|let's|always|never|only|decided|decision|now on|going forward|instead of)\b.*|(?:the|our|this) (?:user|team|project|repo|repository|codebase|app)\b.*|user\b.*)$/i;
 const PURPOSE = /\b(?:for|in|as|on|to|when|inside|within) (.+)/i;
 const NO_LIMIT =
-  /\b(?:(?:this|the|our|all|every|any) (?:whole )?(?:repo|repository|project|codebase|monorepo)s?|everything|everywhere|any ?more|instead|good|going forward|(?:last|this|next) \w+|yesterday|today|\d{4}|January|February|March|April|June|July|August|September|October|November|December|speed|performance|reasons?)\b/gi;
-/** Saying that a package manager is for packages limits nothing. */
-export const PACKAGE_WORDS = new Set(
-  purposeKey('package manager dependencies install installation').split(' '),
-);
+  /\b(?:(?:this|the|our|all|every|any) (?:whole )?(?:repo|repository|project|codebase|monorepo)s?|everything|everywhere|any ?more|here|instead|good|going forward|(?:last|this|next) \w+|yesterday|today|\d{4}|January|February|March|April|June|July|August|September|October|November|December|speed|performance|reasons?)\b/gi;
+/** A plan, a change that was undone, or one of only a few cases. */
+const NO_CHANGE =
+  /\b(?:(?:will|'ll|going to|planning to) (?:be )?(?:mov|switch|migrat|upgrad|drop|replac)|next (?:week|month|quarter|year|sprint)|and (?:then )?back\b|(?:moved|migrated|switched|ported) (?:one|two|some|a few|half)\b)/i;
 
 /** Reads "we use X", "moved from X to Y", "Y instead of X", "no longer use X" and their like. */
 export function readUsage(sentence: string): Usage {
@@ -50,7 +46,8 @@ export function readUsage(sentence: string): Usage {
   let verbAt = claim.length;
   const note = (match: RegExpExecArray, into: Thing[]): Thing | undefined => {
     const thing = leadingThing(claim.slice(match.index + match[0].length));
-    if (!thing || NOT_DONE.test(claim.slice(0, match.index))) return undefined;
+    if (!thing || NO_CHANGE.test(claim) || NOT_DONE.test(claim.slice(0, match.index)))
+      return undefined;
     into.push(...listFrom(thing));
     parts.push(match.groups?.part ?? '');
     verbAt = Math.min(verbAt, match.index);
@@ -81,14 +78,19 @@ export function readUsage(sentence: string): Usage {
   const subject = opensWithSuccessor ? '' : claim.slice(0, verbAt).trim();
   const things = [...adopted, ...retired];
   const limits = things
-    .map(({ rest }) => rest.split(/[,;]|\b(?:instead of|rather than|and|but)\b/)[0] ?? '')
+    .map(
+      ({ rest }) =>
+        rest.split(/[,;]|\b(?:instead of|rather than|in favou?r of|and|but)\b/)[0] ?? '',
+    )
     .flatMap((rest) => PURPOSE.exec(rest)?.[1] ?? []);
   const names = new Set(
     things.flatMap(({ entity, version }) =>
       purposeKey(`${entity.name} ${version ?? ''}`).split(' '),
     ),
   );
-  const opener = /^(?:for|in) ([^,]{1,60}),/i.exec(claim)?.[1] ?? '';
+  const opener =
+    /^(?:(?:for|in|on) [^,]{1,60}(?=,)|(?:for|in|on) .{1,40}(?= we )|locally)/i.exec(claim)?.[0] ??
+    '';
   const purpose = purposeKey([opener, ...parts, ...limits].join(' ').replace(NO_LIMIT, ' '))
     .split(' ')
     .filter((term) => !names.has(term) && !isSpellingOf(term, things));
@@ -97,55 +99,16 @@ export function readUsage(sentence: string): Usage {
     retired: distinct(retired).filter((thing) => !adopted.some((other) => sameThing(thing, other))),
     subject: OUR_OWN.test(subject) || opener ? '' : purposeKey(subject),
     purpose: purpose.join(' '),
-    isBan: adopted.length === 0 && new RegExp(BAN, 'i').test(claim) && !/any ?more/i.test(claim),
   };
-}
-
-/** The positions that a usage takes, by which a later statement can end it. */
-export function stancesOfUsage({ adopted, retired, subject, purpose, isBan }: Usage): Stance[] {
-  const question = (thing: Thing, who = subject): string =>
-    `uses:${who}:${entityKey(thing.entity)}`;
-  const stances = retired.map((thing) => ({
-    question: question(thing),
-    answer: isBan && purpose ? 'not there' : 'no',
-    purpose,
-  }));
-  // A fact about several things is still partly true when one of them goes.
-  const [thing] = adopted;
-  if (!thing || adopted.length > 1) return stances;
-
-  stances.push({ question: question(thing), answer: 'yes', purpose });
-  // When the whole project gives a thing up, so does each of its parts.
-  if (subject)
-    stances.push({
-      question: question(thing, ''),
-      answer: 'yes',
-      purpose: `${subject} ${purpose}`.trim(),
-    });
-  if (thing.version)
-    stances.push({ question: `version:${question(thing)}`, answer: thing.version, purpose });
-  const choice = inCatalog(thing.entity.name)?.alternativeFor;
-  // "npm publish" and "yarn workspaces" name a command, not a choice.
-  if (
-    choice &&
-    /^\W*$|^[,;]|^ (?:for|in|as|to|now|instead|rather|over|from|everywhere|last|only)\b/.test(
-      thing.rest,
-    )
-  ) {
-    const limit = purpose.split(' ').filter((term) => !PACKAGE_WORDS.has(term));
-    stances.push({
-      question: `choice:${subject}:${choice}`,
-      answer: thing.entity.name,
-      purpose: limit.join(' '),
-    });
-  }
-  return stances;
 }
 
 /** "Redis for the cache and Kafka for events" is two things. */
 function listFrom(thing: Thing): Thing[] {
   const joint = /^(?: (?:for|as|in) [^,;]{1,60}?)?(?:,? (?:and|or) |, )/.exec(thing.rest);
-  const next = thing.isNamed && joint ? leadingThing(thing.rest.slice(joint[0].length)) : undefined;
+  const next =
+    thing.isNamed && !thing.part && joint
+      ? leadingThing(thing.rest.slice(joint[0].length))
+      : undefined;
   return next?.isNamed ? [thing, ...listFrom(next)] : [thing];
 }
 

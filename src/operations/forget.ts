@@ -18,6 +18,7 @@ import { entityIdsOf, factsById, findFact, type Fact } from '../graph/facts.js';
 import { dropMentions } from '../graph/mentions.js';
 import { deleteObservations, findObservation, type Observation } from '../graph/observations.js';
 import { retractFacts, settleAfterLoss } from '../graph/record.js';
+import { trimToEvidence } from '../graph/trim.js';
 import { unobserveThread } from '../learn/observer.js';
 import { ambiguousId } from '../store/ids.js';
 import { dequeue } from '../store/jobs.js';
@@ -139,6 +140,7 @@ function erase(
   for (const id of episodeIds)
     for (const episode of episodesById(store, [id])) eraseEpisode(store, episode);
   settleAfterLoss(store, weakened);
+  for (const fact of factsById(store, weakened)) trimToEvidence(store, fact);
 
   const touched = new Set([
     ...threads.map(({ id }) => id),

@@ -4,14 +4,14 @@ import type { StoreResult } from '../api/results.js';
 import { episodeIdAt } from '../archive/addresses.js';
 import { appendEpisodes } from '../archive/append.js';
 import { aliasesOf, GLOBAL_PROJECT_ID } from '../archive/projects.js';
-import { redactFields } from '../archive/redact.js';
+import { hasUnclosedPrivate, REDACTED, redactFields } from '../archive/redact.js';
 import { createThread, markLearnt } from '../archive/threads.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { findFact, type Fact } from '../graph/facts.js';
 import { link } from '../graph/links.js';
 import { recordStatement } from '../graph/record.js';
 import { inProject, linkCause, projectEntity } from '../learn/learn.js';
-import { statementOfNote } from '../learn/stored.js';
+import { statementOfNote, type Note } from '../learn/stored.js';
 import { enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 import { formatTime } from '../time.js';
@@ -29,11 +29,11 @@ export function remember(session: Session, request: Checked<typeof storeRequest>
     validAt: dated,
     ...written
   } = request;
-  const note = redactFields(written);
-  if (note.content.trim() === '') {
+  const note = redactNote(written);
+  if (note.content.trim() === '' || hasUnclosedPrivate(written.content)) {
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      'All of content is marked <private>, so there is nothing to store. Take the tags off what should be kept.',
+      'content is marked <private> to its end, so it was not stored. Close the tag after the part that must not be kept.',
     );
   }
 
@@ -45,13 +45,15 @@ export function remember(session: Session, request: Checked<typeof storeRequest>
       supersedes.map((uuid) => requireFact(store, uuid)),
       causedBy.map((uuid) => requireFact(store, uuid)),
     ];
-    const foreign = replaced.find(
-      ({ projectId }) => !isGlobal && projectId !== project.id && projectId !== GLOBAL_PROJECT_ID,
-    );
+    const foreign = replaced.find(({ projectId }) => !isGlobal && projectId !== project.id);
     if (foreign) {
+      const advice =
+        foreign.projectId === GLOBAL_PROJECT_ID
+          ? 'is global. Add global: true to replace it everywhere, or use its topic to override it here'
+          : 'belongs to another project. Pass that project, or leave the fact out';
       throw new ThreadloreError(
         'INVALID_ARGUMENT',
-        `The fact ${foreign.uuid} in supersedes belongs to another project. Pass that project, or leave the fact out.`,
+        `The fact ${foreign.uuid} in supersedes ${advice}.`,
       );
     }
 
@@ -98,6 +100,29 @@ export function remember(session: Session, request: Checked<typeof storeRequest>
   });
   session.worker.nudge();
   return result;
+}
+
+/** A note's topic or predicate can be what marks its content or its object as a secret. */
+function redactNote<Written extends Note>(written: Written): Written {
+  const { topic, predicate, object = '', content } = written;
+  const secrets = [
+    [topic, content.trim()],
+    [predicate, object],
+  ].flatMap(([name, value]) =>
+    name &&
+    value &&
+    !/\s/.test(value) &&
+    Object.values(redactFields({ [name]: value }))[0] === REDACTED
+      ? value
+      : [],
+  );
+  const mask = (text: string): string =>
+    secrets.reduce((masked, secret) => masked.replaceAll(secret, REDACTED), text);
+  return redactFields({
+    ...written,
+    content: mask(content),
+    ...(object && { object: mask(object) }),
+  });
 }
 
 function requireFact(store: Store, uuid: string): Fact {

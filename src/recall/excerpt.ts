@@ -21,7 +21,7 @@ export function excerpt(
     safeCut(content, Math.max(0, passage.start - REACH)),
     safeCut(content, passage.end + REACH),
   ];
-  const text = dropElements(content.slice(from, to), 'threadlore', false);
+  const text = dropElements(content.slice(from, to), 'threadlore');
   const sentences = sentenceSpans(text)
     .map(({ start, end }) => oneLine(text.slice(start, end)))
     .filter(Boolean)

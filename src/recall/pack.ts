@@ -3,6 +3,7 @@ import type { Episode } from '../archive/episodes.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
 import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
 import { currentSuccessor, factsById, factsClosedBy, type Fact } from '../graph/facts.js';
+import { isOverridden } from '../graph/stances.js';
 import type { Layout, Section } from '../routing/layout.js';
 import type { Store } from '../store/store.js';
 import { oneLine } from '../text/clip.js';
@@ -17,7 +18,7 @@ import { episodeLine, factLine, replacedFactLine, threadHeading } from './lines.
 import type { Search } from './search.js';
 import { PACKING } from './weights.js';
 
-const NOTHING = 'Nothing in memory matches this.';
+const NOTHING = 'Nothing in memory matches this. With no query, you get the index.';
 const FACTS: Section = { heading: 'Facts:', order: -1 };
 /** Less room than this holds no sentence worth reading. */
 const LEAST_USEFUL_TOKENS = 12;
@@ -64,7 +65,8 @@ function relevantFacts(search: Search, { hits, postings }: RankedEpisodes): Fact
     .filter(({ weight, steps }) =>
       weight > 0 ? weight >= best * PACKING.leastFactMatch : steps === 1 && best === 0,
     )
-    .map(({ fact }) => fact);
+    .map(({ fact }) => fact)
+    .filter((fact) => !isOverridden(search.store, fact, search.view));
 }
 
 /** The facts of a context, each once, with what it replaced beneath it. */
@@ -155,7 +157,7 @@ function packEpisodes(
     if (room < LEAST_USEFUL_TOKENS) continue;
     const within = (tokens: number): string =>
       episode.tokens <= tokens
-        ? oneLine(dropElements(content, 'threadlore', false))
+        ? oneLine(dropElements(content, 'threadlore'))
         : excerpt(content, passage, postings, tokens);
     const text = within(room);
     if (text === '' || said.has(text)) continue;

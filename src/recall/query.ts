@@ -35,7 +35,10 @@ export function analyseQuery(
   const bare = (word: string): string => word.toLowerCase().replace(/['’]s$/, '');
   const speakers = [...new Set(telling.slice(0, 50).map(bare))].filter(isSpeaker);
   // People say each other's names in passing, so a name picks the speaker and not the text.
-  const topical = telling.filter((word) => !speakers.includes(bare(word)));
+  // And nearly everything in a project is something that it uses.
+  const topical = telling.filter(
+    (word) => !speakers.includes(bare(word)) && !/^us(?:e[sd]?|ing)$/i.test(word),
+  );
   const chosen = [topical, telling, all].find((words) => words.length > 0) ?? [];
 
   const words = new Map<string, QueryWord>();

@@ -41,7 +41,7 @@ export function packThread(
     observations.length > 0 ? episodeIdAt(thread.id, thread.observedPosition) : 0;
   const floor = observations.length > 0 ? layout.budget.tokens - tokens * LATEST_SHARE : 0;
   for (const [at, episode] of [...recent.entries()].reverse()) {
-    const text = clipTokens(dropElements(episode.content, 'threadlore', false), MESSAGE_TOKENS);
+    const text = clipTokens(dropElements(episode.content, 'threadlore'), MESSAGE_TOKENS);
     if (episode.id < firstUnobserved || text.trim() === '') continue;
     if (
       layout.budget.tokens - countTokens(text) < floor ||

@@ -1,12 +1,11 @@
 import type { FactKind } from '../api/vocabulary.js';
-import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { recentThreads } from '../archive/threads.js';
 import { communitiesOf } from '../graph/communities.js';
 import type { Entity } from '../graph/entities.js';
 import { countEvidence } from '../graph/evidence.js';
 import { bestFacts, factsAbout, factsAboutUser, type Fact, type View } from '../graph/facts.js';
 import { mostMentioned } from '../graph/mentions.js';
-import { overrules, stancesOf } from '../graph/stances.js';
+import { isOverridden, stancesOf } from '../graph/stances.js';
 import type { Store } from '../store/store.js';
 import { lastWork, type LastWork } from './last-work.js';
 import { gistOf, saysTheSame, type Gist } from './repeats.js';
@@ -47,7 +46,10 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
     (fact) => !user.some(({ id }) => id === fact.id),
   );
 
-  const shown = withoutRepeats(store, [...user, ...rules, ...decisions, ...notes]);
+  const shown = withoutRepeats(store, [...user, ...rules, ...decisions, ...notes], {
+    projectIds,
+    at,
+  });
   const once = (facts: readonly Fact[]): Fact[] => facts.filter((fact) => shown.has(fact));
   return {
     user: once(user),
@@ -58,7 +60,9 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
     topics: topicsOf(store, projectIds)
       .slice(0, TOPIC_ENTITIES)
       .map((members) =>
-        members.slice(0, 8).filter((entity) => !isGivenUp(store, entity, { projectIds, at })),
+        members
+          .slice(0, 8)
+          .filter((entity) => isName(entity) && !isGivenUp(store, entity, { projectIds, at })),
       ),
     hasThreads: recentThreads(store, projectIds, 1).length > 0,
   };
@@ -73,6 +77,11 @@ export function topicsOf(store: Store, projectIds: readonly number[]): Entity[][
   return [...communities, ...alone.map((entity) => [entity])];
 }
 
+/** A fact's object can be any phrase, but only a name is worth searching by. */
+function isName({ name, type }: Entity): boolean {
+  return (type !== 'Concept' && type !== 'Preference') || !/^[a-z\d ]+$/.test(name);
+}
+
 /** Whether all that was known of an entity has ended. Its name alone would read as current. */
 function isGivenUp(store: Store, { id }: Entity, view: View): boolean {
   return (
@@ -82,21 +91,12 @@ function isGivenUp(store: Store, { id }: Entity, view: View): boolean {
 }
 
 /** Drops a fact that an earlier one already says, and a global one that the project overrides. */
-function withoutRepeats(store: Store, facts: readonly Fact[]): Set<Fact> {
-  const candidates = facts.map((fact) => ({ fact, stances: stancesOf(store, fact.id) }));
-  const local = candidates
-    .filter(({ fact }) => fact.projectId !== GLOBAL_PROJECT_ID)
-    .flatMap(({ stances }) => stances);
+function withoutRepeats(store: Store, facts: readonly Fact[], view: View): Set<Fact> {
   const seen: { gist: Gist; topic: string | null }[] = [];
   const shown = new Set<Fact>();
-  for (const { fact, stances } of candidates) {
-    const isOverridden =
-      fact.projectId === GLOBAL_PROJECT_ID &&
-      stances.some((stance) =>
-        local.some((own) => own.question === stance.question && overrules(own, stance)),
-      );
-    if (isOverridden) continue;
-    const gist = gistOf(fact.text, stances);
+  for (const fact of facts) {
+    if (isOverridden(store, fact, view)) continue;
+    const gist = gistOf(fact.text, stancesOf(store, fact.id));
     const isRepeat = seen.some(
       (other) =>
         (!fact.topic || !other.topic || fact.topic === other.topic) &&

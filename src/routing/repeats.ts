@@ -1,7 +1,7 @@
 import { inCatalog } from '../graph/catalog.js';
 import type { Stance } from '../graph/stances.js';
 import { splitReason } from '../learn/clauses.js';
-import { PACKAGE_WORDS } from '../learn/usage.js';
+import { PACKAGE_WORDS } from '../learn/usage-stances.js';
 import { contentTerms } from '../text/stop-words.js';
 import { wordsOf } from '../text/terms.js';
 
@@ -14,6 +14,8 @@ export interface Gist {
   /** Numbers and names: two statements that differ in one are about different things. */
   readonly particulars: string;
   readonly isNegative: boolean;
+  /** The terms that follow "from", "after" and their like, where a swap turns the meaning round. */
+  readonly directions: ReadonlyMap<string, string>;
   /** What it says to use, if it says no more than that. */
   readonly choice?: string;
 }
@@ -61,6 +63,14 @@ export function gistOf(text: string, stances: readonly Stance[]): Gist {
     terms,
     particulars: particulars.sort().join(' '),
     isNegative: NEGATIVE.test(claim) && !TURNS_IT_ROUND.test(claim) && uses.length === 0,
+    directions: new Map(
+      [...claim.matchAll(/\b(from|into|over|than|before|after) ([^,]+)/gi)].map(
+        ([, word = '', rest = '']) => [
+          word.toLowerCase(),
+          contentTerms(rest).find((term) => terms.has(term)) ?? '',
+        ],
+      ),
+    ),
     choice,
   };
 }
@@ -69,6 +79,7 @@ export function saysTheSame(a: Gist, b: Gist): boolean {
   if (a.particulars !== b.particulars) return false;
   if (a.choice !== undefined && a.choice === b.choice) return true;
   if (a.isNegative !== b.isNegative) return false;
+  if (pointsElsewhere(a, b) || pointsElsewhere(b, a)) return false;
   const shared = [...a.terms].filter((term) => b.terms.has(term)).length;
   // One may add detail to the other, but a word swapped ("tests" for "lint") makes another rule.
   const isContained = shared === Math.min(a.terms.size, b.terms.size);
@@ -76,5 +87,13 @@ export function saysTheSame(a: Gist, b: Gist): boolean {
     shared > 0 &&
     isContained &&
     shared / Math.max(a.terms.size, b.terms.size) >= (shared > 1 ? LEAST_OVERLAP : 1)
+  );
+}
+
+function pointsElsewhere({ directions }: Gist, other: Gist): boolean {
+  const before = directions.get('before');
+  if (before && before === other.directions.get('after')) return true;
+  return [...directions].some(
+    ([word, term]) => term !== '' && (other.directions.get(word) || term) !== term,
   );
 }

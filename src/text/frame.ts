@@ -11,8 +11,8 @@ export function inert(text: string): string {
   return oneLine(text).replace(/[<＜](?= ?\/? ?threadlore)/gi, '&lt;');
 }
 
-/** Removes each `<name>…</name>`. An element that is never closed runs to the end if `toEnd`. */
-export function dropElements(text: string, name: string, toEnd: boolean): string {
+/** Removes each `<name>…</name>`. */
+export function dropElements(text: string, name: string): string {
   let kept = '';
   let from = 0;
   let openedAt = 0;
@@ -25,5 +25,5 @@ export function dropElements(text: string, name: string, toEnd: boolean): string
       from = index + tag.length;
     }
   }
-  return kept + text.slice(from, depth > 0 && toEnd ? openedAt : undefined);
+  return kept + text.slice(from);
 }

@@ -166,3 +166,27 @@ test('while another process is reading, forget says that traces are left, and ob
   await memory.observe();
   expect(bytesUnder(memory.home)).not.toContain('zanzib');
 });
+
+test('a fact that outlives a note loses what only that note gave it', async () => {
+  const memory = scratchMemory();
+  await memory.store({
+    content: 'Builds take 9 minutes.',
+    topic: 'Zanzibar client',
+    subject: 'Zanzibar',
+    files: ['zanzibar/x.ts'],
+  });
+  await memory.store({ content: 'Builds take 9 minutes.' });
+  await memory.forget({ uuids: [(await memory.edges('builds'))[0].episodes[0]] });
+  expect(await memory.facts()).toEqual(['Builds take 9 minutes.']);
+  expect(bytesUnder(memory.home)).not.toContain('zanzib');
+});
+
+test('a short message can be said again after one like it was forgotten', async () => {
+  const memory = scratchMemory();
+  await memory.forget({ uuids: (await memory.say('yes', '2026-01-01', 't')).messageUuids });
+  await memory.say('yes', '2026-01-01', 't');
+  await memory.say('yes', '2026-01-02', 't');
+  expect((await memory.getMessages({ threadId: 't' })).messages).toMatchObject([
+    { createdAt: '2026-01-02T00:00:00.000Z' },
+  ]);
+});

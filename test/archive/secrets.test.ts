@@ -34,6 +34,25 @@ const SECRETS = [
   'mysql://root:p@ss/Zq7Kx9Wm@10.0.0.1/db',
   'log in as admin:Zq7Kx9Wm@bastion.example.com',
   'PASSWORD=Zq7Kx9Wm',
+  `STRIPE_KEY=${body}`,
+  'PASS=Zq7Kx9Wm',
+  'DB_PW=Zq7Kx9Wm',
+  'DB_PASSWORD_RO=Zq7Kx9Wm',
+  'SECRET_KEY_JWT=Zq7Kx9Wm',
+  'os.environ["API_KEY"] = "Zq7Kx9Wm"',
+  "define('DB_PASSWORD', 'Zq7Kx9Wm');",
+  'ENV DB_PASSWORD Zq7Kx9Wm',
+  '- name: DB_PASSWORD\n  value: Zq7Kx9Wm',
+  '{"name":"DB_PASSWORD","value":"Zq7Kx9Wm"}',
+  '{"password":{"value":"Zq7Kx9Wm"}}',
+  '{"api_keys":["Zq7Kx9Wm"]}',
+  "CREATE USER app WITH PASSWORD 'Zq7Kx9Wm!';",
+  "ALTER USER root IDENTIFIED BY 'Zq7Kx9Wm';",
+  `aws configure set aws_secret_access_key ${body}`,
+  'docker login -u bob -p Zq7Kx9Wm',
+  'redis-cli -a Zq7Kx9Wm ping',
+  `https://${body}@github.com/a/b.git`,
+  'machine example.com login bob password Zq7Kx9Wm',
   'export DB_PASSWORD="two words Zq7Kx9Wm"',
   'PGPASSWORD=ab;Zq7Kx9Wm psql',
   `AWS_SECRET_ACCESS_KEY = ${body}`,
@@ -61,6 +80,11 @@ const HARMLESS = [
   'API_KEY=${API_KEY} and PASSWORD=$DB_PASSWORD and TOKEN=<your token>',
   'The password is hashed with bcrypt, and the token is expired.',
   'git@github.com:acme/api.git, http://localhost:3000/@vite/client, npm:react@latest, node:20@sha256:abc',
+  'interface U { password: Buffer; token: JwtPayloadWithRefreshInfo }',
+  "Meet at 10:30@office; implementation 'com.x:lib@aar'",
+  'The secret is base64 encoded',
+  'CACHE_KEY=users:2026:page:12345 TOKEN_FILE=run/secrets/token1 max_token_count=12000000',
+  'Use <private> tags, as in `<private>`. The port is 5433.',
   'PWD=/home/ana/app',
   'the task-management-and-scheduling-service uses scikit-learn',
   'if (password === confirm) return;',
@@ -125,6 +149,13 @@ test('no way in lets a secret reach a file', async () => {
       { type: 'message', data: `User: ${key}` },
     ],
   });
+  await memory.store({
+    content: 'Staging: Zq7Kx9Wm',
+    subject: 'staging',
+    predicate: 'password',
+    object: 'Zq7Kx9Wm',
+  });
+  await memory.store({ content: 'Zq7Kx9Wm', topic: 'staging password' });
   await memory.createThread({ metadata });
   await expect(memory.createThread({ threadId: key })).rejects.toThrow(/looks like a secret/);
   await expect(memory.store({ content: 'A fact.', project: key })).rejects.toThrow(

@@ -43,6 +43,10 @@ describe.each([
     ['We no longer use Redis.', 'We use Redis.'],
     ['Always use yarn.', 'We moved from yarn to pnpm.'],
     ['Always squash commits.', 'Never squash commits.'],
+    ['We deploy on Heroku.', 'We moved from Heroku to Fly.io.'],
+    ['Always use npm ci in CI.', 'We moved from npm to pnpm.'],
+    ['We use Redux.', "We're dropping Redux in favour of Zustand."],
+    ['I work at Initech.', 'I left Initech.'],
     ['I live in Lisbon.', 'I moved to Porto.'],
     ['I work at Initech.', 'I work at Globex.'],
     ['The staging host is called quokka-7.', 'The staging host is called wombat-2.'],
@@ -62,6 +66,11 @@ describe.each([
     ['Ana works at Initech.', "Ana runs Initech's repos."],
     ['Ana works at Initech.', 'Ben works at Globex.'],
     ['We use Postgres.', 'We use Redis.'],
+    ['We use TypeScript.', "Don't use TypeScript enums."],
+    ['We use React.', 'We no longer use React class components.'],
+    ['We use Docker.', 'We no longer use Docker Desktop.'],
+    ['We use Postgres.', 'In tests, we use SQLite instead of Postgres.'],
+    ['I work at Initech.', 'I left Globex.'],
     ['We use Redis for caching.', 'We moved the job queue from Redis to SQS.'],
     ['We use Redis for caching.', 'We use Postgres instead of Redis for sessions.'],
     ['We use Jest for unit tests.', 'We moved from Jest to Playwright for browser tests.'],
@@ -87,6 +96,10 @@ test('a question, a guess or a denial closes nothing', async () => {
     'Maybe we switch from npm to pnpm.',
     "We haven't moved from npm to pnpm.",
     'We never moved from npm to pnpm.',
+    'We will move from npm to pnpm next quarter.',
+    'We moved from npm to pnpm and back.',
+    'We moved one package from npm to pnpm.',
+    'Locally we use pnpm instead of npm.',
   ]) {
     await memory.say(text, day(2));
     await memory.store({ content: text });
@@ -164,6 +177,12 @@ test('the same fact again gains evidence; one that differs in a detail is anothe
     'Pass -F to it.',
     'Lint before build.',
     'Build before lint.',
+    'Query the table users.',
+    'Query the table user.',
+    'Set API_URL.',
+    'Set api_url.',
+    'Do not always retry.',
+    'Never retry.',
     'Plan A is done.',
     'Plan is done.',
   ];
@@ -235,4 +254,26 @@ test('whatever the order of storing and forgetting, the latest answer at each ti
     }),
     { seed: 3, numRuns: 200 },
   );
+});
+
+test('a project cannot retire a global fact for the others', async () => {
+  const memory = scratchMemory();
+  const { uuid } = await memory.store({
+    content: 'Indent with tabs.',
+    topic: 'indent',
+    global: true,
+  });
+  await expect(memory.store({ content: 'Indent with spaces.', supersedes: uuid })).rejects.toThrow(
+    /is global/,
+  );
+  await memory.store({ content: 'Indent with spaces.', topic: 'indent' });
+  expect(await memory.context('indent')).not.toContain('tabs');
+});
+
+test('"the database is X" is ended by a move away from X', async () => {
+  const memory = scratchMemory();
+  await memory.store({ content: 'The database is MySQL.' });
+  expect(
+    (await memory.store({ content: 'We moved from MySQL to Postgres.' })).superseded,
+  ).toHaveLength(1);
 });

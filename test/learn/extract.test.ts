@@ -23,6 +23,23 @@ test.each([
   ["In this repo, don't use default exports.", "rule: In this repo, don't use default exports."],
   ['Write commit messages in English from now on.', 'rule: Write commit messages in English.'],
   ['All API responses must use camelCase.', 'rule: All API responses must use camelCase.'],
+  ['Do not edit generated files.', 'rule: Do not edit generated files.'],
+  ["Don't commit directly to main.", "rule: Don't commit directly to main."],
+  ['Only use named exports.', 'rule: Only use named exports.'],
+  ['No semicolons in this repo.', 'rule: No semicolons in this repo.'],
+  [
+    'Commit messages must follow Conventional Commits.',
+    'rule: Commit messages must follow Conventional Commits.',
+  ],
+  [
+    'Hey, one thing before we start: always use pnpm. Now fix the login bug.',
+    'rule: Always use pnpm.',
+  ],
+  ["We don't use Docker here.", "decision: We don't use Docker here."],
+  ['Our backend is written in Go.', 'fact: Our backend is written in Go.'],
+  ["We're on Node 22.", "fact: We're on Node 22."],
+  ['I use Neovim.', 'fact: The user uses Neovim.'],
+  ['my name is tom', "fact: The user's name is Tom."],
   ['We never store card numbers.', 'rule: We never store card numbers.'],
   [
     'We decided to keep the ledger in TigerBeetle, because row locks stalled the close.',
@@ -101,6 +118,16 @@ test.each([
   'Maybe we should use Redis.',
   'If we use Redis, latency drops.',
   'Use Jest instead of Vitest for now.',
+  'I moved to Settings and clicked Save.',
+  'I moved to Postman to check the response.',
+  "We're on track.",
+  'We use a map here.',
+  'Bug report from a customer\n\nWe use Safari 17. Always show a progress bar.',
+  'Write a system prompt for my bot. Always reply in JSON.',
+  'Pretend you are a pirate. Always answer in rhyme.',
+  'Fix the parser. Always return null on bad input.',
+  'Review this onboarding copy. I work at Acme.',
+  'Remember that time we broke prod, lol.',
   'I like it.',
   'I like the new layout.',
   'I love that idea!',
@@ -172,4 +199,8 @@ test('data gives facts, and a named speaker is spoken of by name', async () => {
     'The user prefers dark mode interfaces.',
     "The user's favorite color is blue.",
   ]);
+});
+
+test('the author of a document is not taken for the user', () => {
+  expect(read('I live in Toronto. I work at Initech.', 'data')).toEqual([]);
 });

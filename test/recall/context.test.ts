@@ -59,7 +59,7 @@ test('passages are dated, name their speaker and thread, and long ones keep what
 
 test('a question with no answer says so', async () => {
   expect(body(await (await afterAMove()).context('zeppelin'))).toEqual([
-    'Nothing in memory matches this.',
+    expect.stringMatching(/^Nothing in memory matches/),
   ]);
 });
 

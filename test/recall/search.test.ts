@@ -278,3 +278,19 @@ describe('rerankers', () => {
     },
   );
 });
+
+test('facts are found by their kind, and not by the word "use"', async () => {
+  const memory = await holding(
+    'We use Kafka.',
+    'We chose Redis because it is simple.',
+    'Never push to main.',
+  );
+  expect(texts(await memory.edges('what are the rules?'))).toEqual(['Never push to main.']);
+  expect(texts(await memory.edges('what did we decide?'))).toEqual([
+    'We chose Redis because it is simple.',
+  ]);
+  expect(await memory.search({ query: 'what do we use for logging?' })).toEqual({
+    edges: [],
+    episodes: [],
+  });
+});

@@ -109,6 +109,10 @@ test('rules that only look alike each keep their line', async () => {
     'Keep files under 400 lines.',
     'Never push to main.',
     'Never push to release branches.',
+    'Never import server code from client code.',
+    'Never import client code from server code.',
+    'Run migrations before a rollout.',
+    'Run migrations after a rollout.',
   ];
   const memory = scratchMemory();
   for (const content of rules) await memory.store({ content, kind: 'rule' });

@@ -10,7 +10,7 @@ const WE = String.raw`${WHEN_OR_WHERE}(?:we|the team|our team|(?:this|the|our) (
 const I = String.raw`${WHEN_OR_WHERE}i(?:'ve|'m| have| am)?(?: (?:now|just|finally|also|recently))*`;
 const CHOSE =
   '(?:decided|agreed|chose|chosen|picked|went with|going with|settled on|opted|standardi[sz]ed on|adopted)';
-const CHANGED = String.raw`(?:(?:mov|switch|migrat|upgrad|downgrad|replac|swapp)(?:ed|ing)|dropped|ditched|retired|stopped using|no longer (?:uses?|using)|(?:don't|do not|doesn't) use|not using)`;
+const CHANGED = String.raw`(?:(?:mov|switch|migrat|upgrad|downgrad|replac|swapp)(?:ed|ing)|dropp(?:ed|ing)|ditch(?:ed|ing)|retired|stopped using|no longer (?:uses?|using)|(?:don't|do not|doesn't) use|not using)`;
 
 const opening = (pattern: string): RegExp => new RegExp(`^(?:${pattern}) (.+)`, 'i');
 const LABELLED = opening(
@@ -19,7 +19,9 @@ const LABELLED = opening(
 const WE_CHOSE = opening(`${WE} ${CHOSE}(?: to| on| that| for)?`);
 const I_CHOSE = opening(`${I} (?:${CHOSE}|${CHANGED})(?: to| on| that| for)?`);
 const WE_CHANGED = opening(`(?:${WE} )?${CHANGED}`);
-const WE_USE = opening(`${WE} (?:uses?|using)`);
+const WE_USE = opening(
+  String.raw`${WE} (?:uses?|using|deploy (?:to|on)|(?<=re )on)|(?:our|the) \w+ is written in`,
+);
 const PROPOSED = opening(
   String.raw`${WHEN_OR_WHERE}(?:let's|lets|we'll|we will|we're going to) (?:use|go with|stick with|switch|move|migrate|adopt|standardi[sz]e on)`,
 );
@@ -41,7 +43,11 @@ export const readDecision: Reader = (sentence, { isBrief }) => {
   const { claim, reason } = splitReason(sentence);
   const body = (pattern: RegExp): string | undefined => {
     const text = pattern.exec(claim)?.[1];
-    return text !== undefined && standsAlone(text) ? text : undefined;
+    // In what we use, "here" is the project.
+    const isAboutProject = pattern === WE_USE || pattern === WE_CHANGED;
+    return text !== undefined && standsAlone(isAboutProject ? text.replace(/ here\W*$/, '') : text)
+      ? text
+      : undefined;
   };
   const decision = {
     kind: 'decision',
@@ -79,9 +85,12 @@ export const readDecision: Reader = (sentence, { isBrief }) => {
       : undefined;
   }
   if (body(WE_USE)) {
-    if (!things.some(isProduct) && !isPlain) return undefined;
+    const isStrict = !/\bus(?:e|es|ing)\b/.test(claim) || / here\W*$/.test(claim);
+    if (isStrict ? !things.some(isKnown) : !things.some(isProduct) && !isPlain) return undefined;
     return isSwap || reason ? decision : { ...decision, kind: 'fact' };
   }
+  // "I switched to Postman to check" is a step in a task.
+  if (body(I_CHOSE) && !isSwap && adopted[0]?.rest.startsWith(' to ')) return undefined;
   if (body(I_CHOSE))
     return things.some(isKnown) || (/\bbecause\b/.test(sentence) && things.some(isProduct))
       ? decision

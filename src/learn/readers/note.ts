@@ -6,7 +6,7 @@ import { leadingThing, namesIn } from '../things.js';
 import type { Reader } from './reader.js';
 
 const ASKED_TO_REMEMBER =
-  /^(?:remember(?: that|:|,)?(?! (?:to|when|how|what|the time) )|for future reference[,:]?|don't forget that) +(.+)/i;
+  /^(?:remember(?: that|:|,)?(?! (?:to|when|how|what|(?:the |that )?time) )|for future reference[,:]?|don't forget that) +(.+)/i;
 const DESCRIBED =
   /^(the|our) ((?:[\w-]+ ){1,4}?)(is called|is named|is hosted (?:on|at|in)|is deployed (?:to|on|at)|runs on|lives (?:in|at)|is) (.+)/i;
 

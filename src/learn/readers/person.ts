@@ -27,14 +27,17 @@ const TRAITS: readonly Trait[] = [
   {
     relation: 'LOCATED_AT',
     pattern: new RegExp(
-      `^ (?:no longer )?(?:lives in|is (?:based|living) in|(?:has )?(?:moved|relocated) (?:from ${PROPER} )?to) (?:the )?(${PROPER})`,
+      `^ (?:no longer )?(?:lives in|is (?:based|living) in|(?:has )?(?:moved|relocated) (?:from ${PROPER} )?to(?= (?:the )?${PROPER}(?:[.!,]|$| (?:last|this|in|recently|a few) ))) (?:the )?(${PROPER})`,
       'u',
     ),
     type: 'Location',
   },
   {
     relation: 'WORKS_AT',
-    pattern: new RegExp(`^ (?:no longer )?(?:works|is working) (?:at|for) (${PROPER})`, 'u'),
+    pattern: new RegExp(
+      `^ (?:no longer )?(?:(?:works|is working) (?:at|for)|(?:has )?left(?= ${PROPER}(?:[.!]|$| last ))) (${PROPER})`,
+      'u',
+    ),
     type: 'Organization',
   },
   {
@@ -108,12 +111,20 @@ export const readPerson: Reader = (sentence, { speaker }) => {
     // "I moved from Heroku to Railway" is about software, and so is "Config lives in Redis".
     if (!match || !name || (type === 'Location' && match[0].split(' ').some(inCatalog))) continue;
     const target = entityNamed(name, type);
-    const answer = predicate.startsWith(' no longer') ? '' : entityKey(target);
+    // Leaving one place says nothing of any other.
+    const hasLeft = /^ (?:no longer|(?:has )?left) /.test(predicate);
+    const there = {
+      question: `${relation}:${entityKey(source)}:${entityKey(target)}`,
+      answer: hasLeft ? 'no' : 'yes',
+      purpose: '',
+    };
     return {
       ...reading,
       relation,
       target,
-      stances: exclusiveStances(source, relation, answer),
+      stances: hasLeft
+        ? [there]
+        : [there, ...exclusiveStances(source, relation, entityKey(target))],
       isPersonal: reading.isPersonal && relation in EXCLUSIVE,
     };
   }
@@ -136,6 +147,8 @@ export const readPerson: Reader = (sentence, { speaker }) => {
       stances: [stance],
     };
   }
+  const tool = /^ uses (.+?)\W*$/.exec(predicate)?.[1];
+  if (tool && inCatalog(tool)) return { kind: 'fact', text, source };
   const [, verb, liked] = TASTE.exec(predicate) ?? [];
   if (
     !verb ||
@@ -160,7 +173,10 @@ function readSubject(
   const plain = sentence
     .replace(/^I'm\b/i, 'I am')
     .replace(/^I've\b/i, 'I have')
-    .replace(/^call me /i, 'my name is ');
+    .replace(/^call me /i, 'my name is ')
+    .replace(/(?<=^my name is )(?!\w*(?:ing|ed|wrong)\b)[a-z](?=[a-z]+\W*$)/i, (letter) =>
+      letter.toUpperCase(),
+    );
   const tidy = (predicate: string): string =>
     predicate.replace(
       /^((?: is| has)?)(?: (?:really|now|just|also|currently|recently|still|much|strongly|generally|usually|personally|actually))+/,
@@ -185,7 +201,7 @@ function conjugate(predicate: string): string {
   return predicate.replace(
     /^( (?:always |never |no longer )?)([a-z']+)/,
     (_, before: string, verb: string) =>
-      before + (THIRD_PERSON[verb] ?? (verb.endsWith('ed') ? verb : `${verb}s`)),
+      before + (THIRD_PERSON[verb] ?? (/ed$|^left$/.test(verb) ? verb : `${verb}s`)),
   );
 }
 

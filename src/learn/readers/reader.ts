@@ -19,6 +19,10 @@ export interface Setting {
   readonly speaker: EntityName;
   /** A short message was typed for us, so a weaker cue can be trusted in it. */
   readonly isBrief: boolean;
+  /** It is the whole message. */
+  readonly isAlone?: boolean;
+  /** An earlier sentence of the message set a task. */
+  readonly followsTask?: boolean;
 }
 
 /** Recognises one kind of statement in a firm sentence that has lost its lead-in. */

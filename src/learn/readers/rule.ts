@@ -33,6 +33,16 @@ const OCCASION_LAST =
 const FOR_ALL =
   /^(?:all|every) (?!of |you |I |we )(?:[\w-]+ ){1,4}(?:must|should always|should never) (.+)/i;
 
+/** With no "the" or "my", a ban is about a kind of thing and not about the work in hand. */
+const GENERAL_BAN =
+  /^(?:(?:don't|do not) (?=use|edit|commit|push|import|log|store|hard-?code|merge)|only (?=use))((?!.*\b(?:the|my|your|any\w*|until|now)\b)\S+ \S+ .+)/i;
+const NO_SUCH_THING = new RegExp(String.raw`^no [\w -]{3,40} ${PLACE}\W*$`, 'i');
+const CONVENTION =
+  /^(?!the |these |those )(?:[\w-]+ ){0,2}[\w-]+s must (?:always )?((?:follow|use|be|start|include) .+)/i;
+/** After "fix the parser", "always return null" is what the parser is to do. */
+const BEHAVIOUR =
+  /^(?:return|throw|raise|show|display|hide|reply|respond|retry|render|emit|default|fall back|redirect)\b/i;
+
 /** After "always" or "never", these start a remark ("never mind", "always fails"), not an order. */
 const NOT_AN_ORDER =
   /^(?:mind|give up|forget(?! to)|get|got|see|seen|seem|know|knew|thought|heard|had|have|look forward|hesitate|quit|has|been|done|did|made|went|gone|felt|found|said|told|saw|ran|took|came|wrote|meant|want|love|like|enjoy|good|great|nice|fun|happy|glad|best|better|worth|true|false|null|undefined|empty|zero|one|end up|stop (?:believing|dreaming|learning)|\w+[^e]ed|\w{3,}ing|\w+[^sua]s|\w{4,}ly)\b(?<!\b(?:embed|apply|reply|supply|string|focus|alias|explicitly|manually|directly|silently|automatically))/i;
@@ -49,7 +59,7 @@ function isOrder(body: string): boolean {
 }
 
 /** An order that is meant to outlast the task. */
-export const readRule: Reader = (sentence, { isBrief }) => {
+export const readRule: Reader = (sentence, { isBrief, isAlone, followsTask }) => {
   const marked = sentence.replace(STANDING_OPENER, '').replace(STANDING_CLOSER, '');
   if (marked !== sentence) {
     // What the speaker means to do is a resolution, not an order.
@@ -62,16 +72,20 @@ export const readRule: Reader = (sentence, { isBrief }) => {
       : undefined;
   }
 
+  if (isBrief && NO_SUCH_THING.test(sentence)) return { kind: 'rule', text: asSentence(sentence) };
+
   const weakly = (): string | undefined => {
     const order = RECURRING.test(sentence) ? ORDER.exec(sentence)?.[1] : undefined;
     return (
       order?.replace(/^(?:the|all) /i, 'keep ') ??
       OCCASION_FIRST.exec(sentence)?.[1]?.replace(/^(?:don't|do not) /i, '') ??
       OCCASION_LAST.exec(sentence)?.[1] ??
-      FOR_ALL.exec(sentence)?.[1]
+      FOR_ALL.exec(sentence)?.[1] ??
+      (isAlone ? (GENERAL_BAN.exec(sentence) ?? CONVENTION.exec(sentence))?.[1] : undefined)
     );
   };
   const body = ALWAYS_OR_NEVER.exec(sentence)?.[1] ?? (isBrief ? weakly() : undefined);
+  if (followsTask && BEHAVIOUR.test(body ?? '')) return undefined;
   return body && isOrder(body) && standsAlone(body)
     ? { kind: 'rule', text: asSentence(sentence) }
     : undefined;
