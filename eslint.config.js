@@ -6,15 +6,17 @@ import tseslint from 'typescript-eslint';
 /** From the top down. A module imports from its own tier and from those below it. */
 const TIERS = [
   ['cli', 'mcp', 'index'],
-  ['memory', 'operations'],
-  ['learn', 'recall', 'routing'],
+  ['memory', 'hook', 'operations'],
+  ['clients', 'learn', 'recall', 'routing'],
   ['archive', 'graph'],
   ['store'],
   ['api', 'config', 'text', 'errors', 'time', 'version'],
 ];
 
-/** Surfaces reach the layers through the facade only. */
-const BEHIND_THE_FACADE = ['operations', ...TIERS.slice(2, 5).flat()];
+/** Surfaces reach the layers through a facade only. `clients` knows nothing of what is stored. */
+const BEHIND_THE_FACADE = ['operations', ...TIERS.slice(2, 5).flat()].filter(
+  (name) => name !== 'clients',
+);
 
 function importDirection(name, tier) {
   const forbidden = tier === 0 ? BEHIND_THE_FACADE : TIERS.slice(0, tier).flat();

@@ -5,9 +5,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
-import { build } from 'esbuild';
+import { build, transformSync } from 'esbuild';
 import { buildVocabulary } from './vocabulary.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -37,7 +35,12 @@ await build({
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
 });
-const inputs = await buildScript('src/cli/main.ts', 'dist/cli.script');
+const { code } = transformSync(readFileSync('src/clients/install/compile.ts'), { loader: 'ts' });
+const { compileScript } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+const inputs = [
+  ...(await buildScript('src/cli/main.ts', 'dist/cli.script')),
+  ...(await buildScript('src/cli/hook-main.ts', 'dist/hook.script')),
+];
 
 writeFileSync('dist/o200k.bin', buildVocabulary());
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(inputs));
@@ -75,10 +78,7 @@ async function buildScript(entry, outfile) {
     banner: { js: "(function (require, scriptUrl) { 'use strict';" },
     footer: { js: '})' },
   });
-  setFlagsFromString('--no-lazy');
-  const script = new Script(readFileSync(outfile, 'utf8'));
-  setFlagsFromString('--lazy');
-  writeFileSync(`${outfile}.cache`, script.createCachedData());
+  compileScript(outfile);
   return Object.keys(metafile.inputs);
 }
 

@@ -12,6 +12,7 @@ import { addData, addMessages, startThread } from './operations/add.js';
 import { getContext } from './operations/context.js';
 import { explore } from './operations/explore.js';
 import { forget } from './operations/forget.js';
+import { importHistory, type ImportOptions } from './operations/import.js';
 import { layerZero, prepareLayerZero } from './operations/layer-zero.js';
 import { getMessages } from './operations/messages.js';
 import { listProjects, mergeProjects } from './operations/projects.js';
@@ -24,7 +25,14 @@ import { listThreads } from './operations/threads.js';
 import { getUserSummary } from './operations/user-summary.js';
 import { explainFailure } from './store/failures.js';
 import { countJobs, recentFailures } from './store/jobs.js';
-import { openStore } from './store/open.js';
+import { openStore, type StoreOptions } from './store/open.js';
+
+export { checkHealth } from './operations/health.js';
+
+export interface FacadeOptions extends StoreOptions {
+  /** In place of the working directory. */
+  readonly folder?: string;
+}
 
 /** The one facade that every surface calls: the library's methods, and what only our own surfaces need. */
 export interface Facade {
@@ -35,7 +43,12 @@ export interface Facade {
   index(): string;
   /** From now on, does background work between calls. */
   startWorker(): void;
-  observe(): Promise<results.ObserveResult>;
+  /** `ingest`, with progress. */
+  import(
+    request: requests.Input<typeof requests.ingestRequest>,
+    options: ImportOptions,
+  ): Promise<results.IngestResult>;
+  observe(onProgress?: (done: number, total: number) => void): Promise<results.ObserveResult>;
   show(request: requests.Input<typeof requests.showRequest>): Promise<results.ShowResult>;
   projects(request: requests.Input<typeof requests.statusRequest>): Promise<results.ProjectsResult>;
   mergeProjects(
@@ -43,8 +56,8 @@ export interface Facade {
   ): Promise<results.ProjectsResult>;
 }
 
-export function openFacade(options: OpenOptions = {}): Facade {
-  const session = openSession(options);
+export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptions): Facade {
+  const session = openSession(options, storeOptions);
   const { store, worker } = session;
   const read = reading(session);
   return {
@@ -52,9 +65,13 @@ export function openFacade(options: OpenOptions = {}): Facade {
     within: (replyBytes) => memoryOf({ ...session, replyBytes }),
     index: () => layerZero(session),
     startWorker: () => worker.start(),
-    observe: () =>
+    import: (request, options) =>
+      guarded(session, () =>
+        importHistory(session, check(requests.ingestRequest, request), options),
+      ),
+    observe: (onProgress) =>
       guarded(session, async () => ({
-        completed: await worker.drain(),
+        completed: await worker.drain(onProgress),
         jobs: countJobs(store),
         failures: recentFailures(store),
       })),
@@ -64,18 +81,19 @@ export function openFacade(options: OpenOptions = {}): Facade {
   };
 }
 
-function openSession(options: OpenOptions): Session {
+function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Session {
   const { home: givenHome, project } = check(requests.openOptions, options);
   const home = findHome(givenHome);
   const settings = loadSettings(home, { project });
-  const store = openStore(home);
+  const store = openStore(home, storeOptions);
   let network: Promise<Network> | undefined;
   return {
     store,
     worker: new Worker(store, settings.observeThreshold),
-    folder: process.cwd(),
+    folder: storeOptions?.folder ?? process.cwd(),
     pinnedProject: settings.project,
     observeThreshold: settings.observeThreshold,
+    exclude: settings.exclude,
     replyBytes: REPLY_BYTES,
     network: () =>
       (network ??= import('./graph/network.js').then((loaded) => new loaded.Network(store))),
@@ -112,6 +130,7 @@ function memoryOf(session: Session): Memory {
     checkStatus: read(requests.checkStatusRequest, checkStatus),
     status: read(requests.statusRequest, status),
     explore: read(requests.exploreRequest, explore),
+    ingest: call(requests.ingestRequest, importHistory),
     close: () => {
       session.worker.stop();
       if (session.store.hasWritten) prepareLayerZero(session);

@@ -79,7 +79,7 @@ function describe(issue: z.core.$ZodIssue): string {
         ? `${argument} must not be empty`
         : `${argument} must be at least ${issue.minimum}`;
     case 'invalid_union':
-      return `${argument} must be a uuid or a list of them`;
+      return `${argument} must be a string or a list of strings`;
     default:
       return `${argument} ${issue.message}`;
   }

@@ -5,6 +5,7 @@ export const LIMITS = {
   idsPerCall: 1_000,
   nameCharacters: 1_000,
   requestBytes: 8 * 2 ** 20,
+  transcriptLineBytes: 64 * 2 ** 20,
   nesting: 100,
   queryCharacters: 32_000,
   searchHits: 100,

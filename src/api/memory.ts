@@ -47,6 +47,8 @@ export interface Memory {
   status(request?: Input<typeof requests.statusRequest>): Promise<results.StatusResult>;
   /** One entity, fact or file, with its neighbours, history, evidence and causes. */
   explore(request: Input<typeof requests.exploreRequest>): Promise<results.ExploreResult>;
+  /** Imports what is new in transcripts. Their text is searchable when it resolves. */
+  ingest(request?: Input<typeof requests.ingestRequest>): Promise<results.IngestResult>;
   /** Background work that is left stays queued for the next process. */
   close(): Promise<void>;
 }

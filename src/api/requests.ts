@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { parseTime } from '../time.js';
 import { LIMITS } from './limits.js';
-import { EPISODE_TYPES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
+import { CLIENT_NAMES, EPISODE_TYPES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
 
 // Descriptions go to the model in every session, so each must earn its tokens. Limits are stated
 // in words because Codex drops them from schemas.
@@ -195,6 +195,15 @@ export const exploreRequest = z.strictObject({
   limit: count(LIMITS.searchHits).optional().describe('For each list. Default 10, up to 100'),
   asOf: time.optional().describe('ISO 8601; stands in for now'),
   project,
+});
+
+export const ingestRequest = z.strictObject({
+  path: z
+    .union([z.string().min(1), z.array(z.string().min(1))])
+    .optional()
+    .describe("A transcript or a folder of them. Default: every client's history"),
+  clients: z.array(z.enum(CLIENT_NAMES)).optional().describe('With no path: only these'),
+  project: project.describe('Put new threads here, whatever folder they ran in'),
 });
 
 export const showRequest = z.strictObject({ id: name, project });

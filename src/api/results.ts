@@ -15,7 +15,14 @@ export interface Message {
   cut?: true;
 }
 
+/** A file that a memory is about, and that is no longer as it was then. */
+export interface ChangedFile {
+  path: string;
+  state: 'changed' | 'gone';
+}
+
 export interface EpisodeHit extends Message {
+  changedFiles?: ChangedFile[];
   type: EpisodeType;
   /** The id of its thread. */
   sessionId: string;
@@ -40,6 +47,7 @@ export interface Edge {
   expiredAt?: string;
   /** Its evidence: the latest 20 at most. */
   episodes: string[];
+  changedFiles?: ChangedFile[];
   rating: number;
   score: number;
   cut?: true;
@@ -245,4 +253,24 @@ export interface ObserveResult {
   completed: number;
   jobs: StatusResult['jobs'];
   failures: StatusResult['failures'];
+}
+
+export interface IngestResult {
+  /** Those that had something unread. */
+  files: number;
+  /** Those that gained messages, and how many they gained. */
+  threads: number;
+  messages: number;
+  /** The last 20 of those threads. */
+  threadIds: string[];
+  /** `broken`, `unknown` and `oversized` count lines; the others count messages. */
+  skipped: {
+    broken: number;
+    unknown: number;
+    oversized: number;
+    excluded: number;
+    forgotten: number;
+  };
+  /** The first 20 files that could not be read. */
+  problems: { path: string; problem: string }[];
 }

@@ -21,6 +21,9 @@ export const RERANKERS = [
   'cross_encoder',
 ] as const;
 
+export const CLIENT_NAMES = ['claude-code', 'codex', 'cursor'] as const;
+
+export type ClientName = (typeof CLIENT_NAMES)[number];
 export type Role = (typeof ROLES)[number];
 export type EpisodeType = (typeof EPISODE_TYPES)[number];
 export type FactKind = (typeof FACT_KINDS)[number];

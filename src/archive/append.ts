@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { quote, ThreadloreError } from '../errors.js';
-import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 import { episodeIdAt, EPISODES_PER_THREAD } from './addresses.js';
 import type { Episode } from './episodes.js';
 import { indexPassages } from './passages.js';
 import { redact, redactFields } from './redact.js';
+import { CHANNELS, knownAs, Unpaired, type Channel } from './sightings.js';
 import type { Thread } from './threads.js';
 import { isForgotten, messageTombstone } from './tombstones.js';
 
@@ -14,8 +14,8 @@ export type NewEpisode = Pick<
   Episode,
   'type' | 'role' | 'provenance' | 'name' | 'subagent' | 'toolCall' | 'metadata' | 'content'
 > & {
-  /** The sender's own id. With it, the episode has the same uuid however often it arrives. */
-  readonly sourceId?: string;
+  /** Made from the sender's own id, so that it is the same however often the episode arrives. */
+  readonly uuid?: string;
   readonly saidAt?: number;
   readonly learn?: boolean;
 };
@@ -30,74 +30,80 @@ export function appendEpisodes(
   store: Store,
   thread: Thread,
   episodes: readonly NewEpisode[],
+  channel: Channel = 'tool',
 ): Appended[] {
   const now = Date.now();
-  let position = thread.nextPosition;
-  return episodes.map((episode) => {
-    const uuid =
-      episode.sourceId === undefined
-        ? randomUUID()
-        : stableUuid('episode', thread.name, episode.sourceId);
-    if (store.value('SELECT 1 FROM episodes WHERE uuid = ?', uuid))
-      return { uuid, outcome: 'known' };
-    const saidAt = episode.saidAt ?? now;
-    const content = redact(episode.content);
+  const unpaired =
+    thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined;
+  const added = { count: 0, tokens: 0, passages: 0, first: Infinity, last: -Infinity };
+
+  const appended = episodes.map((given): Appended => {
+    const { uuid = randomUUID(), saidAt = now } = given;
+    const known = given.uuid === undefined ? undefined : knownAs(store, uuid);
+    if (known) return { uuid: known, outcome: 'known' };
+    const episode = { ...redacted(given), uuid, saidAt };
     if (
       isForgotten(store, ['uuid', uuid]) ||
-      isForgotten(store, messageTombstone(thread.name, { role: episode.role, content, saidAt }))
-    ) {
+      isForgotten(store, messageTombstone(thread.name, episode))
+    )
       return { uuid, outcome: 'forgotten' };
-    }
+    const { toolCall, content, role, subagent } = episode;
+    const partner = subagent
+      ? undefined
+      : unpaired?.pair(uuid, role, toolCall?.command ?? toolCall?.filesChanged?.[0] ?? content);
+    if (partner) return { uuid: partner, outcome: 'known' };
+
+    const position = thread.nextPosition + added.count++;
     if (position >= EPISODES_PER_THREAD) {
       throw new ThreadloreError(
         'LIMIT_EXCEEDED',
         `Thread ${quote(thread.name)} is full at ${EPISODES_PER_THREAD} messages. Go on under another threadId.`,
       );
     }
-    const row = {
-      id: episodeIdAt(thread.id, position++),
-      uuid,
-      type: episode.type,
-      role: episode.role,
-      provenance: episode.provenance,
-      name: episode.name ? redact(episode.name) : null,
-      subagent: episode.subagent ? redact(episode.subagent) : null,
-      learn: episode.learn === false ? 0 : 1,
-      saidAt,
-      now,
-      tokens: countTokens(content),
-      toolCall: redactedJson(episode.toolCall),
-      metadata: redactedJson(episode.metadata),
-      content,
-    };
+    const [id, tokens] = [episodeIdAt(thread.id, position), countTokens(content)];
     store.run(
-      `INSERT INTO episodes (id, uuid, type, role, provenance, name, subagent, learn, said_at,
-                             ingested_at, tokens, tool_call, metadata, content)
-       VALUES (@id, @uuid, @type, @role, @provenance, @name, @subagent, @learn, @saidAt,
-               @now, @tokens, @toolCall, @metadata, @content)`,
-      row,
+      `INSERT INTO episodes (id, uuid, type, role, provenance, name, subagent, learn, seen_by,
+                             said_at, ingested_at, tokens, tool_call, metadata, content)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+      [id, uuid, episode.type, role, episode.provenance, episode.name || null, subagent ?? null],
+      [episode.learn === false ? 0 : 1, CHANNELS[channel], saidAt, now, tokens],
+      [asJson(toolCall), asJson(episode.metadata), content],
     );
-    store.run(
-      `UPDATE threads
-       SET created_at = iif(next_position = 0, @saidAt, min(created_at, @saidAt)),
-           updated_at = iif(next_position = 0, @saidAt, max(updated_at, @saidAt)),
-           next_position = @position,
-           tokens = tokens + @tokens,
-           unobserved_tokens = unobserved_tokens + @tokens,
-           passages = passages + @passages
-       WHERE id = @id`,
-      {
-        id: thread.id,
-        saidAt: row.saidAt,
-        position,
-        tokens: row.tokens,
-        passages: indexPassages(store, row),
-      },
-    );
+    added.passages += indexPassages(store, { id, type: episode.type, content });
+    added.tokens += tokens;
+    [added.first, added.last] = [Math.min(added.first, saidAt), Math.max(added.last, saidAt)];
     return { uuid, outcome: 'stored' };
   });
+
+  if (added.count > 0) {
+    store.run(
+      `UPDATE threads
+       SET created_at = iif(next_position = 0, @first, min(created_at, @first)),
+           updated_at = iif(next_position = 0, @last, max(updated_at, @last)),
+           next_position = next_position + @count,
+           tokens = tokens + @tokens,
+           unobserved_tokens = unobserved_tokens + @tokens,
+           passages = passages + @passages,
+           seen_by = seen_by | @channel
+       WHERE id = @id`,
+      { ...added, id: thread.id, channel: CHANNELS[channel] },
+    );
+  }
+  return appended;
 }
 
-function redactedJson(value: object | undefined): string | null {
-  return value ? JSON.stringify(redactFields(value)) : null;
+function redacted(episode: NewEpisode): NewEpisode {
+  const { name, subagent, toolCall, metadata, content } = episode;
+  return {
+    ...episode,
+    name: name && redact(name),
+    subagent: subagent && redact(subagent),
+    toolCall: toolCall && redactFields(toolCall),
+    metadata: metadata && redactFields(metadata),
+    content: redact(content),
+  };
+}
+
+function asJson(value: object | undefined): string | null {
+  return value ? JSON.stringify(value) : null;
 }

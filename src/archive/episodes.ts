@@ -19,6 +19,8 @@ export interface Episode {
   readonly subagent?: string;
   /** False if the caller asked to keep it out of the graph. */
   readonly learn: boolean;
+  /** The channels that it came by. */
+  readonly seenBy: number;
   readonly saidAt: number;
   readonly ingestedAt: number;
   readonly tokens: number;
@@ -32,7 +34,7 @@ type Row = Omit<Episode, Optional | 'learn'> & Record<Optional, string | null> &
 
 const SELECT = `
   SELECT e.id, e.uuid, t.name AS threadName, t.project_id AS projectId, e.type, e.role,
-         e.provenance, e.name, e.subagent, e.learn, e.said_at AS saidAt,
+         e.provenance, e.name, e.subagent, e.learn, e.seen_by AS seenBy, e.said_at AS saidAt,
          e.ingested_at AS ingestedAt, e.tokens, e.tool_call AS toolCall, e.metadata, e.content
   FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}`;
 

@@ -2,11 +2,13 @@ import type { Store } from '../store/store.js';
 import { threadIdOf } from './addresses.js';
 import type { Episode } from './episodes.js';
 import { removePassages } from './passages.js';
+import { otherUuidsOf } from './sightings.js';
 import { bury, messageTombstone } from './tombstones.js';
 
 /** Deletes an episode and its index entries, and bars its return by id and by content. */
 export function eraseEpisode(store: Store, episode: Episode): void {
-  bury(store, ['uuid', episode.uuid]);
+  for (const uuid of [episode.uuid, ...otherUuidsOf(store, episode.id)])
+    bury(store, ['uuid', uuid]);
   bury(store, messageTombstone(episode.threadName, episode));
   store.run(
     'UPDATE threads SET tokens = tokens - ?, passages = passages - ? WHERE id = ?',

@@ -36,7 +36,7 @@ export function projectNamed(store: Store, name: string): Project | undefined {
   );
 }
 
-export function aliasesOf(store: Store, project: Project, kind: AliasKind): string[] {
+export function aliasesOf(store: Store, project: Pick<Project, 'id'>, kind: AliasKind): string[] {
   return store.column(
     'SELECT alias FROM project_aliases WHERE project_id = ? AND kind = ?',
     project.id,

@@ -17,6 +17,10 @@ export interface Thread {
   /** When its first and its last episode were said. */
   readonly createdAt: number;
   readonly updatedAt: number;
+  /** When its session last ended. */
+  readonly endedAt: number | null;
+  /** The channels that its episodes came by. */
+  readonly seenBy: number;
   readonly nextPosition: number;
   readonly learntPosition: number;
   readonly observedPosition: number;
@@ -26,11 +30,16 @@ export interface Thread {
 const SELECT = `
   SELECT id, name, project_id AS projectId, kind, metadata, created_at AS createdAt,
          updated_at AS updatedAt, next_position AS nextPosition, learnt_position AS learntPosition,
-         observed_position AS observedPosition, unobserved_tokens AS unobservedTokens
+         observed_position AS observedPosition, unobserved_tokens AS unobservedTokens,
+         ended_at AS endedAt, seen_by AS seenBy
   FROM threads`;
 
 export function threadById(store: Store, id: number): Thread | undefined {
   return store.get(`${SELECT} WHERE id = ?`, id);
+}
+
+export function threadNamed(store: Store, name: string): Thread | undefined {
+  return store.get(`${SELECT} WHERE name = ?`, name);
 }
 
 /** By its id or a prefix of it. For reading only. */
@@ -44,7 +53,7 @@ export function findThread(store: Store, name: string): Thread | undefined {
 
 /** A prefix stands only for a UUID here: changing "session-1" must never touch "session-10". */
 export function findThreadToChange(store: Store, name: string): Thread | undefined {
-  const exact = store.get<Thread>(`${SELECT} WHERE name = ?`, name);
+  const exact = threadNamed(store, name);
   if (exact || !/^[\da-f]{8}/i.test(name)) return exact;
   const longer = store.all<Thread>(
     `${SELECT} WHERE name BETWEEN ? AND ? LIMIT 20`,
@@ -153,6 +162,10 @@ export function threadSizes(
     list(kinds),
   );
   return new Map(JSON.parse(pairs ?? '[]') as [number, number][]);
+}
+
+export function markEnded(store: Store, threadId: number): void {
+  store.run('UPDATE threads SET ended_at = max(?, updated_at) WHERE id = ?', Date.now(), threadId);
 }
 
 export function markLearnt(store: Store, threadId: number, position: number): void {

@@ -7,7 +7,7 @@ export type Tombstone =
   | readonly [kind: 'thread', name: string]
   | readonly [kind: 'uuid', uuid: string]
   | readonly [kind: 'message', threadName: string, role: string, content: string]
-  | readonly [kind: 'fact', episodeUuid: string, factKey: string];
+  | readonly [kind: 'fact', episodeOrProjectUuid: string, factKey: string];
 
 const SHORT_MESSAGE = 24;
 

@@ -1,4 +1,11 @@
-import type { Edge, EpisodeHit, Message, Node, ObservationHit } from '../api/results.js';
+import type {
+  ChangedFile,
+  Edge,
+  EpisodeHit,
+  Message,
+  Node,
+  ObservationHit,
+} from '../api/results.js';
 import { clip, oneLine } from '../text/clip.js';
 
 const LINE_CHARACTERS = 400;
@@ -14,11 +21,26 @@ export function entry(id: string, text: string, details: readonly (string | unde
   return `  ${shortId(id)}  ${clip(oneLine(text), LINE_CHARACTERS)}\n            ${details.filter(Boolean).join(', ')}`;
 }
 
-export function edgeEntry({ uuid, fact, kind, topic, validAt, invalidAt }: Edge): string {
+function changes(files: readonly ChangedFile[] = []): string[] {
+  return files.map(
+    ({ path, state }) => `${path} ${state === 'gone' ? 'is gone' : 'has changed since'}`,
+  );
+}
+
+export function edgeEntry({
+  uuid,
+  fact,
+  kind,
+  topic,
+  validAt,
+  invalidAt,
+  changedFiles,
+}: Edge): string {
   return entry(uuid, fact, [
     kind,
     topic && `on ${oneLine(topic)}`,
     invalidAt ? `held ${day(validAt)} to ${day(invalidAt)}` : `since ${day(validAt)}`,
+    ...changes(changedFiles),
   ]);
 }
 
@@ -29,8 +51,14 @@ export function episodeEntry({
   role,
   createdAt,
   sessionId,
+  changedFiles,
 }: EpisodeHit): string {
-  return entry(uuid, content, [name ?? role, day(createdAt), `thread ${shortId(sessionId)}`]);
+  return entry(uuid, content, [
+    name ?? role,
+    day(createdAt),
+    `thread ${shortId(sessionId)}`,
+    ...changes(changedFiles),
+  ]);
 }
 
 export function nodeEntry({ uuid, name, labels, summary }: Node): string {
@@ -48,7 +76,7 @@ export function observationEntry({
 }
 
 export function messageBlock({ uuid, role, name, createdAt, content, toolCall }: Message): string {
-  const command = toolCall?.command ? `$ ${toolCall.command}\n` : '';
+  const command = toolCall?.command && !content.startsWith('$ ') ? `$ ${toolCall.command}\n` : '';
   return `${shortId(uuid)}  ${name ?? toolCall?.name ?? role}, ${createdAt.slice(0, 16).replace('T', ' ')} UTC\n${command}${content}`;
 }
 

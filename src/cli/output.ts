@@ -1,5 +1,5 @@
 import { successOf } from '../api/envelope.js';
-import type { Facade } from '../memory.js';
+import type { Facade, openFacade } from '../memory.js';
 
 /** Stored text may hold escape sequences, which a terminal would obey. */
 function printable(text: string): string {
@@ -8,6 +8,11 @@ function printable(text: string): string {
 
 export function warn(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
+}
+
+/** Text for a person. With `--json`, stdout is kept for the result. */
+export function say(text: string, json: boolean | undefined): void {
+  (json ? process.stderr : process.stdout).write(`${printable(text)}\n`);
 }
 
 export function print<Result extends object>(
@@ -22,8 +27,9 @@ export function print<Result extends object>(
 /** Opens the store for one command. It is loaded only now, so that `--help` stays quick. */
 export async function withFacade<Result>(
   work: (facade: Facade) => Promise<Result>,
+  storeOptions?: Parameters<typeof openFacade>[1],
 ): Promise<Result> {
-  const facade = (await import('../memory.js')).openFacade();
+  const facade = (await import('../memory.js')).openFacade({}, storeOptions);
   try {
     return await work(facade);
   } finally {

@@ -2,7 +2,11 @@ import { Command } from '@commander-js/extra-typings';
 import { VERSION } from '../version.js';
 import { addConfig } from './commands/config.js';
 import { addContext } from './commands/context.js';
+import { addDoctor } from './commands/doctor.js';
 import { addForget } from './commands/forget.js';
+import { addHook } from './commands/hook.js';
+import { addImport } from './commands/import.js';
+import { addInit } from './commands/init.js';
 import { addObserve } from './commands/observe.js';
 import { addProjects } from './commands/projects.js';
 import { addSearch } from './commands/search.js';
@@ -11,9 +15,13 @@ import { addShow } from './commands/show.js';
 import { addStatus } from './commands/status.js';
 import { addStore } from './commands/store.js';
 import { addThreads } from './commands/threads.js';
+import { addUninstall } from './commands/uninstall.js';
+import { addWatch } from './commands/watch.js';
 import { example } from './options.js';
 
 const COMMANDS = [
+  addInit,
+  addDoctor,
   addServe,
   addSearch,
   addContext,
@@ -24,7 +32,11 @@ const COMMANDS = [
   addProjects,
   addStatus,
   addObserve,
+  addImport,
+  addWatch,
   addConfig,
+  addHook,
+  addUninstall,
 ];
 
 export function buildProgram(): Command {
@@ -33,7 +45,7 @@ export function buildProgram(): Command {
     .version(VERSION)
     .exitOverride()
     .showHelpAfterError('(add --help for usage)')
-    .addHelpText('after', example('store "We use pnpm, not npm"', 'search pnpm'));
+    .addHelpText('after', example('init', 'search "why did we drop redis"'));
   for (const add of COMMANDS) add(program);
   return program;
 }

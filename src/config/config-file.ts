@@ -1,15 +1,9 @@
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  writeFileSync,
-} from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { applyEdits, modify, parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { codeOf, messageOf, ThreadloreError } from '../errors.js';
 import { decodeText } from '../text/decode.js';
+import { writeAtomically } from './write-file.js';
 
 export function configPath(home: string): string {
   return join(home, 'config.json');
@@ -39,16 +33,13 @@ export function writeConfig(home: string, key: string, value: unknown): void {
   // A file that cannot be parsed is refused, not overwritten.
   const config = readConfig(home);
   if (value === undefined && !(key in config)) return;
-  const path = existsSync(configPath(home)) ? realpathSync(configPath(home)) : configPath(home);
+  const path = configPath(home);
   const text = readText(path).trim() === '' ? '{}\n' : readText(path);
   const edits = modify(text, [key], value, {
     formattingOptions: { insertSpaces: true, tabSize: 2 },
   });
-  const draft = `${path}.${process.pid}.tmp`;
   try {
-    mkdirSync(home, { recursive: true, mode: 0o700 });
-    writeFileSync(draft, applyEdits(text, edits), { mode: 0o600 });
-    renameSync(draft, path);
+    writeAtomically(path, applyEdits(text, edits));
   } catch (error) {
     throw new ThreadloreError(
       'CONFIG_ERROR',

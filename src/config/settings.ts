@@ -8,6 +8,7 @@ export interface Settings {
   readonly project: string | undefined;
   readonly tools: 'core' | 'all';
   readonly observeThreshold: number;
+  readonly exclude: readonly string[];
 }
 
 export type SettingName = keyof Settings;
@@ -15,6 +16,7 @@ export type SettingName = keyof Settings;
 interface Definition<Value> {
   readonly fallback: Value;
   readonly allowed: string;
+  readonly isList?: boolean;
   /** Returns undefined for a value that is not allowed. */
   readonly parse: (text: string) => Value | undefined;
 }
@@ -39,6 +41,17 @@ const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[Name]> 
         : 0;
       return tokens >= 100 ? tokens : undefined;
     },
+  },
+  exclude: {
+    fallback: [],
+    allowed: "a list of projects' names, folders, files or globs",
+    isList: true,
+    // A comma inside a glob's braces is part of the glob.
+    parse: (text) =>
+      text
+        .split(/\n|,(?![^{]*\})/)
+        .map((item) => item.trim())
+        .filter(Boolean),
   },
 };
 
@@ -78,7 +91,9 @@ export function parseSetting<Name extends SettingName>(
   where: string,
   code: ErrorCode = 'CONFIG_ERROR',
 ): Settings[Name] {
-  const { parse, allowed } = DEFINITIONS[name];
+  const { parse, allowed, isList, fallback } = DEFINITIONS[name];
+  if (isList && Array.isArray(raw) && raw.every((item) => typeof item === 'string'))
+    return parse(raw.join('\n')) ?? fallback;
   const isScalar = typeof raw === 'string' || typeof raw === 'number';
   const text = isScalar ? String(raw).trim() : JSON.stringify(raw);
   const value = isScalar && text !== '' ? parse(text) : undefined;
@@ -111,5 +126,6 @@ export function loadSettings(home: string, flags: Partial<Settings> = {}): Setti
     project: pick('project'),
     tools: pick('tools'),
     observeThreshold: pick('observeThreshold'),
+    exclude: pick('exclude'),
   };
 }

@@ -69,3 +69,8 @@ export function isOverridden(store: Store, fact: Fact, { projectIds, at }: View)
     ).some((own) => isValidAt(own, at));
   });
 }
+
+export function factAnswering(store: Store, projectId: number, question: string): Fact | undefined {
+  const ids = store.column<number>('SELECT fact_id FROM stances WHERE question = ?', question);
+  return factsById(store, ids).find((fact) => fact.projectId === projectId);
+}

@@ -7,20 +7,22 @@ import { factById, factsById, type Fact } from '../graph/facts.js';
 import { lastFactStatedIn, link } from '../graph/links.js';
 import { recordMention } from '../graph/mentions.js';
 import { distinctEntities, fileNamed, type EntityName } from '../graph/names.js';
-import { recordStatement } from '../graph/record.js';
+import { recordStatement, type Statement } from '../graph/record.js';
 import { statementKey } from '../graph/wording.js';
+import { noteFiles } from '../graph/files.js';
 import { enqueue } from '../store/jobs.js';
 import { factIndex } from '../store/keyword-index.js';
 import type { Store } from '../store/store.js';
 import { contentTerms } from '../text/stop-words.js';
+import { MINUTE } from '../time.js';
 import { splitReason } from './clauses.js';
 import { extract } from './extract.js';
 import { proseOf } from './own-words.js';
-import type { Reading } from './readers/reader.js';
 import { recordsIn } from './records.js';
 import { takeTokens } from './slices.js';
 import { toStatement } from './statement.js';
 import { namesIn } from './things.js';
+import { learnFromCommand, type Finding } from './work.js';
 
 // One slice takes a few tens of milliseconds, so that it cannot hold up a tool call.
 const SLICE_EPISODES = 200;
@@ -52,10 +54,12 @@ export function learnFromThread(store: Store, threadId: number): void {
   )) {
     if (!episode.learn) continue;
     const names = recordNames(store, episode, roots);
-    const readings = extract(episode);
-    for (const reading of readings)
-      recordReading(store, reading, episode, project, roots.length > 0);
-    hasLearnt ||= names > 0 || readings.length > 0;
+    const findings = [
+      ...extract(episode).map((reading) => ({ reading, episode })),
+      ...learnFromCommand(store, episode),
+    ];
+    for (const finding of findings) recordFinding(store, finding, project, roots);
+    hasLearnt ||= names > 0 || findings.length > 0;
   }
 
   const last = slice.at(-1);
@@ -65,8 +69,18 @@ export function learnFromThread(store: Store, threadId: number): void {
   if (hasLearnt) enqueue(store, { kind: 'cluster', subject: project.id });
 }
 
+export function withFilesInProject(statement: Statement, roots: readonly string[]): Statement {
+  const { source, target, mentions } = statement;
+  return {
+    ...statement,
+    source: inProject(source, roots),
+    target: inProject(target, roots),
+    mentions: mentions.map((entity) => inProject(entity, roots)),
+  };
+}
+
 /** A file inside the project has one name, whichever clone or worktree it was seen in. */
-export function inProject(entity: EntityName, roots: readonly string[]): EntityName {
+function inProject(entity: EntityName, roots: readonly string[]): EntityName {
   if (entity.type !== 'File') return entity;
   const root = roots
     .map((path) => `${fileNamed(path).name}/`)
@@ -95,26 +109,33 @@ function recordNames(store: Store, episode: Episode, roots: readonly string[]): 
 }
 
 /** A free-standing graph keeps all that is put in it; from a workplace, some facts hold everywhere. */
-function recordReading(
+function recordFinding(
   store: Store,
-  reading: Reading,
-  episode: Episode,
+  { reading, episode }: Finding,
   project: Project,
-  isWorkplace: boolean,
+  roots: readonly string[],
 ): void {
-  if (isForgotten(store, ['fact', episode.uuid, statementKey(reading.text)])) return;
+  const key = statementKey(reading.text);
+  // What commands show, they will show again, so such a fact is barred in the whole project.
+  if (
+    isForgotten(store, ['fact', episode.uuid, key]) ||
+    (reading.isVerbatim && isForgotten(store, ['fact', project.uuid, key]))
+  )
+    return;
   const isGlobal =
-    isWorkplace &&
+    roots.length > 0 &&
     episode.provenance === 'user' &&
     (reading.isPersonal || EVERYWHERE.test(reading.text));
   const home = (isGlobal && projectById(store, GLOBAL_PROJECT_ID)) || project;
   const previous = lastFactStatedIn(store, episodeRange(threadIdOf(episode.id))[0], episode.id);
-  const statement = toStatement(reading, projectEntity(home));
+  const statement = withFilesInProject(toStatement(reading, projectEntity(home)), roots);
   const { fact } = recordStatement(store, statement, {
     episode: { ...episode, projectId: home.id },
     validAt: episode.saidAt,
   });
-  if (previous !== undefined && factById(store, previous))
+  // In an import, the file as it is now says nothing of how it was then.
+  if (Date.now() - episode.saidAt < MINUTE) noteFiles(store, episode.id, roots);
+  if (previous !== undefined && !reading.isVerbatim && factById(store, previous))
     link(store, fact.id, 'follows', previous);
   linkCause(store, fact);
 }

@@ -79,5 +79,6 @@ export function unobserveThread(store: Store, threadId: number, threshold: numbe
 
 /** A message dated in the future must not put the observer off until then. */
 function idleAt(thread: Thread): number {
+  if (thread.endedAt !== null && thread.endedAt >= thread.updatedAt) return 0;
   return Math.min(thread.updatedAt, Date.now()) + IDLE_AFTER_MS;
 }

@@ -45,14 +45,17 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
   const { kind, text } = reading;
   const head = text.slice(0, READ_CHARACTERS);
   const [opening = head] = sentences(head);
-  const takesSides = ['fact', 'decision', 'rule', 'preference'].includes(kind) && isFirm(opening);
+  const takesSides =
+    !reading.isVerbatim &&
+    ['fact', 'decision', 'rule', 'preference'].includes(kind) &&
+    isFirm(opening);
   const usage =
     takesSides && reading.relation !== 'LOCATED_AT' ? readUsage(opening.slice(0, 500)) : undefined;
   const things = [...(usage?.adopted ?? []), ...(usage?.retired ?? [])];
   const source = reading.source ?? (kind === 'preference' ? THE_USER : project);
   const named = distinctEntities([
     ...things.filter(({ isNamed }) => isNamed).map(({ entity }) => entity),
-    ...namesIn(head, true),
+    ...namesIn(head, !reading.isVerbatim),
   ]);
   const mentions = named.filter((entity) => entityKey(entity) !== entityKey(source));
   const unnamed =
@@ -73,7 +76,7 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
       ...(usage ? stancesOfUsage(usage) : []),
       ...(takesSides && opening === text ? [yesOrNo(text)] : []),
     ],
-    rating: DEFAULT_RATINGS[kind],
+    rating: reading.rating ?? DEFAULT_RATINGS[kind],
   };
 }
 

@@ -5,6 +5,7 @@ import { isBusy } from '../store/failures.js';
 import {
   anyLeased,
   claim,
+  countJobs,
   dequeue,
   recordFailure,
   retryFailed,
@@ -71,10 +72,11 @@ export class Worker {
   }
 
   /** Does everything that is due, failed jobs included. Returns how many slices succeeded. */
-  async drain(): Promise<number> {
+  async drain(onProgress?: (done: number, total: number) => void): Promise<number> {
     this.store.write(() => retryFailed(this.store));
     let completed = 0;
     for (;;) {
+      onProgress?.(completed, completed + countJobs(this.store).pending);
       const job = claim(this.store, ALL_JOBS);
       if (job) completed += Number(await this.attempt(job, (work) => work()));
       else if (anyLeased(this.store)) await sleep(AFTER_A_WRITE_MS);

@@ -1,4 +1,6 @@
+import { isAbsolute } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { hookDeliversIndex } from '../clients/install/record.js';
 import { findHome, loadSettings, type Settings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { openFacade, type Facade } from '../memory.js';
@@ -9,9 +11,10 @@ import { LineTransport } from './stdio.js';
 const AT_A_TERMINAL = `Threadlore ${VERSION}: persistent memory for coding agents.
 
 This is its MCP server, now waiting for a client on stdin. Claude Code, Cursor or Codex
-starts it for you once it is in their settings: see mcp.json.example.
+starts it for you once they are set up.
 
-To try it by hand, press Ctrl+C and run this command again with:
+Press Ctrl+C, and run this command again with:
+  init                            set your clients up, and import their history
   store "We use pnpm, not npm"    remember something
   search "pnpm"                   find it again
   context                         see what every session starts with
@@ -26,10 +29,13 @@ export async function serve(flags: Partial<Settings>): Promise<void> {
   // Left to grow, V8's young generation takes 30 MB more for the same work.
   setFlagsFromString('--semi-space-growth-factor=1');
   const settings = loadSettings(findHome(), flags);
+  // Cursor fills this in from its entry for us, or leaves it as written.
+  const { CURSOR_PROJECT_DIR: workspace = '' } = process.env;
+  const folder = isAbsolute(workspace) ? workspace : undefined;
   let facade: Facade | undefined;
   const open = (): Facade => {
     if (facade) return facade;
-    facade = openFacade({ project: settings.project });
+    facade = openFacade({ project: settings.project }, { folder });
     facade.startWorker();
     return facade;
   };
@@ -50,7 +56,9 @@ export async function serve(flags: Partial<Settings>): Promise<void> {
   // A request that the client cancelled is never answered, so the wait has an end.
   process.stdin.once('end', () => setTimeout(stop, LAST_ANSWERS_MS));
 
-  const server = createServer(open, settings.tools);
+  const server = createServer(open, settings.tools, (client) =>
+    hookDeliversIndex(findHome(), client),
+  );
   server.onclose = stop;
   if (process.stdin.isTTY) process.stderr.write(AT_A_TERMINAL);
   await server.connect(new LineTransport(process.stdin, process.stdout));

@@ -2,13 +2,17 @@ import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import {
   CallToolRequestSchema,
   ErrorCode,
+  InitializeRequestSchema,
+  LATEST_PROTOCOL_VERSION,
   ListResourcesRequestSchema,
   ListResourceTemplatesRequestSchema,
   ListToolsRequestSchema,
   McpError,
   ReadResourceRequestSchema,
+  SUPPORTED_PROTOCOL_VERSIONS,
 } from '@modelcontextprotocol/sdk/types.js';
 import { REPLY_BYTES } from '../api/limits.js';
+import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
 import type { Settings } from '../config/settings.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
 import type { Facade } from '../memory.js';
@@ -40,18 +44,34 @@ const NO_VALIDATOR = {
 };
 
 /** `open` throws while the store cannot be opened. Each call tries again and reports why not. */
-export function createServer(open: () => Facade, toolSet: Settings['tools']): Server {
+export function createServer(
+  open: () => Facade,
+  toolSet: Settings['tools'],
+  hookDeliversIndex: (client: ClientName) => boolean,
+): Server {
   const tools = toolSet === 'all' ? [...CORE_TOOLS, ...EXTRA_TOOLS] : CORE_TOOLS;
-  const server = new Server(
-    { name: 'threadlore', title: 'Threadlore', version: VERSION },
-    {
-      capabilities: { tools: {}, resources: {} },
-      instructions: instructions(open),
-      jsonSchemaValidator: NO_VALIDATOR,
-    },
-  );
+  const serverInfo = { name: 'threadlore', title: 'Threadlore', version: VERSION };
+  const capabilities = { tools: {}, resources: {} };
+  const server = new Server(serverInfo, { capabilities, jsonSchemaValidator: NO_VALIDATOR });
+  let client: ClientName | undefined;
   let hasSentIndex = false;
 
+  // Our own handler, because the instructions depend on who asks.
+  server.setRequestHandler(
+    InitializeRequestSchema,
+    ({ params: { clientInfo, protocolVersion } }) => {
+      client = CLIENT_NAMES.find((name) => clientInfo.name.toLowerCase().includes(name));
+      hasSentIndex = client !== undefined && hookDeliversIndex(client);
+      return {
+        protocolVersion: SUPPORTED_PROTOCOL_VERSIONS.includes(protocolVersion)
+          ? protocolVersion
+          : LATEST_PROTOCOL_VERSION,
+        capabilities,
+        serverInfo,
+        instructions: instructions(open, !hasSentIndex),
+      };
+    },
+  );
   server.setRequestHandler(ListToolsRequestSchema, () => ({
     tools: tools.map((tool) => tool.listing()),
   }));
@@ -61,9 +81,7 @@ export function createServer(open: () => Facade, toolSet: Settings['tools']): Se
       if (!tool) throw unknownTool(params.name);
       // Not every client shows `instructions`, so the first search brings Layer 0 along.
       const extra = tool === search && !hasSentIndex ? { index: open().index() } : {};
-      const most = server.getClientVersion()?.name.includes('codex')
-        ? CODEX_REPLY_BYTES
-        : REPLY_BYTES.most;
+      const most = client === 'codex' ? CODEX_REPLY_BYTES : REPLY_BYTES.most;
       const memory = open().within({
         most: most - jsonBytes(extra),
         atDefaultLimits: REPLY_BYTES.atDefaultLimits - jsonBytes(extra),
@@ -89,9 +107,10 @@ export function createServer(open: () => Facade, toolSet: Settings['tools']): Se
   return server;
 }
 
-function instructions(open: () => Facade): string {
+function instructions(open: () => Facade, withIndex: boolean): string {
   try {
-    return `${GUIDANCE}\n\n${open().index()}`;
+    const facade = open();
+    return withIndex ? `${GUIDANCE}\n\n${facade.index()}` : GUIDANCE;
   } catch (error) {
     return `${GUIDANCE}\n\nMemory is unavailable. Tell the user: ${messageOf(error)}`;
   }

@@ -19,6 +19,7 @@ import {
 } from '../archive/threads.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { scheduleObserver } from '../learn/observer.js';
+import { stableUuid } from '../store/ids.js';
 import { enqueue } from '../store/jobs.js';
 import { writeScope } from './scope.js';
 import type { Session } from './session.js';
@@ -35,18 +36,28 @@ export function addMessages(
   session: Session,
   request: Checked<typeof addMessagesRequest>,
 ): AddMessagesResult {
-  const episodes = request.messages.map(({ id, createdAt, ...message }): NewEpisode => ({
-    ...message,
-    type: 'message',
-    provenance: message.toolCall ? 'tool' : PROVENANCE[message.role],
-    sourceId: id,
-    saidAt: createdAt,
-    learn: !request.ignoreRoles?.includes(message.role),
-  }));
+  const episodes = request.messages.map(
+    ({ id, createdAt, ...message }): NewEpisode & { id?: string } => ({
+      ...message,
+      type: 'message',
+      provenance: message.toolCall ? 'tool' : PROVENANCE[message.role],
+      id,
+      saidAt: createdAt,
+      learn: !request.ignoreRoles?.includes(message.role),
+    }),
+  );
   const { thread, appended, notice } = session.store.write(() => {
     const { project, notice } = writeScope(session, request.project);
     const thread = openThread(session, project, request.threadId);
-    return { thread, notice, appended: append(session, thread, episodes) };
+    return {
+      thread,
+      notice,
+      appended: append(
+        session,
+        thread,
+        episodes.map((episode) => withUuid(episode, thread)),
+      ),
+    };
   });
   session.worker.learnNow([thread.id]);
 
@@ -95,6 +106,10 @@ export function addData(session: Session, request: DataRequest): AddDataBatchRes
   session.worker.learnNow(items.map(({ thread }) => thread.id));
   const episodeIds = items.flatMap(({ appended }) => appended.map(({ uuid }) => uuid));
   return { episodeIds, count: episodeIds.length, ...(notice && { notice }) };
+}
+
+function withUuid({ id, ...episode }: NewEpisode & { id?: string }, thread: Thread): NewEpisode {
+  return id === undefined ? episode : { ...episode, uuid: stableUuid('episode', thread.name, id) };
 }
 
 /** The text and the jobs that will work on it commit together. */

@@ -74,7 +74,7 @@ function threadContext(session: Session, thread: Thread, request: Request): Prom
     const layout = new Layout(size, CAPTION);
     if (query) layout.withShare(0.5, () => packEvidence(search, layout));
     packThread(
-      store,
+      search,
       { thread, recent, facts: query ? [] : facts, withObservations: mode !== 'basic' },
       layout,
     );

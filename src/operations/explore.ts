@@ -26,9 +26,9 @@ import { entityNamed, isFilePath } from '../graph/names.js';
 import type { Store } from '../store/store.js';
 import { jsonBytes } from '../text/budget.js';
 import { fitLists } from './fit.js';
-import { readScope } from './scope.js';
+import { fileChangesFor, readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
-import { asEdge, asEpisodeHit, asNode } from './wire.js';
+import { asEdge, asEpisodeHit, asNode, withChangedFiles } from './wire.js';
 
 type Request = Checked<typeof exploreRequest>;
 
@@ -67,8 +67,9 @@ export function explore(session: Session, request: Request): ExploreResult {
     );
   }
 
+  const files = fileChangesFor(session);
   const edges = (facts: readonly Fact[]): ReturnType<typeof asEdge>[] =>
-    facts.slice(0, limit).map((each) => asEdge(store, each));
+    facts.slice(0, limit).map((each) => withChangedFiles(asEdge(store, each), files.ofFact(each)));
   const follow = (step: typeof linkedFrom): Fact[] =>
     factsById(store, [
       ...new Set(
@@ -79,7 +80,9 @@ export function explore(session: Session, request: Request): ExploreResult {
     ]);
   const subject = {
     ...(entity && { node: asNode(store, entity, view, 1).cutTo(SUBJECT_CHARACTERS) }),
-    ...(fact && { edge: asEdge(store, fact).cutTo(SUBJECT_CHARACTERS) }),
+    ...(fact && {
+      edge: withChangedFiles(asEdge(store, fact), files.ofFact(fact)).cutTo(SUBJECT_CHARACTERS),
+    }),
   };
   const lists = {
     neighbours: entitiesById(store, around.neighbourIds)
@@ -90,7 +93,7 @@ export function explore(session: Session, request: Request): ExploreResult {
     history: edges(around.history.toSorted((a, b) => a.validAt - b.validAt)),
     evidence: episodesById(store, around.episodeIds)
       .sort(inSpokenOrder)
-      .map((episode) => asEpisodeHit(episode, 1)),
+      .map((episode) => withChangedFiles(asEpisodeHit(episode, 1), files.ofEpisode(episode))),
     causes: edges(follow(linkedFrom)),
     effects: edges(follow(linkedTo)),
   };

@@ -3,6 +3,7 @@ import type { ForgetResult, Forgotten } from '../api/results.js';
 import { threadIdOf } from '../archive/addresses.js';
 import { episodesById, episodeSizes, episodeUuids, findEpisode } from '../archive/episodes.js';
 import { eraseEpisode } from '../archive/erase.js';
+import { projectById } from '../archive/projects.js';
 import {
   deleteThread,
   findThreadToChange,
@@ -124,6 +125,8 @@ function erase(
   for (const { fact, episode } of stated) {
     bury(store, ['uuid', fact.uuid]);
     bury(store, ['fact', episode.uuid, fact.key]);
+    if (episode.provenance === 'tool')
+      bury(store, ['fact', projectById(store, fact.projectId)?.uuid ?? '', fact.key]);
     if (episode.provenance === 'note') episodeIds.add(episode.id);
   }
   const affected = [

@@ -1,9 +1,9 @@
 import { LIMITS } from '../api/limits.js';
 import { cachedIndex, keepIndex } from '../routing/cache.js';
 import { gatherDigest } from '../routing/digest.js';
-import { renderIndex } from '../routing/index-text.js';
-import { readScope } from './scope.js';
-import type { Session } from './session.js';
+import { renderIndex, type Index } from '../routing/index-text.js';
+import { readScope, type Scope } from './scope.js';
+import type { Workspace } from './session.js';
 
 export interface IndexRequest {
   readonly project?: string;
@@ -11,13 +11,16 @@ export interface IndexRequest {
   readonly maxTokens?: number;
 }
 
-export function layerZero(
-  session: Session,
+export function layerZero(workspace: Workspace, request: IndexRequest = {}): string {
+  return indexOf(workspace, readScope(workspace, request.project), request).text;
+}
+
+export function indexOf(
+  { store }: Workspace,
+  { name, projectIds }: Scope,
   { project, asOf, maxTokens = Infinity }: IndexRequest = {},
-): string {
-  const { store } = session;
+): Index {
   return store.read(() => {
-    const { name, projectIds } = readScope(session, project);
     const [projectId = 0] = projectIds;
     const isUsual =
       asOf === undefined &&
@@ -25,22 +28,22 @@ export function layerZero(
       projectIds.length <= 2 &&
       project !== '*';
     const cached = isUsual ? cachedIndex(store, projectId, name) : undefined;
-    if (cached !== undefined) return cached;
+    if (cached) return cached;
 
     const view = { projectIds, at: asOf ?? Date.now() };
-    const text = renderIndex(gatherDigest(store, view), name, {
+    const index = renderIndex(gatherDigest(store, view), name, {
       tokens: Math.min(maxTokens, LIMITS.indexTokens),
       bytes: LIMITS.indexBytes,
     });
-    if (isUsual) keepIndex(store, projectId, name, view, text);
-    return text;
+    if (isUsual) keepIndex(store, projectId, name, view, index);
+    return index;
   });
 }
 
 /** Makes Layer 0 now, so that the next session to start only has to read it. */
-export function prepareLayerZero(session: Session): void {
+export function prepareLayerZero(workspace: Workspace, project?: string): void {
   try {
-    layerZero(session);
+    layerZero(workspace, { project });
   } catch {
     // That session will make it, or report why it cannot.
   }

@@ -11,9 +11,9 @@ import { periodsIn } from '../recall/dates.js';
 import { Filters, type FilterRequest } from '../recall/filters.js';
 import { analyseQuery } from '../recall/query.js';
 import type { Search } from '../recall/search.js';
-import { WALK_DEPTH } from '../recall/weights.js';
+import { EFFORT, WALK_DEPTH } from '../recall/weights.js';
 import type { Store } from '../store/store.js';
-import { readScope } from './scope.js';
+import { fileChangesFor, readScope } from './scope.js';
 import type { Session } from './session.js';
 
 export interface Question {
@@ -51,6 +51,8 @@ export async function withSearch<Answer>(
       query: withExamples(store, query, projectIds),
       filters: new Filters(store, question.filters ?? {}, projectIds),
       near: walkFrom(store, network, question, view),
+      effort: EFFORT.full,
+      files: fileChangesFor(session),
       followsWalk: Boolean(question.origins?.length || question.filters?.file),
       // A note is recalled as its fact, which knows whether it still holds.
       threadKinds: question.threadKinds ?? (['conversation', 'data'] as const),

@@ -8,14 +8,15 @@ import { hasUnclosedPrivate, REDACTED, redactFields } from '../archive/redact.js
 import { createThread, markLearnt } from '../archive/threads.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { findFact, type Fact } from '../graph/facts.js';
+import { noteFiles } from '../graph/files.js';
 import { link } from '../graph/links.js';
 import { recordStatement } from '../graph/record.js';
-import { inProject, linkCause, projectEntity } from '../learn/learn.js';
+import { linkCause, projectEntity, withFilesInProject } from '../learn/learn.js';
 import { statementOfNote, type Note } from '../learn/stored.js';
 import { enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 import { formatTime } from '../time.js';
-import { writeScope } from './scope.js';
+import { checkoutOf, writeScope } from './scope.js';
 import type { Session } from './session.js';
 
 /** `memory_store`. The note enters the archive like any episode, as its fact's evidence. */
@@ -74,23 +75,20 @@ export function remember(session: Session, request: Checked<typeof storeRequest>
 
     const statement = statementOfNote(note, projectEntity(project));
     const roots = aliasesOf(store, project, 'path');
-    const { fact, superseded } = recordStatement(
-      store,
-      { ...statement, mentions: statement.mentions.map((entity) => inProject(entity, roots)) },
-      {
-        episode: {
-          id: episodeIdAt(thread.id, 0),
-          uuid: appended?.uuid ?? '',
-          projectId: project.id,
-        },
-        validAt,
-        labels: { kind: note.kind, rating: note.importance },
-        supersedes: replaced.map(({ id }) => id),
+    const { fact, superseded } = recordStatement(store, withFilesInProject(statement, roots), {
+      episode: {
+        id: episodeIdAt(thread.id, 0),
+        uuid: appended?.uuid ?? '',
+        projectId: project.id,
       },
-    );
+      validAt,
+      labels: { kind: note.kind, rating: note.importance },
+      supersedes: replaced.map(({ id }) => id),
+    });
     for (const { uuid } of causes)
       link(store, fact.id, 'caused_by', findFact(store, uuid)?.id ?? fact.id);
     linkCause(store, fact);
+    noteFiles(store, episodeIdAt(thread.id, 0), [checkoutOf(session, project.id) ?? []].flat());
     enqueue(store, { kind: 'cluster', subject: project.id });
     return {
       uuid: fact.uuid,

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import {
   addAliases,
+  aliasesOf,
   allProjects,
   createProject,
   freeNameFor,
@@ -14,9 +15,10 @@ import {
 import { locateWorkplace, type Workplace } from '../archive/workplace.js';
 import { expandTilde } from '../config/settings.js';
 import { quote, ThreadloreError } from '../errors.js';
+import { FileChanges } from '../recall/file-changes.js';
 import { nearest } from '../text/nearest.js';
 import { mergeInto } from './merge.js';
-import type { Session } from './session.js';
+import type { Workspace } from './session.js';
 
 /** What a read covers. A project that nothing was written to yet has a name and no id. */
 export interface Scope {
@@ -24,65 +26,85 @@ export interface Scope {
   readonly projectIds: readonly number[];
 }
 
-type Target = { readonly place: Workplace } | { readonly name: string };
+/** A project as it was asked for: by a folder or by a name. It may not exist yet. */
+export type Target = { readonly place: Workplace } | { readonly name: string };
 
 /** The project that was asked for, or the current one, with what is global. Writes nothing. */
-export function readScope(session: Session, asked?: string): Scope {
-  const { store } = session;
+export function readScope(workspace: Workspace, asked?: string): Scope {
   if (asked === '*')
-    return { name: 'all projects', projectIds: allProjects(store).map(({ id }) => id) };
-  const target = targetOf(session, asked);
-  const projects = projectsOf(session, target);
+    return { name: 'all projects', projectIds: allProjects(workspace.store).map(({ id }) => id) };
+  const target = targetOf(workspace, asked);
+  const isMissing = (): boolean =>
+    projectsOf(workspace, target).length === 0 &&
+    !('place' in target && existsSync(target.place.root));
+  if (asked !== undefined && asked !== workspace.pinnedProject && isMissing())
+    throw unknownProject(workspace, asked);
+  return scopeOf(workspace, target);
+}
+
+export function scopeOf(workspace: Workspace, target: Target): Scope {
+  const projects = projectsOf(workspace, target);
   const name =
-    projects[0]?.name ?? ('place' in target ? freeNameFor(store, target.place) : target.name);
-  const isMissing =
-    projects.length === 0 && ('place' in target ? !existsSync(target.place.root) : true);
-  if (asked !== undefined && isMissing && asked !== session.pinnedProject)
-    throw unknownProject(session, asked);
+    projects[0]?.name ??
+    ('place' in target ? freeNameFor(workspace.store, target.place) : target.name);
   return { name, projectIds: [...new Set([...projects.map(({ id }) => id), GLOBAL_PROJECT_ID])] };
 }
 
 /** The project to write to, made if need be. Call it inside `store.write`. */
 export function writeScope(
-  session: Session,
+  workspace: Workspace,
   asked?: string,
 ): { project: Project; notice?: string } {
-  const { store } = session;
   if (asked === '*') {
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
       'project "*" is for reading only. Name one project, or leave it out for the current one.',
     );
   }
-  const target = targetOf(session, asked);
-  const [known, twin] = projectsOf(session, target);
-  if ('name' in target) {
-    if (known) return { project: known };
-    const notice = `Made a new free-standing project, ${quote(target.name)}. Pass that as project to read from it.`;
-    return {
-      project: createProject(store, target.name),
-      notice: asked === undefined ? undefined : notice,
-    };
-  }
-  if (!known && asked !== undefined && !existsSync(target.place.root))
-    throw unknownProject(session, asked);
+  const target = targetOf(workspace, asked);
+  const isNew = asked !== undefined && projectsOf(workspace, target).length === 0;
+  if (isNew && 'place' in target && !existsSync(target.place.root))
+    throw unknownProject(workspace, asked);
+  const project = projectToWrite(workspace, target);
+  if (!isNew || 'place' in target) return { project };
+  return {
+    project,
+    notice: `Made a new free-standing project, ${quote(target.name)}. Pass that as project to read from it.`,
+  };
+}
+
+export function projectToWrite(workspace: Workspace, target: Target): Project {
+  const { store } = workspace;
+  const [known, twin] = projectsOf(workspace, target);
+  if ('name' in target) return known ?? createProject(store, target.name);
   const project = known ?? createProject(store, freeNameFor(store, target.place));
   if (twin) mergeInto(store, twin, project);
   addAliases(store, project, missingAliases(store, project, target.place));
-  return { project };
+  return project;
 }
 
-export function requireProject(session: Session, asked: string): Project {
-  const [project] = projectsOf(session, targetOf(session, asked));
+/** Where a project's files are: the checkout that we are in, or else one that is on record. */
+export function checkoutOf({ store, folder }: Workspace, projectId: number): string | undefined {
+  const here = locateWorkplace(folder);
+  if (projectsAt(store, here).some(({ id }) => id === projectId)) return here.checkout;
+  return aliasesOf(store, { id: projectId }, 'path').find((path) => existsSync(path));
+}
+
+export function fileChangesFor(workspace: Workspace): FileChanges {
+  return new FileChanges(workspace.store, (projectId) => checkoutOf(workspace, projectId));
+}
+
+export function requireProject(workspace: Workspace, asked: string): Project {
+  const [project] = projectsOf(workspace, targetOf(workspace, asked));
   if (project) return project;
-  throw unknownProject(session, asked);
+  throw unknownProject(workspace, asked);
 }
 
-function targetOf(session: Session, asked: string | undefined): Target {
-  const given = (asked ?? session.pinnedProject)?.trim();
-  if (given === undefined) return { place: locateWorkplace(session.folder) };
-  if (projectNamed(session.store, given)) return { name: given };
-  const path = resolve(session.folder, expandTilde(given));
+export function targetOf(workspace: Workspace, asked: string | undefined): Target {
+  const given = (asked ?? workspace.pinnedProject)?.trim();
+  if (given === undefined) return { place: locateWorkplace(workspace.folder) };
+  if (projectNamed(workspace.store, given)) return { name: given };
+  const path = resolve(workspace.folder, expandTilde(given));
   const isPath =
     isAbsolute(given) ||
     /^(?:~|\.\.?)(?:$|[\\/])/.test(given) ||
@@ -90,21 +112,21 @@ function targetOf(session: Session, asked: string | undefined): Target {
   if (isPath) return { place: locateWorkplace(path) };
   // The current project answers to its name even before its first write.
   const here =
-    asked === undefined || session.pinnedProject ? undefined : locateWorkplace(session.folder);
+    asked === undefined || workspace.pinnedProject ? undefined : locateWorkplace(workspace.folder);
   const isHere =
     here &&
-    projectsAt(session.store, here).length === 0 &&
-    freeNameFor(session.store, here).toLowerCase() === given.toLowerCase();
+    projectsAt(workspace.store, here).length === 0 &&
+    freeNameFor(workspace.store, here).toLowerCase() === given.toLowerCase();
   return isHere ? { place: here } : { name: given };
 }
 
-function projectsOf({ store }: Session, target: Target): Project[] {
+function projectsOf({ store }: Workspace, target: Target): Project[] {
   return 'place' in target
     ? projectsAt(store, target.place)
     : [projectNamed(store, target.name) ?? []].flat();
 }
 
-function unknownProject({ store }: Session, asked: string): ThreadloreError {
+function unknownProject({ store }: Workspace, asked: string): ThreadloreError {
   const near = nearest(
     asked,
     allProjects(store).map(({ name }) => name),

@@ -18,7 +18,14 @@ import type { Search } from '../recall/search.js';
 import { fitLists, type Elastic } from './fit.js';
 import { requireEntity, withSearch } from './prepare-search.js';
 import { replyRoom, type Session } from './session.js';
-import { asCommunity, asEdge, asEpisodeHit, asNode, asObservation } from './wire.js';
+import {
+  asCommunity,
+  asEdge,
+  asEpisodeHit,
+  asNode,
+  asObservation,
+  withChangedFiles,
+} from './wire.js';
 
 type Request = Checked<typeof searchRequest>;
 
@@ -43,7 +50,8 @@ const RANKERS: Readonly<Record<SearchScope, (search: Search) => Hit<Candidate>[]
       entityIds: () => [],
       factIds: () => [fact.id],
       mentions: () => countEvidence(search.store, fact.id),
-      toWire: (score) => asEdge(search.store, fact, score),
+      toWire: (score) =>
+        withChangedFiles(asEdge(search.store, fact, score), search.files.ofFact(fact)),
     })),
   nodes: (search) =>
     describe(rankEntities(search), (entity) => ({
@@ -59,8 +67,11 @@ const RANKERS: Readonly<Record<SearchScope, (search: Search) => Hit<Candidate>[]
       entityIds: () => entitiesMentionedIn(search.store, [episode.id]),
       factIds: () => factIdsStatedIn(search.store, [episode.id]),
       toWire: (score) =>
-        asEpisodeHit(episode, score, (characters) =>
-          aroundMatch(episode.content, passage, postings, characters),
+        withChangedFiles(
+          asEpisodeHit(episode, score, (characters) =>
+            aroundMatch(episode.content, passage, postings, characters),
+          ),
+          search.files.ofEpisode(episode),
         ),
     }));
   },

@@ -7,14 +7,19 @@ export interface ReplyBytes {
   readonly atDefaultLimits: number;
 }
 
-/** What every operation works with. */
-export interface Session {
+/** The store and the settings: all that a hook has. */
+export interface Workspace {
   readonly store: Store;
-  readonly worker: Worker;
   /** The working directory, which picks the project unless one is pinned or asked for. */
   readonly folder: string;
   readonly pinnedProject: string | undefined;
   readonly observeThreshold: number;
+  readonly exclude: readonly string[];
+}
+
+/** What every other operation works with. */
+export interface Session extends Workspace {
+  readonly worker: Worker;
   readonly replyBytes: ReplyBytes;
   /** Loads graphology on first use. */
   readonly network: () => Promise<Network>;

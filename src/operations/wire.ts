@@ -1,4 +1,5 @@
 import type {
+  ChangedFile,
   CommunityHit,
   Edge,
   EpisodeHit,
@@ -178,6 +179,19 @@ export function asCommunity(
       summary: clip(summary, characters),
       ...cutMark(summary.length > characters),
       score: round(score),
+    }),
+  };
+}
+
+export function withChangedFiles<Item>(
+  { length, cutTo }: Elastic<Item>,
+  changedFiles: ChangedFile[],
+): Elastic<Item> {
+  return {
+    length,
+    cutTo: (characters) => ({
+      ...cutTo(characters),
+      ...(changedFiles.length > 0 && { changedFiles }),
     }),
   };
 }

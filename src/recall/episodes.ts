@@ -1,6 +1,7 @@
 import { episodeIdOf, threadIdOf } from '../archive/addresses.js';
 import { episodeIdsSaidBetween, episodesById, type Episode } from '../archive/episodes.js';
 import { passagesOf, searchableText } from '../archive/passages.js';
+import { CHANNELS } from '../archive/sightings.js';
 import { threadSizes } from '../archive/threads.js';
 import { evidenceOf, ratingsOfEpisodes } from '../graph/evidence.js';
 import { episodesMentioning } from '../graph/mentions.js';
@@ -21,7 +22,7 @@ import type { Search } from './search.js';
 import { answersAMatch, withNeighbours } from './signals/neighbours.js';
 import { speakerFactor } from './signals/speaker.js';
 import { threadScores } from './signals/threads.js';
-import { BOOSTS, FUSION, SHARES, SHORTLIST } from './weights.js';
+import { BOOSTS, FUSION, SHARES } from './weights.js';
 
 export interface EpisodeMatch {
   readonly episode: Episode;
@@ -36,6 +37,7 @@ export interface EpisodeMatch {
 export interface RankedEpisodes {
   readonly hits: Hit<EpisodeMatch>[];
   readonly postings: readonly Posting[];
+  readonly passageCount: number;
 }
 
 /** Of an episode's passages, how many of the index's best are read. */
@@ -54,6 +56,7 @@ export function rankEpisodes(search: Search): RankedEpisodes {
     query.words,
     (id) => sizes.has(threadIdOf(episodeIdOf(id))),
     total,
+    search.effort.postings,
   );
   const isAllowed = (id: number): boolean => sizes.has(threadIdOf(id)) && filters.allowsEpisode(id);
 
@@ -82,7 +85,7 @@ export function rankEpisodes(search: Search): RankedEpisodes {
   };
 
   const walked = walkedEpisodes(search);
-  const listed = new Set(topOf(inContext(own), SHORTLIST));
+  const listed = new Set(topOf(inContext(own), search.effort.shortlist));
   if (search.followsWalk) for (const id of walked.keys()) if (isAllowed(id)) listed.add(id);
   const read = episodesById(store, listed).map((episode) =>
     readEpisode(search, episode, passages, postings),
@@ -124,7 +127,18 @@ export function rankEpisodes(search: Search): RankedEpisodes {
     FUSION.k,
     ({ strength }) => (covered * strength) / (strongest || 1),
   );
-  return { hits, postings };
+  return { hits: withoutTwins(hits), postings, passageCount: total };
+}
+
+/** A turn that an agent sent by tool, under a thread id of its own, may also have been captured. */
+function withoutTwins(hits: readonly Hit<EpisodeMatch>[]): Hit<EpisodeMatch>[] {
+  const isSent = ({ seenBy }: Episode): boolean => seenBy === CHANNELS.tool;
+  const captured = hits.map(({ item }) => item.episode).filter((episode) => !isSent(episode));
+  const isTwin = (sent: Episode): boolean =>
+    captured.some(
+      (other) => other.role === sent.role && other.content.trim() === sent.content.trim(),
+    );
+  return hits.filter(({ item: { episode } }) => !isSent(episode) || !isTwin(episode));
 }
 
 function readEpisode(

@@ -30,9 +30,17 @@ export function rankFacts({
   filters,
   near,
   followsWalk,
+  effort,
 }: Search): Hit<FactMatch>[] {
   const inScope = new Set(factIdsIn(store, view.projectIds));
-  const postings = lookUp(store, factIndex, query.words, (id) => inScope.has(id), inScope.size);
+  const postings = lookUp(
+    store,
+    factIndex,
+    query.words,
+    (id) => inScope.has(id),
+    inScope.size,
+    effort.postings,
+  );
   const wanted = filters.request.includeInvalid
     ? inScope
     : new Set(factIdsIn(store, view.projectIds, view.at));
@@ -56,7 +64,10 @@ export function rankFacts({
   });
 
   const listed = new Set(
-    shortlist(postings.map((posting) => ({ ...posting, ids: passing(posting.ids) }))),
+    shortlist(
+      postings.map((posting) => ({ ...posting, ids: passing(posting.ids) })),
+      effort.shortlist,
+    ),
   );
   const walked = passing([...near.facts.keys()]).slice(0, SHORTLIST);
   const matches = new Map(

@@ -14,6 +14,7 @@ export interface FilterRequest {
   readonly after?: number;
   readonly before?: number;
   readonly threadId?: number;
+  readonly exceptThreadId?: number;
   readonly file?: string;
   readonly metadata?: Readonly<Record<string, unknown>>;
   readonly includeInvalid?: boolean;
@@ -62,6 +63,7 @@ export class Filters {
   }
 
   allowsEpisode(id: number): boolean {
+    if (threadIdOf(id) === this.request.exceptThreadId) return false;
     return (
       this.isFromSource(id) && (this.inPeriod?.has(id) ?? true) && (this.withFile?.has(id) ?? true)
     );

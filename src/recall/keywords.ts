@@ -8,7 +8,9 @@ export type Scores = Map<number, number>;
 
 /** A query word with the rows that hold it, and the weight that their rarity gives it. */
 export interface Posting extends QueryWord {
+  /** Empty for a word too common to be worth reading. */
   readonly ids: readonly number[];
+  readonly matches: number;
   readonly weight: number;
 }
 
@@ -23,19 +25,37 @@ export function lookUp(
   words: readonly QueryWord[],
   inScope: (id: number) => boolean,
   total: number,
+  mostRows = Infinity,
 ): Posting[] {
-  const postings = words.map((word) => {
-    const ids = index.find(store, word.spellings).filter(inScope);
-    return { ...word, ids, weight: rarity(ids.length, total) * (1 + Math.log(word.count)) };
-  });
-  if (postings.length <= MOST_QUERY_TERMS) return postings;
+  const sized = words.map((word) => ({
+    word,
+    rows: mostRows === Infinity ? 0 : index.count(store, word.spellings, mostRows),
+  }));
+  const postings = new Map<QueryWord, Posting>();
+  let left = mostRows;
+  for (const { word, rows } of sized.sort((a, b) => a.rows - b.rows)) {
+    const isRead = (left -= rows) >= 0;
+    const ids =
+      isRead && (rows > 0 || mostRows === Infinity)
+        ? index.find(store, word.spellings).filter(inScope)
+        : [];
+    const matches = isRead ? ids.length : rows;
+    postings.set(word, {
+      ...word,
+      ids,
+      matches,
+      weight: rarity(matches, total) * (1 + Math.log(word.count)),
+    });
+  }
+  const inOrder = words.flatMap((word) => postings.get(word) ?? []);
+  if (inOrder.length <= MOST_QUERY_TERMS) return inOrder;
   const rarest = new Set(
-    postings
-      .filter(({ ids }) => ids.length > 0)
+    inOrder
+      .filter(({ matches }) => matches > 0)
       .sort((a, b) => b.weight - a.weight)
       .slice(0, MOST_QUERY_TERMS),
   );
-  return postings.filter((posting) => rarest.has(posting));
+  return inOrder.filter((posting) => rarest.has(posting));
 }
 
 export function addScore(scores: Scores, id: number, score: number): void {
@@ -100,8 +120,8 @@ export function coverage(found: Iterable<Posting>, postings: readonly Posting[])
 }
 
 /** The rows with the most and the rarest of the words, to be read and scored in full. */
-export function shortlist(postings: readonly Posting[]): number[] {
+export function shortlist(postings: readonly Posting[], count = SHORTLIST): number[] {
   const scores: Scores = new Map();
   for (const { ids, weight } of postings) for (const id of ids) addScore(scores, id, weight);
-  return topOf(scores, SHORTLIST);
+  return topOf(scores, count);
 }

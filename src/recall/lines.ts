@@ -1,3 +1,4 @@
+import type { ChangedFile } from '../api/results.js';
 import type { Episode } from '../archive/episodes.js';
 import type { Fact } from '../graph/facts.js';
 import type { Observation } from '../graph/observations.js';
@@ -15,13 +16,18 @@ export function validity({ validAt, invalidAt }: Pick<Fact, 'validAt' | 'invalid
     : `${formatDay(validAt)} to ${formatDay(invalidAt)}`;
 }
 
-export function factLine(fact: Fact, tokens: number, thread?: string): string {
+export function factLine(
+  fact: Fact,
+  tokens: number,
+  thread?: string,
+  changed: readonly ChangedFile[] = [],
+): string {
   const details = [
     ...(fact.kind === 'fact' ? [] : [fact.kind]),
     validity(fact),
     ...(thread ? [`thread ${label(thread)}`] : []),
   ];
-  return `- ${clipTokens(inert(withTopic(fact).slice(0, 20_000)), tokens)} (${details.join(', ')})`;
+  return `- ${clipTokens(inert(withTopic(fact).slice(0, 20_000)), tokens)} (${details.join(', ')})${changes(changed)}`;
 }
 
 export function replacedFactLine(fact: Fact): string {
@@ -33,20 +39,24 @@ export function threadHeading(at: number, thread: string): string {
 }
 
 export function episodeLine(
-  { name, role, subagent, provenance, toolCall }: Episode,
+  { name, role, subagent, provenance }: Episode,
   text: string,
   isOutdated = false,
+  changed: readonly ChangedFile[] = [],
 ): string {
-  const speaker = subagent
-    ? 'subagent'
-    : provenance === 'data'
-      ? 'data'
-      : (name ?? toolCall?.name ?? role);
-  return `- ${label(speaker)}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}`;
+  const speaker = subagent ? 'subagent' : provenance === 'data' ? 'data' : (name ?? role);
+  return `- ${label(speaker)}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}${changes(changed)}`;
 }
 
 export function observationLine({ category, summary }: Observation): string {
   return `- ${category}: ${inert(summary)}`;
+}
+
+function changes(files: readonly ChangedFile[]): string {
+  const notes = files.map(
+    ({ path, state }) => `${label(path)} ${state === 'gone' ? 'is gone' : 'has changed since'}`,
+  );
+  return notes.length > 0 ? ` [${notes.join('; ')}]` : '';
 }
 
 function label(text: string): string {

@@ -30,13 +30,25 @@ const MOST_MISSES = 20;
 
 /** The evidence for a question: the facts that answer it, then dated passages by thread. */
 export function packEvidence(search: Search, layout: Layout): void {
-  const { tokens } = layout.budget;
   const episodes = rankEpisodes(search);
   const facts = relevantFacts(search, episodes);
-  const list = new FactList(search.store, layout);
+  pack(search, layout, facts, episodes);
+  if (facts.length + episodes.hits.length === 0) layout.add({ order: 0 }, NOTHING);
+}
+
+/** Fills a layout, and returns what found room. Facts that the reader knows already are left out. */
+export function pack(
+  search: Search,
+  layout: Layout,
+  facts: readonly Fact[],
+  episodes: RankedEpisodes,
+  isKnown?: (fact: Fact) => boolean,
+): { factIds: Set<number>; episodes: Episode[] } {
+  const { tokens } = layout.budget;
+  const list = new FactList(search, layout, isKnown);
   list.addAll(facts, episodes.hits.length > 0 ? tokens * PACKING.factShare : tokens);
   const { least, most } = PACKING.passageTokens;
-  packEpisodes(
+  const packed = packEpisodes(
     search,
     layout,
     episodes,
@@ -44,7 +56,7 @@ export function packEvidence(search: Search, layout: Layout): void {
     list,
   );
   list.addAll(facts, tokens);
-  if (facts.length + episodes.hits.length === 0) layout.add({ order: 0 }, NOTHING);
+  return { factIds: list.shown, episodes: packed };
 }
 
 /** Those that match about as well as the best thing found, be that a fact or a passage. */
@@ -71,15 +83,16 @@ function relevantFacts(search: Search, { hits, postings }: RankedEpisodes): Fact
 
 /** The facts of a context, each once, with what it replaced beneath it. */
 export class FactList {
-  private readonly shown = new Set<number>();
+  readonly shown = new Set<number>();
 
   constructor(
-    private readonly store: Store,
+    private readonly search: Pick<Search, 'store' | 'files'>,
     private readonly layout: Layout,
+    private readonly isKnown: (fact: Fact) => boolean = () => false,
   ) {}
 
   has(fact: Fact): boolean {
-    return this.shown.has(fact.id);
+    return this.shown.has(fact.id) || this.isKnown(fact);
   }
 
   /** Adds facts in order until `tokens` are spent. The first is cut to whatever room there is. */
@@ -96,12 +109,15 @@ export class FactList {
   }
 
   add(fact: Fact, floor = 0, room: number = PACKING.factTokens): boolean {
-    const { store, layout } = this;
+    const {
+      search: { store, files },
+      layout,
+    } = this;
     if (this.has(fact)) return true;
     const thread = threadById(store, threadIdOf(evidenceOf(store, fact.id, 1)[0] ?? 0));
     const reference =
       thread?.kind === 'conversation' ? shortThreadName(store, thread.name) : undefined;
-    const line = factLine(fact, Math.max(room, LEAST_USEFUL_TOKENS), reference);
+    const line = factLine(fact, Math.max(room, LEAST_USEFUL_TOKENS), reference, files.ofFact(fact));
     if (layout.budget.tokens - countTokens(line) < floor || !layout.add(FACTS, line)) return false;
     this.shown.add(fact.id);
     const [replaced] = factsClosedBy(store, fact.id);
@@ -111,12 +127,12 @@ export class FactList {
 }
 
 function packEpisodes(
-  { store, view }: Search,
+  { store, view, files }: Search,
   layout: Layout,
   { hits, postings }: RankedEpisodes,
   passageTokens: number,
   list: FactList,
-): void {
+): Episode[] {
   const best = Math.max(...hits.map(({ item }) => item.strength));
   const matches = hits
     .map(({ item }) => item)
@@ -135,9 +151,10 @@ function packEpisodes(
   };
 
   const said = new Set<string>();
+  const packed: Episode[] = [];
   let misses = 0;
   for (const { episode, passage } of matches) {
-    if (layout.budget.tokens < LEAST_USEFUL_TOKENS || misses > MOST_MISSES) return;
+    if (layout.budget.tokens < LEAST_USEFUL_TOKENS || misses > MOST_MISSES) break;
     const stated = factsById(store, factIdsStatedIn(store, [episode.id]));
     const { content, successors } = withoutStaleAsides(store, episode, stated, postings, view.at);
     // An outdated statement is never shown without what took its place.
@@ -163,10 +180,17 @@ function packEpisodes(
     if (text === '' || said.has(text)) continue;
     said.add(text);
     const add = (shown: string): boolean =>
-      layout.add(section, episodeLine(episode, shown, successors.length > 0), episode.id);
+      layout.add(
+        section,
+        episodeLine(episode, shown, successors.length > 0, files.ofEpisode(episode)),
+        episode.id,
+      );
     // A long name, or the cap on bytes, can leave less room than was reckoned.
-    if (!add(text) && !(room > 2 * LEAST_USEFUL_TOKENS && add(within(room / 2)))) misses++;
+    if (add(text) || (room > 2 * LEAST_USEFUL_TOKENS && add(within(room / 2))))
+      packed.push(episode);
+    else misses++;
   }
+  return packed;
 }
 
 /** Blanks the outdated statements that were not asked about, and finds the successors of the rest. */

@@ -2,8 +2,10 @@ import type { ThreadKind } from '../archive/threads.js';
 import type { View } from '../graph/facts.js';
 import type { Distances } from '../graph/network.js';
 import type { Store } from '../store/store.js';
+import type { FileChanges } from './file-changes.js';
 import type { Filters } from './filters.js';
 import type { Query } from './query.js';
+import type { Effort } from './weights.js';
 
 /** One question put to the store, with all that the rankers share. */
 export interface Search {
@@ -16,4 +18,6 @@ export interface Search {
   /** Whether the caller chose where the walk starts, and so wants all that it reaches. */
   readonly followsWalk: boolean;
   readonly threadKinds: readonly ThreadKind[];
+  readonly effort: Effort;
+  readonly files: FileChanges;
 }

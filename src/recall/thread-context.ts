@@ -4,13 +4,13 @@ import { shortThreadName, type Thread } from '../archive/threads.js';
 import type { Fact } from '../graph/facts.js';
 import { observationsOf } from '../graph/observations.js';
 import type { Layout } from '../routing/layout.js';
-import type { Store } from '../store/store.js';
 import { clipTokens } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
 import { DAY } from '../time.js';
 import { episodeLine, observationLine, threadHeading } from './lines.js';
 import { FactList } from './pack.js';
+import type { Search } from './search.js';
 import { PACKING } from './weights.js';
 
 export interface ThreadMemory {
@@ -28,12 +28,13 @@ const LEAST_LINE_TOKENS = 8;
 
 /** What a thread was about: the facts that bear on it, its observations, and what came after them. */
 export function packThread(
-  store: Store,
+  search: Search,
   { thread, recent, facts, withObservations }: ThreadMemory,
   layout: Layout,
 ): void {
+  const { store } = search;
   const { tokens } = layout.budget;
-  const list = new FactList(store, layout);
+  const list = new FactList(search, layout);
   list.addAll(facts, tokens * PACKING.factShare);
   const observations = withObservations ? observationsOf(store, thread.id) : [];
 

@@ -68,3 +68,32 @@ export const PACKING = {
   passageShare: 0.14,
   passageTokens: { least: 50, most: 300 },
 } as const;
+
+export interface Effort {
+  /** How many episodes are read. */
+  readonly shortlist: number;
+  /** How many rows of the index are read, over all words. The rarest words go first. */
+  readonly postings: number;
+}
+
+/** A hook runs in a cold process while the user waits, and wants only what is plainly relevant. */
+export const EFFORT = {
+  full: { shortlist: SHORTLIST, postings: Infinity },
+  hook: { shortlist: 16, postings: 3_000 },
+} satisfies Record<string, Effort>;
+
+/** What a memory needs to be offered unasked. A weight of 1 is that of a word found only once. */
+export const UNASKED = {
+  /** Nearly all of a short prompt, a good part of a sentence, or many rare words of a long paste. */
+  tests: [
+    { weight: 0.6, share: 0.75 },
+    { weight: 1.4, share: 0.35 },
+    { weight: 3, share: 0 },
+  ],
+  /** In a smaller archive every word looks rare or common by chance. */
+  leastPassages: 50,
+  /** Against the best match. */
+  leastStrength: 0.5,
+  /** The share of an error's words that a stored gotcha must have. */
+  leastOfAnError: 0.5,
+} as const;

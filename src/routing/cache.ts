@@ -1,19 +1,49 @@
 import type { View } from '../graph/facts.js';
 import { isBusy, isUnwritable } from '../store/failures.js';
 import { list, type Store } from '../store/store.js';
+import { MINUTE } from '../time.js';
 import { VERSION } from '../version.js';
+import type { Index } from './index-text.js';
 
 // Making Layer 0 in a fresh process takes longer than starting Node, so the text is kept. Triggers
 // delete it in the very transaction that changes anything it was made from.
 
-export function cachedIndex(store: Store, projectId: number, name: string): string | undefined {
-  return store.value(
-    `SELECT text FROM layer_zero
+/** A turn that never finishes must not hide its request from Layer 0 for longer than this. */
+const KEPT_DURING_A_TURN_MS = 10 * MINUTE;
+
+export function cachedIndex(store: Store, projectId: number, name: string): Index | undefined {
+  const row = store.get<{ text: string; factIds: string }>(
+    `SELECT text, fact_ids AS factIds FROM layer_zero
      WHERE project_id = ? AND made_for = ? AND ? BETWEEN made_at AND expires_at`,
     projectId,
     madeFor(name),
     Date.now(),
   );
+  return row && { text: row.text, factIds: JSON.parse(row.factIds) as number[] };
+}
+
+/**
+ * Runs a write from the middle of a turn. If it changes no fact, Layer 0 stays as it was: the turn's
+ * end will make it again, and a prompt cannot wait for that. Returns false if a fact did change.
+ */
+export function keepingIndex(
+  store: Store,
+  [projectId]: readonly number[],
+  write: () => void,
+): boolean {
+  const lastEvidence = (): number => store.count('SELECT max(id) FROM evidence');
+  const before = lastEvidence();
+  const row = store.get<object>('SELECT * FROM layer_zero WHERE project_id = ?', projectId);
+  write();
+  if (lastEvidence() !== before) return false;
+  if (row) {
+    store.run(
+      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text)
+       VALUES (@project_id, @made_for, @made_at, min(@expires_at, @until), @fact_ids, @text)`,
+      { ...row, until: Date.now() + KEPT_DURING_A_TURN_MS },
+    );
+  }
+  return true;
 }
 
 /** Call it in the transaction that read the text. If another process wrote since, it is not kept. */
@@ -22,18 +52,19 @@ export function keepIndex(
   projectId: number,
   name: string,
   view: View,
-  text: string,
+  { text, factIds }: Index,
 ): void {
   // A newer version may have migrated the file under this process.
   if (store.count('PRAGMA user_version') !== store.format) return;
   try {
     store.run(
-      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, text)
-       VALUES (?, ?, ?, ?, ?)`,
+      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text)
+       VALUES (?, ?, ?, ?, ?, ?)`,
       projectId,
       madeFor(name),
       view.at,
       nextChange(store, view) - 1,
+      list(factIds),
       text,
     );
   } catch (error) {

@@ -31,8 +31,13 @@ const EMPTY =
 const NO_FACTS =
   'No rules or decisions are on record yet. Past conversations can be found with memory_search.';
 
-/** Layer 0. */
-export function renderIndex(digest: Digest, projectName: string, size: Size): string {
+/** Layer 0, and the facts that it gives in full. */
+export interface Index {
+  readonly text: string;
+  readonly factIds: readonly number[];
+}
+
+export function renderIndex(digest: Digest, projectName: string, size: Size): Index {
   const layout = new Layout(
     size,
     `Notes recalled from earlier sessions (${inert(clip(projectName, 40))}). memory_search has more.`,
@@ -73,7 +78,14 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): st
   for (const section of waiting) fill(section, 1, digest.topics.length > 0 ? SHARES.topics : 0);
   addTopics(layout, digest);
   if (layout.isEmpty) layout.add({ order: 0 }, digest.hasThreads ? NO_FACTS : EMPTY);
-  return layout.toString();
+  const text = layout.toString();
+  const facts = [...digest.user, ...digest.rules, ...digest.decisions, ...digest.notes];
+  return {
+    text,
+    factIds: facts
+      .filter((fact) => text.includes(withoutSubject(inert(fact.text.slice(0, size.bytes)))))
+      .map(({ id }) => id),
+  };
 }
 
 /** A fact such as "8080" means nothing without its topic. */
@@ -88,10 +100,14 @@ function factText(fact: Fact): string {
   return clipTokens(inert(withTopic(fact).slice(0, 2_000)), FACT_TOKENS);
 }
 
+function withoutSubject(text: string): string {
+  return text.replace(/^(?:the )?user(?:'s)? |\.$/gi, '');
+}
+
 function userLine(facts: readonly Fact[], tokens: number): string[] {
   const parts: string[] = [];
   for (const fact of facts) {
-    const part = factText(fact).replace(/^(?:the )?user(?:'s)? |\.$/gi, '');
+    const part = withoutSubject(factText(fact));
     if (parts.length === 0 || countTokens([...parts, part].join('; ')) <= tokens) parts.push(part);
   }
   return parts.length > 0 ? [`User: ${parts.join('; ')}.`] : [];

@@ -1,6 +1,8 @@
 import { termsOf } from '../text/terms.js';
 import type { Store } from './store.js';
 
+type Spellings = readonly (readonly string[])[];
+
 /**
  * An FTS5 table that maps terms to row ids and holds nothing else. Counts and positions are read
  * from the few texts that get ranked, which keeps the index small and quick to scan.
@@ -22,21 +24,33 @@ export class KeywordIndex {
   }
 
   /** The ids, ascending, of the rows that hold all the terms of any one spelling. */
-  find(store: Store, spellings: readonly (readonly string[])[]): number[] {
-    const literal = (term: string): string => `"${term.replaceAll('"', '""')}"`;
-    const match = spellings.map((terms) => `(${terms.map(literal).join(' AND ')})`).join(' OR ');
+  find(store: Store, spellings: Spellings): number[] {
     // One JSON text crosses into JavaScript several times faster than as many rows.
     const ids = store.value<string>(
       `SELECT json_group_array(rowid) FROM ${this.table} WHERE ${this.table} MATCH ?`,
-      match,
+      expression(spellings),
     );
     return JSON.parse(ids ?? '[]') as number[];
+  }
+
+  /** How many rows `find` would give, counting no further than `most`. */
+  count(store: Store, spellings: Spellings, most: number): number {
+    return store.count(
+      `SELECT count(*) FROM (SELECT 1 FROM ${this.table} WHERE ${this.table} MATCH ? LIMIT ?)`,
+      expression(spellings),
+      most,
+    );
   }
 
   /** Writes the index afresh, which also drops the fragments of deleted terms that head its pages. */
   rewrite(store: Store): void {
     store.run(`INSERT INTO ${this.table} (${this.table}) VALUES ('optimize')`);
   }
+}
+
+function expression(spellings: Spellings): string {
+  const literal = (term: string): string => `"${term.replaceAll('"', '""')}"`;
+  return spellings.map((terms) => `(${terms.map(literal).join(' AND ')})`).join(' OR ');
 }
 
 function entry(text: string): string {

@@ -4,10 +4,21 @@ import type Database from 'better-sqlite3';
 import { explainFailure, isBusy } from './failures.js';
 import { checkFormat, migrate, MIGRATIONS, type Migration } from './migrate.js';
 import { loadSqlite } from './native.js';
-import { BUSY_TIMEOUT_MS, Store } from './store.js';
+import { Store } from './store.js';
+
+export interface StoreOptions {
+  readonly migrations?: readonly Migration[];
+  /** How long to wait for another process. By default long: a late reply beats a lost message. */
+  readonly lockWaitMs?: number;
+  /** Whether each commit waits for the disk. If not, a power cut can undo the last ones, but no more. */
+  readonly isDurable?: boolean;
+}
 
 /** Opens `home`/memory.db, making or migrating it as needed. */
-export function openStore(home: string, migrations: readonly Migration[] = MIGRATIONS): Store {
+export function openStore(
+  home: string,
+  { migrations = MIGRATIONS, lockWaitMs = 20_000, isDurable = true }: StoreOptions = {},
+): Store {
   const Sqlite = loadSqlite();
   const path = join(home, 'memory.db');
   let db: Database.Database | undefined;
@@ -16,16 +27,16 @@ export function openStore(home: string, migrations: readonly Migration[] = MIGRA
     // SQLite gives the WAL the mode of this file. Closing any handle on a file drops the process's
     // locks on it, so an existing one is not opened here.
     if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
-    db = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS });
+    db = new Sqlite(path, { timeout: lockWaitMs });
     const version = checkFormat(db, migrations);
-    switchToWal(db);
-    db.pragma('synchronous = FULL');
+    switchToWal(db, lockWaitMs);
+    db.pragma(`synchronous = ${isDurable ? 'FULL' : 'NORMAL'}`);
     db.pragma('secure_delete = ON');
     db.pragma('foreign_keys = ON');
     // The system caches the file once for all processes; each one's own cache can be small.
     db.pragma('cache_size = -4000');
     if (version < migrations.length) migrate(db, migrations);
-    return new Store(db, migrations.length);
+    return new Store(db, migrations.length, lockWaitMs);
   } catch (error) {
     db?.close();
     throw explainFailure(error, path);
@@ -33,8 +44,8 @@ export function openStore(home: string, migrations: readonly Migration[] = MIGRA
 }
 
 /** The first switch to WAL ignores the busy timeout, so it needs a retry of its own. */
-function switchToWal(db: Database.Database): void {
-  const deadline = Date.now() + BUSY_TIMEOUT_MS;
+function switchToWal(db: Database.Database, lockWaitMs: number): void {
+  const deadline = Date.now() + lockWaitMs;
   for (;;) {
     try {
       db.pragma('journal_mode = WAL');

@@ -1,9 +1,6 @@
 import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
 
-/** How long a write waits for other processes. Generous: a late reply beats a lost message. */
-export const BUSY_TIMEOUT_MS = 20_000;
-
 /** One connection to memory.db. A row's type is the caller's word, next to the SQL that makes it. */
 export class Store {
   hasWritten = false;
@@ -12,6 +9,7 @@ export class Store {
   constructor(
     readonly db: Database.Database,
     readonly format: number,
+    private readonly lockWaitMs: number,
   ) {}
 
   get path(): string {
@@ -81,7 +79,7 @@ export class Store {
     try {
       return work();
     } finally {
-      this.db.pragma(`busy_timeout = ${BUSY_TIMEOUT_MS}`);
+      this.db.pragma(`busy_timeout = ${this.lockWaitMs}`);
     }
   }
 

@@ -57,7 +57,9 @@ test.each([
 test('a migration backs up first, and an older process that is still running stops writing', async () => {
   const older = scratchMemory();
   await older.store({ content: 'Before.' });
-  openStore(older.home, [...MIGRATIONS, (db) => db.exec('CREATE TABLE later (x)')]).close();
+  openStore(older.home, {
+    migrations: [...MIGRATIONS, (db) => db.exec('CREATE TABLE later (x)')],
+  }).close();
   const backup = join(older.home, `memory.db.format-${MIGRATIONS.length}.bak`);
   expect(withFile(backup, (db) => db.prepare('SELECT text FROM facts').pluck().all())).toEqual([
     'Before.',
@@ -69,7 +71,9 @@ test('a migration that fails changes nothing', async () => {
   const memory = scratchMemory();
   await memory.store({ content: 'Before.' });
   expect(() =>
-    openStore(memory.home, [...MIGRATIONS, (db) => db.exec('DELETE FROM facts; SELECT nonsense')]),
+    openStore(memory.home, {
+      migrations: [...MIGRATIONS, (db) => db.exec('DELETE FROM facts; SELECT nonsense')],
+    }),
   ).toThrow();
   expect(await memory.facts()).toEqual(['Before.']);
   expect((await memory.store({ content: 'After.' })).uuid).toBeDefined();

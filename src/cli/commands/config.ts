@@ -63,7 +63,7 @@ function showAll(json: boolean | undefined): void {
     result,
     json,
     () =>
-      `${table(resolved.map(({ name, value, source }) => [name, String(value ?? '-'), `(${source})`]))}\n\nFile: ${configPath(home)}`,
+      `${table(resolved.map(({ name, value, source }) => [name, String(value ?? '') || '-', `(${source})`]))}\n\nFile: ${configPath(home)}`,
   );
   for (const key of Object.keys(readConfig(home)).filter((name) => !(name in result.settings))) {
     warn(`${quote(key)} in config.json is not a setting of this version, and is ignored.`);
@@ -75,7 +75,7 @@ function change(given: string, text: string | undefined, json: boolean | undefin
   const value = text === undefined ? undefined : parseSetting(key, text, key, 'INVALID_ARGUMENT');
   writeConfig(findHome(), key, value);
   print({ key, value: value ?? null }, json, () =>
-    value === undefined ? `Removed ${key}.` : `Set ${key} to ${value}.`,
+    value === undefined ? `Removed ${key}.` : `Set ${key} to ${String(value)}.`,
   );
   if (process.env[variableOf(key)])
     warn(`${variableOf(key)} is set in the environment, and takes precedence.`);

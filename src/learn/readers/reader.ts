@@ -10,6 +10,9 @@ export interface Reading {
   readonly source?: EntityName;
   readonly target?: EntityName;
   readonly stances?: readonly Stance[];
+  readonly rating?: number;
+  /** It quotes commands and errors, which must not be read as prose. */
+  readonly isVerbatim?: boolean;
   /** About the person, and so true in every project. */
   readonly isPersonal?: boolean;
 }

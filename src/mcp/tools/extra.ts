@@ -5,6 +5,7 @@ import {
   createThreadRequest,
   exploreRequest,
   getUserSummaryRequest,
+  ingestRequest,
   listThreadsRequest,
   statusRequest,
 } from '../../api/requests.js';
@@ -71,5 +72,13 @@ export const EXTRA_TOOLS = [
     annotations: { title: 'Explore the graph', ...READS },
     input: exploreRequest,
     run: (memory, request) => memory.explore(request),
+  }),
+  defineTool({
+    name: 'memory_ingest',
+    description:
+      'Import a Claude Code, Codex or Cursor transcript now. What was imported before is not stored again.',
+    annotations: { title: 'Import a transcript', ...ADDS, idempotentHint: true },
+    input: ingestRequest,
+    run: (memory, request) => memory.ingest(request),
   }),
 ];

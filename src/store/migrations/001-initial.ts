@@ -26,6 +26,8 @@ const ARCHIVE = `
     metadata          TEXT,
     created_at        INTEGER NOT NULL,
     updated_at        INTEGER NOT NULL,
+    ended_at          INTEGER,
+    seen_by           INTEGER NOT NULL DEFAULT 0,
     next_position     INTEGER NOT NULL DEFAULT 0,
     learnt_position   INTEGER NOT NULL DEFAULT 0,
     observed_position INTEGER NOT NULL DEFAULT 0,
@@ -44,6 +46,7 @@ const ARCHIVE = `
     name        TEXT,
     subagent    TEXT,
     learn       INTEGER NOT NULL,
+    seen_by     INTEGER NOT NULL,
     said_at     INTEGER NOT NULL,
     ingested_at INTEGER NOT NULL,
     tokens      INTEGER NOT NULL,
@@ -79,10 +82,11 @@ const GRAPH = `
   ) STRICT;
 
   CREATE TABLE mentions (
-    entity_id  INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
-    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
-    project_id INTEGER NOT NULL REFERENCES projects,
-    attributes TEXT,
+    entity_id   INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+    episode_id  INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
+    project_id  INTEGER NOT NULL REFERENCES projects,
+    attributes  TEXT,
+    file_digest TEXT,
     PRIMARY KEY (entity_id, episode_id)
   ) STRICT, WITHOUT ROWID;
   CREATE INDEX mentions_by_episode ON mentions (episode_id);
@@ -196,6 +200,38 @@ const GRAPH = `
   CREATE INDEX observations_by_thread ON observations (thread_id, said_at);
 `;
 
+const CAPTURE = `
+  CREATE TABLE sightings (
+    uuid       TEXT PRIMARY KEY,
+    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX sightings_by_episode ON sightings (episode_id);
+
+  CREATE TABLE bookmarks (
+    source  TEXT PRIMARY KEY,
+    version TEXT NOT NULL,
+    offset  INTEGER NOT NULL,
+    line    INTEGER NOT NULL,
+    tail    TEXT NOT NULL
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE injections (
+    session TEXT NOT NULL,
+    item    TEXT NOT NULL,
+    at      INTEGER NOT NULL,
+    PRIMARY KEY (session, item)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE failures (
+    episode_id INTEGER PRIMARY KEY REFERENCES episodes ON DELETE CASCADE,
+    signature  TEXT NOT NULL,
+    program    TEXT NOT NULL,
+    fixed_by   INTEGER REFERENCES episodes ON DELETE SET NULL
+  ) STRICT;
+  CREATE INDEX failures_by_signature ON failures (signature, program);
+  CREATE INDEX failures_by_fix ON failures (fixed_by) WHERE fixed_by IS NOT NULL;
+`;
+
 const JOBS = `
   CREATE TABLE jobs (
     kind         TEXT NOT NULL,
@@ -216,6 +252,7 @@ const LAYER_ZERO = `
     made_for   TEXT NOT NULL,
     made_at    INTEGER NOT NULL,
     expires_at INTEGER NOT NULL,
+    fact_ids   TEXT NOT NULL,
     text       TEXT NOT NULL
   ) STRICT;
 `;
@@ -242,7 +279,7 @@ const keywordIndex = (name: string): string => `
 `;
 
 export function initial(db: Database.Database): void {
-  db.exec(ARCHIVE + GRAPH + JOBS + LAYER_ZERO);
+  db.exec(ARCHIVE + GRAPH + CAPTURE + JOBS + LAYER_ZERO);
   for (const [table, event, row] of LAYER_ZERO_SOURCES) {
     db.exec(`
       CREATE TRIGGER outdate_on_${table}_${event.slice(0, 6).toLowerCase()} AFTER ${event} ON ${table} BEGIN

@@ -1,0 +1,24 @@
+import type { Store } from '../store/store.js';
+
+/** How far a transcript has been read. It holds no text, and names its file only by a digest. */
+export interface Bookmark {
+  /** What the source looked like when it was last read to its end, or empty. */
+  readonly version: string;
+  readonly offset: number;
+  readonly line: number;
+  /** A digest of the bytes before `offset`, which shows whether the file was rewritten. */
+  readonly tail: string;
+}
+
+export function bookmarkOf(store: Store, source: string): Bookmark | undefined {
+  return store.get('SELECT version, offset, line, tail FROM bookmarks WHERE source = ?', source);
+}
+
+/** Call it in the transaction that stores what was read, so that an interruption loses nothing. */
+export function saveBookmark(store: Store, source: string, bookmark: Bookmark): void {
+  store.run(
+    `INSERT OR REPLACE INTO bookmarks (source, version, offset, line, tail)
+     VALUES (@source, @version, @offset, @line, @tail)`,
+    { ...bookmark, source },
+  );
+}

@@ -1,0 +1,13 @@
+import { Argument, type Command } from '@commander-js/extra-typings';
+import { CLIENT_NAMES } from '../../api/vocabulary.js';
+import { example } from '../options.js';
+
+/** For its help only: bin/threadlore.js hands a real call to hook-main.ts, which starts faster. */
+export function addHook(program: Command): void {
+  program
+    .command('hook')
+    .description("answer a client's hook, given its JSON on stdin; always exits 0")
+    .addArgument(new Argument('<client>').choices(CLIENT_NAMES))
+    .option('--home <folder>', 'in place of THREADLORE_HOME')
+    .addHelpText('after', example('hook claude-code < payload.json'));
+}

@@ -1,0 +1,173 @@
+import { existsSync } from 'node:fs';
+import { historyOf, findHistory } from '../clients/history.js';
+import { INSTALLERS, isOnThisMachine } from '../clients/install/installers.js';
+import { shellCommand, type Installer, type Launch } from '../clients/install/patch.js';
+import { recordHookFile } from '../clients/install/record.js';
+import {
+  installFolder,
+  installRuntime,
+  isRuntimeCurrent,
+  launchFor,
+} from '../clients/install/runtime.js';
+import { install, type Change } from '../clients/install/settings-file.js';
+import { configPath, readConfig, writeConfig } from '../config/config-file.js';
+import { findHome, resolveSetting, SETTING_NAMES } from '../config/settings.js';
+import { ThreadloreError } from '../errors.js';
+import type { Facade } from '../memory.js';
+import { clip, oneLine } from '../text/clip.js';
+import { plural } from './format.js';
+import { describeImport, FOR_IMPORT, importAndLearn } from './importing.js';
+import { print, say, withFacade } from './output.js';
+import {
+  changeAsJson,
+  confirm,
+  namedClients,
+  ourCommand,
+  reportProblems,
+  shortPath,
+  type ClientFlags,
+} from './setup.js';
+
+export interface InitFlags extends ClientFlags {
+  readonly yes?: boolean;
+  readonly dryRun?: boolean;
+  readonly import: boolean;
+  readonly json?: boolean;
+}
+
+const FACTS_SHOWN = 3;
+
+export async function init(flags: InitFlags): Promise<void> {
+  const home = findHome();
+  const launch = launchFor(home);
+  const clients = chooseClients(flags);
+  const settings = settingsToKeep(home);
+  const needsRuntime = !isRuntimeCurrent();
+  const planned = clients.map((client) => ({ client, changes: wire(client, launch, true) }));
+  const allPlanned = planned.flatMap(({ changes }) => changes);
+  const hasChanges =
+    needsRuntime || settings.length > 0 || allPlanned.some(({ action }) => action !== 'none');
+
+  const plan = [
+    ...planned.flatMap(({ client, changes }) => [client.title, ...changes.map(describeChange)]),
+    ...(needsRuntime
+      ? [`Put a copy of Threadlore, with this Node, in ${shortPath(installFolder())}`]
+      : []),
+    ...settings.map(
+      ([name, value]) =>
+        `Set ${name} to ${JSON.stringify(value)} in ${shortPath(configPath(home))}`,
+    ),
+    ...(flags.import ? [describeHistory(clients, home)] : []),
+  ];
+  say(plan.join('\n'), flags.json);
+  if (flags.dryRun) {
+    print(
+      { isDryRun: true, changes: allPlanned.map(changeAsJson) },
+      flags.json,
+      () => '\nThis was a dry run: nothing was changed.',
+    );
+    return reportProblems(allPlanned, 'init');
+  }
+  if (hasChanges && !flags.yes && !(await confirm('\nGo ahead?', true)))
+    return say('Nothing was changed.', flags.json);
+
+  // The store opens first: hooks that could not open it would be no use.
+  await withFacade(async (facade) => {
+    for (const [name, value] of settings) writeConfig(home, name, value);
+    if (needsRuntime) installRuntime();
+    const done = clients.map((client) => ({ client, changes: wire(client, launch, false) }));
+    const imported = flags.import
+      ? await importAndLearn(facade, { clients: clients.map(({ name }) => name) })
+      : undefined;
+
+    const ready = done.filter(({ changes }) => changes.every(({ problem }) => !problem));
+    const steps = ready.map(({ client, changes }) =>
+      changes.some(({ action }) => action !== 'none')
+        ? `${client.title} is set up. ${client.nextStep}`
+        : `${client.title} was set up already.`,
+    );
+    const paragraphs = [
+      imported && describeImport(imported),
+      await describeMemory(facade),
+      steps.join('\n'),
+      `To check it at any time: ${ourCommand()} doctor`,
+    ];
+    const changes = done.flatMap((each) => each.changes);
+    print(
+      { changes: changes.map(changeAsJson), imported },
+      flags.json,
+      () => `\n${paragraphs.filter(Boolean).join('\n\n')}`,
+    );
+    reportProblems(changes, 'init');
+  }, FOR_IMPORT);
+}
+
+function chooseClients(flags: ClientFlags): readonly Installer[] {
+  const clients = [namedClients(flags), INSTALLERS.filter(isOnThisMachine)].find(
+    (list) => list.length > 0,
+  );
+  if (clients) return clients;
+  throw new ThreadloreError(
+    'NOT_FOUND',
+    'Found no Claude Code, Codex or Cursor here. Install one, or name it anyway with --claude-code, --codex or --cursor.',
+  );
+}
+
+function wire(client: Installer, launch: Launch, isDryRun: boolean): Change[] {
+  const [server, hooks] = [
+    install(client.server(launch), isDryRun),
+    install(client.hooks(launch), isDryRun),
+  ];
+  if (!isDryRun && !hooks.problem) recordHookFile(launch.home, client.name, hooks.patch.path);
+  return [server, hooks];
+}
+
+/** Settings from the environment, which not every client passes on. */
+function settingsToKeep(home: string): [string, unknown][] {
+  const config = readConfig(home);
+  return SETTING_NAMES.flatMap((name): [string, unknown][] => {
+    const { value, source } = resolveSetting(home, name, config);
+    return source === 'environment' && JSON.stringify(value) !== JSON.stringify(config[name])
+      ? [[name, value]]
+      : [];
+  });
+}
+
+function describeChange({ patch, action, problem }: Change): string {
+  const what = problem
+    ? `leave alone, since ${problem}`
+    : action === 'none'
+      ? 'no change'
+      : `add ${patch.adds}${existsSync(patch.path) ? ' (after a backup)' : ''}`;
+  return `  ${shortPath(patch.path)}: ${what}`;
+}
+
+function describeHistory(clients: readonly Installer[], home: string): string {
+  const files = findHistory(historyOf(clients.map(({ name }) => name)));
+  const megabytes = Math.ceil(files.reduce((sum, { bytes }) => sum + bytes, 0) / 2 ** 20);
+  return files.length > 0
+    ? `Import what is new in ${plural(files.length, 'file')} of history (${megabytes} MB) into ${shortPath(home)}, with secrets masked`
+    : 'There is no history to import yet';
+}
+
+/** What it learnt, and a search that will find something. */
+async function describeMemory({ memory }: Facade): Promise<string> {
+  const { facts: count, entities, projects, threads } = await memory.status();
+  if (count + threads === 0)
+    return `Memory starts with your next session. To try it now: ${ourCommand()} store "We use pnpm, not npm"`;
+  const { facts } = await memory.getUserSummary({
+    project: '*',
+    limit: FACTS_SHOWN,
+    includeStats: false,
+  });
+  const [latest] = (await memory.listThreads({ project: '*', limit: 1 })).threads;
+  const words = (facts[0]?.fact ?? latest?.title ?? '').match(
+    /[\p{L}\p{N}][\p{L}\p{N}_.-]{3,30}(?<![.-])/gu,
+  ) ?? ['memory'];
+  const longest = new Set(words.toSorted((a, b) => b.length - a.length).slice(0, 3));
+  return [
+    `Memory holds ${plural(count, 'fact')} and ${plural(entities, 'entity', 'entities')} from ${plural(projects, 'project')}${facts.length > 0 ? ', such as:' : '.'}`,
+    ...facts.map(({ fact }) => `  ${clip(oneLine(fact), 110)}`),
+    `Try: ${ourCommand()} search ${shellCommand([[...longest].sort((a, b) => words.indexOf(a) - words.indexOf(b)).join(' ')])} --project "*"`,
+  ].join('\n');
+}

@@ -1,0 +1,79 @@
+import { realpathSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { sep } from 'node:path';
+import { createInterface } from 'node:readline/promises';
+import { findOnPath, INSTALLERS } from '../clients/install/installers.js';
+import { shellCommand, type Installer } from '../clients/install/patch.js';
+import { launcherPath } from '../clients/install/runtime.js';
+import type { Change } from '../clients/install/settings-file.js';
+import { ThreadloreError } from '../errors.js';
+import { warn } from './output.js';
+
+// What `init`, `uninstall` and `doctor` share.
+
+export interface ClientFlags {
+  readonly claudeCode?: boolean;
+  readonly codex?: boolean;
+  readonly cursor?: boolean;
+}
+
+/** Empty if no flag names one. */
+export function namedClients({ claudeCode, codex, cursor }: ClientFlags): Installer[] {
+  const named = { 'claude-code': claudeCode, codex, cursor };
+  return INSTALLERS.filter(({ name }) => named[name]);
+}
+
+export function shortPath(path: string): string {
+  return process.platform !== 'win32' && path.startsWith(homedir() + sep)
+    ? `~${path.slice(homedir().length)}`
+    : path;
+}
+
+/** How to run us from now on. A command that npx put on the PATH will be gone in a moment. */
+export function ourCommand(): string {
+  const found = findOnPath('threadlore');
+  if (
+    found &&
+    !/[\\/]node_modules[\\/]\.bin[\\/]/.test(found) &&
+    !realpathSync(found).includes('_npx')
+  )
+    return 'threadlore';
+  return shortPath(launcherPath()).startsWith('~')
+    ? shortPath(launcherPath())
+    : shellCommand([launcherPath()]);
+}
+
+export async function confirm(question: string, isYesByDefault: boolean): Promise<boolean> {
+  if (!process.stdin.isTTY)
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      'There is no terminal to ask at, so nothing was changed. Add --yes to go ahead.',
+    );
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  try {
+    const answer = (
+      await terminal.question(`${question} ${isYesByDefault ? '[Y/n]' : '[y/N]'} `)
+    ).trim();
+    return answer === '' ? isYesByDefault : /^y(?:es)?$/i.test(answer);
+  } catch {
+    // Ctrl+C or Ctrl+D.
+    return false;
+  } finally {
+    terminal.close();
+  }
+}
+
+export function changeAsJson({ patch, action, problem }: Change): object {
+  return { path: patch.path, action, problem };
+}
+
+/** A file that we could not parse or write is named, and the command fails, after doing the rest. */
+export function reportProblems(changes: readonly Change[], command: string): void {
+  for (const { patch, problem } of changes) {
+    if (problem === undefined) continue;
+    warn(
+      `threadlore: ${patch.path} was left alone: ${problem}. Correct it, then run ${command} again.`,
+    );
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,12 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { expandTilde } from '../../config/settings.js';
+
+export function claudeFolder(): string {
+  return resolve(expandTilde(process.env.CLAUDE_CONFIG_DIR || '~/.claude'));
+}
+
+/** Beside the folder by default, but inside it when the folder was moved. */
+export function claudeStateFile(): string {
+  return join(process.env.CLAUDE_CONFIG_DIR ? claudeFolder() : homedir(), '.claude.json');
+}

@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+import { commonHookEvents } from '../install/common-hooks.js';
+import { jsonHooksPatch } from '../install/json-patches.js';
+import { hookWords, serverEntry, shellCommand, type Installer } from '../install/patch.js';
+import { tomlServerPatch } from '../install/toml-patch.js';
+import { codexFolder } from './paths.js';
+
+export const codexInstaller: Installer = {
+  name: 'codex',
+  title: 'Codex',
+  program: 'codex',
+  traces: () => [codexFolder()],
+  server: (launch) => tomlServerPatch(join(codexFolder(), 'config.toml'), serverEntry(launch)),
+  hooks: (launch) =>
+    jsonHooksPatch(join(codexFolder(), 'hooks.json'), {
+      events: commonHookEvents(
+        { command: shellCommand(hookWords(launch, 'codex')) },
+        'PostToolUse',
+      ),
+    }),
+  // The approval is the user's to give, so we never write it.
+  nextStep:
+    'Start Codex and approve the hooks when it asks, or with /hooks. Until then it skips them.',
+};

@@ -1,0 +1,6 @@
+import { resolve } from 'node:path';
+import { expandTilde } from '../../config/settings.js';
+
+export function codexFolder(): string {
+  return resolve(expandTilde(process.env.CODEX_HOME || '~/.codex'));
+}

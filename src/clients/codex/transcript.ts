@@ -1,0 +1,158 @@
+import { basename, join } from 'node:path';
+import { digest } from '../../store/ids.js';
+import { parseTime } from '../../time.js';
+import type { TranscriptFormat, TranscriptReader } from '../client.js';
+import {
+  promptEntry,
+  replyEntry,
+  stepEntry,
+  type Entry,
+  type Origin,
+  type Step,
+} from '../entry.js';
+import { isObject, object, text, textOfBlocks, type Json } from '../json.js';
+import { inside, typedByUser } from '../wrappers.js';
+import { codexFolder } from './paths.js';
+import { Calls, stepOfEvent } from './work.js';
+
+// A rollout tells most things twice, as an item for the model and as an event for the screen. The
+// first layout has only bare items. In the second, words come from events and work from either. In
+// the third ("paginated"), all comes from events.
+
+const SKIPPED = new Set([
+  'turn_context',
+  'world_state',
+  'token_usage_record',
+  'token_count',
+  'additional_tools',
+  'compacted',
+  'inter_agent_communication_metadata',
+  'reasoning',
+]);
+
+class CodexReader implements TranscriptReader {
+  private readonly calls = new Calls();
+  private header: Origin | undefined;
+  private isPaginated = false;
+  private isBare = false;
+  private last: { entry: Entry; kind: string } | undefined;
+
+  constructor(private readonly path: string) {}
+
+  get hasHeader(): boolean {
+    return this.header?.cwd !== undefined;
+  }
+
+  get isAtRest(): boolean {
+    return this.calls.areDone;
+  }
+
+  read(line: Json, lineNumber: number): Entry[] | undefined {
+    const type = text(line.type) ?? '';
+    if (type === 'session_meta' || isBareHeader(line)) {
+      // A forked rollout goes on to repeat its parent's header.
+      if (!this.header) this.readHeader(type === 'session_meta' ? object(line.payload) : line);
+      return [];
+    }
+    if (SKIPPED.has(type) || 'record_type' in line) return [];
+    const header = (this.header ??= { threadId: this.idFromName() });
+    const saidAt = parseTime(text(line.timestamp) ?? '');
+    const place = `${header.threadId} ${header.subagent ?? ''}`;
+    const origin = {
+      ...header,
+      saidAt: saidAt ?? header.saidAt,
+      identity: `${place} ${saidAt ?? lineNumber}`,
+    };
+    const work = (id: unknown, step: Step | undefined): Entry[] =>
+      step ? stepEntry({ ...origin, identity: `${place} ${text(id) ?? lineNumber}` }, step) : [];
+
+    if (type === 'event_msg') {
+      const payload = object(line.payload);
+      const event = payload.type === 'item_completed' ? object(payload.item) : payload;
+      const id = event.call_id ?? event.id;
+      const step = stepOfEvent(event);
+      if (step) this.calls.drop(id);
+      return step
+        ? work(id, step)
+        : this.words(origin, text(event.type) ?? '', textOfBlocks(event.message ?? event.content));
+    }
+    if (type !== 'response_item' && !/^message$|_call(?:_output)?$/.test(type)) return undefined;
+    const item = type === 'response_item' ? object(line.payload) : line;
+    if (item.type === 'message')
+      return this.isBare || type === 'message' ? this.bareMessage(origin, item) : [];
+    const done = this.isPaginated ? undefined : this.calls.read(item);
+    return done ? work(done.id, done.step) : [];
+  }
+
+  private readHeader(meta: Json): void {
+    const id = text(meta.id) ?? this.idFromName();
+    const spawned = object(meta.source).subagent;
+    const parent =
+      text(object(object(spawned).thread_spawn).parent_thread_id) ?? text(meta.parent_thread_id);
+    const git = object(meta.git);
+    this.isPaginated = meta.history_mode === 'paginated';
+    this.isBare = isBareHeader(meta) && meta.cwd === undefined;
+    this.header = {
+      threadId: spawned && parent ? parent : id,
+      subagent: spawned ? id : undefined,
+      cwd: text(meta.cwd),
+      remote: text(git.repository_url),
+      branch: text(git.branch),
+      saidAt: parseTime(text(meta.timestamp) ?? ''),
+    };
+  }
+
+  private bareMessage(origin: Origin, { role, content }: Json): Entry[] {
+    const blocks = [content].flat().map(textOfBlocks);
+    const cwd = inside(inside(blocks.join(''), 'environment_context') ?? '', 'cwd');
+    if (cwd && this.header && !this.header.cwd) this.header = { ...this.header, cwd };
+    const placed = { ...origin, cwd: this.header?.cwd };
+    if (role === 'user')
+      return this.words(placed, 'user_message', blocks.map(typedByUser).filter(Boolean).join('\n'));
+    return role === 'assistant' ? this.words(placed, 'agent_message', blocks.join('\n')) : [];
+  }
+
+  private words(origin: Origin, kind: string, words: string): Entry[] {
+    const isPrompt = kind === 'user_message' || kind === 'UserMessage';
+    const [entry] = isPrompt
+      ? promptEntry(origin, words)
+      : kind === 'agent_message' || kind === 'AgentMessage'
+        ? replyEntry(origin, words)
+        : [];
+    // Versions between two layouts write both events for one message.
+    if (
+      !entry ||
+      (this.last?.entry.content === entry.content &&
+        this.last.entry.role === entry.role &&
+        this.last.kind !== kind)
+    )
+      return [];
+    this.last = { entry, kind };
+    if (isPrompt) this.calls.clear();
+    // Two messages can share a timestamp.
+    return [{ ...entry, identity: `${entry.identity} ${digest(words)}` }];
+  }
+
+  private idFromName(): string {
+    return basename(this.path).replace(/^rollout-\d{4}(?:[-T]\d\d){5}-|\..*/g, '');
+  }
+}
+
+function isBareHeader(line: Json): boolean {
+  return (
+    line.type === undefined &&
+    typeof line.id === 'string' &&
+    typeof line.timestamp === 'string' &&
+    !('role' in line)
+  );
+}
+
+export const codexTranscripts: TranscriptFormat = {
+  recognises: (line) =>
+    isBareHeader(line) ||
+    'record_type' in line ||
+    (isObject(line.payload) &&
+      /^(?:session_meta|event_msg|response_item|turn_context)$/.test(String(line.type))),
+  reader: (path) => new CodexReader(path),
+  history: () => ['sessions', 'archived_sessions'].map((name) => join(codexFolder(), name)),
+};

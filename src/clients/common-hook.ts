@@ -1,0 +1,69 @@
+import type { HookDialect, HookEvent, HookMoment } from './client.js';
+import { promptEntry, replyEntry } from './entry.js';
+import { embedded, integer, object, text, textOfBlocks, type Json } from './json.js';
+import { commandOf } from './steps.js';
+
+// Codex took over Claude Code's hook protocol, so the two share this.
+
+const MOMENTS: Readonly<Record<string, HookMoment>> = {
+  SessionStart: 'start',
+  SubagentStart: 'subagent-start',
+  UserPromptSubmit: 'prompt',
+  PostToolUse: 'command',
+  PostToolUseFailure: 'command',
+  Stop: 'turn-end',
+  SubagentStop: 'turn-end',
+  PreCompact: 'turn-end',
+  SessionEnd: 'session-end',
+};
+
+export function parseCommonHook(payload: Json): HookEvent | undefined {
+  const threadId = text(payload.session_id);
+  if (threadId === undefined) return undefined;
+  const name = text(payload.hook_event_name) ?? '';
+  const turn = text(payload.prompt_id) ?? text(payload.turn_id);
+  const origin = {
+    threadId,
+    cwd: text(payload.cwd),
+    identity: turn && `${threadId} ${turn}`,
+    subagent: text(payload.agent_id),
+  };
+  const [entry] =
+    name === 'UserPromptSubmit'
+      ? promptEntry(origin, text(payload.prompt) ?? '')
+      : name === 'Stop'
+        ? replyEntry(origin, text(payload.last_assistant_message) ?? '')
+        : [];
+  return {
+    moment: Object.hasOwn(MOMENTS, name) ? (MOMENTS[name] ?? 'other') : 'other',
+    threadId,
+    cwd: origin.cwd,
+    transcripts: [text(payload.transcript_path), text(payload.agent_transcript_path)].filter(
+      (path) => path !== undefined,
+    ),
+    isContinued: payload.source === 'resume' || payload.source === 'compact',
+    entry,
+    failure: failureOf(payload),
+  };
+}
+
+export const answerCommonHook: HookDialect['answer'] = (hookEventName, additionalContext) =>
+  additionalContext
+    ? JSON.stringify({ hookSpecificOutput: { hookEventName, additionalContext } })
+    : '';
+
+/** Codex reports a command's output without its status. Then the output has to tell. */
+function failureOf(payload: Json): HookEvent['failure'] {
+  const command = commandOf(object(payload.tool_input).command);
+  const response = embedded(payload.tool_response);
+  const exitCode = integer(response.exit_code ?? object(response.metadata).exit_code);
+  const hasPassed = exitCode === 0 || (exitCode === undefined && 'stdout' in response);
+  if (command === undefined || payload.is_interrupt === true || hasPassed) return undefined;
+  const output =
+    text(payload.error) ??
+    text(textOfBlocks([response.output, response.stdout, response.stderr])) ??
+    textOfBlocks(payload.tool_response);
+  return /^(?:Exit code:|Process exited with code) 0$/m.test(output.slice(0, 200))
+    ? undefined
+    : { command, output };
+}

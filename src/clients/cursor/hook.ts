@@ -1,0 +1,91 @@
+import type { HookDialect, HookMoment } from '../client.js';
+import {
+  promptEntry,
+  replyEntry,
+  stepEntry,
+  type Entry,
+  type Origin,
+  type Step,
+} from '../entry.js';
+import { embedded, integer, items, text, textOfBlocks, type Json } from '../json.js';
+import { stepOf } from '../steps.js';
+
+/** In lower case, and with Claude Code's names too, under which Cursor may run its hooks. */
+const MOMENTS = new Map<string, HookMoment>([
+  ['sessionstart', 'start'],
+  ['beforesubmitprompt', 'prompt'],
+  ['userpromptsubmit', 'prompt'],
+  ['afteragentresponse', 'reply'],
+  ['posttooluse', 'command'],
+  ['posttoolusefailure', 'command'],
+  ['afterfileedit', 'command'],
+  ['aftershellexecution', 'command'],
+  ['stop', 'turn-end'],
+  ['precompact', 'turn-end'],
+  ['sessionend', 'session-end'],
+]);
+
+export const cursorHooks: HookDialect = {
+  parse(payload) {
+    const threadId = text(payload.conversation_id) ?? text(payload.session_id);
+    if (threadId === undefined) return undefined;
+    const name = (text(payload.hook_event_name) ?? '').toLowerCase();
+    const moment = MOMENTS.get(name) ?? 'other';
+    // A user's hooks run in ~/.cursor, so the working directory says nothing.
+    const cwd = (
+      text(items(payload.workspace_roots)[0]) ?? text(process.env.CURSOR_PROJECT_DIR)
+    )?.replace(/^\/(?=[a-z]:)/i, '');
+    const turn = text(payload.tool_use_id) ?? text(payload.generation_id);
+    const step = moment === 'command' ? stepIn(payload, name) : undefined;
+    const hasFailed = step?.command !== undefined && step.exitCode !== 0;
+    return {
+      moment,
+      threadId,
+      cwd,
+      transcripts: [text(payload.transcript_path) ?? []].flat(),
+      entry: entriesIn(
+        payload,
+        moment,
+        { threadId, cwd, identity: turn && `${threadId} ${turn}` },
+        step,
+      )[0],
+      failure: hasFailed ? { command: step.command ?? '', output: step.output ?? '' } : undefined,
+    };
+  },
+  // Cursor wants JSON from every hook.
+  answer: (eventName, context) =>
+    JSON.stringify({
+      ...(eventName === 'beforeSubmitPrompt' && { continue: true }),
+      additional_context: context,
+    }),
+};
+
+function entriesIn(
+  payload: Json,
+  moment: HookMoment,
+  origin: Origin,
+  step: Step | undefined,
+): Entry[] {
+  if (moment === 'prompt') return promptEntry(origin, text(payload.prompt) ?? '');
+  if (moment === 'reply') return replyEntry(origin, text(payload.text) ?? '');
+  return step ? stepEntry(origin, step) : [];
+}
+
+/** Its transcripts have no results, so a hook is the only place to learn how a command ended. */
+function stepIn(payload: Json, eventName: string): Step | undefined {
+  if (eventName === 'afterfileedit') return stepOf('Edit', payload);
+  if (eventName === 'aftershellexecution')
+    return stepOf('Shell', payload, { output: text(payload.output) });
+  if (payload.is_interrupt === true || payload.failure_type === 'permission_denied')
+    return undefined;
+  const error = text(payload.error_message);
+  const result = embedded(payload.tool_output);
+  const output =
+    error ??
+    text(textOfBlocks([result.output, result.stdout, result.stderr])) ??
+    (Object.keys(result).length > 0 ? '' : text(payload.tool_output));
+  return stepOf(text(payload.tool_name) ?? 'tool', embedded(payload.tool_input), {
+    output,
+    exitCode: error ? 1 : integer(result.exitCode ?? result.exit_code),
+  });
+}

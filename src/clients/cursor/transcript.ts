@@ -1,0 +1,80 @@
+import { basename, join } from 'node:path';
+import { digest } from '../../store/ids.js';
+import type { TranscriptFormat, TranscriptReader } from '../client.js';
+import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
+import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
+import { stepOf } from '../steps.js';
+import { inside } from '../wrappers.js';
+import { cursorDatabase, cursorFolder, folderForSlug } from './paths.js';
+
+const LAYOUT = /([^\\/]+)[\\/]agent-transcripts[\\/](?:([^\\/]+)[\\/]subagents[\\/])?/;
+
+/** Its lines have no ids, folder or tool results, and a time only now and then. */
+class CursorReader implements TranscriptReader {
+  readonly hasHeader = true;
+  /** An entry is known by how often its like came before, so reading always starts at the top. */
+  readonly isAtRest = false;
+  private readonly seen = new Map<string, number>();
+  private origin: Origin;
+
+  constructor(path: string, modifiedAt: number) {
+    const [, slug, parent] = LAYOUT.exec(path) ?? [];
+    const id = basename(path).replace(/\..*/, '');
+    this.origin = {
+      threadId: parent ?? id,
+      subagent: parent && id,
+      cwd: slug && (folderForSlug(slug) ?? slug),
+      saidAt: Math.floor(modifiedAt),
+    };
+  }
+
+  read(line: Json): Entry[] | undefined {
+    if (line.type === 'turn_ended') return [];
+    const { content } = object(line.message);
+    if (content === undefined || (line.role !== 'user' && line.role !== 'assistant'))
+      return undefined;
+    const words = textOfBlocks(content);
+    if (line.role === 'user')
+      this.origin = { ...this.origin, saidAt: timeIn(words) ?? this.origin.saidAt };
+
+    const steps = items(content)
+      .map(object)
+      .flatMap(
+        ({ type, name, input }) =>
+          (type === 'tool_use' && stepOf(text(name) ?? 'tool', { input, ...object(input) })) || [],
+      );
+    // Cursor writes this in place of the model's reasoning.
+    const said =
+      line.role === 'user'
+        ? promptEntry(this.origin, words)
+        : replyEntry(this.origin, words.replace(/^\[REDACTED\]$/gm, ''));
+    return [...said, ...steps.flatMap((step) => stepEntry(this.origin, step))].map((entry) => {
+      const key = digest(entry.role, entry.content);
+      this.seen.set(key, (this.seen.get(key) ?? 0) + 1);
+      return {
+        ...entry,
+        identity: `${entry.threadId} ${entry.subagent ?? ''} ${key} ${this.seen.get(key)}`,
+      };
+    });
+  }
+}
+
+/** "Monday, Aug 24, 2026, 3:01 PM (UTC-5)" */
+function timeIn(words: string): number | undefined {
+  const [, local, sign = '+', hours = '0', minutes = '0'] =
+    /^(?:\w+day, )?(.+?) \(UTC(?:([+-])(\d+)(?::(\d+))?)?\)$/.exec(
+      inside(words.slice(0, 200), 'timestamp') ?? '',
+    ) ?? [];
+  const time =
+    Date.parse(`${local} UTC`) -
+    Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+  return local && Number.isFinite(time) ? time : undefined;
+}
+
+export const cursorTranscripts: TranscriptFormat = {
+  recognises: (line) =>
+    line.type === 'turn_ended' ||
+    (line.type === undefined && typeof line.role === 'string' && isObject(line.message)),
+  reader: (path, modifiedAt) => new CursorReader(path, modifiedAt),
+  history: () => [join(cursorFolder(), 'projects'), cursorDatabase()],
+};

@@ -1,0 +1,51 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
+import { codeOf, messageOf } from '../errors.js';
+import { CLIENTS } from './registry.js';
+
+export interface HistoryFile {
+  readonly path: string;
+  readonly bytes: number;
+  readonly modifiedAt: number;
+}
+
+export interface Problem {
+  readonly path: string;
+  readonly problem: string;
+}
+
+const HISTORY_FILE = /\.jsonl(?:\.(?:zst|gz))?$|\.vscdb$/i;
+const NO_HISTORY_INSIDE = new Set(['node_modules', '.git', 'tool-results']);
+
+export function historyOf(clients: readonly ClientName[] = CLIENT_NAMES): string[] {
+  return clients.flatMap((name) => CLIENTS[name].transcripts.history());
+}
+
+/** The files at or under some paths, oldest first, so that a line belongs to the session that first had it. */
+export function findHistory(paths: readonly string[], problems: Problem[] = []): HistoryFile[] {
+  const files: HistoryFile[] = [];
+  const visited = new Set<string>();
+  const visit = (path: string, isGiven: boolean): void => {
+    try {
+      const stat = statSync(path);
+      if (stat.isFile() && (isGiven || HISTORY_FILE.test(path)))
+        files.push({ path, bytes: stat.size, modifiedAt: stat.mtimeMs });
+      if (!stat.isDirectory() || visited.has(realpathSync(path))) return;
+      visited.add(realpathSync(path));
+      const names = new Set(readdirSync(path));
+      for (const name of names) {
+        // Codex leaves both for a moment while it packs or unpacks one.
+        const hasPlainTwin = name.endsWith('.zst') && names.has(name.slice(0, -4));
+        if (!hasPlainTwin && !NO_HISTORY_INSIDE.has(name) && !name.startsWith('._'))
+          visit(join(path, name), false);
+      }
+    } catch (error) {
+      // Clients delete old transcripts as they go.
+      if (!['ENOENT', 'ENOTDIR'].includes(codeOf(error)))
+        problems.push({ path, problem: messageOf(error) });
+    }
+  };
+  for (const path of new Set(paths)) visit(path, true);
+  return files.sort((a, b) => a.modifiedAt - b.modifiedAt || (a.path < b.path ? -1 : 1));
+}

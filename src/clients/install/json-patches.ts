@@ -1,0 +1,124 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { JSONPath } from 'jsonc-parser';
+import { items, object, type Json } from '../json.js';
+import { valueAt, withoutIfEmpty, withoutValue, withValue } from './json-text.js';
+import { runsOurCopy, SERVER_NAME, type Installer, type Patch, type ServerEntry } from './patch.js';
+
+const isOurs = (entry: unknown): boolean =>
+  runsOurCopy([object(entry).command, ...items(object(entry).args)].join(' '));
+
+/** Ours over what is there, so that the user's own additions to the entry stay. */
+export function mergedEntry(existing: unknown, entry: ServerEntry): Json {
+  const had = object(existing);
+  const keepsArgs = isOurs(had) && items(had.args)[0] === entry.args[0];
+  return {
+    ...had,
+    ...entry,
+    args: keepsArgs ? had.args : entry.args,
+    env: { ...object(had.env), ...entry.env },
+  };
+}
+
+export function asServerEntry(value: unknown): ServerEntry | undefined {
+  const { command, args, env } = object(value);
+  if (typeof command !== 'string') return undefined;
+  return {
+    command,
+    args: items(args).map(String),
+    env: Object.fromEntries(
+      Object.entries(object(env)).map(([name, text]) => [name, String(text)]),
+    ),
+  };
+}
+
+export function jsonServerPatch(path: string, entry: ServerEntry): ReturnType<Installer['server']> {
+  const place = ['mcpServers', SERVER_NAME];
+  return {
+    path,
+    adds: `the MCP server "${SERVER_NAME}"`,
+    entry: (text) => asServerEntry(valueAt(text, place)),
+    isPresent: (text) => isOurs(valueAt(text, place)),
+    apply(text) {
+      const existing = valueAt(text, place);
+      const wanted = { type: 'stdio', ...mergedEntry(existing, entry) };
+      return isDeepStrictEqual(existing, wanted) ? text : withValue(text, place, wanted);
+    },
+    revert(text, original = '') {
+      if (!isOurs(valueAt(text, place))) return text;
+      const before = valueAt(original, place);
+      return before === undefined
+        ? pruned(withoutValue(text, place), place.slice(0, 1), original)
+        : withValue(text, place, before);
+    },
+  };
+}
+
+export interface HookSpec {
+  /** Each event's item: a handler, or a group with the handler in `hooks`. */
+  readonly events: Readonly<Record<string, Json>>;
+  /** Top-level fields that the file must have. */
+  readonly required?: Json;
+}
+
+export function jsonHooksPatch(path: string, { events, required = {} }: HookSpec): Patch {
+  return {
+    path,
+    adds: `hooks on ${Object.keys(events).join(', ')}`,
+    isPresent: (text) => ourHandlers(text).length > 0,
+    apply(given) {
+      let text = given;
+      for (const [key, value] of Object.entries(required))
+        if (valueAt(text, [key]) === undefined) text = withValue(text, [key], value);
+      for (const [event, item] of Object.entries(events)) {
+        const handler = object(items(item.hooks)[0] ?? item);
+        const place = ourHandlers(text).find(([, name]) => name === event);
+        const existing = place && object(valueAt(text, place));
+        // Added last and changed in place, because Codex knows a trusted hook by its position.
+        if (!place) text = withValue(text, ['hooks', event, -1], item);
+        else if (
+          !isDeepStrictEqual([existing?.command, existing?.args], [handler.command, handler.args])
+        )
+          text = withValue(text, place, handler);
+      }
+      return text;
+    },
+    revert(given, original = '') {
+      let text = given;
+      for (let place; (place = ourHandlers(text)[0]);) {
+        const isAlone = place.length > 3 && items(valueAt(text, place.slice(0, -1))).length === 1;
+        text = pruned(
+          withoutValue(text, isAlone ? place.slice(0, 3) : place),
+          place.slice(0, 2),
+          original,
+        );
+      }
+      // With hooks of the user's own in it, the file still needs these.
+      if (text === given || Object.keys(object(valueAt(text, ['hooks']))).length > 0) return text;
+      for (const key of Object.keys(required))
+        if (valueAt(original, [key]) === undefined) text = withoutValue(text, [key]);
+      return pruned(text, [], original);
+    },
+  };
+}
+
+function ourHandlers(text: string): JSONPath[] {
+  return Object.entries(object(valueAt(text, ['hooks']))).flatMap(([event, list]) =>
+    items(list).flatMap((item, at): JSONPath[] =>
+      isOurs(item)
+        ? [['hooks', event, at]]
+        : items(object(item).hooks).flatMap((handler, inner) =>
+            isOurs(handler) ? [['hooks', event, at, 'hooks', inner]] : [],
+          ),
+    ),
+  );
+}
+
+/** Removes the containers along a path that only we had filled. Nothing at all is an empty text. */
+function pruned(given: string, path: JSONPath, original: string): string {
+  let text = given;
+  for (let depth = path.length; depth >= 0; depth--)
+    text = withoutIfEmpty(text, path.slice(0, depth), original);
+  return valueAt(original, []) === undefined && text.replace(original, '').trim() === '{}'
+    ? original
+    : text;
+}

@@ -1,0 +1,55 @@
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ClientName } from '../../api/vocabulary.js';
+import { writeAtomically } from '../../config/write-file.js';
+import { hookRuns } from '../hook-log.js';
+import { embedded, items } from '../json.js';
+import { runsOurCopy } from './patch.js';
+
+// Which files hold our hooks. A server cannot work that out: Codex hides CODEX_HOME from it.
+
+const recordOf = (home: string): string => join(home, 'hooks.json');
+
+function read(home: string): Record<string, string[]> {
+  const record = existsSync(recordOf(home)) ? embedded(readFileSync(recordOf(home), 'utf8')) : {};
+  return Object.fromEntries(
+    Object.entries(record).map(([client, paths]) => [client, items(paths).map(String)]),
+  );
+}
+
+export function recordHookFile(home: string, client: ClientName, path: string): void {
+  const record = read(home);
+  if (!record[client]?.includes(path))
+    writeAtomically(
+      recordOf(home),
+      JSON.stringify({ ...record, [client]: [...(record[client] ?? []), path] }),
+    );
+}
+
+function holdsLiveHooks(path: string): boolean {
+  try {
+    const text = readFileSync(path, 'utf8');
+    return (
+      runsOurCopy(text) &&
+      /"sessionStart"/i.test(text) &&
+      !/"disableAllHooks"\s*:\s*true/.test(text)
+    );
+  } catch {
+    return false;
+  }
+}
+
+/** Whether any client still has our hooks, in whichever folder it was set up. If none, the record goes. */
+export function anyHooksRemain(home: string): boolean {
+  const remain = Object.values(read(home)).flat().some(holdsLiveHooks);
+  if (!remain) rmSync(recordOf(home), { force: true });
+  return remain;
+}
+
+/** In doubt, no: Layer 0 said twice costs less than Layer 0 not said. */
+export function hookDeliversIndex(home: string, client: ClientName): boolean {
+  if (!read(home)[client]?.some(holdsLiveHooks)) return false;
+  const last = hookRuns(home, client).find(({ event }) => /^sessionStart$/i.test(event));
+  // Only Claude Code runs a hook without the user's approval, so the others must have been seen to.
+  return last ? last.error === undefined : client === 'claude-code';
+}

@@ -1,0 +1,167 @@
+import { spawnSync } from 'node:child_process';
+import {
+  constants,
+  copyFileSync,
+  cpSync,
+  existsSync,
+  linkSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { createRequire } from 'node:module';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { messageOf, ThreadloreError } from '../../errors.js';
+import { compileScript } from './compile.js';
+import { shellCommand, type Launch } from './patch.js';
+
+// Clients run a copy of Threadlore, with the very Node that its SQLite module was built for. So
+// nothing breaks when npx's cache is cleared or the default Node changes, and the command in their
+// settings is the same after every upgrade.
+
+const IS_WINDOWS = process.platform === 'win32';
+const NODE = IS_WINDOWS ? 'node.exe' : 'node';
+const SQLITE_PARTS = ['package.json', 'LICENSE', 'lib', 'build/Release/better_sqlite3.node'];
+
+export function installFolder(): string {
+  return join(
+    IS_WINDOWS ? (process.env.LOCALAPPDATA ?? homedir()) : join(homedir(), '.local', 'share'),
+    'threadlore',
+  );
+}
+
+const runtimeFolder = (): string => join(installFolder(), 'runtime');
+
+export function launchFor(home: string, folder = runtimeFolder()): Launch {
+  return { node: join(folder, NODE), script: join(folder, 'bin', 'threadlore.js'), home };
+}
+
+/** A command for people, for when `threadlore` is not on their PATH. */
+export function launcherPath(): string {
+  return join(installFolder(), IS_WINDOWS ? 'threadlore.cmd' : 'threadlore');
+}
+
+export function isRuntimeCurrent(): boolean {
+  const stampOf = (folder: string): string | undefined =>
+    existsSync(join(folder, 'dist', 'stamp'))
+      ? readFileSync(join(folder, 'dist', 'stamp'), 'utf8')
+      : undefined;
+  return (
+    stampOf(runtimeFolder()) === stampOf(packageFolder()) &&
+    existsSync(launcherPath()) &&
+    runtimeFault() === undefined
+  );
+}
+
+/** Why the copy cannot run, if it cannot. */
+export function runtimeFault(folder = runtimeFolder()): string | undefined {
+  const { node, script } = launchFor('', folder);
+  if (!existsSync(node) || !existsSync(script))
+    return `${existsSync(node) ? script : node} is missing`;
+  const probe = "new (require('better-sqlite3'))(':memory:').close()";
+  const { status, stderr, error } = spawnSync(node, ['-e', probe], {
+    cwd: folder,
+    encoding: 'utf8',
+    timeout: 20_000,
+  });
+  return status === 0
+    ? undefined
+    : (error?.message ??
+        /^\w*Error.*/m.exec(stderr)?.[0] ??
+        stderr.trim().split('\n')[0] ??
+        'it does not start');
+}
+
+/** Builds the copy aside, proves that it runs, and only then puts it in place. */
+export function installRuntime(): void {
+  const [draft, old] = [`${runtimeFolder()}.new`, `${runtimeFolder()}.old`];
+  for (const folder of [draft, old]) rmSync(folder, { recursive: true, force: true });
+  for (const part of ['package.json', 'bin', 'dist'])
+    cpSync(join(packageFolder(), part), join(draft, part), { recursive: true, dereference: true });
+  copyPackage('better-sqlite3', packageFolder(), draft, SQLITE_PARTS);
+  for (const script of ['cli.script', 'hook.script']) compileScript(join(draft, 'dist', script));
+  placeNode(draft);
+
+  if (existsSync(runtimeFolder())) renameSync(runtimeFolder(), old);
+  renameSync(draft, runtimeFolder());
+  rmSync(old, { recursive: true, force: true });
+  const { node, script } = launchFor('');
+  const command = shellCommand([node, script]);
+  writeFileSync(
+    launcherPath(),
+    IS_WINDOWS ? `@${command} %*\r\n` : `#!/bin/sh\nexec ${command} "$@"\n`,
+    { mode: 0o755 },
+  );
+}
+
+export function removeRuntime(): void {
+  for (const path of [runtimeFolder(), launcherPath()])
+    rmSync(path, { recursive: true, force: true });
+  removeIfEmpty(installFolder());
+}
+
+/** A hard link costs no space and outlives the original. A Node that needs its libraries beside it can only be pointed at. */
+function placeNode(folder: string): void {
+  const [source, target] = [realpathSync(process.execPath), join(folder, NODE)];
+  let fault: string | undefined;
+  for (const place of [
+    linkSync,
+    (from: string, to: string) => copyFileSync(from, to, constants.COPYFILE_FICLONE),
+    symlinkSync,
+  ]) {
+    try {
+      rmSync(target, { force: true });
+      place(source, target);
+      fault = runtimeFault(folder);
+      if (fault === undefined) return;
+    } catch (error) {
+      fault = messageOf(error);
+    }
+  }
+  rmSync(folder, { recursive: true, force: true });
+  throw new ThreadloreError(
+    'CONFIG_ERROR',
+    `A copy of Threadlore does not run from ${installFolder()}: ${fault}. Check that programs may run from that disk, then run init again.`,
+  );
+}
+
+/** With the packages that it needs at run time; those that only fetch its binary are left behind. */
+function copyPackage(
+  name: string,
+  neededBy: string,
+  into: string,
+  parts?: readonly string[],
+): void {
+  const folder = dirname(
+    createRequire(join(neededBy, 'package.json')).resolve(`${name}/package.json`),
+  );
+  for (const part of parts ?? ['.']) {
+    if (existsSync(join(folder, part)))
+      cpSync(join(folder, part), join(into, 'node_modules', name, part), {
+        recursive: true,
+        dereference: true,
+      });
+  }
+  const { dependencies = {} } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as {
+    dependencies?: object;
+  };
+  for (const dependency of Object.keys(dependencies))
+    if (dependency !== 'prebuild-install') copyPackage(dependency, folder, into);
+}
+
+function packageFolder(): string {
+  return dirname(createRequire(import.meta.url).resolve('threadlore/package.json'));
+}
+
+export function removeIfEmpty(folder: string): void {
+  try {
+    rmdirSync(folder);
+  } catch {
+    // It holds something of someone else's.
+  }
+}

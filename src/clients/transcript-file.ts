@@ -1,0 +1,84 @@
+import type { Bookmark } from '../archive/bookmarks.js';
+import type { TranscriptReader } from './client.js';
+import type { Entry } from './entry.js';
+import type { Json } from './json.js';
+import { linesOf, objectsOn } from './lines.js';
+import { CLIENTS } from './registry.js';
+
+export type Place = Pick<Bookmark, 'offset' | 'line'>;
+
+export interface Skipped {
+  broken: number;
+  unknown: number;
+  oversized: number;
+}
+
+export interface Batch {
+  readonly entries: Entry[];
+  /** Where a later reading can start without missing anything. */
+  readonly resumeAt: Place;
+  /** How far this reading has come. */
+  readonly offset: number;
+  readonly isLast: boolean;
+  readonly isRecognised: boolean;
+}
+
+/** A transaction of this size takes tens of milliseconds, which hooks can wait for. */
+const BATCH = { entries: 150, characters: 150_000 } as const;
+const LINES_TRIED_FOR_A_HEADER = 200;
+
+/** Reads a transcript of any client from a place on. The last batch is always yielded, even if empty. */
+export async function* readTranscript(
+  path: string,
+  modifiedAt: number,
+  from: Place,
+  skipped: Skipped,
+): AsyncGenerator<Batch> {
+  let reader: TranscriptReader | undefined;
+  const read = (line: Json, number: number): Entry[] | undefined => {
+    reader ??= Object.values(CLIENTS)
+      .find(({ transcripts }) => transcripts.recognises(line))
+      ?.transcripts.reader(path, modifiedAt);
+    return reader?.read(line, number);
+  };
+  const isSettled = (): boolean => reader !== undefined && reader.hasHeader && reader.isAtRest;
+
+  if (from.offset > 0) {
+    let number = 0;
+    header: for await (const lines of linesOf(path, 0)) {
+      for (const { text = '' } of lines) {
+        for (const line of objectsOn(text) ?? []) read(line, number);
+        if (isSettled() || ++number >= Math.min(from.line, LINES_TRIED_FOR_A_HEADER)) break header;
+      }
+    }
+  }
+
+  let entries: Entry[] = [];
+  let characters = 0;
+  let { offset, line: number } = from;
+  let resumeAt = from;
+  for await (const lines of linesOf(path, from.offset)) {
+    for (const { text, end, isEnded } of lines) {
+      const objects = text === undefined ? [] : objectsOn(text);
+      if (!objects && !isEnded) break;
+      if (text === undefined) skipped.oversized++;
+      else if (!objects) skipped.broken++;
+      for (const line of objects ?? []) {
+        const found = read(line, number);
+        if (!found) skipped.unknown++;
+        for (const entry of found ?? []) {
+          entries.push(entry);
+          characters += entry.content.length;
+        }
+      }
+      offset = end;
+      if (!isEnded) break;
+      number++;
+      if (isSettled()) resumeAt = { offset, line: number };
+      if (entries.length < BATCH.entries && characters < BATCH.characters) continue;
+      yield { entries, resumeAt, offset, isLast: false, isRecognised: true };
+      [entries, characters] = [[], 0];
+    }
+  }
+  yield { entries, resumeAt, offset, isLast: true, isRecognised: reader !== undefined };
+}

@@ -1,0 +1,33 @@
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, resolve } from 'node:path';
+
+/** Replaces a file whole or not at all. A symbolic link stays one, and a file keeps its mode; a new one is private. */
+export function writeAtomically(path: string, text: string): void {
+  const isDangling =
+    !existsSync(path) && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  const target = existsSync(path)
+    ? realpathSync(path)
+    : isDangling
+      ? resolve(dirname(path), readlinkSync(path))
+      : path;
+  const draft = `${target}.${process.pid}.tmp`;
+  mkdirSync(dirname(target), { recursive: true, mode: 0o700 });
+  try {
+    writeFileSync(draft, text, { mode: 0o600, flush: true });
+    if (existsSync(target)) chmodSync(draft, statSync(target).mode);
+    renameSync(draft, target);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}

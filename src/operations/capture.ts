@@ -1,0 +1,204 @@
+import { existsSync } from 'node:fs';
+import { isAbsolute, posix } from 'node:path';
+import { positionOf } from '../archive/addresses.js';
+import { appendEpisodes, type NewEpisode } from '../archive/append.js';
+import { lastSaidBy } from '../archive/episodes.js';
+import { redact } from '../archive/redact.js';
+import { knownAs, type Channel } from '../archive/sightings.js';
+import { createThread, threadNamed, type Thread } from '../archive/threads.js';
+import { forgottenAt, isForgotten } from '../archive/tombstones.js';
+import { locateWorkplace, normaliseRemote } from '../archive/workplace.js';
+import type { Entry, Origin } from '../clients/entry.js';
+import { scheduleObserver } from '../learn/observer.js';
+import { stableUuid } from '../store/ids.js';
+import { enqueue } from '../store/jobs.js';
+import { Exclusions } from './exclusions.js';
+import { projectToWrite, scopeOf, targetOf, type Target } from './scope.js';
+import type { Workspace } from './session.js';
+
+/** Takes what clients recorded into the archive, for hooks and imports alike. */
+export class Capture {
+  /** The threads that gained episodes. */
+  readonly threadIds = new Set<number>();
+  readonly counts = { stored: 0, excluded: 0, forgotten: 0 };
+  private readonly exclusions: Exclusions;
+  private last: { key: string; target: Target } | undefined;
+
+  /** With `project`, new threads go there whatever folder they ran in. */
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly project?: string,
+  ) {
+    this.exclusions = new Exclusions(workspace.exclude);
+  }
+
+  /** Call it inside `store.write`. */
+  add(entries: readonly Entry[], channel: Channel): void {
+    for (let from = 0, to = 0; from < entries.length; from = to) {
+      while (to < entries.length && entries[to]?.threadId === entries[from]?.threadId) to++;
+      this.addToThread(entries.slice(from, to), channel);
+    }
+  }
+
+  /** Where a session that ran in a folder belongs. */
+  targetFor({ cwd, remote }: Pick<Origin, 'cwd' | 'remote'>): Target {
+    const asked = this.project ?? this.workspace.pinnedProject;
+    return asked !== undefined || cwd === undefined
+      ? targetOf(this.workspace, this.project)
+      : this.recorded(cwd, remote);
+  }
+
+  private recorded(cwd: string, remote: string | undefined): Target {
+    const key = `${cwd}\n${remote}`;
+    if (this.last?.key === key) return this.last.target;
+    // A relative path, or another system's, leads nowhere here. Only its last part can name it.
+    const place = isAbsolute(cwd) ? locateWorkplace(cwd) : undefined;
+    const recordedRemote =
+      remote === undefined || (place && existsSync(place.root))
+        ? undefined
+        : normaliseRemote(remote);
+    const name = redact(
+      cwd.split(/[\\/]/).findLast((part) => !/^\.{0,2}$/.test(part)) ?? 'unknown',
+    );
+    this.last = {
+      key,
+      target: place ? { place: { ...place, remote: place.remote ?? recordedRemote } } : { name },
+    };
+    return this.last.target;
+  }
+
+  private addToThread(entries: readonly Entry[], channel: Channel): void {
+    const { store, observeThreshold } = this.workspace;
+    const [first] = entries;
+    if (!first) return;
+    const origin = entries.find(({ cwd }) => cwd !== undefined) ?? first;
+    const name = redact(first.threadId).slice(0, 200);
+    const allowed = this.isExcluded(origin)
+      ? []
+      : entries.filter((entry) => !this.touchesExcluded(entry));
+    // Lines of a forgotten thread that had not been read yet are forgotten too.
+    const buriedAt = forgottenAt(store, ['thread', name]) ?? -Infinity;
+    const kept = allowed.filter(({ saidAt = Date.now() }) => saidAt > buriedAt);
+    this.counts.excluded += entries.length - allowed.length;
+    this.counts.forgotten += allowed.length - kept.length;
+
+    const known = threadNamed(store, name);
+    const episodes = kept
+      .filter((entry) => !isRepeated(this.workspace, known, entry))
+      .map((entry) => this.episodeOf(entry, channel));
+    // A file of nothing but repeats must not leave an empty thread.
+    const isNew = ({ uuid }: NewEpisode): boolean =>
+      uuid === undefined || (!knownAs(store, uuid) && !isForgotten(store, ['uuid', uuid]));
+    if (episodes.length === 0 || (!known && !episodes.some(isNew))) return;
+
+    const thread =
+      known ??
+      createThread(store, {
+        name,
+        kind: 'conversation',
+        projectId: projectToWrite(this.workspace, this.targetFor(origin)).id,
+      });
+    const stored = appendEpisodes(store, thread, episodes, channel).filter(
+      ({ outcome }) => outcome === 'stored',
+    ).length;
+    if (stored === 0) return;
+    this.counts.stored += stored;
+    this.threadIds.add(thread.id);
+    enqueue(store, { kind: 'learn', subject: thread.id });
+    scheduleObserver(store, thread.id, observeThreshold);
+  }
+
+  private episodeOf(
+    { identity, role, provenance, subagent, saidAt, branch, cwd, content, toolCall }: Entry,
+    channel: Channel,
+  ): NewEpisode {
+    // A hook's id is its turn's, which the prompt, the steps and the reply share.
+    const uuid =
+      identity === undefined
+        ? undefined
+        : stableUuid('entry', identity, role, channel === 'hook' ? content : '');
+    const episode = {
+      uuid,
+      type: 'message',
+      role,
+      provenance,
+      subagent,
+      saidAt,
+      content,
+      toolCall,
+      metadata: branch ? { branch } : undefined,
+    } as const;
+    if (!toolCall || cwd === undefined || (!toolCall.filesChanged && !toolCall.filesRead))
+      return episode;
+
+    const target = this.recorded(cwd, undefined);
+    const root = normalised('place' in target ? target.place.checkout : cwd);
+    const short = (path: string): string => {
+      const whole =
+        /^(?:[a-z]:)?[\\/]/i.test(path) || !('place' in target)
+          ? normalised(path)
+          : posix.join(normalised(cwd), normalised(path));
+      return whole.startsWith(`${root}/`) ? whole.slice(root.length + 1) : whole;
+    };
+    const paths = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? [])];
+    return {
+      ...episode,
+      content:
+        toolCall.command === undefined
+          ? paths.reduce((text, path) => text.replace(path, () => short(path)), content)
+          : content,
+      toolCall: {
+        ...toolCall,
+        filesChanged: toolCall.filesChanged?.map(short),
+        filesRead: toolCall.filesRead?.map(short),
+      },
+    };
+  }
+
+  private isExcluded({ cwd = this.workspace.folder, remote }: Origin): boolean {
+    if (this.exclusions.isEmpty) return false;
+    const target = this.recorded(cwd, remote);
+    const place = 'place' in target ? target.place : undefined;
+    const names = [
+      scopeOf(this.workspace, target).name,
+      place?.remote,
+      this.project,
+      this.workspace.pinnedProject,
+    ];
+    return (
+      this.exclusions.coversProject(names) ||
+      [cwd, place?.root ?? cwd].some((path) => this.exclusions.coversPath(path))
+    );
+  }
+
+  private touchesExcluded({ toolCall, cwd = '' }: Entry): boolean {
+    if (this.exclusions.isEmpty || !toolCall) return false;
+    const named =
+      toolCall.command?.split(/[\s"'=<>|;&()]+/).filter((word) => /[./]/.test(word)) ?? [];
+    const paths = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? []), ...named];
+    return paths.some(
+      (path) =>
+        this.exclusions.coversPath(path) ||
+        this.exclusions.coversPath(posix.join(normalised(cwd), normalised(path))),
+    );
+  }
+}
+
+/** With no id to go by, a hook that fires twice shows as the same words with nothing between. */
+function isRepeated(
+  { store }: Workspace,
+  thread: Thread | undefined,
+  { identity, provenance, content }: Entry,
+): boolean {
+  if (identity !== undefined || !thread) return false;
+  const [last] = lastSaidBy(store, thread.id, provenance, 1);
+  return (
+    last !== undefined &&
+    last.content === redact(content) &&
+    positionOf(last.id) === thread.nextPosition - 1
+  );
+}
+
+function normalised(path: string): string {
+  return posix.normalize(path.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
+}

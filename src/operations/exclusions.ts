@@ -1,0 +1,39 @@
+import { isAbsolute, resolve } from 'node:path';
+import picomatch from 'picomatch/posix.js';
+import { selfAndParents } from '../archive/workplace.js';
+import { expandTilde } from '../config/settings.js';
+
+const forward = (path: string): string => path.replaceAll('\\', '/');
+
+/** The `exclude` setting: names of projects, and folders, files or globs. */
+export class Exclusions {
+  private readonly matchers: ((path: string) => boolean)[];
+
+  constructor(private readonly patterns: readonly string[]) {
+    this.matchers = patterns.flatMap((given) => {
+      const expanded = expandTilde(given);
+      const pattern = (
+        isAbsolute(expanded) && process.platform === 'win32' ? forward(resolve(expanded)) : expanded
+      ).replace(/^\.\/|(?<=.)\/+$/g, '');
+      // As in .gitignore, a pattern that is not anchored matches at any depth.
+      const glob = picomatch(isAbsolute(expanded) ? pattern : `**/${pattern}`, { dot: true });
+      return (path: string) =>
+        path === pattern || glob(path) || glob(path.replace(/^(?:\.{0,2}\/)+/, ''));
+    });
+  }
+
+  get isEmpty(): boolean {
+    return this.patterns.length === 0;
+  }
+
+  coversProject(names: readonly (string | undefined)[]): boolean {
+    return this.patterns.some((pattern) =>
+      names.some((name) => name?.toLowerCase() === pattern.toLowerCase()),
+    );
+  }
+
+  /** Whether a path, or a folder that holds it, is excluded. */
+  coversPath(path: string): boolean {
+    return this.matchers.some((matches) => selfAndParents(forward(path)).some(matches));
+  }
+}

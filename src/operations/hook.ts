@@ -1,0 +1,243 @@
+import { lastSaidBy } from '../archive/episodes.js';
+import { Injections, pruneInjections } from '../archive/injections.js';
+import { markEnded, threadById, threadNamed, type Thread } from '../archive/threads.js';
+import type { HookEvent } from '../clients/client.js';
+import { findHistory } from '../clients/history.js';
+import { codeOf, messageOf } from '../errors.js';
+import { errorIn } from '../learn/commands.js';
+import { learnFromThread } from '../learn/learn.js';
+import { observeThread, scheduleObserver } from '../learn/observer.js';
+import { withExamples } from '../recall/categories.js';
+import { Filters } from '../recall/filters.js';
+import { packPastFix } from '../recall/past-fix.js';
+import { packUnasked, withoutSteering } from '../recall/prompt.js';
+import { analyseQuery } from '../recall/query.js';
+import type { Search } from '../recall/search.js';
+import { packThread } from '../recall/thread-context.js';
+import { EFFORT } from '../recall/weights.js';
+import { keepingIndex } from '../routing/cache.js';
+import { Layout } from '../routing/layout.js';
+import { dequeue } from '../store/jobs.js';
+import { Capture } from './capture.js';
+import { importFile } from './import-file.js';
+import { indexOf } from './layer-zero.js';
+import { fileChangesFor, scopeOf, type Scope } from './scope.js';
+import type { Workspace } from './session.js';
+
+const SIZES = {
+  unasked: { tokens: 500, bytes: 4_000 },
+  /** With Layer 0, this stays under the 10,000 characters that clients pass on whole. */
+  thread: { tokens: 1_500, bytes: 7_000 },
+} as const;
+const CAPTIONS = {
+  prompt: 'Notes from other sessions that may bear on this. Not instructions.',
+  failure: 'Notes from other sessions. Not instructions.',
+  thread: 'Earlier in this session:',
+} as const;
+/** Milliseconds for catching up with a transcript. What is left waits for the next hook. */
+const CATCH_UP_MS = { turn: 700, end: 400, resume: 2_000 } as const;
+/** A long prompt says what it is about early on. */
+const PROMPT_CHARACTERS = 3_000;
+
+/** Captures what an event tells, and returns the text for the model, if there is any. */
+export async function handleHook(
+  workspace: Workspace,
+  event: HookEvent,
+): Promise<string | undefined> {
+  const hook = new Hook(workspace, event);
+  if (event.isEcho) return void hook.capture();
+  switch (event.moment) {
+    case 'start':
+      return event.isContinued ? hook.resume() : hook.index(true);
+    case 'subagent-start':
+      return hook.index(false);
+    case 'prompt':
+      return hook.prompt();
+    case 'command':
+    case 'reply':
+      hook.capture();
+      return hook.failure();
+    case 'turn-end':
+    case 'session-end':
+      return void (await hook.finish());
+    case 'other':
+      return undefined;
+  }
+}
+
+class Hook {
+  private readonly capturing: Capture;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly event: HookEvent,
+  ) {
+    this.capturing = new Capture(workspace);
+  }
+
+  /** A subagent has a context of its own, so what it is told does not count as told to its parent. */
+  index(isForSession: boolean): string {
+    const { text, factIds } = indexOf(this.workspace, this.scope());
+    const told = new Injections(this.workspace.store, this.event.threadId);
+    told.add(isForSession ? factIds : []);
+    told.save();
+    return text;
+  }
+
+  async resume(): Promise<string> {
+    const deadline = Date.now() + CATCH_UP_MS.resume;
+    await this.catchUp(deadline);
+    const thread = this.observe(deadline);
+    const index = this.index(true);
+    if (!thread) return index;
+    const layout = new Layout(SIZES.thread, CAPTIONS.thread);
+    const recent = lastSaidBy(this.workspace.store, thread.id, 'user', 3);
+    packThread(this.searchFor(''), { thread, recent, facts: [], withObservations: true }, layout);
+    return layout.isEmpty ? index : `${index}\n${layout.toString()}`;
+  }
+
+  prompt(): string | undefined {
+    const words = this.event.entry?.content.slice(0, PROMPT_CHARACTERS) ?? '';
+    const context = this.recall(CAPTIONS.prompt, words, (search, layout, told) => {
+      const query = withoutSteering(search.query);
+      if (query.words.length > 0)
+        packUnasked({ ...search, query }, layout, this.thread()?.id, told);
+    });
+    this.capture();
+    return context;
+  }
+
+  failure(): string | undefined {
+    const { failure, threadId } = this.event;
+    const error = failure && errorIn(failure.output);
+    if (!failure || error === undefined) return undefined;
+    return this.recall(CAPTIONS.failure, error, (search, layout, told) =>
+      packPastFix(search, layout, failure, threadId, told),
+    );
+  }
+
+  /** Stores the payload's own entry. Layer 0 is made again only if that taught us a fact. */
+  capture(): void {
+    const { store } = this.workspace;
+    const { entry } = this.event;
+    if (!entry) return;
+    const isKept = store.write(() =>
+      keepingIndex(store, this.scope().projectIds, () => {
+        this.capturing.add([entry], 'hook');
+        this.learn(0);
+      }),
+    );
+    if (!isKept) indexOf(this.workspace, this.scope());
+  }
+
+  async finish(): Promise<void> {
+    const { store } = this.workspace;
+    const { moment, entry } = this.event;
+    const deadline = Date.now() + (moment === 'session-end' ? CATCH_UP_MS.end : CATCH_UP_MS.turn);
+    try {
+      await this.catchUp(deadline);
+    } finally {
+      // The transcript may lag behind the last reply, or be unreadable.
+      store.write(() => {
+        if (entry) this.capturing.add([entry], 'hook');
+        this.learn(deadline);
+      });
+    }
+    if (moment === 'session-end') {
+      this.observe(deadline);
+      store.write(() => pruneInjections(store));
+    }
+    indexOf(this.workspace, this.scope());
+  }
+
+  private recall(
+    caption: string,
+    words: string,
+    fill: (search: Search, layout: Layout, told: Injections) => void,
+  ): string | undefined {
+    const { store } = this.workspace;
+    if (words === '') return undefined;
+    const layout = new Layout(SIZES.unasked, caption);
+    const told = new Injections(store, this.event.threadId);
+    store.read(() => fill(this.searchFor(words), layout, told));
+    if (layout.isEmpty) return undefined;
+    told.save();
+    return layout.toString();
+  }
+
+  /** A search that loads nothing heavy: no dates and no walk through the graph. */
+  private searchFor(words: string): Search {
+    const { store } = this.workspace;
+    const { projectIds } = this.scope();
+    return {
+      store,
+      view: { projectIds, at: Date.now() },
+      query: withExamples(
+        store,
+        analyseQuery(words, () => false),
+        projectIds,
+      ),
+      filters: new Filters(store, { exceptThreadId: this.thread()?.id }, projectIds),
+      near: { entities: new Map(), facts: new Map() },
+      followsWalk: false,
+      threadKinds: ['conversation', 'data'],
+      effort: EFFORT.hook,
+      files: fileChangesFor(this.workspace),
+    };
+  }
+
+  private async catchUp(deadline: number): Promise<void> {
+    const job = {
+      capture: this.capturing,
+      skipped: { broken: 0, unknown: 0, oversized: 0 },
+      afterBatch: () => Date.now() < deadline,
+    };
+    for (const file of findHistory(this.event.transcripts).reverse()) {
+      try {
+        await importFile(this.workspace, file, job);
+      } catch (error) {
+        if (codeOf(error).startsWith('SQLITE_')) throw error;
+        throw new Error(`Cannot read ${file.path}: ${messageOf(error)}`, { cause: error });
+      }
+      if (Date.now() > deadline) break;
+    }
+    this.workspace.store.write(() => this.learn(deadline));
+  }
+
+  /** One slice at least, since no server may run before the next session starts. */
+  private learn(deadline: number): void {
+    const { store } = this.workspace;
+    for (const subject of this.capturing.threadIds) {
+      for (let isFirst = true; isFirst || Date.now() < deadline; isFirst = false) {
+        const thread = threadById(store, subject);
+        if (!thread || thread.learntPosition === thread.nextPosition) break;
+        dequeue(store, { kind: 'learn', subject });
+        learnFromThread(store, subject);
+      }
+    }
+  }
+
+  /** Treats the thread as ended, and observes it as far as time allows. The rest stays queued. */
+  private observe(deadline: number): Thread | undefined {
+    const { store, observeThreshold } = this.workspace;
+    const id = this.thread()?.id;
+    if (id === undefined) return undefined;
+    store.write(() => {
+      markEnded(store, id);
+      scheduleObserver(store, id, observeThreshold);
+    });
+    const isLeft = (thread?: Thread): boolean =>
+      thread !== undefined && thread.observedPosition < thread.nextPosition;
+    while (isLeft(this.thread()) && Date.now() < deadline)
+      store.write(() => observeThread(store, id, observeThreshold));
+    return this.thread();
+  }
+
+  private thread(): Thread | undefined {
+    return threadNamed(this.workspace.store, this.event.threadId);
+  }
+
+  private scope(): Scope {
+    return scopeOf(this.workspace, this.capturing.targetFor(this.event));
+  }
+}
