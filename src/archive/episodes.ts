@@ -195,3 +195,14 @@ export function firstSaidBy(
     provenance,
   )[0];
 }
+
+/** The files that a thread's last edits changed, the latest first. */
+export function filesLastChanged(store: Store, threadId: number, limit: number): string[] {
+  const paths = store.column<string>(
+    `SELECT tool_call ->> '$.filesChanged[0]' AS path FROM episodes
+     WHERE id BETWEEN ? AND ? AND path IS NOT NULL ORDER BY id DESC LIMIT ?`,
+    ...episodeRange(threadId),
+    limit * 10,
+  );
+  return [...new Set(paths)].slice(0, limit);
+}

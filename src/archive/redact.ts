@@ -1,5 +1,6 @@
 import { dropElements } from '../text/frame.js';
 import {
+  HINTS,
   PASSWORD_NAME,
   PRIVATE_KEY_BLOCK,
   RANDOM_SECRETS,
@@ -26,9 +27,11 @@ const CODE = /^(?:[A-Za-z_][\w.?]*[([<]|[A-Za-z_]+(?:\??\.[A-Za-z_]+)+!?$|[[{(])
 
 /** Text as it may be stored: well-formed, without `<private>` parts, and with credentials masked. */
 export function redact(text: string): string {
-  let clean = withoutPrivate(text.toWellFormed())
-    .replace(PRIVATE_KEY_BLOCK, REDACTED)
-    .replace(SECRET_SHAPES, REDACTED);
+  let clean = withoutPrivate(text.toWellFormed());
+  // Most text can hold no secret, and compiling the patterns would take a tenth of a hook's time.
+  if (clean.includes('PRIVATE KEY')) clean = clean.replace(PRIVATE_KEY_BLOCK, REDACTED);
+  if (HINTS.shape.test(clean)) clean = clean.replace(SECRET_SHAPES, REDACTED);
+  if (!HINTS.context.test(clean)) return clean;
   for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
   clean = maskAssignments(clean);
   for (const pattern of RANDOM_SECRETS) clean = clean.replace(pattern, `$1${REDACTED}`);
@@ -41,6 +44,7 @@ export function hasUnclosedPrivate(text: string): boolean {
 
 /** A tag that is never closed hides the rest, visibly. One that is only spoken of hides nothing. */
 function withoutPrivate(text: string): string {
+  if (!text.includes('<')) return text;
   const closed = dropElements(text, 'private');
   const opening = closed.search(PRIVATE_OPENING);
   return opening < 0 ? closed : closed.slice(0, opening) + REDACTED;
@@ -59,7 +63,12 @@ export function redactFields<Value>(value: Value): Value {
       );
     }
     if (typeof item !== 'string' && typeof item !== 'number') return item;
-    if (SECRET_FIELD.test(name) && isSecret(name, String(item), 'literal')) return REDACTED;
+    if (
+      HINTS.context.test(name) &&
+      SECRET_FIELD.test(name) &&
+      isSecret(name, String(item), 'literal')
+    )
+      return REDACTED;
     return typeof item === 'string' ? redact(item) : item;
   };
   return visit(value, '') as Value;

@@ -1,5 +1,12 @@
 // Every repetition here is bounded or follows a literal, so that a huge message stays linear.
 
+/** What any match of the patterns below must contain: of the shapes, and of all the others. */
+export const HINTS = {
+  shape: /[\w.+/=-]{13}/,
+  context:
+    /@|pass|pw|secret|token|key|auth|credential|bearer|cookie|identified|sig(?:nature)?=| -[upa]|--user/i,
+} as const;
+
 /** Credentials that give themselves away by their shape. */
 export const SECRET_SHAPES = new RegExp(
   // After a JSON escape such as \n, the letter before a key is not part of a word.

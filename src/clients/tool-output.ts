@@ -1,4 +1,5 @@
 import { redact } from '../archive/redact.js';
+import { withoutIgnored } from '../learn/commands.js';
 import { clip } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 
@@ -17,7 +18,7 @@ const SPANS_LINES = /PRIVATE KEY|<private>|value["']?:/i;
 /** A tool's output, or if that is bulky: its start, its errors and its end, and how much was left out. */
 export function clipOutput(output: string, hasFailed: boolean): string {
   const room = hasFailed ? KEPT.failed : KEPT.passed;
-  const whole = dropElements(dropElements(output, 'threadlore'), 'system-reminder')
+  const whole = dropElements(dropElements(withoutIgnored(output), 'threadlore'), 'system-reminder')
     .replace(ESCAPE_SEQUENCE, '')
     .trim();
   if (whole.length <= room) return whole;

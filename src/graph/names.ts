@@ -36,7 +36,7 @@ export function fileNamed(path: string): EntityName {
     name: path
       .trim()
       .replaceAll('\\', '/')
-      .replace(/^(?:\.\/)+/, ''),
+      .replace(/^(?:\.\/)+|^@(?=[^/]+$|src\/)/, ''),
     type: 'File',
   };
 }

@@ -78,31 +78,42 @@ export function taskOf({ launcher, program, args }: Invocation): string | undefi
 
 const NAMED_ERROR = /^(?:E +|Uncaught )?(?:[\w.]+\.)?(\w*(?:Error|Exception)(?: \[\w+\])?: .+)/;
 const SAYS_ERROR =
-  /\b(?:error|err!|fatal|panic|cannot|can't|could not|couldn't|unable to|not found|no such file|no module named|no rule to make|denied|refused|already in use|not running|missing|timed out|undefined:|E[A-Z]{4,})(?!\w)/i;
+  /\b(?:error|err!|fatal|panic|cannot|can't|could not|couldn't|unable to|not found|no such file|no module named|no rule to make|denied|refused|already in use|not running|missing|timed out|undefined:)(?!\w)/i;
+/** Such as ECONNREFUSED. */
+const SYSTEM_ERROR = /\bE(?!RROR|XPECT)[A-Z]{4,}\b/;
 const SAYS_LITTLE =
-  /^(?:note:|warning|\[clipped|Traceback|FAILED \(|=+ |_+ |raise |File "|at |npm (?:ERR!|error) (?:code|errno|A complete log|path|syscall)|.*\btask failed$|.*\b(?:0|no) errors\b|make(?:\[\d+\])?: \*\*\* \[|.*ELIFECYCLE)/i;
+  /^(?:note:|hint:|info\b|collect(?:ing|ed) |\w*warning|deprecation|error: subprocess-exited|.*does not currently take into account|\[clipped|Traceback|FAILED \(|=+ |_+ |raise |File "|at |npm (?:ERR!|error) (?:code|errno|A complete log|path|syscall)|.*\btask failed$|.*\b(?:0|no) errors\b|make(?:\[\d+\])?: \*\*\* \[|.*ELIFECYCLE)/i;
+/** Python prints this for a broken start-up file, and carries on. */
+const IGNORED_TRACE = /^Error processing line \d+ of[^]{0,3000}?^Remainder of file ignored/gm;
 const LONGEST_ERROR = 160;
+
+export function withoutIgnored(output: string): string {
+  return output.replace(IGNORED_TRACE, '');
+}
 
 /** The line that says what went wrong, without what differs from one run to the next. */
 export function errorIn(output: string): string | undefined {
-  const lines = output
+  const lines = withoutIgnored(output)
     .split('\n')
     .map((line) => line.trim().slice(0, 600))
     .filter((line) => !line.startsWith('$ ') && !SAYS_LITTLE.test(line));
   // A stack trace ends with its cause; a compiler starts with it.
   const named = lines.map((line) => NAMED_ERROR.exec(line)?.[1]).findLast(Boolean);
-  const line = named ?? lines.find((each) => SAYS_ERROR.test(each));
+  const line = named ?? lines.find((each) => SAYS_ERROR.test(each) || SYSTEM_ERROR.test(each));
   const general = line
-    ?.replace(/^(?:\(eval\)|\S*\b(?:ba|z)?sh):(?: line)? ?\d*:? /, '')
+    ?.replace(/^\S*[\\/](?=[\w.]+: )(?=python|node|ruby)/, '')
+    .replace(/^(?:\(eval\)|\S*\b(?:ba|z)?sh):(?: line)? ?\d*:? /, '')
     .replace(/(?<=^|[\s('"])(?:[A-Z]:)?[.~]{0,2}(?:[\\/][\w.@+-]+)+[\\/]/g, '…/')
-    .replace(/(?<=\.\w{1,5})(?::\d+){1,2}|\(\d+,\d+\)|,? line \d+/g, '')
+    .replace(/(?<=\.\w{1,5})(?::\d+){1,2}|\(\d+,\d+\)|[.;,]? [Ss]ee:? https?:.*/g, '')
     .replace(/\b0x[\da-f]{6,}\b/gi, '0x…');
-  return general && clip(oneLine(general), LONGEST_ERROR);
+  return general && clip(oneLine(general).replace(/\.$/, ''), LONGEST_ERROR);
 }
 
 /** It is about the machine or its set-up, so it will come back whatever the code does. */
 export function isEnvironmental(error: string): boolean {
-  return /no module named|cannot find (?:module|package)|command not found|: not found|permission denied|refused|already in use|not running|missing script|not installed|depends on|is required|requires|not set|E[A-Z]{4,}|does not exist/i.test(
-    error.replace(/\w*(?:error|exception)/gi, ''),
+  return (
+    /no module named|cannot find (?:module|package)|command not found|: not found|permission denied|refused|already in use|not running|missing script|not installed|depends on|is required|requires|not set|does not exist|cannot import/i.test(
+      error,
+    ) || SYSTEM_ERROR.test(error)
   );
 }

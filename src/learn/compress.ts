@@ -8,8 +8,8 @@ import { countTokens } from '../text/tokens.js';
 import { highlightsOfSpeech, highlightsOfWork, type Highlight } from './highlights.js';
 import { totalTokens } from './slices.js';
 
-/** Tokens observed for each token of observations: aimed at, and the most that is let through. */
-const COMPRESSION = { aim: 14, most: 30 } as const;
+/** Tokens observed for each token of observations: aimed at, and the bounds that are let through. */
+const COMPRESSION = { least: 10, aim: 14, most: 30 } as const;
 /** A short thread is allowed enough for its request and its outcome, or a fifth of itself. */
 const SHORT_THREAD = { tokens: 150, least: 40, compression: 6 } as const;
 const LONGEST_OBSERVATION = 500;
@@ -31,13 +31,26 @@ export function compress(episodes: readonly Episode[]): NewObservation[] {
   const said = new Set<string>();
   let spent = 0;
   const take = (highlight: Highlight, limit: number): void => {
-    const text = spent === 0 ? clipTokens(highlight.text, limit) : highlight.text;
+    const text =
+      spent === 0 && highlight.episodes[0].provenance !== 'tool'
+        ? clipTokens(highlight.text, Math.max(SHORT_THREAD.least / 2, limit / 2))
+        : highlight.text;
     const cost = countTokens(text);
     if (text === '' || spent + cost > limit) return;
     chosen.set(highlight, text);
     said.add(highlight.text);
     spent += cost;
   };
+  // These are kept even past the budget: without them the rest cannot be understood.
+  for (const highlight of essentials(highlights))
+    take(
+      highlight,
+      Math.max(
+        budget,
+        tokens / COMPRESSION.least,
+        highlight.category === 'changed' ? spent + countTokens(highlight.text) : 0,
+      ),
+    );
   for (const highlight of byWorth(highlights)) {
     if (!said.has(highlight.text) && spent < budget - 3) take(highlight, budget);
   }
@@ -55,30 +68,39 @@ export function compress(episodes: readonly Episode[]): NewObservation[] {
   );
 }
 
-/** The opening request and the closing report first; then by priority, and by what a text tells. */
+/** The opening request, the closing report, and every file that was changed. */
+function essentials(highlights: readonly Highlight[]): Highlight[] {
+  const by = (provenance: string): Highlight[] =>
+    highlights.filter(({ episodes }) => episodes[0].provenance === provenance);
+  const closing = by('assistant').filter(
+    ({ episodes }, _, all) => episodes[0] === all.at(-1)?.episodes[0],
+  );
+  const [opening] = by('user');
+  const request =
+    by('user').find(
+      ({ category, episodes }) => category === 'asked' && episodes[0] === opening?.episodes[0],
+    ) ?? opening;
+  const outcome = closing.find(({ category }) => category !== 'noted') ?? closing[0];
+  return [request, outcome, ...by('tool').filter(({ category }) => category === 'changed')].filter(
+    (highlight) => highlight !== undefined,
+  );
+}
+
+/** By priority, and by what a text tells. */
 function byWorth(highlights: readonly Highlight[]): Highlight[] {
   const termSets = highlights.map(({ text }) => new Set(contentTerms(text)));
   const frequency = new Map<string, number>();
   for (const terms of termSets)
     for (const term of terms) frequency.set(term, (frequency.get(term) ?? 0) + 1);
 
-  const isReport = ({ category, episodes }: Highlight): boolean =>
-    episodes[0].provenance === 'assistant' && category !== 'noted';
-  const lastReporter = highlights.findLast(isReport)?.episodes[0];
-  const essentials = [
-    highlights.find(({ episodes }) => episodes[0].provenance === 'user'),
-    highlights.find((highlight) => highlight.episodes[0] === lastReporter && isReport(highlight)),
-  ];
   const ranked = highlights.map((highlight, at) => {
     // A term said once may be chance and one said everywhere is background; the subject lies between.
     const weights = [...(termSets[at] ?? [])]
       .map((term) => frequency.get(term) ?? 1)
       .map((count) => Math.log(1 + count) * Math.log(1 + highlights.length / count));
-    const isEssential = essentials.includes(highlight);
-    const tier = isEssential
-      ? 0
-      : highlight.priority -
-        (highlight.category === 'asked' ? 0 : 0.5 * Number(highlight.category !== 'noted'));
+    const tier =
+      highlight.priority -
+      (highlight.category === 'asked' || highlight.category === 'noted' ? 0 : 0.5);
     return {
       highlight,
       tier,
@@ -86,7 +108,7 @@ function byWorth(highlights: readonly Highlight[]): Highlight[] {
     };
   });
   return ranked
-    .sort((a, b) => a.tier - b.tier || (a.tier === 0 ? 0 : b.worth - a.worth))
+    .sort((a, b) => a.tier - b.tier || b.worth - a.worth)
     .map(({ highlight }) => highlight);
 }
 
@@ -126,7 +148,7 @@ function joined(highlights: readonly Highlight[]): NewObservation[] {
         ? {
             ...last,
             priority: Math.min(last.priority, priority),
-            summary: `${last.summary} ${text}`,
+            summary: `${last.summary}${/[.!?:…]$/.test(last.summary) ? '' : ';'} ${text}`,
           }
         : {
             category,

@@ -4,7 +4,9 @@ import type { Category } from '../graph/observations.js';
 import { clip, oneLine } from '../text/clip.js';
 import { contentTerms } from '../text/stop-words.js';
 import { withoutLeadIn } from './clauses.js';
+import { errorIn, invocationOf, onlyLooks } from './commands.js';
 import { readSentence } from './extract.js';
+import { outputOf } from './fixes.js';
 import { ownSentences, proseOf } from './own-words.js';
 
 /** A sentence or a step of a thread that may be worth an observation. */
@@ -17,9 +19,12 @@ export interface Highlight {
 
 const LONGEST_HIGHLIGHT = 280;
 const FEWEST_TERMS = 2;
+const INTRODUCED_SENTENCES = 8;
 
 const REQUEST =
-  /\?$|^(?:let's|lets|can you|could you|would you|i (?:want|need|'d like)|we (?:need|should)|help|add|fix|make|write|create|implement|update|change|remove|delete|refactor|rename|move|check|find|look|investigate|explain|review|build|set up|debug|run|test|migrate|deploy|port|convert|improve|speed up|document|show|give|tell|finish|continue)\b/i;
+  /\?$|^(?:let's|lets|can you|could you|would you|i (?:want|need|'d like)|we (?:need|should)|help|add|fix|make|write|create|implement|update|change|remove|delete|refactor|rename|move|check|find|look|investigate|explain|review|build|set up|debug|run|test|migrate|deploy|port|convert|improve|speed up|document|show|give|tell|finish|continue|analy[sz]e|please)\b/i;
+/** A slash command, or an agent called by name. */
+const ADDRESS = /^(?:\/[\w:-]+|@"[^"]+"|Q:|question:) +/i;
 const NARRATION =
   /^(?:let me|let's|now (?:let|I)|I'll|I will|I'm going to|I need to|I can|I see|first,|next,|sure|certainly|of course|you're (?:absolutely )?right|feel free|hope|would you like|do you want)\b|:$/i;
 
@@ -31,16 +36,14 @@ const REPORTS: readonly (readonly [Category, RegExp])[] = [
   ],
   [
     'fixed',
-    /^(?:I(?:'ve| have)? (?:successfully )?)?(?:fixed|resolved|solved)\b|\b(?:root cause|the fix (?:is|was)|(?:is|are|has been|have been) (?:now )?(?:fixed|resolved)|tests? (?:now )?(?:all )?pass(?:es|ed)?\b|now (?:pass(?:es)?|works?))/i,
+    /^(?:I(?:'ve| have)? (?:successfully )?)?(?:fixed|resolved|solved)\b|\b(?:the fix (?:is|was)|(?:is|are|has been|have been) (?:now )?(?:fixed|resolved)|tests? (?:now )?(?:all )?pass(?:es|ed)?\b|now (?:pass(?:es)?|works?))/i,
   ],
   [
     'changed',
     /^(?:(?:I|we)(?:'ve| have)? (?:also |now |successfully )*)?(?:added|updated|changed|removed|deleted|renamed|moved|created|implemented|refactored|replaced|wrote|rewrote|migrated|committed|pushed|merged)\b/i,
   ],
-  [
-    'failed',
-    /\b(?:failed|is failing|are failing|crashe[sd]|throws|timed out|the (?:bug|issue|problem) (?:is|was))\b/i,
-  ],
+  ['failed', /\b(?:failed|is failing|are failing|crashe[sd]|throws|timed out)\b/i],
+  ['noted', /\b(?:root cause|the (?:bug|issue|problem) (?:is|was))\b/i],
   ['decided', /\b(?:decided|I chose|went with|we agreed)\b/i],
 ];
 
@@ -67,8 +70,15 @@ export function highlightsOfSpeech(episode: Episode): Highlight[] {
     return prose.map((sentence, at) => {
       if (own.has(sentence) && readSentence(sentence, setting).length > 0)
         return highlight('decided', 1, sentence);
-      const isRequest = REQUEST.test(withoutLeadIn(sentence)) && (own.has(sentence) || at === 0);
-      if (isRequest) return highlight('asked', requests++ === 0 ? 1 : 2, sentence);
+      const isRequest =
+        REQUEST.test(withoutLeadIn(sentence.replace(ADDRESS, ''))) &&
+        (own.has(sentence) || at === 0);
+      // "Fix this:" says nothing without what follows.
+      const asked =
+        sentence.endsWith(':') && requests === 0
+          ? prose.slice(at, at + INTRODUCED_SENTENCES).join(' ')
+          : sentence;
+      if (isRequest) return highlight('asked', requests++ === 0 ? 1 : 2, asked);
       if (own.has(sentence) && REPORTS[0]?.[1].test(sentence))
         return highlight('open', 1, sentence);
       return highlight('noted', at < 3 ? 2 : 3, sentence);
@@ -87,8 +97,6 @@ export function highlightsOfSpeech(episode: Episode): Highlight[] {
     });
 }
 
-const ERROR_LINE =
-  /^.{0,200}\b(?:\w*error|\w*exception|fail(?:ed|ure)?|fatal|cannot|not found|denied|panic)\b.*$/im;
 const FILES_IN_A_HIGHLIGHT = 12;
 
 /** The files changed, the commands run, and for a failed command what came before it passed. */
@@ -102,11 +110,11 @@ export function highlightsOfWork(episodes: readonly Episode[]): Highlight[] {
       changes.set(file, episode);
       for (const { changedSince } of failures.values()) changedSince.add(file);
     }
-    if (!whole) continue;
+    if (!whole || onlyLooks(invocationOf(whole))) continue;
     const command = `\`${clip(oneLine(whole), 100)}\``;
     const failure = failures.get(command);
     if (exitCode) {
-      const error = clip(oneLine(ERROR_LINE.exec(episode.content)?.[0] ?? ''), 140);
+      const error = clip(oneLine(errorIn(outputOf(episode)) ?? ''), 140);
       failures.set(command, failure ?? { episode, changedSince: new Set() });
       highlights.push({
         category: 'failed',

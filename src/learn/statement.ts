@@ -55,7 +55,9 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
   const source = reading.source ?? (kind === 'preference' ? THE_USER : project);
   const named = distinctEntities([
     ...things.filter(({ isNamed }) => isNamed).map(({ entity }) => entity),
-    ...namesIn(head, !reading.isVerbatim),
+    ...namesIn(head, !reading.isVerbatim).filter(
+      ({ type }) => !reading.isVerbatim || type !== 'File',
+    ),
   ]);
   const mentions = named.filter((entity) => entityKey(entity) !== entityKey(source));
   const unnamed =

@@ -1,6 +1,13 @@
 import { episodeRange, threadIdOf } from '../archive/addresses.js';
 import { episodesById, type Episode } from '../archive/episodes.js';
-import { markFixed, occurrencesOf, openFailures, recordFailedRun } from '../graph/failures.js';
+import {
+  fixesOf,
+  markFixed,
+  occurrencesOf,
+  openFailures,
+  recordFailedRun,
+  type Failure,
+} from '../graph/failures.js';
 import { factAnswering, rivalStances, type Stance } from '../graph/stances.js';
 import type { Store } from '../store/store.js';
 import { errorIn, invocationOf, isEnvironmental, onlyLooks, taskOf } from './commands.js';
@@ -23,12 +30,20 @@ export interface Finding {
   readonly episode: Episode;
 }
 
+/** The relations of facts that come from commands, and not from anyone's words. */
+export const WORK = { command: 'RUNS', fix: 'FIXED_BY', recurring: 'FAILS_WITH' } as const;
+
+export function isFromWork({ relation }: { relation: string }): boolean {
+  return Object.values<string>(WORK).includes(relation);
+}
+
+/** Below what the user said outright, so that these never crowd that out of Layer 0. */
+const RATINGS = { command: 0.58, fix: 0.55, recurring: 0.5 } as const;
 /** Further apart than this, too much has happened to say what the fix was. */
 const MOST_STEPS_TO_A_FIX = 25;
 const RECURRING_IN_THREADS = 3;
+const FIXES_TRIED = 5;
 const LONGEST_QUOTED_COMMAND = 80;
-/** Below what the user said outright, so that these never crowd that out of Layer 0. */
-const RATINGS = { command: 0.58, fix: 0.55, recurring: 0.5 } as const;
 
 /** Notes failures and their fixes, and returns what of that will still be true next month. */
 export function learnFromCommand(store: Store, episode: Episode): Finding[] {
@@ -36,17 +51,25 @@ export function learnFromCommand(store: Store, episode: Episode): Finding[] {
   if (command === undefined || exitCode === undefined || onlyLooks(invocationOf(command)))
     return [];
   if (!hasPassed(episode)) return fromFailure(store, episode, command);
-
   const task = taskOf(invocationOf(command));
-  const readings = [...(task ? [working(task)] : []), ...closeFailures(store, episode, command)];
-  return readings.map((reading) => ({ reading, episode }));
+  return [
+    ...(task ? [{ episode, reading: working(task) }] : []),
+    ...closeFailures(store, episode, command),
+  ];
 }
 
-const works = (task: string, answer: 'yes' | 'no'): Stance => ({
-  question: `works:${task}`,
-  answer,
-  purpose: '',
-});
+const answering = (question: string, answer = 'yes'): Stance => ({ question, answer, purpose: '' });
+
+function reading(sort: keyof typeof WORK, text: string, stances: readonly Stance[]): Reading {
+  return {
+    kind: sort === 'command' ? 'pattern' : 'gotcha',
+    relation: WORK[sort],
+    rating: RATINGS[sort],
+    text,
+    stances,
+    isVerbatim: true,
+  };
+}
 
 function working(task: string): Reading {
   // So that moving off npm ends "npm test works".
@@ -60,14 +83,10 @@ function working(task: string): Reading {
       : /fmt|format/.test(task)
         ? 'format code'
         : 'check code';
-  return {
-    kind: 'pattern',
-    relation: 'RUNS',
-    rating: RATINGS.command,
-    text: `\`${task}\` works here to ${purpose}.`,
-    stances: [works(task, 'yes'), ...uses],
-    isVerbatim: true,
-  };
+  return reading('command', `\`${task}\` works here to ${purpose}.`, [
+    answering(`works:${task}`),
+    ...uses,
+  ]);
 }
 
 function fromFailure(store: Store, episode: Episode, command: string): Finding[] {
@@ -78,57 +97,64 @@ function fromFailure(store: Store, episode: Episode, command: string): Finding[]
 
   const invocation = invocationOf(command);
   const task = taskOf(invocation);
+  const gone = answering(`works:${task}`, 'no');
   const isGone =
     task !== undefined &&
-    /missing script|no rule to make target|unknown (?:task|recipe)/i.test(error);
-  if (
-    isGone &&
-    rivalStances(store, episode.projectId, works(task, 'no'), episode.saidAt).length > 0
-  ) {
+    /missing script|no rule to make target|unknown (?:task|recipe)|: No module named (?:pytest|mypy|tox)$/i.test(
+      error,
+    );
+  if (isGone && rivalStances(store, episode.projectId, gone, episode.saidAt).length > 0) {
     return [
-      {
-        episode,
-        reading: {
-          kind: 'gotcha',
-          rating: RATINGS.fix,
-          text: `\`${task}\` no longer works here: ${error}`,
-          stances: [works(task, 'no')],
-          isVerbatim: true,
-        },
-      },
+      { episode, reading: reading('fix', `\`${task}\` no longer works here: ${error}`, [gone]) },
     ];
   }
-
-  // A wrong path is a slip of the moment, and a failed assertion is a test doing its job.
-  if (/no such file|^Assertion|assert /i.test(error)) return [];
-  const first = occurrencesOf(store, failure, episode.projectId, RECURRING_IN_THREADS + 1);
-  if (first.length < RECURRING_IN_THREADS) return [];
-  const reading = {
-    kind: 'gotcha',
-    relation: 'FAILS_WITH',
-    rating: RATINGS.recurring,
-    text: `Recurring failure: \`${invocation.program}\` has failed in three threads or more with "${error}"`,
-    stances: [
-      { question: `recurs:${failure.signature}:${failure.program}`, answer: 'yes', purpose: '' },
-    ],
-    isVerbatim: true,
-  } as const;
-  const known = factAnswering(store, episode.projectId, reading.stances[0].question)?.text;
-  const shown =
-    known === undefined ? episodesById(store, [...new Set([...first, episode.id])]) : [episode];
-  return shown.map((each) => ({
-    episode: each,
-    reading: { ...reading, text: known ?? reading.text },
-  }));
+  // A wrong path is a slip of the moment, a failed assertion is a test doing its job, and in a chain
+  // there is no telling which program failed.
+  const isTelling =
+    episode.toolCall?.exitCode !== 0 &&
+    !/no such file|^Assertion|assert /i.test(error) &&
+    !invocation.args.includes(' && ');
+  return isTelling
+    ? recurring(
+        store,
+        episode,
+        failure,
+        `\`${invocation.program}\` has failed in three threads or more with "${error}".`,
+      )
+    : [];
 }
 
-function closeFailures(store: Store, passed: Episode, command: string): Reading[] {
+function recurring(store: Store, episode: Episode, failure: Failure, said: string): Finding[] {
+  const stance = answering(`recurs:${failure.signature}:${failure.program}`);
+  const known = factAnswering(store, episode.projectId, stance.question);
+  if (known) return [{ episode, reading: reading('recurring', known.text, [stance]) }];
+  const first = occurrencesOf(store, failure, episode.projectId, RECURRING_IN_THREADS);
+  if (first.length < RECURRING_IN_THREADS) return [];
+
+  const [fix] = fixesOf(store, failure, [episode.projectId], FIXES_TRIED).flatMap(
+    ({ failedId, passedId }) => {
+      const [failed, passed] = episodesById(store, [failedId, passedId]);
+      const cure = failed && passed && cureOf(failed, remedyBetween(store, failed, passed));
+      return cure ? { cure, passedId } : [];
+    },
+  );
+  const found = reading(
+    'recurring',
+    `Recurring failure: ${said}${fix ? ` It went away ${fix.cure}.` : ''}`,
+    [stance],
+  );
+  return episodesById(store, [...first, episode.id, ...(fix ? [fix.passedId] : [])]).map(
+    (each) => ({ episode: each, reading: found }),
+  );
+}
+
+function closeFailures(store: Store, passed: Episode, command: string): Finding[] {
   const from = Math.max(episodeRange(threadIdOf(passed.id))[0], passed.id - MOST_STEPS_TO_A_FIX);
   return episodesById(store, openFailures(store, from, passed.id)).flatMap((failed) => {
-    const [before = '', error] = [failed.toolCall?.command, errorIn(outputOf(failed))];
+    const error = errorIn(outputOf(failed));
     if (
       error === undefined ||
-      !isSameAttempt(before, command) ||
+      !isSameAttempt(failed.toolCall?.command ?? '', command) ||
       errorIn(outputOf(passed)) === error
     )
       return [];
@@ -136,41 +162,45 @@ function closeFailures(store: Store, passed: Episode, command: string): Reading[
     // With nothing done in between, it was chance.
     if (isEmpty(remedy)) return [];
     markFixed(store, failed.id, passed.id);
-    const text = lastingFix(error, before, remedy);
-    return text
-      ? {
-          kind: 'gotcha' as const,
-          relation: 'FIXED_BY',
-          rating: RATINGS.fix,
-          text,
-          isVerbatim: true,
-        }
-      : [];
+
+    const cure = cureOf(failed, remedy);
+    if (cure === undefined) return [];
+    // One cure is one fact, however many errors it cures.
+    const stance = answering(`cure:${cure}`);
+    const text =
+      factAnswering(store, passed.projectId, stance.question)?.text ??
+      `"${error}" went away ${cure}.`;
+    return [failed, passed].map((episode) => ({
+      episode,
+      reading: reading('fix', text, [stance]),
+    }));
   });
 }
 
-/** A fix is a fact only if it has one clear cause that is not an edit: an edit stays made. */
-function lastingFix(
-  error: string,
-  failed: string,
-  { variant, setUp, files }: Remedy,
-): string | undefined {
+/** A fix is worth a fact only if it has one clear cause that is not an edit: an edit stays made. */
+function cureOf(failed: Episode, { variant, setUp, files }: Remedy): string | undefined {
+  const error = errorIn(outputOf(failed)) ?? '';
   if (files.length > 0 || /no such file/i.test(error)) return undefined;
   const [step, ...others] = setUp;
   if (variant === undefined) {
-    const isClear =
-      step !== undefined &&
+    return step !== undefined &&
       others.length === 0 &&
       step.length <= LONGEST_QUOTED_COMMAND &&
-      isEnvironmental(error);
-    return isClear ? `"${error}" went away after \`${step}\`.` : undefined;
+      isEnvironmental(error)
+      ? `after \`${step}\``
+      : undefined;
   }
-  const [before, after] = [invocationOf(failed), invocationOf(variant)];
-  const isOtherLauncher =
-    before.args === after.args &&
-    before.launcher !== after.launcher &&
-    after.launcher.length <= LONGEST_QUOTED_COMMAND;
-  return isOtherLauncher && step === undefined
-    ? `"${error}" went away with \`${after.launcher}\` in place of \`${before.launcher}\`.`
-    : undefined;
+  const [before, after] = [invocationOf(failed.toolCall?.command ?? ''), invocationOf(variant)];
+  if (
+    step !== undefined ||
+    before.args !== after.args ||
+    before.launcher === after.launcher ||
+    after.launcher.length > LONGEST_QUOTED_COMMAND
+  )
+    return undefined;
+  // What both runs had in front of the program was not the cure.
+  const added = after.launcher
+    .split(' ')
+    .filter((word) => !before.launcher.split(' ').includes(word) || word.endsWith(after.program));
+  return `with \`${added.join(' ')}\` in place of \`${before.program}\``;
 }

@@ -6,6 +6,7 @@ import { projectById } from '../archive/projects.js';
 import { requireThread, type Thread } from '../archive/threads.js';
 import { factIdsStatedIn } from '../graph/evidence.js';
 import { factsById, isValidAt, type Fact } from '../graph/facts.js';
+import { isFromWork } from '../learn/work.js';
 import { rankFacts } from '../recall/facts.js';
 import { packEvidence } from '../recall/pack.js';
 import { fillTemplate } from '../recall/template.js';
@@ -113,5 +114,8 @@ function factsBearingOn(search: Search, recent: readonly Episode[]): Fact[] {
     .filter(({ score }) => score > 0 && score >= best * PACKING.leastFactMatch)
     .map(({ fact }) => fact.id);
   const facts = factsById(store, [...new Set([...matching, ...stated])]);
-  return facts.filter((fact) => isValidAt(fact, view.at)).slice(0, THREAD_FACTS);
+  // What commands showed is in the thread's observations already.
+  return facts
+    .filter((fact) => isValidAt(fact, view.at) && !isFromWork(fact))
+    .slice(0, THREAD_FACTS);
 }

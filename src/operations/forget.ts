@@ -21,6 +21,7 @@ import { deleteObservations, findObservation, type Observation } from '../graph/
 import { retractFacts, settleAfterLoss } from '../graph/record.js';
 import { trimToEvidence } from '../graph/trim.js';
 import { unobserveThread } from '../learn/observer.js';
+import { isFromWork, WORK } from '../learn/work.js';
 import { ambiguousId } from '../store/ids.js';
 import { dequeue } from '../store/jobs.js';
 import { requestScrub, scrub } from '../store/scrub.js';
@@ -142,6 +143,13 @@ function erase(
   // One at a time: a thread can be larger than memory.
   for (const id of episodeIds)
     for (const episode of episodesById(store, [id])) eraseEpisode(store, episode);
+  // A fact from commands may quote any one of its sources. It is learnt again if it recurs.
+  retractFacts(
+    store,
+    factsById(store, weakened)
+      .filter((fact) => isFromWork(fact) && fact.relation !== WORK.command)
+      .map(({ id }) => id),
+  );
   settleAfterLoss(store, weakened);
   for (const fact of factsById(store, weakened)) trimToEvidence(store, fact);
 

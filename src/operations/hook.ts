@@ -10,7 +10,7 @@ import { observeThread, scheduleObserver } from '../learn/observer.js';
 import { withExamples } from '../recall/categories.js';
 import { Filters } from '../recall/filters.js';
 import { packPastFix } from '../recall/past-fix.js';
-import { packUnasked, withoutSteering } from '../recall/prompt.js';
+import { packUnasked, subjectOf } from '../recall/prompt.js';
 import { analyseQuery } from '../recall/query.js';
 import type { Search } from '../recall/search.js';
 import { packThread } from '../recall/thread-context.js';
@@ -99,8 +99,8 @@ class Hook {
   prompt(): string | undefined {
     const words = this.event.entry?.content.slice(0, PROMPT_CHARACTERS) ?? '';
     const context = this.recall(CAPTIONS.prompt, words, (search, layout, told) => {
-      const query = withoutSteering(search.query);
-      if (query.words.length > 0)
+      const query = subjectOf(search.query);
+      if (query)
         packUnasked({ ...search, query }, layout, this.thread()?.id, told);
     });
     this.capture();

@@ -1,31 +1,43 @@
 import type { Injections } from '../archive/injections.js';
 import { threadIdOf } from '../archive/addresses.js';
 import { evidenceOf } from '../graph/evidence.js';
+import { observationsOf, type Category, type Observation } from '../graph/observations.js';
 import { isOverridden } from '../graph/stances.js';
 import type { Layout } from '../routing/layout.js';
+import type { Store } from '../store/store.js';
+import { clipTokens } from '../text/clip.js';
 import { contentTerms } from '../text/stop-words.js';
 import { rankEpisodes } from './episodes.js';
 import { rankFacts } from './facts.js';
 import { matchText, rarity, type Posting } from './keywords.js';
+import { observationLine } from './lines.js';
 import { pack } from './pack.js';
 import type { Query } from './query.js';
 import type { Search } from './search.js';
 import { UNASKED } from './weights.js';
+
+/** The packer gives its first passage's thread this place. */
+const BEST_THREAD = { order: 0 };
+const OUTCOME_TOKENS = 45;
 
 /** How people steer an agent. None of it names a subject. */
 const STEERING = new Set(
   contentTerms(
     `ok okay yes yeah yep sure nope thanks thank hello hi hey good great nice fine perfect morning continue proceed
      go ahead keep going carry next done stop wait try retry undo revert commit push look looks see check show tell
-     explain fix make get work works still right wrong sounds think know need want like one thing way run`,
+     explain fix make get work works still right wrong sounds think know need want like one thing way run
+     summarize summarise change code clean create add update new open branch pr merge test file short long`,
   ),
 );
 
-export function withoutSteering(query: Query): Query {
-  return {
-    ...query,
-    words: query.words.filter(({ spellings }) => !STEERING.has(spellings[0]?.[0] ?? '')),
-  };
+/** An assistant saying what it is about to do repeats the request and adds nothing. */
+const ANNOUNCEMENT = /^(?:I'll|I will|Let me|Now (?:let me|I))\b[^]{0,300}$/;
+
+/** Undefined if the prompt names no subject. */
+export function subjectOf(query: Query): Query | undefined {
+  const subject = new Set(contentTerms(query.text));
+  const words = query.words.filter(({ spellings }) => spellings[0]?.some((term) => subject.has(term) && !STEERING.has(term)));
+  return words.length > 0 ? { ...query, words } : undefined;
 }
 
 /** What other threads know that clearly bears on a prompt, and that this session has not been told. */
@@ -47,8 +59,7 @@ export function packUnasked(
     const isReply = episode.provenance === 'assistant' && ids.has(episode.id - 1);
     return (
       (ids.has(episode.id) || isReply) &&
-      strength >= strongest * UNASKED.leastStrength &&
-      !told.hasText(episode.content)
+      strength >= strongest * UNASKED.leastStrength && !ANNOUNCEMENT.test(episode.content) && !told.hasText(episode.content)
     );
   });
   const facts = rankFacts(search)
@@ -60,11 +71,28 @@ export function packUnasked(
         evidenceOf(store, fact.id, 5).some((id) => threadIdOf(id) !== threadId),
     );
 
-  const shown = pack(search, layout, facts, { ...ranked, hits }, (fact) => told.hasFact(fact.id));
-  told.add(
-    shown.factIds,
-    shown.episodes.map(({ content }) => content),
-  );
+  // What was asked back then is of little use without how it ended.
+  const [best] = hits;
+  const outcome = best ? outcomeOf(store, threadIdOf(best.item.episode.id)).filter(({ summary }) => !told.hasText(summary)) : [];
+  let isBestShown = false;
+  layout.withShare(outcome.length > 0 ? 1 - UNASKED.outcomeShare : 1, () => {
+    const shown = pack(search, layout, facts, { ...ranked, hits }, (fact) => told.hasFact(fact.id));
+    isBestShown = best !== undefined && shown.episodes[0] === best.item.episode;
+    told.add(shown.factIds, shown.episodes.map(({ content }) => content));
+  });
+  if (!isBestShown) return;
+  for (const observation of outcome) {
+    const line = observationLine({ ...observation, summary: clipTokens(observation.summary, OUTCOME_TOKENS) });
+    if (layout.add(BEST_THREAD, line, Number.MAX_SAFE_INTEGER)) told.add([], [observation.summary]);
+  }
+}
+
+/** The files that a thread changed, and its last word on what was fixed or left open. */
+function outcomeOf(store: Store, threadId: number): Observation[] {
+  const observations = observationsOf(store, threadId);
+  const last = (category: Category): Observation | undefined => observations.findLast((each) => each.category === category);
+  const files = observations.find(({ category, priority }) => category === 'changed' && priority === 1);
+  return [files, last('fixed'), last('open')].filter((observation) => observation !== undefined);
 }
 
 /**
@@ -75,13 +103,10 @@ function tellingTest(
   postings: readonly Posting[],
   passageCount: number,
 ): (found: readonly Posting[]) => boolean {
-  const unique = rarity(1, Math.max(passageCount, UNASKED.leastPassages));
-  const weigh = (words: readonly Posting[]): number =>
-    words.reduce(
-      (sum, { matches }) =>
-        sum + rarity(Math.max(matches, 1), Math.max(passageCount, UNASKED.leastPassages)) / unique,
-      0,
-    );
+  const total = Math.max(passageCount, UNASKED.leastPassages);
+  // A word that a large archive has never seen is a sign of another subject altogether.
+  const unseen = passageCount > UNASKED.largeArchive ? UNASKED.unseenWord : 1;
+  const weigh = (words: readonly Posting[]): number => words.reduce((sum, { matches }) => sum + (matches === 0 && words === postings ? unseen : rarity(Math.max(matches, 1), total) / rarity(1, total)), 0);
   const whole = weigh(postings);
   return (found) => {
     const weight = weigh(found);

@@ -86,12 +86,16 @@ export const EFFORT = {
 export const UNASKED = {
   /** Nearly all of a short prompt, a good part of a sentence, or many rare words of a long paste. */
   tests: [
-    { weight: 0.6, share: 0.75 },
+    { weight: 0.7, share: 0.75 },
     { weight: 1.4, share: 0.35 },
-    { weight: 3, share: 0 },
+    { weight: 3, share: 0.1 },
   ],
   /** In a smaller archive every word looks rare or common by chance. */
   leastPassages: 50,
+  largeArchive: 2_000,
+  unseenWord: 3,
+  /** Kept for how the best thread ended. */
+  outcomeShare: 0.2,
   /** Against the best match. */
   leastStrength: 0.5,
   /** The share of an error's words that a stored gotcha must have. */

@@ -6,6 +6,7 @@ import { countEvidence } from '../graph/evidence.js';
 import { bestFacts, factsAbout, factsAboutUser, type Fact, type View } from '../graph/facts.js';
 import { mostMentioned } from '../graph/mentions.js';
 import { isOverridden, stancesOf } from '../graph/stances.js';
+import { isFromWork, WORK } from '../learn/work.js';
 import type { Store } from '../store/store.js';
 import { lastWork, type LastWork } from './last-work.js';
 import { gistOf, saysTheSame, type Gist } from './repeats.js';
@@ -15,6 +16,7 @@ export interface Digest {
   readonly user: readonly Fact[];
   readonly rules: readonly Fact[];
   readonly decisions: readonly Fact[];
+  readonly commands: readonly Fact[];
   readonly notes: readonly Fact[];
   readonly lastWork?: LastWork;
   /** Communities, then entities that belong to none. */
@@ -25,6 +27,8 @@ export interface Digest {
 /** More than 500 tokens can hold of any one kind, with room for repeats. */
 const CANDIDATES = 60;
 const TOPIC_ENTITIES = 30;
+/** Of what commands have shown, only what they showed most often. */
+const FROM_WORK = { commands: 4, failures: 2 } as const;
 
 /** Read afresh each time, from indexes and in bounded time, so that it cannot go stale. */
 export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
@@ -36,15 +40,29 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
   const user = factsAboutUser(store, projectIds, at, CANDIDATES)
     .filter(({ kind }) => kind === 'fact')
     .sort((a, b) => a.id - b.id);
+  const byEvidence = (facts: readonly Fact[]): Fact[] =>
+    facts
+      .map((fact) => ({ fact, times: countEvidence(store, fact.id) }))
+      .sort((a, b) => b.fact.rating - a.fact.rating || b.times - a.times)
+      .map(({ fact }) => fact);
   // What the user had to say more than once matters most.
-  const rules = best('rule', 'preference')
-    .map((fact) => ({ fact, times: countEvidence(store, fact.id) }))
-    .sort((a, b) => b.fact.rating - a.fact.rating || b.times - a.times)
-    .map(({ fact }) => fact);
+  const rules = byEvidence(best('rule', 'preference'));
   const decisions = best('decision');
-  const notes = best('gotcha', 'pattern', 'fact', 'outcome').filter(
+  const others = [...best('gotcha'), ...best('pattern'), ...best('fact', 'outcome')].filter(
     (fact) => !user.some(({ id }) => id === fact.id),
   );
+  const fromWork = (relation: string, count: number): Fact[] =>
+    byEvidence(others.filter((fact) => fact.relation === relation)).slice(0, count);
+  const said = others
+    .filter((fact) => !isFromWork(fact))
+    .sort((a, b) => b.rating - a.rating)
+    .slice(0, CANDIDATES);
+  const fixes = fromWork(WORK.fix, FROM_WORK.failures);
+  // A recurring failure with a known cure is told by that cure.
+  const uncured = fromWork(WORK.recurring, CANDIDATES).filter(
+    ({ text }) => !fixes.some((fix) => text.endsWith(fix.text.replace(/.* went away /, ''))),
+  );
+  const notes = [...said, ...fixes, ...uncured.slice(0, FROM_WORK.failures)];
 
   const shown = withoutRepeats(store, [...user, ...rules, ...decisions, ...notes], {
     projectIds,
@@ -55,6 +73,7 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
     user: once(user),
     rules: once(rules),
     decisions: once(decisions),
+    commands: fromWork(WORK.command, FROM_WORK.commands),
     notes: once(notes),
     lastWork: lastWork(store, projectIds, at),
     topics: topicsOf(store, projectIds)

@@ -23,8 +23,10 @@ const ORDER = Object.keys(SHARES);
 type Section = keyof typeof SHARES;
 
 const FACT_TOKENS = 55;
-const WORK_TOKENS = 24;
+const WORK_TOKENS = 32;
+const MOST_TOPICS = 10;
 const NAMES_IN_A_TOPIC = 4;
+const LONGEST_NAME = 40;
 
 const EMPTY =
   'Memory is empty here so far. Save decisions, rules and gotchas with memory_store as they come up, and later sessions will start with them.';
@@ -52,7 +54,11 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
       digest.decisions.map((fact) => `- ${factText(fact)} (${formatDay(fact.validAt)})`),
     ],
     ['lastWork', workHeading(digest.lastWork), workLines(digest.lastWork)],
-    ['notes', 'Worth knowing:', digest.notes.map((fact) => `- ${factText(fact)}`)],
+    [
+      'notes',
+      'Worth knowing:',
+      [...commandsLine(digest.commands), ...digest.notes.map((fact) => `- ${factText(fact)}`)],
+    ],
   ];
 
   const fill = (
@@ -82,8 +88,12 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
   const facts = [...digest.user, ...digest.rules, ...digest.decisions, ...digest.notes];
   return {
     text,
-    factIds: facts
-      .filter((fact) => text.includes(withoutSubject(inert(fact.text.slice(0, size.bytes)))))
+    factIds: [...digest.commands, ...facts]
+      .filter(
+        (fact) =>
+          (digest.commands.includes(fact) && text.includes('- Commands that work')) ||
+          text.includes(withoutSubject(inert(fact.text.slice(0, size.bytes)))),
+      )
       .map(({ id }) => id),
   };
 }
@@ -113,6 +123,11 @@ function userLine(facts: readonly Fact[], tokens: number): string[] {
   return parts.length > 0 ? [`User: ${parts.join('; ')}.`] : [];
 }
 
+function commandsLine(facts: readonly Fact[]): string[] {
+  const commands = facts.map(({ text }) => inert(/`.*`/.exec(text)?.[0] ?? text));
+  return commands.length > 0 ? [`- Commands that work here: ${commands.join(', ')}`] : [];
+}
+
 function workHeading(work: LastWork | undefined): string {
   return work ? `Last work (${formatDay(work.at)}, thread ${inert(clip(work.thread, 60))}):` : '';
 }
@@ -122,6 +137,7 @@ function workLines(work: LastWork | undefined): string[] {
     ['Asked', work?.asked],
     ['Done', work?.done],
     ['Open', work?.open],
+    ['Changed', work?.changed],
   ] as const;
   return parts.flatMap(([label, text]) =>
     text ? `- ${label}: ${clipTokens(inert(text), WORK_TOKENS)}` : [],
@@ -142,10 +158,8 @@ function addTopics(layout: Layout, { topics }: Digest): void {
           ),
       )
       .slice(0, NAMES_IN_A_TOPIC)
-      .map(({ name, type }) =>
-        inert(clip(type === 'File' ? name.split('/').slice(-2).join('/') : name, 40)),
-      );
-    if (names.length === 0) continue;
+      .map(({ name, type }) => inert(type === 'File' ? shortPath(name) : clip(name, LONGEST_NAME)));
+    if (names.length === 0 || groups.length >= MOST_TOPICS) continue;
     const longer = `${line([...groups, names.join(', ')])}\n`;
     if (
       countTokens(longer) + 1 > layout.budget.tokens ||
@@ -155,4 +169,12 @@ function addTopics(layout: Layout, { topics }: Digest): void {
     groups.push(names.join(', '));
   }
   if (groups.length > 0) layout.add({ order: ORDER.length }, line(groups));
+}
+
+/** Enough of a path to search by. */
+function shortPath(path: string): string {
+  const parts = path.split('/');
+  return parts.slice(-2).join('/').length <= LONGEST_NAME
+    ? parts.slice(-2).join('/')
+    : clip(parts.at(-1) ?? '', 2 * LONGEST_NAME);
 }

@@ -1,4 +1,4 @@
-import { lastSaidBy } from '../archive/episodes.js';
+import { filesLastChanged, lastSaidBy } from '../archive/episodes.js';
 import { recentThreads, shortThreadName } from '../archive/threads.js';
 import type { Category } from '../graph/observations.js';
 import { highlightsOfSpeech, type Highlight } from '../learn/highlights.js';
@@ -8,11 +8,13 @@ export interface LastWork {
   readonly thread: string;
   readonly at: number;
   readonly asked?: string;
+  readonly changed?: string;
   readonly done?: string;
   readonly open?: string;
 }
 
 const THREADS_TRIED = 3;
+const FILES_NAMED = 3;
 const MESSAGES_READ = 6;
 const CHARACTERS_READ = 3_000;
 
@@ -46,12 +48,15 @@ export function lastWork(
       since.filter(({ episodes }) => episodes[0].id >= (done?.episodes[0].id ?? 0)),
       ['open'],
     );
+    const changed = filesLastChanged(store, thread.id, FILES_NAMED);
     // A question that was merely answered is not work to pick up.
-    if (!done && !open && (!request || request.text.endsWith('?'))) continue;
+    if (!done && !open && changed.length === 0 && (!request || request.text.endsWith('?')))
+      continue;
     return {
       thread: shortThreadName(store, thread.name),
       at: thread.updatedAt,
       asked: request?.text,
+      changed: changed.map((path) => path.split('/').slice(-2).join('/')).join(', '),
       done: done?.text,
       open: open?.text,
     };

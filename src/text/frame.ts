@@ -13,6 +13,7 @@ export function inert(text: string): string {
 
 /** Removes each `<name>…</name>`. */
 export function dropElements(text: string, name: string): string {
+  if (!text.includes('</')) return text;
   let kept = '';
   let from = 0;
   let openedAt = 0;
