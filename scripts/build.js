@@ -21,7 +21,10 @@ const COMMON = {
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
-  external: ['better-sqlite3'],
+  // Its Node variant loads node:crypto, for random bytes that we never ask it for.
+  alias: { '@noble/hashes/crypto': './node_modules/@noble/hashes/esm/crypto.js' },
+  // better-sqlite3 uses this only to find its binary, which we hand to it.
+  external: ['bindings'],
   metafile: true,
   logLevel: 'warning',
 };
@@ -42,7 +45,8 @@ const inputs = [
   ...(await buildScript('src/cli/hook-main.ts', 'dist/hook.script')),
 ];
 
-writeFileSync('dist/o200k.bin', buildVocabulary());
+writeFileSync('dist/o200k-whole.bin', buildVocabulary(Infinity));
+writeFileSync('dist/o200k-head.bin', buildVocabulary(30_000));
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(inputs));
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -72,12 +76,16 @@ async function buildScript(entry, outfile) {
     outfile,
     format: 'cjs',
     minifyWhitespace: true,
+    legalComments: 'none',
     lineLimit: 200,
     supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'scriptUrl' },
-    banner: { js: "(function (require, scriptUrl) { 'use strict';" },
+    define: { 'import.meta.url': 'scriptPath' },
+    banner: { js: "(function (require, scriptPath) { 'use strict';" },
     footer: { js: '})' },
   });
+  // As pure ASCII it needs no decoding. What esbuild leaves unescaped is in patterns, where this means the same.
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\x80-\uffff]/g, escape));
   compileScript(outfile);
   return Object.keys(metafile.inputs);
 }

@@ -6,7 +6,7 @@ import { embedded, text } from './clients/json.js';
 import { CLIENTS } from './clients/registry.js';
 import { findHome, loadSettings } from './config/settings.js';
 import { messageOf } from './errors.js';
-import { handleHook } from './operations/hook.js';
+import { keptIndexFor } from './operations/hook-start.js';
 import { explainFailure } from './store/failures.js';
 import { openStore } from './store/open.js';
 
@@ -36,10 +36,10 @@ export async function runHook(
     try {
       const folder = event.cwd !== undefined && isAbsolute(event.cwd) ? event.cwd : process.cwd();
       const { project: pinnedProject, observeThreshold, exclude } = settings;
-      context = await handleHook(
-        { store, folder, pinnedProject, observeThreshold, exclude },
-        event,
-      );
+      const workspace = { store, folder, pinnedProject, observeThreshold, exclude };
+      context =
+        keptIndexFor(workspace, event) ??
+        (await (await import('./operations/hook.js')).handleHook(workspace, event));
     } catch (failure) {
       throw explainFailure(failure, store.path);
     } finally {

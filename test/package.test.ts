@@ -26,7 +26,6 @@ function installed({ sqlite = 'working' } = {}) {
   else if (sqlite !== 'missing') {
     for (const part of ['package.json', 'lib'])
       cpSync(join(SQLITE, part), join(modules, 'better-sqlite3', part), { recursive: true });
-    link('bindings');
   }
   return { app, modules, bin: join(modules, 'threadlore', 'bin', 'threadlore.js') };
 }
@@ -92,8 +91,11 @@ test.each([
 ])('a native module that is %s is named, with the cure', (sqlite, binary, message) => {
   const { bin, modules } = installed({ sqlite });
   if (binary) {
-    mkdirSync(join(modules, 'better-sqlite3', 'build'));
-    writeFileSync(join(modules, 'better-sqlite3', 'build', 'better_sqlite3.node'), binary);
+    mkdirSync(join(modules, 'better-sqlite3', 'build', 'Release'), { recursive: true });
+    writeFileSync(
+      join(modules, 'better-sqlite3', 'build', 'Release', 'better_sqlite3.node'),
+      binary,
+    );
   }
   for (const args of [['status'], []])
     expect(run(args, { bin })).toMatchObject({

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { quote, ThreadloreError } from '../errors.js';
+import { randomUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 import { episodeIdAt, EPISODES_PER_THREAD } from './addresses.js';
@@ -38,7 +38,7 @@ export function appendEpisodes(
   const added = { count: 0, tokens: 0, passages: 0, first: Infinity, last: -Infinity };
 
   const appended = episodes.map((given): Appended => {
-    const { uuid = randomUUID(), saidAt = now } = given;
+    const { uuid = randomUuid(store), saidAt = now } = given;
     const known = given.uuid === undefined ? undefined : knownAs(store, uuid);
     if (known) return { uuid: known, outcome: 'known' };
     const episode = { ...redacted(given), uuid, saidAt };

@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { ThreadloreError } from '../errors.js';
+import { randomUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { redact } from './redact.js';
 import { selfAndParents, type Workplace } from './workplace.js';
@@ -125,7 +125,7 @@ export function createProject(store: Store, name: string): Project {
       "The project's name looks like a secret, and secrets are never stored. Choose another name.",
     );
   }
-  const uuid = randomUUID();
+  const uuid = randomUuid(store);
   const id = store.insert(
     'INSERT INTO projects (uuid, name, created_at) VALUES (?, ?, ?)',
     uuid,

@@ -148,22 +148,6 @@ export function countConversations(store: Store, projectIds: readonly number[]):
   );
 }
 
-/** The number of passages in each thread, by the thread's id. */
-export function threadSizes(
-  store: Store,
-  projectIds: readonly number[],
-  kinds: readonly ThreadKind[],
-): Map<number, number> {
-  const pairs = store.value<string>(
-    `SELECT json_group_array(json_array(id, passages)) FROM threads
-     WHERE project_id IN (SELECT value FROM json_each(?))
-       AND kind IN (SELECT value FROM json_each(?))`,
-    list(projectIds),
-    list(kinds),
-  );
-  return new Map(JSON.parse(pairs ?? '[]') as [number, number][]);
-}
-
 export function markEnded(store: Store, threadId: number): void {
   store.run('UPDATE threads SET ended_at = max(?, updated_at) WHERE id = ?', Date.now(), threadId);
 }

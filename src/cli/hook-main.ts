@@ -17,7 +17,9 @@ const home = flags[0] === '--home' ? flags[1] : undefined;
 if (client) {
   runHook(client, readInput(), home)
     .then(print)
-    .catch(() => {});
+    .catch(() => {})
+    // Winding down in order takes milliseconds, and there is nothing left to wait for.
+    .finally(() => process.exit(0));
 } else {
   writeSync(2, `threadlore: give the hook its client: ${CLIENT_NAMES.join(', ')}.\n`);
 }

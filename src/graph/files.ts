@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { digestOfBytes } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 
 const LARGEST_HASHED_BYTES = 2 ** 20;
@@ -13,7 +13,7 @@ export function digestOfFile(root: string, path: string): string | undefined {
     if (!stat.isFile()) return undefined;
     return stat.size > LARGEST_HASHED_BYTES
       ? `${stat.size} ${stat.mtimeMs}`
-      : createHash('sha256').update(readFileSync(file)).digest('hex').slice(0, 16);
+      : digestOfBytes(readFileSync(file));
   } catch {
     return undefined;
   }

@@ -94,10 +94,11 @@ export function findObservation(store: Store, uuid: string): Observation | undef
   );
 }
 
-export function observationIdsIn(store: Store, threadIds: Iterable<number>): number[] {
+export function observationIdsIn(store: Store, projectIds: readonly number[]): number[] {
   return store.column(
-    'SELECT id FROM observations WHERE thread_id IN (SELECT value FROM json_each(?))',
-    list(threadIds),
+    `SELECT o.id FROM threads t JOIN observations o ON o.thread_id = t.id
+     WHERE t.project_id IN (SELECT value FROM json_each(?))`,
+    list(projectIds),
   );
 }
 

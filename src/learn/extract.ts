@@ -42,6 +42,12 @@ export function extract(episode: Said): Reading[] {
   const { provenance, type, name, content } = episode;
   if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
   if (provenance === 'assistant' && !/because|gotcha\**:/i.test(content)) return [];
+  // One word, or one question, is what most prompts are.
+  if (
+    /^\s*(?:\S*|[^.!:\n]*\?)\s*$/.test(content.slice(0, BRIEF_MESSAGE + 1)) &&
+    content.length <= BRIEF_MESSAGE
+  )
+    return [];
   const own = withReasonsJoined(ownSentences(content.replace(/^\s*user: */i, '')));
   const setting = {
     speaker: name && provenance === 'user' ? entityNamed(name, 'Person') : THE_USER,

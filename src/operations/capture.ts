@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { isAbsolute, posix } from 'node:path';
+import { posix } from 'node:path';
 import { positionOf } from '../archive/addresses.js';
 import { appendEpisodes, type NewEpisode } from '../archive/append.js';
 import { lastSaidBy } from '../archive/episodes.js';
@@ -7,13 +6,12 @@ import { redact } from '../archive/redact.js';
 import { knownAs, type Channel } from '../archive/sightings.js';
 import { createThread, threadNamed, type Thread } from '../archive/threads.js';
 import { forgottenAt, isForgotten } from '../archive/tombstones.js';
-import { locateWorkplace, normaliseRemote } from '../archive/workplace.js';
 import type { Entry, Origin } from '../clients/entry.js';
 import { scheduleObserver } from '../learn/observer.js';
 import { stableUuid } from '../store/ids.js';
 import { enqueue } from '../store/jobs.js';
 import { Exclusions } from './exclusions.js';
-import { projectToWrite, scopeOf, targetOf, type Target } from './scope.js';
+import { projectToWrite, recordedTarget, scopeOf, targetOfSession, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
 /** Takes what clients recorded into the archive, for hooks and imports alike. */
@@ -40,30 +38,10 @@ export class Capture {
     }
   }
 
-  /** Where a session that ran in a folder belongs. */
-  targetFor({ cwd, remote }: Pick<Origin, 'cwd' | 'remote'>): Target {
-    const asked = this.project ?? this.workspace.pinnedProject;
-    return asked !== undefined || cwd === undefined
-      ? targetOf(this.workspace, this.project)
-      : this.recorded(cwd, remote);
-  }
-
+  /** Remembered, since a transcript's entries share a folder. */
   private recorded(cwd: string, remote: string | undefined): Target {
     const key = `${cwd}\n${remote}`;
-    if (this.last?.key === key) return this.last.target;
-    // A relative path, or another system's, leads nowhere here. Only its last part can name it.
-    const place = isAbsolute(cwd) ? locateWorkplace(cwd) : undefined;
-    const recordedRemote =
-      remote === undefined || (place && existsSync(place.root))
-        ? undefined
-        : normaliseRemote(remote);
-    const name = redact(
-      cwd.split(/[\\/]/).findLast((part) => !/^\.{0,2}$/.test(part)) ?? 'unknown',
-    );
-    this.last = {
-      key,
-      target: place ? { place: { ...place, remote: place.remote ?? recordedRemote } } : { name },
-    };
+    if (this.last?.key !== key) this.last = { key, target: recordedTarget(cwd, remote) };
     return this.last.target;
   }
 
@@ -96,7 +74,10 @@ export class Capture {
       createThread(store, {
         name,
         kind: 'conversation',
-        projectId: projectToWrite(this.workspace, this.targetFor(origin)).id,
+        projectId: projectToWrite(
+          this.workspace,
+          targetOfSession(this.workspace, origin, this.project),
+        ).id,
       });
     const stored = appendEpisodes(store, thread, episodes, channel).filter(
       ({ outcome }) => outcome === 'stored',

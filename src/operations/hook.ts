@@ -18,10 +18,12 @@ import { EFFORT } from '../recall/weights.js';
 import { keepingIndex } from '../routing/cache.js';
 import { Layout } from '../routing/layout.js';
 import { dequeue } from '../store/jobs.js';
+import { countRoughly } from '../text/tokens.js';
 import { Capture } from './capture.js';
+import { tell } from './hook-start.js';
 import { importFile } from './import-file.js';
 import { indexOf } from './layer-zero.js';
-import { fileChangesFor, scopeOf, type Scope } from './scope.js';
+import { fileChangesFor, scopeOf, targetOfSession, type Scope, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
 const SIZES = {
@@ -48,10 +50,11 @@ export async function handleHook(
   if (event.isEcho) return void hook.capture();
   switch (event.moment) {
     case 'start':
-      return event.isContinued ? hook.resume() : hook.index(true);
+      return event.isContinued ? hook.resume() : hook.index();
     case 'subagent-start':
-      return hook.index(false);
+      return hook.index();
     case 'prompt':
+      countRoughly();
       return hook.prompt();
     case 'command':
     case 'reply':
@@ -67,28 +70,25 @@ export async function handleHook(
 
 class Hook {
   private readonly capturing: Capture;
+  private readonly target: Target;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly event: HookEvent,
   ) {
     this.capturing = new Capture(workspace);
+    this.target = targetOfSession(workspace, event);
   }
 
-  /** A subagent has a context of its own, so what it is told does not count as told to its parent. */
-  index(isForSession: boolean): string {
-    const { text, factIds } = indexOf(this.workspace, this.scope());
-    const told = new Injections(this.workspace.store, this.event.threadId);
-    told.add(isForSession ? factIds : []);
-    told.save();
-    return text;
+  index(): string {
+    return tell(this.workspace, this.event, indexOf(this.workspace, this.scope()));
   }
 
   async resume(): Promise<string> {
     const deadline = Date.now() + CATCH_UP_MS.resume;
     await this.catchUp(deadline);
     const thread = this.observe(deadline);
-    const index = this.index(true);
+    const index = this.index();
     if (!thread) return index;
     const layout = new Layout(SIZES.thread, CAPTIONS.thread);
     const recent = lastSaidBy(this.workspace.store, thread.id, 'user', 3);
@@ -100,8 +100,7 @@ class Hook {
     const words = this.event.entry?.content.slice(0, PROMPT_CHARACTERS) ?? '';
     const context = this.recall(CAPTIONS.prompt, words, (search, layout, told) => {
       const query = subjectOf(search.query);
-      if (query)
-        packUnasked({ ...search, query }, layout, this.thread()?.id, told);
+      if (query) packUnasked({ ...search, query }, layout, this.thread()?.id, told);
     });
     this.capture();
     return context;
@@ -238,6 +237,6 @@ class Hook {
   }
 
   private scope(): Scope {
-    return scopeOf(this.workspace, this.capturing.targetFor(this.event));
+    return scopeOf(this.workspace, this.target);
   }
 }

@@ -12,7 +12,8 @@ import {
   projectsAt,
   type Project,
 } from '../archive/projects.js';
-import { locateWorkplace, type Workplace } from '../archive/workplace.js';
+import { redact } from '../archive/redact.js';
+import { locateWorkplace, normaliseRemote, type Workplace } from '../archive/workplace.js';
 import { expandTilde } from '../config/settings.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { FileChanges } from '../recall/file-changes.js';
@@ -100,7 +101,34 @@ export function requireProject(workspace: Workspace, asked: string): Project {
   throw unknownProject(workspace, asked);
 }
 
-export function targetOf(workspace: Workspace, asked: string | undefined): Target {
+/** Where a client's session belongs: where it was told to go, or else where it ran. */
+export function targetOfSession(
+  workspace: Workspace,
+  { cwd, remote }: { cwd?: string; remote?: string },
+  asked?: string,
+): Target {
+  return cwd === undefined || (asked ?? workspace.pinnedProject) !== undefined
+    ? targetOf(workspace, asked)
+    : recordedTarget(cwd, remote);
+}
+
+/** A folder as a client recorded it. If it is gone, the recorded remote still says whose it was. */
+export function recordedTarget(cwd: string, remote: string | undefined): Target {
+  // A relative path, or another system's, leads nowhere here. Only its last part can name it.
+  if (!isAbsolute(cwd))
+    return {
+      name: redact(cwd.split(/[\\/]/).findLast((part) => !/^\.{0,2}$/.test(part)) ?? 'unknown'),
+    };
+  const place = locateWorkplace(cwd);
+  return {
+    place:
+      remote === undefined || existsSync(place.root)
+        ? place
+        : { ...place, remote: normaliseRemote(remote) },
+  };
+}
+
+function targetOf(workspace: Workspace, asked: string | undefined): Target {
   const given = (asked ?? workspace.pinnedProject)?.trim();
   if (given === undefined) return { place: locateWorkplace(workspace.folder) };
   if (projectNamed(workspace.store, given)) return { name: given };

@@ -8,18 +8,30 @@ import type { Query } from './query.js';
 
 /** In a longer text a category is mentioned in passing, not asked about. */
 const MOST_WORDS = 12;
+const CATEGORIES = new Set(CATALOG.flatMap(({ categories }) => categories));
 
 /** Lets "which database?" match "Postgres", if that is a database that these projects speak of. */
 export function withExamples(store: Store, query: Query, projectIds: readonly number[]): Query {
   if (query.words.length > MOST_WORDS) return query;
   const asked = ` ${termsOf(query.text).join(' ')} `;
+  // A few letters are enough to rule most out without stemming them.
+  const named = new Set(
+    [...CATEGORIES].filter(
+      (category) =>
+        asked.includes(` ${category.slice(0, 3)}`) &&
+        asked.includes(` ${termsOf(category).join(' ')} `),
+    ),
+  );
+  if (named.size === 0) return query;
   const examples = CATALOG.flatMap((entry) => {
-    const terms = entry.categories
-      .map(termsOf)
-      .find((category) => asked.includes(` ${category.join(' ')} `));
-    const isKnown = terms && seenIn(store, entitiesNamed(store, [entry]), projectIds).length > 0;
+    const category = entry.categories.find((each) => named.has(each));
+
+    const isKnown = category && seenIn(store, entitiesNamed(store, [entry]), projectIds).length > 0;
     return isKnown
-      ? { terms, spellings: spellingsOf(entry).map((spelling) => termsOf(spelling.toLowerCase())) }
+      ? {
+          terms: termsOf(category),
+          spellings: spellingsOf(entry).map((spelling) => termsOf(spelling.toLowerCase())),
+        }
       : [];
   });
   const words = query.words.map((word) => {

@@ -14,15 +14,15 @@ const FACTS_FOLLOWED = 20;
 /** By name, then by the walk, and by being named in the facts that match. */
 export function rankEntities(search: Search): Hit<Entity>[] {
   const { store, query, view, filters, near } = search;
-  const postings = lookUp(store, entityIndex, query.words, () => true, countEntities(store));
-  const seen = mentionCounts(
-    store,
-    postings.flatMap(({ ids }) => ids),
-    view.projectIds,
-  );
-  const listed = shortlist(
-    postings.map((posting) => ({ ...posting, ids: posting.ids.filter((id) => seen.has(id)) })),
-  );
+  const keep = (ids: readonly number[]): number[] => [
+    ...mentionCounts(store, ids, view.projectIds).keys(),
+  ];
+  const postings = lookUp(store, entityIndex, query.words, {
+    size: countEntities(store),
+    lastId: Infinity,
+    keep,
+  });
+  const listed = shortlist(postings);
 
   const viaFacts = new Map<number, number>();
   for (const { item, score } of rankFacts(search).slice(0, FACTS_FOLLOWED).reverse()) {

@@ -1,8 +1,8 @@
 import { episodeIdOf, threadIdOf } from '../archive/addresses.js';
+import { PassageCorpus } from '../archive/corpus.js';
 import { episodeIdsSaidBetween, episodesById, type Episode } from '../archive/episodes.js';
 import { passagesOf, searchableText } from '../archive/passages.js';
 import { CHANNELS } from '../archive/sightings.js';
-import { threadSizes } from '../archive/threads.js';
 import { evidenceOf, ratingsOfEpisodes } from '../graph/evidence.js';
 import { episodesMentioning } from '../graph/mentions.js';
 import { passageIndex } from '../store/keyword-index.js';
@@ -47,18 +47,10 @@ const WALKED_EPISODES = 50;
 /** Shortlists from the index alone, then reads and scores only the shortlist. */
 export function rankEpisodes(search: Search): RankedEpisodes {
   const { store, query, view, filters } = search;
-  const sizes = threadSizes(store, view.projectIds, search.threadKinds);
-  let total = 0;
-  for (const size of sizes.values()) total += size;
-  const postings = lookUp(
-    store,
-    passageIndex,
-    query.words,
-    (id) => sizes.has(threadIdOf(episodeIdOf(id))),
-    total,
-    search.effort.postings,
-  );
-  const isAllowed = (id: number): boolean => sizes.has(threadIdOf(id)) && filters.allowsEpisode(id);
+  const corpus = new PassageCorpus(store, view.projectIds, search.threadKinds);
+  const postings = lookUp(store, passageIndex, query.words, corpus, search.effort.postings);
+  const isAllowed = (id: number): boolean =>
+    corpus.sizeOf(threadIdOf(id)) > 0 && filters.allowsEpisode(id);
 
   const passages: Scores = new Map();
   for (const { ids, weight } of postings) for (const id of ids) addScore(passages, id, weight);
@@ -66,7 +58,7 @@ export function rankEpisodes(search: Search): RankedEpisodes {
   for (const [id, score] of passages)
     own.set(episodeIdOf(id), Math.max(score, own.get(episodeIdOf(id)) ?? 0));
 
-  const threads = threadScores(postings, sizes, total);
+  const threads = threadScores(postings, corpus);
   const dated = new Set(
     query.periods.flatMap(({ from, to }) => episodeIdsSaidBetween(store, from, to)),
   );
@@ -85,7 +77,10 @@ export function rankEpisodes(search: Search): RankedEpisodes {
   };
 
   const walked = walkedEpisodes(search);
-  const listed = new Set(topOf(inContext(own), search.effort.shortlist));
+  const listed = new Set(
+    topOf(inContext(bestOf(own, search.effort.candidates)), search.effort.shortlist),
+  );
+  corpus.meet([...walked.keys()].map(threadIdOf));
   if (search.followsWalk) for (const id of walked.keys()) if (isAllowed(id)) listed.add(id);
   const read = episodesById(store, listed).map((episode) =>
     readEpisode(search, episode, passages, postings),
@@ -127,7 +122,13 @@ export function rankEpisodes(search: Search): RankedEpisodes {
     FUSION.k,
     ({ strength }) => (covered * strength) / (strongest || 1),
   );
-  return { hits: withoutTwins(hits), postings, passageCount: total };
+  return { hits: withoutTwins(hits), postings, passageCount: corpus.size };
+}
+
+function bestOf(scores: Scores, count: number): Scores {
+  return scores.size <= count
+    ? scores
+    : new Map(topOf(scores, count).map((id) => [id, scores.get(id) ?? 0]));
 }
 
 /** A turn that an agent sent by tool, under a thread id of its own, may also have been captured. */

@@ -8,7 +8,7 @@ import {
 } from '../graph/facts.js';
 import { factIndex } from '../store/keyword-index.js';
 import { fuse, type Hit } from './fusion.js';
-import { coverage, lookUp, matchText, shortlist, type Match } from './keywords.js';
+import { corpusOf, coverage, lookUp, matchText, shortlist, type Match } from './keywords.js';
 import type { Search } from './search.js';
 import { FACT_FUSION, SHORTLIST } from './weights.js';
 
@@ -32,17 +32,11 @@ export function rankFacts({
   followsWalk,
   effort,
 }: Search): Hit<FactMatch>[] {
-  const inScope = new Set(factIdsIn(store, view.projectIds));
-  const postings = lookUp(
-    store,
-    factIndex,
-    query.words,
-    (id) => inScope.has(id),
-    inScope.size,
-    effort.postings,
-  );
+  const inScope = factIdsIn(store, view.projectIds);
+  if (inScope.length === 0) return [];
+  const postings = lookUp(store, factIndex, query.words, corpusOf(inScope), effort.postings);
   const wanted = filters.request.includeInvalid
-    ? inScope
+    ? new Set(inScope)
     : new Set(factIdsIn(store, view.projectIds, view.at));
   // Filters come before the cut, or a narrow one would find its rows already gone.
   const passing = (ids: readonly number[]): number[] => {

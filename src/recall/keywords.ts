@@ -4,6 +4,9 @@ import { termsOf } from '../text/terms.js';
 import type { QueryWord } from './query.js';
 import { BM25, MOST_QUERY_TERMS, SHARES, SHORTLIST } from './weights.js';
 
+/** Enough rows to tell how common a word is. */
+const COUNTED_ROWS = 100;
+
 export type Scores = Map<number, number>;
 
 /** A query word with the rows that hold it, and the weight that their rarity gives it. */
@@ -18,33 +21,49 @@ export function rarity(matches: number, total: number): number {
   return Math.log(1 + (Math.max(total, matches) - matches + 0.5) / (matches + 0.5));
 }
 
-/** Looks each word up. Rarity is judged among the `total` rows in scope, not across projects. */
+/** The rows that a search may return. Rarity is judged among them, and not across projects. */
+export interface Corpus {
+  readonly size: number;
+  /** The highest id in the index, in scope or not. */
+  readonly lastId: number;
+  keep(ids: readonly number[]): number[];
+}
+
+export function corpusOf(ids: readonly number[]): Corpus {
+  const set = new Set(ids);
+  return {
+    size: set.size,
+    lastId: ids.reduce((a, b) => Math.max(a, b), 0),
+    keep: (found) => found.filter((id) => set.has(id)),
+  };
+}
+
+/** Looks each word up, the rarest first, until `mostRows` have been read. */
 export function lookUp(
   store: Store,
   index: KeywordIndex,
   words: readonly QueryWord[],
-  inScope: (id: number) => boolean,
-  total: number,
+  corpus: Corpus,
   mostRows = Infinity,
 ): Posting[] {
+  const isBounded = corpus.size > mostRows;
   const sized = words.map((word) => ({
     word,
-    rows: mostRows === Infinity ? 0 : index.count(store, word.spellings, mostRows),
+    rows: isBounded
+      ? index.estimate(store, word.spellings, COUNTED_ROWS, corpus.lastId)
+      : corpus.size,
   }));
   const postings = new Map<QueryWord, Posting>();
   let left = mostRows;
   for (const { word, rows } of sized.sort((a, b) => a.rows - b.rows)) {
-    const isRead = (left -= rows) >= 0;
-    const ids =
-      isRead && (rows > 0 || mostRows === Infinity)
-        ? index.find(store, word.spellings).filter(inScope)
-        : [];
+    const isRead = !isBounded || (left -= rows) >= 0;
+    const ids = isRead && rows > 0 ? corpus.keep(index.find(store, word.spellings)) : [];
     const matches = isRead ? ids.length : rows;
     postings.set(word, {
       ...word,
       ids,
       matches,
-      weight: rarity(matches, total) * (1 + Math.log(word.count)),
+      weight: rarity(matches, corpus.size) * (1 + Math.log(word.count)),
     });
   }
   const inOrder = words.flatMap((word) => postings.get(word) ?? []);
@@ -81,29 +100,36 @@ export interface Match {
   readonly found: readonly Posting[];
 }
 
+/** Every term that a query's words are spelt with. Kept, since one query is matched against many texts. */
+const termSets = new WeakMap<readonly Posting[], ReadonlySet<string>>();
+const NO_MATCH: Match = { score: 0, found: [] };
+
 export function matchText(text: string, postings: readonly Posting[]): Match {
+  const wanted =
+    termSets.get(postings) ?? new Set(postings.flatMap(({ spellings }) => spellings.flat()));
+  termSets.set(postings, wanted);
   const terms = termsOf(text);
-  const places = new Map<string, number[]>(
-    postings.flatMap(({ spellings }) => spellings.flat().map((term) => [term, []])),
-  );
-  terms.forEach((term, at) => places.get(term)?.push(at));
+  const places = new Map<string, number[]>();
+  terms.forEach((term, at) => {
+    if (wanted.has(term) && !places.get(term)?.push(at)) places.set(term, [at]);
+  });
+  if (places.size === 0) return NO_MATCH;
   const damping = BM25.k1 * (1 - BM25.b + (BM25.b * terms.length) / BM25.typicalTerms);
+  const isHere = (term: string): boolean => places.has(term);
+  const isSpelt = (parts: readonly string[]): boolean => parts.every(isHere);
 
   const found: Posting[] = [];
   let score = 0;
-  let before: { weight: number; at: readonly number[] } | undefined;
+  let before: readonly number[] | undefined;
   for (const posting of postings) {
-    const spelling = posting.spellings.find((parts) =>
-      parts.every((term) => places.get(term)?.length),
-    );
-    const at = places.get(spelling?.[0] ?? '') ?? [];
-    if (at.length > 0) {
-      found.push(posting);
+    const at = places.get(posting.spellings.find(isSpelt)?.[0] ?? '');
+    if (at) {
       score += (posting.weight * at.length * (BM25.k1 + 1)) / (at.length + damping);
-      if (before?.at.some((place) => at.includes(place + 1) || at.includes(place + 2)))
-        score += SHARES.phrase * Math.min(before.weight, posting.weight);
+      if (before?.some((place) => at.includes(place + 1) || at.includes(place + 2)))
+        score += SHARES.phrase * Math.min(found.at(-1)?.weight ?? 0, posting.weight);
+      found.push(posting);
     }
-    before = { weight: posting.weight, at };
+    before = at;
   }
   return { score, found };
 }

@@ -1,22 +1,13 @@
-import { threadSizes } from '../archive/threads.js';
 import { observationIdsIn, observationsById, type Observation } from '../graph/observations.js';
 import { observationIndex } from '../store/keyword-index.js';
 import { fuse, type Hit } from './fusion.js';
-import { coverage, lookUp, matchText, shortlist } from './keywords.js';
+import { corpusOf, coverage, lookUp, matchText, shortlist } from './keywords.js';
 import type { Search } from './search.js';
 import { FACT_FUSION } from './weights.js';
 
 export function rankObservations({ store, query, view, filters }: Search): Hit<Observation>[] {
-  const inScope = new Set(
-    observationIdsIn(store, threadSizes(store, view.projectIds, ['conversation']).keys()),
-  );
-  const postings = lookUp(
-    store,
-    observationIndex,
-    query.words,
-    (id) => inScope.has(id),
-    inScope.size,
-  );
+  const inScope = observationIdsIn(store, view.projectIds);
+  const postings = lookUp(store, observationIndex, query.words, corpusOf(inScope));
   const passing = (ids: readonly number[]): readonly number[] =>
     filters.limitsEpisodes
       ? observationsById(store, ids)

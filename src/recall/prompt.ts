@@ -12,7 +12,7 @@ import { rankFacts } from './facts.js';
 import { matchText, rarity, type Posting } from './keywords.js';
 import { observationLine } from './lines.js';
 import { pack } from './pack.js';
-import type { Query } from './query.js';
+import type { Query, QueryWord } from './query.js';
 import type { Search } from './search.js';
 import { UNASKED } from './weights.js';
 
@@ -36,8 +36,21 @@ const ANNOUNCEMENT = /^(?:I'll|I will|Let me|Now (?:let me|I))\b[^]{0,300}$/;
 /** Undefined if the prompt names no subject. */
 export function subjectOf(query: Query): Query | undefined {
   const subject = new Set(contentTerms(query.text));
-  const words = query.words.filter(({ spellings }) => spellings[0]?.some((term) => subject.has(term) && !STEERING.has(term)));
-  return words.length > 0 ? { ...query, words } : undefined;
+  const words = query.words.filter(({ spellings }) =>
+    spellings[0]?.some((term) => subject.has(term) && !STEERING.has(term)),
+  );
+  const { first, most } = UNASKED.words;
+  const worth = ({ spellings, count }: QueryWord): number =>
+    (spellings[0]?.[0]?.length ?? 0) + 2 * Math.min(count, 4);
+  const chosen = new Set(
+    [...words.slice(0, first), ...words.slice(first).sort((a, b) => worth(b) - worth(a))].slice(
+      0,
+      most,
+    ),
+  );
+  return words.length > 0
+    ? { ...query, words: words.filter((word) => chosen.has(word)) }
+    : undefined;
 }
 
 /** What other threads know that clearly bears on a prompt, and that this session has not been told. */
@@ -59,7 +72,9 @@ export function packUnasked(
     const isReply = episode.provenance === 'assistant' && ids.has(episode.id - 1);
     return (
       (ids.has(episode.id) || isReply) &&
-      strength >= strongest * UNASKED.leastStrength && !ANNOUNCEMENT.test(episode.content) && !told.hasText(episode.content)
+      strength >= strongest * UNASKED.leastStrength &&
+      !ANNOUNCEMENT.test(episode.content) &&
+      !told.hasText(episode.content)
     );
   });
   const facts = rankFacts(search)
@@ -73,16 +88,26 @@ export function packUnasked(
 
   // What was asked back then is of little use without how it ended.
   const [best] = hits;
-  const outcome = best ? outcomeOf(store, threadIdOf(best.item.episode.id)).filter(({ summary }) => !told.hasText(summary)) : [];
+  const outcome = best
+    ? outcomeOf(store, threadIdOf(best.item.episode.id)).filter(
+        ({ summary }) => !told.hasText(summary),
+      )
+    : [];
   let isBestShown = false;
   layout.withShare(outcome.length > 0 ? 1 - UNASKED.outcomeShare : 1, () => {
     const shown = pack(search, layout, facts, { ...ranked, hits }, (fact) => told.hasFact(fact.id));
     isBestShown = best !== undefined && shown.episodes[0] === best.item.episode;
-    told.add(shown.factIds, shown.episodes.map(({ content }) => content));
+    told.add(
+      shown.factIds,
+      shown.episodes.map(({ content }) => content),
+    );
   });
   if (!isBestShown) return;
   for (const observation of outcome) {
-    const line = observationLine({ ...observation, summary: clipTokens(observation.summary, OUTCOME_TOKENS) });
+    const line = observationLine({
+      ...observation,
+      summary: clipTokens(observation.summary, OUTCOME_TOKENS),
+    });
     if (layout.add(BEST_THREAD, line, Number.MAX_SAFE_INTEGER)) told.add([], [observation.summary]);
   }
 }
@@ -90,8 +115,11 @@ export function packUnasked(
 /** The files that a thread changed, and its last word on what was fixed or left open. */
 function outcomeOf(store: Store, threadId: number): Observation[] {
   const observations = observationsOf(store, threadId);
-  const last = (category: Category): Observation | undefined => observations.findLast((each) => each.category === category);
-  const files = observations.find(({ category, priority }) => category === 'changed' && priority === 1);
+  const last = (category: Category): Observation | undefined =>
+    observations.findLast((each) => each.category === category);
+  const files = observations.find(
+    ({ category, priority }) => category === 'changed' && priority === 1,
+  );
   return [files, last('fixed'), last('open')].filter((observation) => observation !== undefined);
 }
 
@@ -106,7 +134,15 @@ function tellingTest(
   const total = Math.max(passageCount, UNASKED.leastPassages);
   // A word that a large archive has never seen is a sign of another subject altogether.
   const unseen = passageCount > UNASKED.largeArchive ? UNASKED.unseenWord : 1;
-  const weigh = (words: readonly Posting[]): number => words.reduce((sum, { matches }) => sum + (matches === 0 && words === postings ? unseen : rarity(Math.max(matches, 1), total) / rarity(1, total)), 0);
+  const weigh = (words: readonly Posting[]): number =>
+    words.reduce(
+      (sum, { matches }) =>
+        sum +
+        (matches === 0 && words === postings
+          ? unseen
+          : rarity(Math.max(matches, 1), total) / rarity(1, total)),
+      0,
+    );
   const whole = weigh(postings);
   return (found) => {
     const weight = weigh(found);

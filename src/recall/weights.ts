@@ -70,6 +70,8 @@ export const PACKING = {
 } as const;
 
 export interface Effort {
+  /** How many matches lend score to their neighbours. */
+  readonly candidates: number;
   /** How many episodes are read. */
   readonly shortlist: number;
   /** How many rows of the index are read, over all words. The rarest words go first. */
@@ -78,8 +80,8 @@ export interface Effort {
 
 /** A hook runs in a cold process while the user waits, and wants only what is plainly relevant. */
 export const EFFORT = {
-  full: { shortlist: SHORTLIST, postings: Infinity },
-  hook: { shortlist: 16, postings: 3_000 },
+  full: { candidates: Infinity, shortlist: SHORTLIST, postings: Infinity },
+  hook: { candidates: 40, shortlist: 8, postings: 1_000 },
 } satisfies Record<string, Effort>;
 
 /** What a memory needs to be offered unasked. A weight of 1 is that of a word found only once. */
@@ -90,6 +92,8 @@ export const UNASKED = {
     { weight: 1.4, share: 0.35 },
     { weight: 3, share: 0.1 },
   ],
+  /** Of a long prompt: its first words, which tend to be a title, and then its longest. */
+  words: { first: 10, most: 22 },
   /** In a smaller archive every word looks rare or common by chance. */
   leastPassages: 50,
   largeArchive: 2_000,

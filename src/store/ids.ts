@@ -1,11 +1,22 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '@noble/hashes/sha2';
+import { bytesToHex } from '@noble/hashes/utils';
 import { quote, ThreadloreError } from '../errors.js';
+import type { Store } from './store.js';
 
 export const SHORTEST_PREFIX = 8;
 
 /** 128 bits, in hex, that stand for `parts` and do not give them away. */
 export function digest(...parts: readonly (string | number)[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+  return digestOfBytes(JSON.stringify(parts));
+}
+
+export function digestOfBytes(bytes: string | Buffer): string {
+  // Not node:crypto, which takes longer to load than a hook spends hashing.
+  return bytesToHex(sha256(bytes)).slice(0, 32);
+}
+
+export function randomUuid(store: Store): string {
+  return stableUuid(store.value<string>('SELECT hex(randomblob(16))') ?? '');
 }
 
 /** A version 8 UUID that is the same for the same parts, on any machine and in any import. */

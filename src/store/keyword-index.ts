@@ -33,13 +33,16 @@ export class KeywordIndex {
     return JSON.parse(ids ?? '[]') as number[];
   }
 
-  /** How many rows `find` would give, counting no further than `most`. */
-  count(store: Store, spellings: Spellings, most: number): number {
-    return store.count(
-      `SELECT count(*) FROM (SELECT 1 FROM ${this.table} WHERE ${this.table} MATCH ? LIMIT ?)`,
-      expression(spellings),
-      most,
-    );
+  /** How many rows `find` would give. Past `most`, it is estimated from how far the ids had come. */
+  estimate(store: Store, spellings: Spellings, most: number, lastId: number): number {
+    const { rows = 0, reached = 0 } =
+      store.get<{ rows: number; reached: number }>(
+        `SELECT count(*) AS rows, max(id) AS reached
+         FROM (SELECT rowid AS id FROM ${this.table} WHERE ${this.table} MATCH ? LIMIT ?)`,
+        expression(spellings),
+        most,
+      ) ?? {};
+    return rows < most ? rows : Math.ceil((rows * lastId) / reached);
   }
 
   /** Writes the index afresh, which also drops the fragments of deleted terms that head its pages. */

@@ -2,7 +2,7 @@ import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
-import { loadSqlite } from './native.js';
+import { connect } from './native.js';
 import { initial } from './migrations/001-initial.js';
 import { refuseNewer } from './store.js';
 
@@ -50,7 +50,7 @@ export function migrate(db: Database.Database, migrations: readonly Migration[])
 function backUp(path: string, version: number): void {
   const copy = `${path}.format-${version}.bak`;
   writeFileSync(copy, '', { mode: 0o600 });
-  const reader = new (loadSqlite())(path, { readonly: true });
+  const reader = connect(path, { readonly: true });
   try {
     reader.prepare('VACUUM INTO ?').run(copy);
   } finally {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { explainFailure, isBusy } from './failures.js';
 import { checkFormat, migrate, MIGRATIONS, type Migration } from './migrate.js';
-import { loadSqlite } from './native.js';
+import { connect, loadSqlite } from './native.js';
 import { Store } from './store.js';
 
 export interface StoreOptions {
@@ -19,7 +19,7 @@ export function openStore(
   home: string,
   { migrations = MIGRATIONS, lockWaitMs = 20_000, isDurable = true }: StoreOptions = {},
 ): Store {
-  const Sqlite = loadSqlite();
+  loadSqlite();
   const path = join(home, 'memory.db');
   let db: Database.Database | undefined;
   try {
@@ -27,7 +27,7 @@ export function openStore(
     // SQLite gives the WAL the mode of this file. Closing any handle on a file drops the process's
     // locks on it, so an existing one is not opened here.
     if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
-    db = new Sqlite(path, { timeout: lockWaitMs });
+    db = connect(path, { timeout: lockWaitMs });
     const version = checkFormat(db, migrations);
     switchToWal(db, lockWaitMs);
     db.pragma(`synchronous = ${isDurable ? 'FULL' : 'NORMAL'}`);

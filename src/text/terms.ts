@@ -1,4 +1,5 @@
 import { stemmer } from 'stemmer';
+import { byScript } from './plain.js';
 
 // The keyword indexes hold what `termsOf` returns, and a row leaves an index by naming its terms.
 // So a change to this file's output needs a migration that fills the indexes again.
@@ -6,9 +7,12 @@ import { stemmer } from 'stemmer';
 /** Thai, Lao, Myanmar, Khmer, kana, Han and Hangul: words there are not set apart by spaces. */
 const UNSPACED = String.raw`\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff\uac00-\ud7af\u{20000}-\u{2ffff}`;
 const LETTERS = String.raw`[[\p{L}\p{N}\p{M}]--[${UNSPACED}]--\p{Variation_Selector}]+`;
-const WORD = new RegExp(
-  String.raw`[${UNSPACED}]+|${LETTERS}(?:[_'’]+${LETTERS}){0,16}(?:(?:\+\+|#)(?!\w))?|\p{Extended_Pictographic}`,
-  'gv',
+const spacedWord = (letters: string): string =>
+  String.raw`${letters}(?:[_'’]+${letters}){0,16}(?:(?:\+\+|#)(?!\w))?`;
+const wordFor = byScript(
+  new RegExp(spacedWord('[A-Za-z0-9]+'), 'g'),
+  () =>
+    new RegExp(String.raw`[${UNSPACED}]+|${spacedWord(LETTERS)}|\p{Extended_Pictographic}`, 'gv'),
 );
 const STARTS_UNSPACED = new RegExp(`^[${UNSPACED}]`, 'v');
 const IDENTIFIER_JOINT = /_+|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
@@ -18,7 +22,7 @@ const MOST_REMEMBERED_WORDS = 50_000;
 const analysed = new Map<string, readonly string[]>();
 
 export function wordsOf(text: string): string[] {
-  return text.normalize('NFKC').match(WORD) ?? [];
+  return text.normalize('NFKC').match(wordFor(text)) ?? [];
 }
 
 /** The searchable terms of a text, in order, with repeats. */
@@ -29,7 +33,7 @@ export function termsOf(text: string): string[] {
 }
 
 export function isUnspaced(word: string): boolean {
-  return STARTS_UNSPACED.test(word);
+  return word.charCodeAt(0) > 0x7f && STARTS_UNSPACED.test(word);
 }
 
 /** A stem; for an identifier, the whole and then its parts; for unspaced scripts, each character and pair. */
@@ -54,6 +58,7 @@ export function termsOfWord(word: string): readonly string[] {
 }
 
 function stem(word: string): string {
+  if (/^[A-Za-z]+$/.test(word)) return stemmer(word.slice(0, LONGEST_TERM));
   const plain = word
     .toLowerCase()
     .normalize('NFD')

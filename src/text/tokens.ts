@@ -1,23 +1,37 @@
+import { byScript } from './plain.js';
 import { Vocabulary } from './vocabulary.js';
 
-const UPPER = String.raw`[\p{Lu}\p{Lt}\p{Lm}\p{Lo}\p{M}]`;
-const LOWER = String.raw`[\p{Ll}\p{Lm}\p{Lo}\p{M}]`;
-const LEAD = String.raw`[^\r\n\p{L}\p{N}]?`;
-const SPACE = String.raw`\p{White_Space}`;
 const CONTRACTION = `(?:'(?:[sSſdDmMtT]|[lL][lL]|[vVrR][eE]))?`;
 
 /** How o200k cuts text into pieces, before it merges the bytes of each piece. */
-const PIECE = new RegExp(
-  [
-    `${LEAD}${UPPER}*${LOWER}+${CONTRACTION}`,
-    `${LEAD}${UPPER}+${LOWER}*${CONTRACTION}`,
-    String.raw`\p{N}{1,3}`,
-    String.raw` ?[^${SPACE}\p{L}\p{N}]+[\r\n/]*`,
-    String.raw`${SPACE}*[\r\n]+`,
-    String.raw`${SPACE}+(?!\P{White_Space})`,
-    `${SPACE}+`,
-  ].join('|'),
-  'gu',
+function piecePattern(
+  classes: Record<'upper' | 'lower' | 'letter' | 'digit' | 'space', string>,
+): RegExp {
+  const { upper, lower, letter, digit, space } = classes;
+  const lead = String.raw`[^\r\n${letter}${digit}]?`;
+  const alternatives = [
+    `${lead}[${upper}]*[${lower}]+${CONTRACTION}`,
+    `${lead}[${upper}]+[${lower}]*${CONTRACTION}`,
+    `[${digit}]{1,3}`,
+    String.raw` ?[^${space}${letter}${digit}]+[\r\n/]*`,
+    String.raw`[${space}]*[\r\n]+`,
+    `[${space}]+(?![^${space}])`,
+    `[${space}]+`,
+  ];
+  return new RegExp(alternatives.join('|'), letter.includes('{') ? 'gu' : 'g');
+}
+
+const CASELESS = String.raw`\p{Lm}\p{Lo}\p{M}`;
+const pieceFor = byScript(
+  piecePattern({ upper: 'A-Z', lower: 'a-z', letter: 'A-Za-z', digit: '0-9', space: '\t-\r ' }),
+  () =>
+    piecePattern({
+      upper: String.raw`\p{Lu}\p{Lt}${CASELESS}`,
+      lower: String.raw`\p{Ll}${CASELESS}`,
+      letter: String.raw`\p{L}`,
+      digit: String.raw`\p{N}`,
+      space: String.raw`\p{White_Space}`,
+    }),
 );
 
 /** Merging is quadratic, so a longer piece counts one token a byte, which is never too few. */
@@ -27,17 +41,28 @@ const MOST_REMEMBERED_PIECES = 50_000;
 const counted = new Map<string, number>();
 let vocabulary: Vocabulary | undefined;
 
+let part: 'whole' | 'head' = 'whole';
+
+/**
+ * From now on, counts with only the commonest tokens, which load in a tenth of the time. Merging
+ * then stops early, so a count may be somewhat too high, and is never too low.
+ */
+export function countRoughly(): void {
+  part = 'head';
+}
+
 /** The length of `text` in o200k tokens. */
 export function countTokens(text: string): number {
   let total = 0;
-  for (const piece of text.match(PIECE) ?? []) total += counted.get(piece) ?? countPiece(piece);
+  for (const piece of text.match(pieceFor(text)) ?? [])
+    total += counted.get(piece) ?? countPiece(piece);
   return total;
 }
 
 function countPiece(piece: string): number {
   const bytes = Buffer.from(piece);
   if (bytes.length > LONGEST_MERGED_BYTES) return bytes.length;
-  const count = merge(bytes, (vocabulary ??= new Vocabulary()));
+  const count = merge(bytes, (vocabulary ??= new Vocabulary(part)));
   if (counted.size >= MOST_REMEMBERED_PIECES) counted.clear();
   // A fresh string: the piece itself would keep the whole text it was cut from in memory.
   counted.set(bytes.toString(), count);

@@ -11,8 +11,8 @@ export class Vocabulary {
   private readonly offsets: Uint32Array;
   private readonly bytes: Uint8Array;
 
-  constructor() {
-    const file = readFileSync(createRequire(import.meta.url).resolve('#vocabulary'));
+  constructor(part: 'whole' | 'head') {
+    const file = readFileSync(createRequire(import.meta.url).resolve(`#vocabulary/${part}`));
     const [slotCount, tokenCount] = [file.readUInt32LE(0), file.readUInt32LE(4)];
     const start = file.byteOffset + 8;
     this.slots = new Uint32Array(file.buffer, start, slotCount);

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type Database from 'better-sqlite3';
-import { loadSqlite } from '../../store/native.js';
+import { connect } from '../../store/native.js';
 import { parseTime } from '../../time.js';
 import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
 import { embedded, integer, items, object, text, type Json } from '../json.js';
@@ -118,7 +118,7 @@ function foldersOfChats(globalDatabase: string): Map<string, string> {
 }
 
 function openReadOnly(path: string): Database.Database {
-  return new (loadSqlite())(path, { readonly: true, fileMustExist: true });
+  return connect(path, { readonly: true, fileMustExist: true });
 }
 
 function timeOf(value: unknown): number | undefined {

@@ -6,7 +6,7 @@ import { Script } from 'node:vm';
 export function compileScript(path: string): void {
   // Otherwise only the outermost function would be compiled.
   setFlagsFromString('--no-lazy');
-  const script = new Script(readFileSync(path, 'utf8'));
+  const script = new Script(readFileSync(path, 'latin1'));
   setFlagsFromString('--lazy');
   writeFileSync(`${path}.cache`, script.createCachedData());
 }

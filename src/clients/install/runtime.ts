@@ -5,6 +5,7 @@ import {
   cpSync,
   existsSync,
   linkSync,
+  readdirSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -17,6 +18,7 @@ import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { messageOf, ThreadloreError } from '../../errors.js';
+import { SQLITE_BINARY, sqliteFolder } from '../../store/native.js';
 import { compileScript } from './compile.js';
 import { shellCommand, type Launch } from './patch.js';
 
@@ -26,7 +28,7 @@ import { shellCommand, type Launch } from './patch.js';
 
 const IS_WINDOWS = process.platform === 'win32';
 const NODE = IS_WINDOWS ? 'node.exe' : 'node';
-const SQLITE_PARTS = ['package.json', 'LICENSE', 'lib', 'build/Release/better_sqlite3.node'];
+const SQLITE = join('node_modules', 'better-sqlite3');
 
 export function installFolder(): string {
   return join(
@@ -63,7 +65,7 @@ export function runtimeFault(folder = runtimeFolder()): string | undefined {
   const { node, script } = launchFor('', folder);
   if (!existsSync(node) || !existsSync(script))
     return `${existsSync(node) ? script : node} is missing`;
-  const probe = "new (require('better-sqlite3'))(':memory:').close()";
+  const probe = `require(${JSON.stringify(join(folder, SQLITE, SQLITE_BINARY))})`;
   const { status, stderr, error } = spawnSync(node, ['-e', probe], {
     cwd: folder,
     encoding: 'utf8',
@@ -83,8 +85,10 @@ export function installRuntime(): void {
   for (const folder of [draft, old]) rmSync(folder, { recursive: true, force: true });
   for (const part of ['package.json', 'bin', 'dist'])
     cpSync(join(packageFolder(), part), join(draft, part), { recursive: true, dereference: true });
-  copyPackage('better-sqlite3', packageFolder(), draft, SQLITE_PARTS);
-  for (const script of ['cli.script', 'hook.script']) compileScript(join(draft, 'dist', script));
+  for (const part of ['package.json', SQLITE_BINARY])
+    cpSync(join(sqliteFolder(), part), join(draft, SQLITE, part), { dereference: true });
+  for (const script of readdirSync(join(draft, 'dist')).filter((name) => name.endsWith('.script')))
+    compileScript(join(draft, 'dist', script));
   placeNode(draft);
 
   if (existsSync(runtimeFolder())) renameSync(runtimeFolder(), old);
@@ -128,30 +132,6 @@ function placeNode(folder: string): void {
     'CONFIG_ERROR',
     `A copy of Threadlore does not run from ${installFolder()}: ${fault}. Check that programs may run from that disk, then run init again.`,
   );
-}
-
-/** With the packages that it needs at run time; those that only fetch its binary are left behind. */
-function copyPackage(
-  name: string,
-  neededBy: string,
-  into: string,
-  parts?: readonly string[],
-): void {
-  const folder = dirname(
-    createRequire(join(neededBy, 'package.json')).resolve(`${name}/package.json`),
-  );
-  for (const part of parts ?? ['.']) {
-    if (existsSync(join(folder, part)))
-      cpSync(join(folder, part), join(into, 'node_modules', name, part), {
-        recursive: true,
-        dereference: true,
-      });
-  }
-  const { dependencies = {} } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as {
-    dependencies?: object;
-  };
-  for (const dependency of Object.keys(dependencies))
-    if (dependency !== 'prebuild-install') copyPackage(dependency, folder, into);
 }
 
 function packageFolder(): string {

@@ -12,6 +12,10 @@ const CHOSE =
   '(?:decided|agreed|chose|chosen|picked|went with|going with|settled on|opted|standardi[sz]ed on|adopted)';
 const CHANGED = String.raw`(?:(?:mov|switch|migrat|upgrad|downgrad|replac|swapp)(?:ed|ing)|dropp(?:ed|ing)|ditch(?:ed|ing)|retired|stopped using|no longer (?:uses?|using)|(?:don't|do not|doesn't) use|not using)`;
 
+/** Every pattern below has one of these. Testing it first spares a hook compiling them. */
+const CUE =
+  /\b(?:we|let'?s|i|team|project|repo|codebase|app|use|instead|rather|written|deci|mov|switch|migrat|upgrad|downgrad|replac|swap|drop|ditch|retir|stop|no longer|not using)(?!(?<=\b(?:i|we|app))\w)/i;
+
 const opening = (pattern: string): RegExp => new RegExp(`^(?:${pattern}) (.+)`, 'i');
 const LABELLED = opening(
   '(?:final )?decision:|decided(?::| to| on)|the decision (?:is|was)(?: to| that)?',
@@ -40,6 +44,7 @@ const isProduct = (thing: Thing): boolean =>
 
 /** A choice that was made, a change from one thing to another, or what the project uses. */
 export const readDecision: Reader = (sentence, { isBrief }) => {
+  if (!CUE.test(sentence)) return undefined;
   const { claim, reason } = splitReason(sentence);
   const body = (pattern: RegExp): string | undefined => {
     const text = pattern.exec(claim)?.[1];

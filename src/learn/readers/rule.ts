@@ -2,6 +2,10 @@ import { isStopWord } from '../../text/stop-words.js';
 import { asSentence, standsAlone } from '../clauses.js';
 import type { Reader } from './reader.js';
 
+/** Every pattern below has one of these. Testing it first spares a hook compiling them. */
+const CUE =
+  /always|ever|must|don't|do not|only|^no |rule|convention|policy|future|forward|from (?:now|here)|remember|sure|each|any |repo|project|codebase/i;
+
 const PLACE = String.raw`(?:in|for|across) (?:this|our|all(?: of)?(?: my| our)?|every|any) (?:repo|repository|project|codebase|monorepo)s?`;
 
 /** Says outright that what follows is to last. */
@@ -60,6 +64,7 @@ function isOrder(body: string): boolean {
 
 /** An order that is meant to outlast the task. */
 export const readRule: Reader = (sentence, { isBrief, isAlone, followsTask }) => {
+  if (!CUE.test(sentence)) return undefined;
   const marked = sentence.replace(STANDING_OPENER, '').replace(STANDING_CLOSER, '');
   if (marked !== sentence) {
     // What the speaker means to do is a resolution, not an order.

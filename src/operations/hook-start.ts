@@ -1,0 +1,28 @@
+import { Injections } from '../archive/injections.js';
+import type { HookEvent } from '../clients/client.js';
+import { cachedIndex } from '../routing/cache.js';
+import type { Index } from '../routing/index-text.js';
+import { scopeOf, targetOfSession } from './scope.js';
+import type { Workspace } from './session.js';
+
+/** Answers the start of a session from the cached Layer 0, if there is one, without loading the rest. */
+export function keptIndexFor(workspace: Workspace, event: HookEvent): string | undefined {
+  if (
+    event.isEcho ||
+    event.isContinued ||
+    (event.moment !== 'start' && event.moment !== 'subagent-start')
+  )
+    return undefined;
+  const { name, projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
+  const index =
+    projectIds.length <= 2 ? cachedIndex(workspace.store, projectIds[0] ?? 0, name) : undefined;
+  return index && tell(workspace, event, index);
+}
+
+/** A subagent has a context of its own, so what it is told does not count as told to its parent. */
+export function tell({ store }: Workspace, event: HookEvent, { text, factIds }: Index): string {
+  const told = new Injections(store, event.threadId);
+  told.add(event.moment === 'start' ? factIds : []);
+  told.save();
+  return text;
+}
