@@ -10,7 +10,7 @@ const TIERS = [
   ['clients', 'learn', 'recall', 'routing'],
   ['archive', 'graph'],
   ['store'],
-  ['api', 'config', 'text', 'errors', 'time', 'version'],
+  ['api', 'config', 'text', 'errors', 'time', 'package'],
 ];
 
 /** Surfaces reach the layers through a facade only. `clients` knows nothing of what is stored. */

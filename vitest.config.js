@@ -1,11 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: [mode === 'e2e' ? 'test/e2e/*.e2e.ts' : 'test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
     // Many tests start real processes, which a busy machine makes slow.
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-});
+}));

@@ -1,24 +1,22 @@
 // Start-up time against the reference memory server, memory before the first call, and time to exit.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import Database from 'better-sqlite3';
 import { openMemory } from 'threadlore';
 import { threads } from './corpus.js';
 import { median, megabytes, startServer } from './measure.js';
+import { BIN, scratchRoot, twoPlaces } from './scratch.js';
 
 const MESSAGES = 100_000;
 const RUNS = 21;
-const BIN = fileURLToPath(new URL('../bin/threadlore.js', import.meta.url));
 const REFERENCE = createRequire(import.meta.url).resolve(
   '@modelcontextprotocol/server-memory/dist/index.js',
 );
 
-const root = mkdtempSync(join(tmpdir(), 'threadlore-bench-'));
+const root = scratchRoot();
 const options = (home) => ({
   cwd: root,
   env: {
@@ -28,54 +26,50 @@ const options = (home) => ({
   },
 });
 
-try {
-  const memory = await openMemory({ home: join(root, 'backlog'), project: root });
-  for (const thread of threads(MESSAGES)) await memory.addMessages(thread);
-  await memory.close();
-  cpSync(join(root, 'backlog'), join(root, 'full'), { recursive: true });
-  execFileSync(process.execPath, [BIN, 'observe'], options('full'));
+const memory = await openMemory({ home: join(root, 'backlog'), project: root });
+for (const thread of threads(MESSAGES)) await memory.addMessages(thread);
+await memory.close();
+cpSync(join(root, 'backlog'), join(root, 'full'), { recursive: true });
+execFileSync(process.execPath, [BIN, 'observe'], options('full'));
 
-  const subjects = {
-    'server-memory': () => startServer(REFERENCE, options('unused')),
-    'new store': (run) => startServer(BIN, options(`empty-${run}`)),
-    [`${MESSAGES} messages`]: () => startServer(BIN, options('full')),
-    // After a crash, or a change to what is global, the server has to make Layer 0 first.
-    'the same, Layer 0 outdated': () => {
-      new Database(join(root, 'full', 'memory.db')).exec('DELETE FROM layer_zero').close();
-      return startServer(BIN, options('full'));
-    },
-  };
-  const samples = Object.fromEntries(Object.keys(subjects).map((name) => [name, []]));
-  // Taking turns spreads the machine's moods evenly.
-  for (let run = 0; run < RUNS; run++) {
-    for (const [name, start] of Object.entries(subjects)) {
-      const server = await start(run);
-      samples[name].push({ ms: server.startMs, mb: megabytes(server.pid) });
-      await server.stop();
-    }
+const subjects = {
+  'server-memory': () => startServer(REFERENCE, options('unused')),
+  'new store': (run) => startServer(BIN, options(`empty-${run}`)),
+  [`${MESSAGES} messages`]: () => startServer(BIN, options('full')),
+  // After a crash, or a change to what is global, the server has to make Layer 0 first.
+  'the same, Layer 0 outdated': () => {
+    new Database(join(root, 'full', 'memory.db')).exec('DELETE FROM layer_zero').close();
+    return startServer(BIN, options('full'));
+  },
+};
+const samples = Object.fromEntries(Object.keys(subjects).map((name) => [name, []]));
+// Taking turns spreads the machine's moods evenly.
+for (let run = 0; run < RUNS; run++) {
+  for (const [name, start] of Object.entries(subjects)) {
+    const server = await start(run);
+    samples[name].push({ ms: server.startMs, mb: megabytes(server.pid) });
+    await server.stop();
   }
-  const startMs = (name) => median(samples[name].map(({ ms }) => ms));
-  console.table(
-    Object.keys(subjects).map((name) => ({
-      name,
-      'spawn to tools/list, ms': Math.round(startMs(name)),
-      ratio: Number((startMs(name) / startMs('server-memory')).toFixed(2)),
-      'MB before the first call': Math.round(Math.max(...samples[name].map(({ mb }) => mb))),
-    })),
-  );
-
-  const exits = [];
-  for (const signal of [undefined, 'SIGINT', 'SIGTERM']) {
-    const server = await startServer(BIN, options('backlog'));
-    await sleep(2_000);
-    const mb = Math.round(megabytes(server.pid));
-    exits.push({
-      'while jobs run': signal ?? 'stdin closes',
-      MB: mb,
-      'gone after, ms': Math.round(await server.stop(signal)),
-    });
-  }
-  console.table(exits);
-} finally {
-  rmSync(root, { recursive: true, force: true });
 }
+const startMs = (name) => median(samples[name].map(({ ms }) => ms));
+console.table(
+  Object.keys(subjects).map((name) => ({
+    name,
+    'spawn to tools/list, ms': Math.round(startMs(name)),
+    ratio: twoPlaces(startMs(name) / startMs('server-memory')),
+    'MB before the first call': Math.round(Math.max(...samples[name].map(({ mb }) => mb))),
+  })),
+);
+
+const exits = [];
+for (const signal of [undefined, 'SIGINT', 'SIGTERM']) {
+  const server = await startServer(BIN, options('backlog'));
+  await sleep(2_000);
+  const mb = Math.round(megabytes(server.pid));
+  exits.push({
+    'while jobs run': signal ?? 'stdin closes',
+    MB: mb,
+    'gone after, ms': Math.round(await server.stop(signal)),
+  });
+}
+console.table(exits);

@@ -1,5 +1,5 @@
 import { Command } from '@commander-js/extra-typings';
-import { VERSION } from '../version.js';
+import { VERSION } from '../package.js';
 import { addConfig } from './commands/config.js';
 import { addContext } from './commands/context.js';
 import { addDoctor } from './commands/doctor.js';

@@ -7,7 +7,7 @@ import { dropElements } from '../text/frame.js';
 const KEPT = { passed: 300, failed: 1_000 } as const;
 const LONGEST_LINE = 240;
 /** The middle of anything longer is not even looked at. */
-const LOOKED_AT = 100_000;
+const LOOKED_AT = 2_000_000;
 
 const ESCAPE_SEQUENCE = new RegExp(String.raw`${String.fromCharCode(27)}\[[\d;?]*[A-Za-z]`, 'g');
 const TELLING =
@@ -24,10 +24,7 @@ export function clipOutput(output: string, hasFailed: boolean): string {
   if (whole.length <= room) return whole;
 
   const safe = SPANS_LINES.test(whole) ? redact(whole) : whole;
-  const ends =
-    safe.length > LOOKED_AT
-      ? `${wholeLines(safe.slice(0, LOOKED_AT / 2))}\n${wholeLines(safe.slice(-LOOKED_AT / 2))}`
-      : safe;
+  const ends = safe.length > LOOKED_AT ? bothEnds(safe) : safe;
   const lines = ends.split(/[\r\n]+/).filter((line) => line.trim() !== '');
   const places = lines.map((_, at) => at);
   const telling = places.filter((at) => TELLING.test(lines[at] ?? ''));
@@ -61,8 +58,8 @@ export function clipOutput(output: string, hasFailed: boolean): string {
   return `${shown.join('\n')}\n[clipped from ${whole.length} characters]`;
 }
 
-/** Without the two lines at the edges, which a cut may have split. */
-function wholeLines(text: string): string {
-  const lines = text.split('\n');
-  return lines.length > 2 ? lines.slice(1, -1).join('\n') : text.slice(0, LONGEST_LINE * 8);
+/** Cut at white space, since half a secret can no longer be recognised. */
+function bothEnds(text: string): string {
+  const [head, tail] = [text.slice(0, LOOKED_AT / 2), text.slice(-LOOKED_AT / 2)];
+  return `${head.slice(0, Math.max(head.lastIndexOf('\n'), head.lastIndexOf(' '), LONGEST_LINE * 8))}\n${tail.replace(/^\S*/, '')}`;
 }

@@ -104,7 +104,7 @@ export function errorIn(output: string): string | undefined {
     ?.replace(/^\S*[\\/](?=[\w.]+: )(?=python|node|ruby)/, '')
     .replace(/^(?:\(eval\)|\S*\b(?:ba|z)?sh):(?: line)? ?\d*:? /, '')
     .replace(/(?<=^|[\s('"])(?:[A-Z]:)?[.~]{0,2}(?:[\\/][\w.@+-]+)+[\\/]/g, '…/')
-    .replace(/(?<=\.\w{1,5})(?::\d+){1,2}|\(\d+,\d+\)|[.;,]? [Ss]ee:? https?:.*/g, '')
+    .replace(/(?<=\.[a-z]\w{0,4})(?::\d+){1,2}|\(\d+,\d+\)|[.;,]? [Ss]ee:? https?:.*/g, '')
     .replace(/\b0x[\da-f]{6,}\b/gi, '0x…');
   return general && clip(oneLine(general).replace(/\.$/, ''), LONGEST_ERROR);
 }

@@ -107,7 +107,9 @@ function byWorth(highlights: readonly Highlight[]): Highlight[] {
       worth: weights.reduce((sum, weight) => sum + weight, 0) / Math.sqrt(highlight.text.length),
     };
   });
+  // The later among equals.
   return ranked
+    .reverse()
     .sort((a, b) => a.tier - b.tier || b.worth - a.worth)
     .map(({ highlight }) => highlight);
 }

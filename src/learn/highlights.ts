@@ -22,7 +22,7 @@ const FEWEST_TERMS = 2;
 const INTRODUCED_SENTENCES = 8;
 
 const REQUEST =
-  /\?$|^(?:let's|lets|can you|could you|would you|i (?:want|need|'d like)|we (?:need|should)|help|add|fix|make|write|create|implement|update|change|remove|delete|refactor|rename|move|check|find|look|investigate|explain|review|build|set up|debug|run|test|migrate|deploy|port|convert|improve|speed up|document|show|give|tell|finish|continue|analy[sz]e|please)\b/i;
+  /\?$|^(?:let's|lets|can you|could you|would you|i (?:want|need|'d like)|we (?:need|should)|help|add|fix|make|write|create|implement|update|change|remove|delete|refactor|rename|move|check|find|look|investigate|explain|review|build|set up|debug|run|test|migrate|deploy|port|convert|improve|speed up|document|show|give|tell|finish|continue|analy[sz]e|please|tidy|clean up|merge|rebase|commit|upgrade|install|extract|split|handle|support|use)\b/i;
 /** A slash command, or an agent called by name. */
 const ADDRESS = /^(?:\/[\w:-]+|@"[^"]+"|Q:|question:) +/i;
 const NARRATION =
@@ -71,7 +71,9 @@ export function highlightsOfSpeech(episode: Episode): Highlight[] {
       if (own.has(sentence) && readSentence(sentence, setting).length > 0)
         return highlight('decided', 1, sentence);
       const isRequest =
-        REQUEST.test(withoutLeadIn(sentence.replace(ADDRESS, ''))) &&
+        [sentence, withoutLeadIn(sentence.replace(ADDRESS, ''))].some((form) =>
+          REQUEST.test(form),
+        ) &&
         (own.has(sentence) || at === 0);
       // "Fix this:" says nothing without what follows.
       const asked =

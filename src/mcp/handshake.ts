@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { homedir } from 'node:os';
 import type { ServerEntry } from '../clients/install/patch.js';
 import { embedded, items, object } from '../clients/json.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../package.js';
 
 const MESSAGES = [
   {

@@ -4,7 +4,7 @@ import { hookDeliversIndex } from '../clients/install/record.js';
 import { findHome, loadSettings, type Settings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { openFacade, type Facade } from '../memory.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../package.js';
 import { createServer } from './server.js';
 import { LineTransport } from './stdio.js';
 

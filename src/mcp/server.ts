@@ -17,7 +17,7 @@ import type { Settings } from '../config/settings.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
 import type { Facade } from '../memory.js';
 import { jsonBytes } from '../text/budget.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../package.js';
 import { failureReply, successReply } from './replies.js';
 import { CORE_TOOLS, search } from './tools/core.js';
 import { EXTRA_TOOLS } from './tools/extra.js';

@@ -12,7 +12,7 @@ import { countObservations, observationTokens } from '../graph/observations.js';
 import { countJobs, hasFailed, recentFailures } from '../store/jobs.js';
 import { sizeInBytes } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../package.js';
 import { fitLists, rigid } from './fit.js';
 import { readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';

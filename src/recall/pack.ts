@@ -28,6 +28,11 @@ const TRIMMINGS = { fact: 30, passage: 6 } as const;
 const LEAD_IN_CHARACTERS = 15;
 const MOST_MISSES = 20;
 
+export interface Packed {
+  readonly episode: Episode;
+  readonly section: Section;
+}
+
 /** The evidence for a question: the facts that answer it, then dated passages by thread. */
 export function packEvidence(search: Search, layout: Layout): void {
   const episodes = rankEpisodes(search);
@@ -43,7 +48,7 @@ export function pack(
   facts: readonly Fact[],
   episodes: RankedEpisodes,
   isKnown?: (fact: Fact) => boolean,
-): { factIds: Set<number>; episodes: Episode[] } {
+): { factIds: Set<number>; episodes: Packed[] } {
   const { tokens } = layout.budget;
   const list = new FactList(search, layout, isKnown);
   list.addAll(facts, episodes.hits.length > 0 ? tokens * PACKING.factShare : tokens);
@@ -132,7 +137,7 @@ function packEpisodes(
   { hits, postings }: RankedEpisodes,
   passageTokens: number,
   list: FactList,
-): Episode[] {
+): Packed[] {
   const best = Math.max(...hits.map(({ item }) => item.strength));
   const matches = hits
     .map(({ item }) => item)
@@ -151,7 +156,7 @@ function packEpisodes(
   };
 
   const said = new Set<string>();
-  const packed: Episode[] = [];
+  const packed: Packed[] = [];
   let misses = 0;
   for (const { episode, passage } of matches) {
     if (layout.budget.tokens < LEAST_USEFUL_TOKENS || misses > MOST_MISSES) break;
@@ -187,7 +192,7 @@ function packEpisodes(
       );
     // A long name, or the cap on bytes, can leave less room than was reckoned.
     if (add(text) || (room > 2 * LEAST_USEFUL_TOKENS && add(within(room / 2))))
-      packed.push(episode);
+      packed.push({ episode, section });
     else misses++;
   }
   return packed;

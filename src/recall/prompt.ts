@@ -1,3 +1,4 @@
+import type { Episode } from '../archive/episodes.js';
 import type { Injections } from '../archive/injections.js';
 import { threadIdOf } from '../archive/addresses.js';
 import { evidenceOf } from '../graph/evidence.js';
@@ -16,8 +17,6 @@ import type { Query, QueryWord } from './query.js';
 import type { Search } from './search.js';
 import { UNASKED } from './weights.js';
 
-/** The packer gives its first passage's thread this place. */
-const BEST_THREAD = { order: 0 };
 const OUTCOME_TOKENS = 45;
 
 /** How people steer an agent. None of it names a subject. */
@@ -67,12 +66,18 @@ export function packUnasked(
 
   const telling = ranked.hits.filter(({ item }) => isTelling(item.found));
   const ids = new Set(telling.map(({ item }) => item.episode.id));
-  const strongest = Math.max(...telling.map(({ item }) => item.strength));
+  // The same question, asked before, matches best and tells nothing. Its answer may.
+  const isEcho = ({ content }: Episode): boolean => content.trim() === search.query.text.trim();
+  const strongest = Math.max(
+    0,
+    ...telling.filter(({ item }) => !isEcho(item.episode)).map(({ item }) => item.strength),
+  );
   const hits = ranked.hits.filter(({ item: { episode, strength } }) => {
     const isReply = episode.provenance === 'assistant' && ids.has(episode.id - 1);
     return (
       (ids.has(episode.id) || isReply) &&
       strength >= strongest * UNASKED.leastStrength &&
+      !isEcho(episode) &&
       !ANNOUNCEMENT.test(episode.content) &&
       !told.hasText(episode.content)
     );
@@ -87,28 +92,35 @@ export function packUnasked(
     );
 
   // What was asked back then is of little use without how it ended.
-  const [best] = hits;
-  const outcome = best
-    ? outcomeOf(store, threadIdOf(best.item.episode.id)).filter(
-        ({ summary }) => !told.hasText(summary),
-      )
-    : [];
-  let isBestShown = false;
-  layout.withShare(outcome.length > 0 ? 1 - UNASKED.outcomeShare : 1, () => {
-    const shown = pack(search, layout, facts, { ...ranked, hits }, (fact) => told.hasFact(fact.id));
-    isBestShown = best !== undefined && shown.episodes[0] === best.item.episode;
-    told.add(
-      shown.factIds,
-      shown.episodes.map(({ content }) => content),
-    );
-  });
-  if (!isBestShown) return;
+  const untold = (id: number): Observation[] =>
+    outcomeOf(store, id).filter(({ summary }) => !told.hasText(summary));
+  const outcome =
+    [...new Set(hits.map(({ item }) => threadIdOf(item.episode.id)))]
+      .slice(0, 2)
+      .map(untold)
+      .find((found) => found.length > 0) ?? [];
+  const shown = layout.withShare(outcome.length > 0 ? 1 - UNASKED.outcomeShare : 1, () =>
+    pack(search, layout, facts, { ...ranked, hits }, (fact) => told.hasFact(fact.id)),
+  );
+  told.add(
+    shown.factIds,
+    shown.episodes.map(({ episode }) => episode.content),
+  );
+
+  const section = shown.episodes.find(
+    ({ episode }) => threadIdOf(episode.id) === outcome[0]?.threadId,
+  )?.section;
   for (const observation of outcome) {
+    const isShown = shown.episodes.some(
+      ({ episode }) =>
+        episode.content.includes(observation.summary) && episode.provenance !== 'tool',
+    );
     const line = observationLine({
       ...observation,
       summary: clipTokens(observation.summary, OUTCOME_TOKENS),
     });
-    if (layout.add(BEST_THREAD, line, Number.MAX_SAFE_INTEGER)) told.add([], [observation.summary]);
+    if (section && !isShown && layout.add(section, line, Number.MAX_SAFE_INTEGER))
+      told.add([], [observation.summary]);
   }
 }
 

@@ -2,7 +2,7 @@ import { episodeIdAt } from '../archive/addresses.js';
 import type { Episode } from '../archive/episodes.js';
 import { shortThreadName, type Thread } from '../archive/threads.js';
 import type { Fact } from '../graph/facts.js';
-import { observationsOf } from '../graph/observations.js';
+import { observationsOf, type Observation } from '../graph/observations.js';
 import type { Layout } from '../routing/layout.js';
 import { clipTokens } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
@@ -51,12 +51,14 @@ export function packThread(
       break;
   }
 
-  // How the thread began, then the most important, and the newest among equals.
+  // How the thread began and ended, then the most important, and the newest among equals.
   const name = shortThreadName(store, thread.name);
-  const ranked = [...observations.entries()].sort(
-    ([atA, a], [atB, b]) =>
-      Number(atB === 0) - Number(atA === 0) || a.priority - b.priority || atB - atA,
-  );
+  const rank = ([at, { category, priority }]: [number, Observation]): number => {
+    if (at === 0 || at === observations.length - 1) return 0;
+    // A long thread has more requests than there is room for. They must not crowd out their results.
+    return priority + (category === 'asked' ? 0.5 : 0);
+  };
+  const ranked = [...observations.entries()].sort((a, b) => rank(a) - rank(b) || b[0] - a[0]);
   const said = new Set<string>();
   for (const [at, observation] of ranked) {
     if (layout.budget.tokens < LEAST_LINE_TOKENS) break;

@@ -81,7 +81,7 @@ export interface Effort {
 /** A hook runs in a cold process while the user waits, and wants only what is plainly relevant. */
 export const EFFORT = {
   full: { candidates: Infinity, shortlist: SHORTLIST, postings: Infinity },
-  hook: { candidates: 40, shortlist: 8, postings: 1_000 },
+  hook: { candidates: 40, shortlist: 8, postings: 1_500 },
 } satisfies Record<string, Effort>;
 
 /** What a memory needs to be offered unasked. A weight of 1 is that of a word found only once. */
@@ -90,7 +90,7 @@ export const UNASKED = {
   tests: [
     { weight: 0.7, share: 0.75 },
     { weight: 1.4, share: 0.35 },
-    { weight: 3, share: 0.1 },
+    { weight: 2.5, share: 0.12 },
   ],
   /** Of a long prompt: its first words, which tend to be a title, and then its longest. */
   words: { first: 10, most: 22 },
@@ -101,7 +101,7 @@ export const UNASKED = {
   /** Kept for how the best thread ended. */
   outcomeShare: 0.2,
   /** Against the best match. */
-  leastStrength: 0.5,
+  leastStrength: 0.4,
   /** The share of an error's words that a stored gotcha must have. */
   leastOfAnError: 0.5,
 } as const;

@@ -2,7 +2,7 @@ import type { View } from '../graph/facts.js';
 import { isBusy, isUnwritable } from '../store/failures.js';
 import { list, type Store } from '../store/store.js';
 import { MINUTE } from '../time.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../package.js';
 import type { Index } from './index-text.js';
 
 // Making Layer 0 in a fresh process takes longer than starting Node, so the text is kept. Triggers

@@ -48,7 +48,7 @@ export class Layout {
   }
 
   /** Lets `fill` use only a share of the room that is left. */
-  withShare(share: number, fill: () => void): void {
+  withShare<Result>(share: number, fill: () => Result): Result {
     const { budget } = this;
     const kept = {
       tokens: Math.ceil(budget.tokens * (1 - share)),
@@ -56,9 +56,10 @@ export class Layout {
     };
     budget.tokens -= kept.tokens;
     budget.bytes -= kept.bytes;
-    fill();
+    const result = fill();
     budget.tokens += kept.tokens;
     budget.bytes += kept.bytes;
+    return result;
   }
 
   toString(): string {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { packageFolder } from '../package.js';
 
 /**
  * The o200k vocabulary as one flat hash table (FNV-1a, linear probing), made at build time by
@@ -12,7 +13,7 @@ export class Vocabulary {
   private readonly bytes: Uint8Array;
 
   constructor(part: 'whole' | 'head') {
-    const file = readFileSync(createRequire(import.meta.url).resolve(`#vocabulary/${part}`));
+    const file = readFileSync(join(packageFolder(), 'dist', `o200k-${part}.bin`));
     const [slotCount, tokenCount] = [file.readUInt32LE(0), file.readUInt32LE(4)];
     const start = file.byteOffset + 8;
     this.slots = new Uint32Array(file.buffer, start, slotCount);

@@ -5,6 +5,12 @@ import { scratchMemory } from '../support/memory.js';
 import { BIN, connect, run } from '../support/processes.js';
 
 const COMMANDS = [
+  'init',
+  'uninstall',
+  'doctor',
+  'import',
+  'watch',
+  'hook',
   'serve',
   'search',
   'context',

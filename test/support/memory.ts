@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import { encode } from 'gpt-tokenizer';
 import { onTestFinished } from 'vitest';
 import { openFacade } from '../../src/memory.js';
@@ -5,7 +6,9 @@ import { scratchFolder } from './scratch.js';
 
 /** A memory on a real SQLite file. Background work runs only when a test calls `observe`. */
 export function scratchMemory({ home = scratchFolder(), project = scratchFolder('app') } = {}) {
-  const facade = openFacade({ home, project });
+  const facade = isAbsolute(project)
+    ? openFacade({ home }, { folder: project })
+    : openFacade({ home, project });
   onTestFinished(() => facade.memory.close());
   const { memory } = facade;
   return {

@@ -92,8 +92,12 @@ export function jsonHooksPatch(path: string, { events, required = {} }: HookSpec
           original,
         );
       }
-      // With hooks of the user's own in it, the file still needs these.
-      if (text === given || Object.keys(object(valueAt(text, ['hooks']))).length > 0) return text;
+      // With hooks that the user has added since, the file still needs these.
+      if (
+        text === given ||
+        !isDeepStrictEqual(valueAt(text, ['hooks']), valueAt(original, ['hooks']))
+      )
+        return text;
       for (const key of Object.keys(required))
         if (valueAt(original, [key]) === undefined) text = withoutValue(text, [key]);
       return pruned(text, [], original);

@@ -14,10 +14,10 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { messageOf, ThreadloreError } from '../../errors.js';
+import { packageFolder } from '../../package.js';
 import { SQLITE_BINARY, sqliteFolder } from '../../store/native.js';
 import { compileScript } from './compile.js';
 import { shellCommand, type Launch } from './patch.js';
@@ -132,10 +132,6 @@ function placeNode(folder: string): void {
     'CONFIG_ERROR',
     `A copy of Threadlore does not run from ${installFolder()}: ${fault}. Check that programs may run from that disk, then run init again.`,
   );
-}
-
-function packageFolder(): string {
-  return dirname(createRequire(import.meta.url).resolve('threadlore/package.json'));
 }
 
 export function removeIfEmpty(folder: string): void {

@@ -1,0 +1,76 @@
+// Import time against only parsing the same files, and both time and memory at ten times the input.
+// Usage: npm run bench:import -- FOLDER, where FOLDER holds Claude Code transcripts (.jsonl or .jsonl.gz).
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+
+const [source] = process.argv.slice(2);
+if (!source) throw new Error('Give a folder of transcripts: npm run bench:import -- FOLDER');
+const root = scratchRoot();
+
+/** Each copy gets ids of its own, or it would be recognised as a repeat. */
+function copies(count) {
+  const folder = join(root, `transcripts-${count}`);
+  mkdirSync(folder);
+  for (const name of readdirSync(source).filter((file) => /\.jsonl(\.gz)?$/.test(file))) {
+    const bytes = readFileSync(join(source, name));
+    const text = (name.endsWith('.gz') ? gunzipSync(bytes) : bytes).toString();
+    for (let copy = 0; copy < count; copy++) {
+      writeFileSync(
+        join(folder, `${copy}-${name.replace(/\.gz$/, '')}`),
+        text.replace(/(?<="(?:uuid|sessionId)": ?"[\da-f]{8}-)[\da-f]/g, copy),
+      );
+    }
+  }
+  return folder;
+}
+
+const REPORT_PEAK =
+  "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+
+function importing(folder) {
+  const started = performance.now();
+  const env = { HOME: root, THREADLORE_HOME: `${folder}-store` };
+  const { stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--import', REPORT_PEAK, BIN, 'import', folder, '--project', 'all', '--json'],
+    { env, encoding: 'utf8' },
+  );
+  return {
+    seconds: (performance.now() - started) / 1000,
+    messages: JSON.parse(stdout).messages,
+    MB: Math.round(stderr.trim().split('\n').at(-1) / 1024),
+  };
+}
+
+function parsing(folder) {
+  const started = performance.now();
+  let broken = 0;
+  for (const name of readdirSync(folder)) {
+    for (const line of readFileSync(join(folder, name), 'utf8').split('\n').filter(Boolean)) {
+      try {
+        JSON.parse(line);
+      } catch {
+        broken++;
+      }
+    }
+  }
+  return { seconds: (performance.now() - started) / 1000, broken };
+}
+
+const [once, tenfold] = [copies(1), copies(10)];
+const [parsed, small, large] = [parsing(once), importing(once), importing(tenfold)];
+const row = (name, { seconds, messages, MB }, base) => ({
+  name,
+  seconds: twoPlaces(seconds),
+  ratio: twoPlaces(seconds / base.seconds),
+  messages,
+  MB,
+});
+console.table([
+  row('read and parse', parsed, parsed),
+  row('import, against parsing', small, parsed),
+  row('ten times as much, against that', large, small),
+]);

@@ -1,0 +1,14 @@
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { version } from '../package.json';
+
+export const VERSION: string = version;
+
+/**
+ * This file is one folder below the package's, as source and in every bundle. Node's own ways to
+ * find a package's files go through URLs, and refuse a path with a backslash in it.
+ */
+export function packageFolder(): string {
+  const self = import.meta.url;
+  return dirname(dirname(self.startsWith('file:') ? fileURLToPath(self) : self));
+}
