@@ -1,4 +1,5 @@
 import type { IngestResult } from '../api/results.js';
+import { keepHeapSmall } from '../config/heap.js';
 import type { Facade } from '../memory.js';
 import { plural } from './format.js';
 import { warn } from './output.js';
@@ -12,6 +13,7 @@ export async function importAndLearn(
   facade: Facade,
   request: Parameters<Facade['import']>[0],
 ): Promise<IngestResult> {
+  keepHeapSmall();
   const [reading, learning] = [new Progress('Reading history'), new Progress('Learning')];
   try {
     const result = await facade.import(request, { onProgress: reading.update });

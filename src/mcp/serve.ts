@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { hookDeliversIndex } from '../clients/install/record.js';
+import { keepHeapSmall } from '../config/heap.js';
 import { findHome, loadSettings, type Settings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { openFacade, type Facade } from '../memory.js';
@@ -26,8 +26,7 @@ const LAST_ANSWERS_MS = 700;
 
 /** Serves MCP on stdio until the client leaves, then ends the process. */
 export async function serve(flags: Partial<Settings>): Promise<void> {
-  // Left to grow, V8's young generation takes 30 MB more for the same work.
-  setFlagsFromString('--semi-space-growth-factor=1');
+  keepHeapSmall();
   const settings = loadSettings(findHome(), flags);
   // Cursor fills this in from its entry for us, or leaves it as written.
   const { CURSOR_PROJECT_DIR: workspace = '' } = process.env;
