@@ -24,7 +24,7 @@ export async function runHook(
   const home = findHome(givenHome);
   const { hooks } = CLIENTS[client];
   const payload = embedded(input);
-  const name = /^\w{1,40}$/.exec(text(payload.hook_event_name) ?? '')?.[0] ?? 'unknown';
+  const name = /^\w{1,40}$/.exec(text(payload.hook_event_name) ?? '')?.[0] ?? 'hook';
   let context: string | undefined;
   let error: string | undefined;
   try {

@@ -37,7 +37,7 @@ export function appendEpisodes(
     thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined;
   const added = { count: 0, tokens: 0, passages: 0, first: Infinity, last: -Infinity };
 
-  const appended = episodes.map((given): Appended => {
+  const appended = episodes.map((given, at): Appended => {
     const { uuid = randomUuid(store), saidAt = now } = given;
     const known = given.uuid === undefined ? undefined : knownAs(store, uuid);
     if (known) return { uuid: known, outcome: 'known' };
@@ -48,9 +48,16 @@ export function appendEpisodes(
     )
       return { uuid, outcome: 'forgotten' };
     const { toolCall, content, role, subagent } = episode;
+    const later = (): string[] =>
+      episodes.slice(at + 1).flatMap((next) => (next.role === role ? redact(next.content) : []));
     const partner = subagent
       ? undefined
-      : unpaired?.pair(uuid, role, toolCall?.command ?? toolCall?.filesChanged?.[0] ?? content);
+      : unpaired?.pair(
+          uuid,
+          role,
+          toolCall?.command ?? toolCall?.filesChanged?.[0] ?? content,
+          later,
+        );
     if (partner) return { uuid: partner, outcome: 'known' };
 
     const position = thread.nextPosition + added.count++;

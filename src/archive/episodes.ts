@@ -1,7 +1,7 @@
 import type { EpisodeType, Role, ToolCall } from '../api/vocabulary.js';
 import { onlyMatch, prefixRange } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
-import { episodeRange, THREAD_SHIFT } from './addresses.js';
+import { episodeRange, THREAD_SHIFT, threadIdOf } from './addresses.js';
 
 /** Whose words an episode holds. Only `user` and `note` can make a rule. */
 export type Provenance = 'user' | 'assistant' | 'subagent' | 'tool' | 'system' | 'data' | 'note';
@@ -196,12 +196,32 @@ export function firstSaidBy(
   )[0];
 }
 
-/** The files that a thread's last edits changed, the latest first. */
-export function filesLastChanged(store: Store, threadId: number, limit: number): string[] {
+/** The assistant's last message before the user speaks again. */
+export function closingReply(store: Store, episodeId: number): Episode | undefined {
+  const [, last] = episodeRange(threadIdOf(episodeId));
+  const nextPrompt = store.value<number>(
+    "SELECT min(id) FROM episodes WHERE id > ? AND id <= ? AND provenance = 'user'",
+    episodeId,
+    last,
+  );
+  return select(
+    store,
+    "WHERE e.id BETWEEN ? AND ? AND e.provenance = 'assistant' ORDER BY e.id DESC LIMIT 1",
+    episodeId,
+    nextPrompt ?? last,
+  )[0];
+}
+
+/** The files that the last edits in a range of episodes changed, the latest first. */
+export function filesLastChanged(
+  store: Store,
+  range: readonly [number, number],
+  limit: number,
+): string[] {
   const paths = store.column<string>(
     `SELECT tool_call ->> '$.filesChanged[0]' AS path FROM episodes
      WHERE id BETWEEN ? AND ? AND path IS NOT NULL ORDER BY id DESC LIMIT ?`,
-    ...episodeRange(threadId),
+    ...range,
     limit * 10,
   );
   return [...new Set(paths)].slice(0, limit);

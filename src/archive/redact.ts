@@ -43,7 +43,7 @@ export function hasUnclosedPrivate(text: string): boolean {
 }
 
 /** A tag that is never closed hides the rest, visibly. One that is only spoken of hides nothing. */
-function withoutPrivate(text: string): string {
+export function withoutPrivate(text: string): string {
   if (!text.includes('<')) return text;
   const closed = dropElements(text, 'private');
   const opening = closed.search(PRIVATE_OPENING);

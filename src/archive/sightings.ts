@@ -19,12 +19,20 @@ export function otherUuidsOf(store: Store, episodeId: number): string[] {
   return store.column('SELECT uuid FROM sightings WHERE episode_id = ?', episodeId);
 }
 
+interface Partner {
+  readonly id: number;
+  readonly uuid: string;
+}
+
+/** By their words without white space. */
+type Waiting = Map<string, Partner[]>;
+
 /**
  * The turns of a thread that came by other channels and not yet by this one. The channels share no
  * ids, so turns are paired by their words, one to one: "yes" said twice is still there twice.
  */
 export class Unpaired {
-  private readonly byRole = new Map<string, Map<string, { id: number; uuid: string }[]>>();
+  private readonly byRole = new Map<string, Waiting>();
 
   constructor(
     private readonly store: Store,
@@ -32,20 +40,28 @@ export class Unpaired {
     private readonly channel: Channel,
   ) {}
 
-  /** Pairs an arriving turn, a command by its command line. Returns its partner's uuid. */
-  pair(uuid: string, role: string, words: string): string | undefined {
-    const partner = this.waiting(role).get(keyOf(words))?.shift();
-    if (!partner) return undefined;
-    this.store.run(
-      'UPDATE episodes SET seen_by = seen_by | ? WHERE id = ?',
-      CHANNELS[this.channel],
-      partner.id,
-    );
-    this.store.run('INSERT INTO sightings (uuid, episode_id) VALUES (?, ?)', uuid, partner.id);
-    return partner.uuid;
+  /**
+   * Pairs an arriving turn, a command by its command line. Returns its partner's uuid.
+   * `later` gives the words of the same speaker's next arrivals.
+   */
+  pair(uuid: string, role: string, words: string, later: () => string[]): string | undefined {
+    const key = keyOf(words);
+    const waiting = this.waiting(role);
+    const partners =
+      waiting.get(key)?.splice(0, 1) ?? (role === 'assistant' ? inParts(key, waiting, later) : []);
+    for (const { id } of partners)
+      this.store.run(
+        'UPDATE episodes SET seen_by = seen_by | ? WHERE id = ?',
+        CHANNELS[this.channel],
+        id,
+      );
+    const [partner] = partners;
+    if (partner)
+      this.store.run('INSERT INTO sightings (uuid, episode_id) VALUES (?, ?)', uuid, partner.id);
+    return partner?.uuid;
   }
 
-  private waiting(role: string): Map<string, { id: number; uuid: string }[]> {
+  private waiting(role: string): Waiting {
     const known = this.byRole.get(role);
     if (known) return known;
     const rows = this.store.all<{ id: number; uuid: string; words: string }>(
@@ -56,7 +72,7 @@ export class Unpaired {
       CHANNELS[this.channel],
       role,
     );
-    const waiting = new Map<string, { id: number; uuid: string }[]>();
+    const waiting = new Map<string, Partner[]>();
     for (const { words, ...episode } of rows)
       waiting.set(keyOf(words), [...(waiting.get(keyOf(words)) ?? []), episode]);
     this.byRole.set(role, waiting);
@@ -66,4 +82,26 @@ export class Unpaired {
 
 function keyOf(words: string): string {
   return words.replace(/\s+/g, '');
+}
+
+/** A hook gives a reply whole, where a transcript may have it in parts. */
+function inParts(key: string, waiting: Waiting, later: () => string[]): Partner[] {
+  const open = [...waiting].filter(([words, partners]) => words !== '' && partners.length > 0);
+  const whole = open.find(
+    ([words]) => words.startsWith(key) && (key + later().map(keyOf).join('')).startsWith(words),
+  );
+  if (whole) {
+    // What remains of it waits for the next part.
+    const partners = whole[1].splice(0, 1);
+    waiting.set(whole[0].slice(key.length), [...partners]);
+    return partners;
+  }
+  const parts: Partner[][] = [];
+  let rest = key;
+  for (const [words, partners] of open) {
+    if (!rest.startsWith(words)) continue;
+    parts.push(partners);
+    rest = rest.slice(words.length);
+  }
+  return rest === '' ? parts.flatMap((partners) => partners.splice(0, 1)) : [];
 }

@@ -1,6 +1,11 @@
 import { hookRuns } from '../clients/hook-log.js';
 import { INSTALLERS, isOnThisMachine } from '../clients/install/installers.js';
-import type { Installer, Launch, Patch } from '../clients/install/patch.js';
+import {
+  turnsHooksOff,
+  type Installer,
+  type Launch,
+  type Patch,
+} from '../clients/install/patch.js';
 import { installFolder, launchFor, runtimeFault } from '../clients/install/runtime.js';
 import { readSettings } from '../clients/install/settings-file.js';
 import { findHome } from '../config/settings.js';
@@ -47,13 +52,13 @@ function examineClient(client: Installer, launch: Launch): Check[] {
   const textOf = (patch: Patch, name: string): string | undefined => {
     try {
       const text = readSettings(patch.path) ?? '';
-      patch.isPresent(text);
+      patch.apply(text);
       return text;
     } catch (error) {
       checks.push({
         name,
         status: 'fail',
-        detail: `cannot read ${shortPath(patch.path)}: ${messageOf(error)}`,
+        detail: `cannot use ${shortPath(patch.path)}: ${messageOf(error)}`,
         fix: `Correct the file. ${again}`,
       });
       return undefined;
@@ -107,7 +112,7 @@ function examineClient(client: Installer, launch: Launch): Check[] {
 function examineHooks(patch: Patch, text: string, name: string, fix: string): Check {
   const where = shortPath(patch.path);
   if (!patch.isPresent(text)) return { name, status: 'fail', detail: `are not in ${where}`, fix };
-  if (/"disableAllHooks"\s*:\s*true/.test(text))
+  if (turnsHooksOff(text))
     return {
       name,
       status: 'fail',

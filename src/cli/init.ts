@@ -1,7 +1,12 @@
 import { existsSync } from 'node:fs';
 import { historyOf, findHistory } from '../clients/history.js';
 import { INSTALLERS, isOnThisMachine } from '../clients/install/installers.js';
-import { shellCommand, type Installer, type Launch } from '../clients/install/patch.js';
+import {
+  shellCommand,
+  turnsHooksOff,
+  type Installer,
+  type Launch,
+} from '../clients/install/patch.js';
 import { recordHookFile } from '../clients/install/record.js';
 import {
   installFolder,
@@ -9,7 +14,7 @@ import {
   isRuntimeCurrent,
   launchFor,
 } from '../clients/install/runtime.js';
-import { install, type Change } from '../clients/install/settings-file.js';
+import { install, readSettings, type Change } from '../clients/install/settings-file.js';
 import { configPath, readConfig, writeConfig } from '../config/config-file.js';
 import { findHome, resolveSetting, SETTING_NAMES } from '../config/settings.js';
 import { ThreadloreError } from '../errors.js';
@@ -80,14 +85,9 @@ export async function init(flags: InitFlags): Promise<void> {
       ? await importAndLearn(facade, { clients: clients.map(({ name }) => name) })
       : undefined;
 
-    const ready = done.filter(({ changes }) => changes.every(({ problem }) => !problem));
-    const steps = ready.map(({ client, changes }) =>
-      changes.some(({ action }) => action !== 'none')
-        ? `${client.title} is set up. ${client.nextStep}`
-        : `${client.title} was set up already.`,
-    );
+    const steps = done.map(({ client, changes }) => describeOutcome(client, changes));
     const paragraphs = [
-      imported && describeImport(imported),
+      imported && imported.files > 0 && describeImport(imported),
       await describeMemory(facade),
       steps.join('\n'),
       `To check it at any time: ${ourCommand()} doctor`,
@@ -133,12 +133,23 @@ function settingsToKeep(home: string): [string, unknown][] {
   });
 }
 
-function describeChange({ patch, action, problem }: Change): string {
+function describeOutcome({ title, nextStep }: Installer, changes: readonly Change[]): string {
+  if (changes.every(({ problem }) => problem)) return `${title} is not set up.`;
+  if (changes.some(({ problem }) => problem)) return `${title} is set up only in part. ${nextStep}`;
+  const silenced = changes.find(({ patch }) => turnsHooksOff(readSettings(patch.path) ?? ''));
+  if (silenced)
+    return `${title} is set up, but runs no hooks until you remove "disableAllHooks" from ${shortPath(silenced.patch.path)}.`;
+  return changes.some(({ action }) => action !== 'none')
+    ? `${title} is set up. ${nextStep}`
+    : `${title} was set up already.`;
+}
+
+function describeChange({ patch, action, problem, isReplacing }: Change): string {
   const what = problem
     ? `leave alone, since ${problem}`
     : action === 'none'
       ? 'no change'
-      : `add ${patch.adds}${existsSync(patch.path) ? ' (after a backup)' : ''}`;
+      : `${isReplacing ? 'replace your own entry with' : 'add'} ${patch.adds}${existsSync(patch.path) ? ' (after a backup)' : ''}`;
   return `  ${shortPath(patch.path)}: ${what}`;
 }
 

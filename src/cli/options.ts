@@ -4,7 +4,7 @@ export const projectOption = new Option(
   '-p, --project <project>',
   'a name, a folder, or "*" to read from all (default: this folder\'s)',
 );
-export const jsonOption = new Option('--json', 'print JSON, as the MCP tool returns it');
+export const jsonOption = new Option('--json', 'print the result as JSON');
 export const asOfOption = new Option('--as-of <time>', 'answer as of this ISO 8601 time');
 
 export function toNumber(text: string): number {

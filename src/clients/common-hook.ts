@@ -17,6 +17,8 @@ const MOMENTS: Readonly<Record<string, HookMoment>> = {
   SessionEnd: 'session-end',
 };
 
+const BARE_SLASH_COMMAND = /^\s*\/[\w:-]+\s*$/;
+
 export function parseCommonHook(payload: Json): HookEvent | undefined {
   const threadId = text(payload.session_id);
   if (threadId === undefined) return undefined;
@@ -30,7 +32,7 @@ export function parseCommonHook(payload: Json): HookEvent | undefined {
   };
   const [entry] =
     name === 'UserPromptSubmit'
-      ? promptEntry(origin, text(payload.prompt) ?? '')
+      ? promptEntry(origin, (text(payload.prompt) ?? '').replace(BARE_SLASH_COMMAND, ''))
       : name === 'Stop'
         ? replyEntry(origin, text(payload.last_assistant_message) ?? '')
         : [];

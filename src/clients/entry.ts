@@ -62,13 +62,14 @@ export function replyEntry(origin: Origin, written: string): Entry[] {
 export function stepEntry(origin: Origin, step: Step): Entry[] {
   const { name, exitCode, filesRead = [], filesChanged = [] } = step;
   // What we recall must not come back in as something new.
-  if (isOurs(name) || RUNS_US.test(step.command ?? '')) return [];
+  const runsUs = RUNS_US.test(step.command ?? '');
+  if (isOurs(name) || (runsUs && !/&&|;|\n/.test(step.command ?? ''))) return [];
   const command =
     step.command === undefined ? undefined : shortened(step.command.trim(), LONGEST_COMMAND);
   const subject =
     command === undefined ? [name, ...filesChanged, ...filesRead].join(' ') : `$ ${command}`;
   const detail = step.detail ? shortened(step.detail, LONGEST_DETAIL) : '';
-  const output = clipOutput(step.output ?? '', step.hasFailed ?? Boolean(exitCode));
+  const output = runsUs ? '' : clipOutput(step.output ?? '', step.hasFailed ?? Boolean(exitCode));
   const toolCall = {
     name,
     command,
@@ -95,8 +96,9 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
 const RUNS_US =
   /(?:^|[\s/\\])threadlore(?:\.js|\.cmd)?["']? +(?:search|context|show|threads|forget|store|init|import)\b/;
 
+/** Also under whatever name the user gave our server. */
 function isOurs(toolName: string): boolean {
-  return /threadlore|(?:^|[_:.-])memory_(?:search|store|forget|explore|ingest|status|get_|add_|list_threads|check_status)/i.test(
+  return /threadlore|(?:^|[_:.-])memory_(?:search|store|forget|get_context|get_messages|add_messages)$/i.test(
     toolName,
   );
 }

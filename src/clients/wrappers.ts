@@ -1,3 +1,4 @@
+import { withoutPrivate } from '../archive/redact.js';
 import { dropElements } from '../text/frame.js';
 
 /** What clients put into the user's turn, around or instead of the user's words. */
@@ -28,21 +29,21 @@ const WRAPPERS = [
 ];
 
 const NOT_A_PROMPT =
-  /^(?:\[Request interrupted|# AGENTS\.md instructions|This session is being continued from|Caveat: The messages below|\/[\w:-]+$)/;
+  /^(?:\[Request interrupted[^\]]*\]$|# AGENTS\.md instructions|This session is being continued from|Caveat: The messages below)/;
 /** Codex's editor extension puts the open files first. */
 const AFTER_EDITOR_CONTEXT = /^# Context from my IDE setup:[^]*?## My request for Codex:/;
 
 /** The part of a user turn that the user typed, or an empty string. */
 export function typedByUser(written: string): string {
-  let typed = inside(written, 'user_query') ?? written;
+  let typed = withoutPrivate(written);
   if (typed.includes('<'))
     for (const name of WRAPPERS) if (typed.includes(`<${name}>`)) typed = dropElements(typed, name);
   // A slash command is kept in the form that it was typed in, which is also how hooks report it.
   const command = typed.trimStart().startsWith('<command-')
     ? inside(typed, 'command-name')
     : undefined;
-  if (command !== undefined)
-    typed = `${command.replace(/^\/?/, '/')} ${inside(typed, 'command-args') ?? ''}`;
+  const args = inside(typed, 'command-args');
+  if (command !== undefined) typed = args ? `${command.replace(/^\/?/, '/')} ${args}` : '';
   typed = typed.replace(AFTER_EDITOR_CONTEXT, '').trim();
   return NOT_A_PROMPT.test(typed) ? '' : typed;
 }

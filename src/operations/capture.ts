@@ -155,7 +155,10 @@ export class Capture {
   private touchesExcluded({ toolCall, cwd = '' }: Entry): boolean {
     if (this.exclusions.isEmpty || !toolCall) return false;
     const named =
-      toolCall.command?.split(/[\s"'=<>|;&()]+/).filter((word) => /[./]/.test(word)) ?? [];
+      toolCall.command
+        ?.split(/[\s"'=<>|;&()]+/)
+        .slice(1)
+        .filter(Boolean) ?? [];
     const paths = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? []), ...named];
     return paths.some(
       (path) =>

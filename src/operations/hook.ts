@@ -4,7 +4,7 @@ import { markEnded, threadById, threadNamed, type Thread } from '../archive/thre
 import type { HookEvent } from '../clients/client.js';
 import { findHistory } from '../clients/history.js';
 import { codeOf, messageOf } from '../errors.js';
-import { errorIn } from '../learn/commands.js';
+import { errorIn, invocationOf, onlyLooks } from '../learn/commands.js';
 import { learnFromThread } from '../learn/learn.js';
 import { observeThread, scheduleObserver } from '../learn/observer.js';
 import { withExamples } from '../recall/categories.js';
@@ -109,7 +109,9 @@ class Hook {
   failure(): string | undefined {
     const { failure, threadId } = this.event;
     const error = failure && errorIn(failure.output);
-    if (!failure || error === undefined) return undefined;
+    // A command that only looks at things may well print an old error.
+    if (!failure || error === undefined || onlyLooks(invocationOf(failure.command)))
+      return undefined;
     return this.recall(CAPTIONS.failure, error, (search, layout, told) =>
       packPastFix(search, layout, failure, threadId, told),
     );

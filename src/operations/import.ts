@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Checked, ingestRequest } from '../api/requests.js';
 import type { IngestResult } from '../api/results.js';
 import { threadById } from '../archive/threads.js';
 import { findHistory, historyOf, type Problem } from '../clients/history.js';
-import { expandTilde } from '../config/settings.js';
+import { expandTilde, loadSettings } from '../config/settings.js';
 import { codeOf, messageOf, quote, ThreadloreError } from '../errors.js';
 import { Capture } from './capture.js';
 import { importFile } from './import-file.js';
@@ -22,11 +22,13 @@ const NOT_A_TRANSCRIPT = 'It is not a transcript of Claude Code, Codex or Cursor
 
 /** Imports the transcripts at some paths, or else every client's history. One bad file stops nothing. */
 export async function importHistory(
-  session: Session,
+  opened: Session,
   request: Checked<typeof ingestRequest>,
   { onProgress, allowsMissing }: ImportOptions = {},
 ): Promise<IngestResult> {
-  const { store } = session;
+  const { store } = opened;
+  // A watcher or a server may have been running since before the user excluded something.
+  const session = { ...opened, exclude: loadSettings(dirname(store.path)).exclude };
   const given = [request.path ?? []]
     .flat()
     .map((path) => resolve(session.folder, expandTilde(path)));

@@ -1,23 +1,25 @@
-import type { Episode } from '../archive/episodes.js';
+import { closingReply, filesLastChanged, type Episode } from '../archive/episodes.js';
 import type { Injections } from '../archive/injections.js';
 import { threadIdOf } from '../archive/addresses.js';
 import { evidenceOf } from '../graph/evidence.js';
-import { observationsOf, type Category, type Observation } from '../graph/observations.js';
 import { isOverridden } from '../graph/stances.js';
 import type { Layout } from '../routing/layout.js';
 import type { Store } from '../store/store.js';
-import { clipTokens } from '../text/clip.js';
+import { clipTokens, oneLine } from '../text/clip.js';
+import { inert } from '../text/frame.js';
 import { contentTerms } from '../text/stop-words.js';
 import { rankEpisodes } from './episodes.js';
 import { rankFacts } from './facts.js';
 import { matchText, rarity, type Posting } from './keywords.js';
-import { observationLine } from './lines.js';
+import { episodeLine } from './lines.js';
 import { pack } from './pack.js';
 import type { Query, QueryWord } from './query.js';
 import type { Search } from './search.js';
 import { UNASKED } from './weights.js';
 
-const OUTCOME_TOKENS = 45;
+const OUTCOME_TOKENS = 120;
+const OUTCOMES_TRIED = 3;
+const FILES_NAMED = 3;
 
 /** How people steer an agent. None of it names a subject. */
 const STEERING = new Set(
@@ -92,14 +94,11 @@ export function packUnasked(
     );
 
   // What was asked back then is of little use without how it ended.
-  const untold = (id: number): Observation[] =>
-    outcomeOf(store, id).filter(({ summary }) => !told.hasText(summary));
-  const outcome =
-    [...new Set(hits.map(({ item }) => threadIdOf(item.episode.id)))]
-      .slice(0, 2)
-      .map(untold)
-      .find((found) => found.length > 0) ?? [];
-  const shown = layout.withShare(outcome.length > 0 ? 1 - UNASKED.outcomeShare : 1, () =>
+  const outcome = hits
+    .slice(0, OUTCOMES_TRIED)
+    .map(({ item }) => outcomeOf(store, item.episode))
+    .find((found) => found !== undefined);
+  const shown = layout.withShare(outcome ? 1 - UNASKED.outcomeShare : 1, () =>
     pack(search, layout, facts, { ...ranked, hits }, (fact) => told.hasFact(fact.id)),
   );
   told.add(
@@ -108,31 +107,30 @@ export function packUnasked(
   );
 
   const section = shown.episodes.find(
-    ({ episode }) => threadIdOf(episode.id) === outcome[0]?.threadId,
+    ({ episode }) => episode.threadName === outcome?.reply.threadName,
   )?.section;
-  for (const observation of outcome) {
-    const isShown = shown.episodes.some(
-      ({ episode }) =>
-        episode.content.includes(observation.summary) && episode.provenance !== 'tool',
-    );
-    const line = observationLine({
-      ...observation,
-      summary: clipTokens(observation.summary, OUTCOME_TOKENS),
-    });
-    if (section && !isShown && layout.add(section, line, Number.MAX_SAFE_INTEGER))
-      told.add([], [observation.summary]);
-  }
+  if (!outcome || !section) return;
+  const { reply, files } = outcome;
+  const changed = `- changed: ${inert(files.join(', '))}`;
+  if (files.length > 0 && !told.hasText(changed) && layout.add(section, changed, reply.id + 1))
+    told.add([], [changed]);
+  if (told.hasText(reply.content) || shown.episodes.some(({ episode }) => episode.id === reply.id))
+    return;
+  const text = clipTokens(
+    oneLine(reply.content.slice(0, 2_000)),
+    Math.min(OUTCOME_TOKENS, layout.budget.tokens - 8),
+  );
+  if (text.length > 1 && layout.add(section, episodeLine(reply, text), reply.id))
+    told.add([], [reply.content]);
 }
 
-/** The files that a thread changed, and its last word on what was fixed or left open. */
-function outcomeOf(store: Store, threadId: number): Observation[] {
-  const observations = observationsOf(store, threadId);
-  const last = (category: Category): Observation | undefined =>
-    observations.findLast((each) => each.category === category);
-  const files = observations.find(
-    ({ category, priority }) => category === 'changed' && priority === 1,
-  );
-  return [files, last('fixed'), last('open')].filter((observation) => observation !== undefined);
+/** The assistant's last word in the turn that an episode belongs to, and the files that the turn changed. */
+function outcomeOf(
+  store: Store,
+  episode: Episode,
+): { reply: Episode; files: string[] } | undefined {
+  const reply = closingReply(store, episode.id);
+  return reply && { reply, files: filesLastChanged(store, [episode.id, reply.id], FILES_NAMED) };
 }
 
 /**

@@ -99,7 +99,7 @@ export const UNASKED = {
   largeArchive: 2_000,
   unseenWord: 3,
   /** Kept for how the best thread ended. */
-  outcomeShare: 0.2,
+  outcomeShare: 0.3,
   /** Against the best match. */
   leastStrength: 0.4,
   /** The share of an error's words that a stored gotcha must have. */

@@ -1,3 +1,4 @@
+import { episodeRange } from '../archive/addresses.js';
 import { filesLastChanged, lastSaidBy } from '../archive/episodes.js';
 import { recentThreads, shortThreadName } from '../archive/threads.js';
 import type { Category } from '../graph/observations.js';
@@ -48,7 +49,7 @@ export function lastWork(
       since.filter(({ episodes }) => episodes[0].id >= (done?.episodes[0].id ?? 0)),
       ['open'],
     );
-    const changed = filesLastChanged(store, thread.id, FILES_NAMED);
+    const changed = filesLastChanged(store, episodeRange(thread.id), FILES_NAMED);
     // A question that was merely answered is not work to pick up.
     if (!done && !open && changed.length === 0 && (!request || request.text.endsWith('?')))
       continue;

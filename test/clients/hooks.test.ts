@@ -146,6 +146,16 @@ describe('at a prompt', () => {
     expect(prompt('What is the staging host called?')).toContain('quokka-7');
   });
 
+  test('a request that matches brings its answer, however that was worded', () => {
+    const { fire, prompt } = hooked();
+    prompt('The invoice PDF export drops the euro sign.', { session_id: 'then' });
+    fire('Stop', {
+      session_id: 'then',
+      last_assistant_message: 'Helvetica lacks the glyph, so DejaVu is embedded now.',
+    });
+    expect(prompt('The invoice PDF export drops the pound sign now')).toContain('DejaVu');
+  });
+
   test('much that matches still fits in 500 tokens, in any script', async () => {
     const { memory, prompt } = hooked();
     for (let at = 0; at < 12; at++)
@@ -179,6 +189,9 @@ test('a failed command is told what fixed that error before, once', async () => 
   const told = /Ran `docker compose up -d db`\n- Changed \.env\.test\n- Then `pnpm test` passed\./;
   expect(
     fire('PostToolUseFailure', { tool_name: 'Bash', tool_input, error, is_interrupt: true }),
+  ).toBeUndefined();
+  expect(
+    fire('PostToolUse', { tool_input: { command: 'cat old.log' }, tool_response: error }, 'codex'),
   ).toBeUndefined();
   expect(fire('PostToolUseFailure', { tool_name: 'Bash', tool_input, error })).toMatch(told);
   expect(fire('PostToolUseFailure', { tool_name: 'Bash', tool_input, error })).toBeUndefined();
@@ -249,6 +262,29 @@ describe('each message is stored once', () => {
     ]);
     expect((await memory.status()).observations).toBeGreaterThan(0);
   });
+
+  test.each([true, false])(
+    'when a hook gives a reply whole, and the transcript in parts (hook first: %s)',
+    async (isHookFirst) => {
+      const { memory, fire } = hooked();
+      const { assistant } = claudeSession('now', memory.project);
+      const path = save(join(scratchFolder(), 'now.jsonl'), [
+        assistant('One.'),
+        assistant('Two.'),
+        assistant('Three.'),
+      ]);
+      fire('Stop', {
+        last_assistant_message: 'One.\n\nTwo.\nThree.',
+        transcript_path: isHookFirst ? null : path,
+      });
+      await memory.ingest({ path });
+      expect((await spoken(memory, 'now')).join().match(/One|Two|Three/g)).toEqual([
+        'One',
+        'Two',
+        'Three',
+      ]);
+    },
+  );
 
   test('when an agent also sends it by tool, to the same thread or to its own', async () => {
     const { memory, prompt } = hooked();
@@ -387,7 +423,7 @@ describe('a hook never blocks a prompt', () => {
         stderr: '',
       });
       expect(run(['hook', 'cursor'], { input })).toMatchObject({ status: 0, stdout: '{}\n' });
-      expect(run(['doctor']).stdout).toMatch(/Codex unknown +failed just now: Its input was not/);
+      expect(run(['doctor']).stdout).toMatch(/Codex hook +failed just now: Its input was not/);
     },
   );
 

@@ -253,17 +253,18 @@ test('projects and paths can be excluded, and come in once they no longer are', 
       user(`Work in ${name}.`),
       edit(join(root, name, 'secrets', 'zanzibar.ts')),
       bash('cat .env.local', 'zanzibar'),
+      bash('grep -r KEY secrets', 'zanzibar'),
       edit('src/a.ts'),
     ]);
   }
   const env = { THREADLORE_HOME: home };
   run(['config', 'set', 'exclude', `named, ${join(root, 'clients')}/, secrets, .env*`], { env });
   expect(run(['import', folder], { env }).stdout).toBe(
-    'Imported 2 messages in 1 thread. Skipped 10 excluded messages.\n',
+    'Imported 2 messages in 1 thread. Skipped 13 excluded messages.\n',
   );
   expect(bytesUnder(home)).not.toMatch(/zanzib|work in (named|clients)/);
   rmSync(join(home, 'config.json'));
-  expect(run(['import', folder], { env }).stdout).toBe('Imported 10 messages in 3 threads.\n');
+  expect(run(['import', folder], { env }).stdout).toBe('Imported 13 messages in 3 threads.\n');
 });
 
 test.skipIf(process.platform === 'win32')(
@@ -285,3 +286,12 @@ test.skipIf(process.platform === 'win32')(
     expect(await exited).toEqual([0, null]);
   },
 );
+
+test('a process that is already running honours a new exclusion', async () => {
+  const { memory, path, user } = setting();
+  run(['config', 'set', 'exclude', memory.project], { env: { THREADLORE_HOME: memory.home } });
+  expect(await memory.ingest({ path: save(path, [user('Hush.')]) })).toMatchObject({
+    messages: 0,
+    skipped: { excluded: 1 },
+  });
+});

@@ -104,7 +104,7 @@ test('a file that cannot be parsed is left alone and named, and the rest is set 
   expect([status, readFileSync(at('.cursor', 'mcp.json'), 'utf8')]).toEqual([1, '{"mcpServers": ']);
   expect(stderr).toContain(`${at('.cursor', 'mcp.json')} was left alone: line 1`);
   expect(existsSync(at('.cursor', 'hooks.json'))).toBe(true);
-  expect(threadlore(['doctor']).stdout).toMatch(/FAIL +Cursor server +cannot read/);
+  expect(threadlore(['doctor']).stdout).toMatch(/FAIL +Cursor server +cannot use/);
 });
 
 test('moved folders are honoured, and what init was told reaches a server that is given no environment', async () => {
@@ -201,4 +201,12 @@ test('doctor shakes hands with the real entry, says when hooks fired, and how to
   });
   threadlore(['init', '--yes']);
   expect(doctor().status).toBe(0);
+});
+
+test('init says when it replaces an entry, and when hooks are turned off', () => {
+  save(at('.claude.json'), '{"mcpServers": {"threadlore": {"command": "mine"}}}');
+  save(at('.claude', 'settings.json'), '{"disableAllHooks": true}');
+  expect(threadlore(['init', '--yes']).stdout).toMatch(
+    /replace your own entry[^]*runs no hooks until you remove "disableAllHooks"/,
+  );
 });

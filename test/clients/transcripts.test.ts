@@ -130,6 +130,29 @@ describe('Claude Code', () => {
     expect(await memory.facts()).toEqual([]);
   });
 
+  test('a prompt that only looks like a wrapper is kept whole, and another server is not taken for ours', async () => {
+    const prompts = [
+      'Escape <user_query>{q}</user_query> in the template.',
+      '[Request interrupted by user] is in my logs, why?',
+      '/tmp',
+    ];
+    const { thread } = await imported((cwd) => {
+      const { user, tool, bash } = claudeSession('s', cwd);
+      return [
+        ...prompts.map((text) => user(text)),
+        user('<private>a <user_query>zanzibar</user_query></private>go on'),
+        tool('mcp__redis__memory_status', {}),
+        bash('make && threadlore search x', 'recalled', 1),
+      ];
+    });
+    expect(thread).toEqual([
+      ...prompts.map((text) => `user: ${text}`),
+      'user: go on',
+      'tool: mcp__redis__memory_status\nok',
+      'tool: $ make && threadlore search x',
+    ]);
+  });
+
   test('bulky output keeps its error and its ends, and says that it was clipped', async () => {
     const noise = (word) =>
       Array.from({ length: 3000 }, (_, at) => `${word} module ${at}`).join('\n');
@@ -256,6 +279,24 @@ describe('Codex', () => {
       ]),
     });
     expect(await spoken(memory, 'c')).toContain('subagent user: Always use tabs.');
+  });
+
+  test("a fork does not repeat its parent's messages", async () => {
+    const memory = scratchMemory();
+    const [parent, fork] = [
+      codexSession('p', memory.project),
+      codexSession('f', memory.project, { forked_from_id: 'p' }),
+    ];
+    const shared = [parent.header, parent.event({ type: 'user_message', message: 'First.' })];
+    await memory.ingest({ path: save(join(scratchFolder(), 'p.jsonl'), shared) });
+    await memory.ingest({
+      path: save(join(scratchFolder(), 'f.jsonl'), [
+        fork.header,
+        ...shared,
+        fork.event({ type: 'user_message', message: 'Second.' }),
+      ]),
+    });
+    expect(await spoken(memory, 'f')).toEqual(['user: Second.']);
   });
 
   test('archived and packed rollouts are found, and a folder that is gone is known by its remote', async () => {

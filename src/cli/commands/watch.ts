@@ -50,7 +50,7 @@ async function watch(
       if (!wasIdle) print(result, json, describeImport);
       for (const { path, problem } of result.problems) warnOnce(`${path}: ${problem}`);
     } catch (error) {
-      if (codeOf(error) !== 'STORE_ERROR') throw error;
+      if (!['STORE_ERROR', 'CONFIG_ERROR'].includes(codeOf(error))) throw error;
       warnOnce(messageOf(error));
     }
     await sleep(

@@ -33,6 +33,7 @@ const SKIPPED = new Set([
 class CodexReader implements TranscriptReader {
   private readonly calls = new Calls();
   private header: Origin | undefined;
+  private forkedFrom: string | undefined;
   private isPaginated = false;
   private isBare = false;
   private last: { entry: Entry; kind: string } | undefined;
@@ -57,7 +58,8 @@ class CodexReader implements TranscriptReader {
     if (SKIPPED.has(type) || 'record_type' in line) return [];
     const header = (this.header ??= { threadId: this.idFromName() });
     const saidAt = parseTime(text(line.timestamp) ?? '');
-    const place = `${header.threadId} ${header.subagent ?? ''}`;
+    // A fork starts with its parent's lines, which must be known as the parent's.
+    const place = `${this.forkedFrom ?? header.threadId} ${header.subagent ?? ''}`;
     const origin = {
       ...header,
       saidAt: saidAt ?? header.saidAt,
@@ -90,6 +92,7 @@ class CodexReader implements TranscriptReader {
     const parent =
       text(object(object(spawned).thread_spawn).parent_thread_id) ?? text(meta.parent_thread_id);
     const git = object(meta.git);
+    this.forkedFrom = spawned ? undefined : text(meta.forked_from_id);
     this.isPaginated = meta.history_mode === 'paginated';
     this.isBare = isBareHeader(meta) && meta.cwd === undefined;
     this.header = {

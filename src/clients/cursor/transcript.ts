@@ -1,4 +1,5 @@
 import { basename, join } from 'node:path';
+import { withoutPrivate } from '../../archive/redact.js';
 import { digest } from '../../store/ids.js';
 import type { TranscriptFormat, TranscriptReader } from '../client.js';
 import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
@@ -46,7 +47,7 @@ class CursorReader implements TranscriptReader {
     // Cursor writes this in place of the model's reasoning.
     const said =
       line.role === 'user'
-        ? promptEntry(this.origin, words)
+        ? promptEntry(this.origin, inside(withoutPrivate(words), 'user_query') ?? words)
         : replyEntry(this.origin, words.replace(/^\[REDACTED\]$/gm, ''));
     return [...said, ...steps.flatMap((step) => stepEntry(this.origin, step))].map((entry) => {
       const key = digest(entry.role, entry.content);

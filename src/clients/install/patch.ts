@@ -24,6 +24,8 @@ export interface Patch {
   revert(text: string, original: string | undefined): string;
   /** Whether any of our part is there, current or not. */
   isPresent(text: string): boolean;
+  /** For a server: the entry under our name, be it ours or the user's own. */
+  entry?(text: string): ServerEntry | undefined;
 }
 
 export interface Installer {
@@ -32,7 +34,7 @@ export interface Installer {
   /** Any of these files or folders, or the program on the PATH, shows that it is installed. */
   readonly traces: () => string[];
   readonly program: string;
-  server(launch: Launch): Patch & { entry(text: string): ServerEntry | undefined };
+  server(launch: Launch): Required<Patch>;
   hooks(launch: Launch): Patch;
   /** What the user must do before it works. */
   readonly nextStep: string;
@@ -64,4 +66,8 @@ export function shellCommand(words: readonly string[]): string {
 /** Whether a command line, or its words joined, runs our installed copy. */
 export function runsOurCopy(command: string): boolean {
   return /threadlore[\\/]+runtime[\\/]+bin[\\/]+threadlore\.js/.test(command);
+}
+
+export function turnsHooksOff(settings: string): boolean {
+  return /"disableAllHooks"\s*:\s*true/.test(settings);
 }

@@ -4,7 +4,7 @@ import type { ClientName } from '../../api/vocabulary.js';
 import { writeAtomically } from '../../config/write-file.js';
 import { hookRuns } from '../hook-log.js';
 import { embedded, items } from '../json.js';
-import { runsOurCopy } from './patch.js';
+import { runsOurCopy, turnsHooksOff } from './patch.js';
 
 // Which files hold our hooks. A server cannot work that out: Codex hides CODEX_HOME from it.
 
@@ -29,11 +29,7 @@ export function recordHookFile(home: string, client: ClientName, path: string): 
 function holdsLiveHooks(path: string): boolean {
   try {
     const text = readFileSync(path, 'utf8');
-    return (
-      runsOurCopy(text) &&
-      /"sessionStart"/i.test(text) &&
-      !/"disableAllHooks"\s*:\s*true/.test(text)
-    );
+    return runsOurCopy(text) && /"sessionStart"/i.test(text) && !turnsHooksOff(text);
   } catch {
     return false;
   }

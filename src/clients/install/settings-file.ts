@@ -7,6 +7,8 @@ import type { Patch } from './patch.js';
 export interface Change {
   readonly patch: Patch;
   readonly action: 'create' | 'change' | 'remove' | 'none';
+  /** An entry that the user made by hand gives way to ours. */
+  readonly isReplacing?: boolean;
   /** Why the file is left alone. */
   readonly problem?: string;
 }
@@ -28,9 +30,11 @@ export function readSettings(path: string): string | undefined {
 
 /** Reads the file anew when it writes, since its client may have saved it while the user was asked. */
 export function install(patch: Patch, isDryRun: boolean): Change {
-  return attempt(patch, () => {
+  let isReplacing = false;
+  const change = attempt(patch, () => {
     const before = readSettings(patch.path);
     const after = patch.apply(before ?? '');
+    isReplacing = patch.entry?.(before ?? '') !== undefined && !patch.isPresent(before ?? '');
     if (after === before) return 'none';
     if (!isDryRun) {
       // Beside the file, and not in our home: a client's settings may hold keys.
@@ -44,6 +48,7 @@ export function install(patch: Patch, isDryRun: boolean): Change {
     }
     return before === undefined ? 'create' : 'change';
   });
+  return { ...change, isReplacing };
 }
 
 export function uninstall(patch: Patch, isDryRun: boolean): Change {

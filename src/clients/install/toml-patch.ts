@@ -41,7 +41,7 @@ function withServer(text: string, server: unknown): string {
   const result = table === '' ? rest : rest + gap + `${table}\n`.replaceAll('\n', eol);
   if (!changesOnlyOurs(text, result, server))
     throw new Error(
-      `"mcp_servers" is written inline, where "${SERVER_NAME}" cannot be changed safely`,
+      '"mcp_servers" is written inline, which cannot be edited safely; each server needs a [mcp_servers.NAME] table of its own',
     );
   return result;
 }
