@@ -82,9 +82,10 @@ const SAYS_ERROR =
 /** Such as ECONNREFUSED. */
 const SYSTEM_ERROR = /\bE(?!RROR|XPECT)[A-Z]{4,}\b/;
 const SAYS_LITTLE =
-  /^(?:note:|hint:|info\b|collect(?:ing|ed) |\w*warning|deprecation|error: subprocess-exited|.*does not currently take into account|\[clipped|Traceback|FAILED \(|=+ |_+ |raise |File "|at |npm (?:ERR!|error) (?:code|errno|A complete log|path|syscall)|.*\btask failed$|.*\b(?:0|no) errors\b|make(?:\[\d+\])?: \*\*\* \[|.*ELIFECYCLE)/i;
+  /^(?:note:|hint:|info\b|collect(?:ing|ed) |\w*warning|deprecation|error: (?:subprocess-exited|Command ")|.*does not currently take into account|\[clipped|Traceback|FAILED \(|=+ |_+ |raise |File "|at |npm (?:ERR!|error) (?:code|errno|A complete log|path|syscall)|.*\btask failed$|.*\b(?:0|no) errors\b|make(?:\[\d+\])?: \*\*\* \[|.*ELIFECYCLE)/i;
 /** Python prints this for a broken start-up file, and carries on. */
-const IGNORED_TRACE = /^Error processing line \d+ of[^]{0,3000}?^Remainder of file ignored/gm;
+const IGNORED_TRACE =
+  /^Error processing line \d+ of.*(?:\n(?:[ \t].*)?$){0,40}|^ .{0,300}\n+(?=Remainder of file ignored)/gm;
 const LONGEST_ERROR = 160;
 
 export function withoutIgnored(output: string): string {

@@ -14,9 +14,9 @@ export interface Remedy {
 }
 
 export function identify(command: string, error: string): Omit<Failure, 'episodeId'> {
-  // Durations, ports and process ids differ from run to run.
+  // Durations, ports and process ids differ from run to run, as does the spelling of a path.
   return {
-    signature: digest(error.replace(/(?<![A-Za-z\d])\d+(?:\.\d+)?/g, '0')),
+    signature: digest(error.replaceAll(' ./', ' ').replace(/(?<![A-Za-z\d])\d+(?:\.\d+)?/g, '0')),
     program: digest(invocationOf(command).program),
   };
 }

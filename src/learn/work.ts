@@ -100,19 +100,17 @@ function fromFailure(store: Store, episode: Episode, command: string): Finding[]
   const gone = answering(`works:${task}`, 'no');
   const isGone =
     task !== undefined &&
-    /missing script|no rule to make target|unknown (?:task|recipe)|: No module named (?:pytest|mypy|tox)$/i.test(
-      error,
-    );
+    /missing script|no rule to make target|unknown (?:task|recipe)/i.test(error);
   if (isGone && rivalStances(store, episode.projectId, gone, episode.saidAt).length > 0) {
     return [
       { episode, reading: reading('fix', `\`${task}\` no longer works here: ${error}`, [gone]) },
     ];
   }
-  // A wrong path is a slip of the moment, a failed assertion is a test doing its job, and in a chain
+  // A wrong path or name is a slip of the moment, a failed assertion is a test doing its job, and in a chain
   // there is no telling which program failed.
   const isTelling =
     episode.toolCall?.exitCode !== 0 &&
-    !/no such file|^Assertion|assert /i.test(error) &&
+    !/no such file|^(?:Assertion|NameError|ReferenceError)|assert /i.test(error) &&
     !invocation.args.includes(' && ');
   return isTelling
     ? recurring(
