@@ -9,13 +9,13 @@ const TIERS = [
   ['memory', 'hook', 'operations'],
   ['clients', 'learn', 'recall', 'routing'],
   ['archive', 'graph'],
-  ['store'],
+  ['store', 'models'],
   ['api', 'config', 'text', 'errors', 'time', 'package'],
 ];
 
-/** Surfaces reach the layers through a facade only. `clients` knows nothing of what is stored. */
+/** Surfaces reach the layers through a facade only. `clients` and `models` know nothing of what is stored. */
 const BEHIND_THE_FACADE = ['operations', ...TIERS.slice(2, 5).flat()].filter(
-  (name) => name !== 'clients',
+  (name) => name !== 'clients' && name !== 'models',
 );
 
 function importDirection(name, tier) {

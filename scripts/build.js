@@ -29,6 +29,30 @@ const COMMON = {
   logLevel: 'warning',
 };
 
+// Large, and seldom needed. Each gets a file of its own, which costs start-up nothing.
+const APART = ['openai', 'undici'];
+const { metafile: apart } = await build({
+  ...COMMON,
+  entryPoints: Object.fromEntries(APART.map((name) => [name, name])),
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  format: 'cjs',
+  minifyWhitespace: true,
+  legalComments: 'none',
+});
+COMMON.supported = { 'dynamic-import': false };
+COMMON.plugins = [
+  {
+    name: 'apart',
+    setup: (bundler) =>
+      bundler.onResolve({ filter: new RegExp(`^(${APART.join('|')})$`) }, ({ path }) => ({
+        // The same from bin/ and from dist/.
+        path: `../dist/${path}.cjs`,
+        external: true,
+      })),
+  },
+];
+
 await build({
   ...COMMON,
   entryPoints: ['src/index.ts'],
@@ -41,6 +65,7 @@ await build({
 const { code } = transformSync(readFileSync('src/clients/install/compile.ts'), { loader: 'ts' });
 const { compileScript } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
 const inputs = [
+  ...Object.keys(apart.inputs),
   ...(await buildScript('src/cli/main.ts', 'dist/cli.script')),
   ...(await buildScript('src/cli/hook-main.ts', 'dist/hook.script')),
 ];
@@ -78,7 +103,6 @@ async function buildScript(entry, outfile) {
     minifyWhitespace: true,
     legalComments: 'none',
     lineLimit: 200,
-    supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'scriptPath' },
     banner: { js: "(function (require, scriptPath) { 'use strict';" },
     footer: { js: '})' },

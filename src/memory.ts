@@ -7,9 +7,12 @@ import type * as results from './api/results.js';
 import { findHome, loadSettings } from './config/settings.js';
 import { ThreadloreError } from './errors.js';
 import type { Network } from './graph/network.js';
+import { Vectors } from './learn/vectors.js';
 import { Worker } from './learn/worker.js';
+import { chooseEmbedder, chooseReranker } from './models/choose.js';
 import { addData, addMessages, startThread } from './operations/add.js';
 import { getContext } from './operations/context.js';
+import { embedAll } from './operations/embed.js';
 import { explore } from './operations/explore.js';
 import { forget } from './operations/forget.js';
 import { importHistory, type ImportOptions } from './operations/import.js';
@@ -49,6 +52,7 @@ export interface Facade {
     options: ImportOptions,
   ): Promise<results.IngestResult>;
   observe(onProgress?: (done: number, total: number) => void): Promise<results.ObserveResult>;
+  embed(onProgress?: (done: number, total: number) => void): Promise<results.EmbedResult>;
   show(request: requests.Input<typeof requests.showRequest>): Promise<results.ShowResult>;
   projects(request: requests.Input<typeof requests.statusRequest>): Promise<results.ProjectsResult>;
   mergeProjects(
@@ -75,6 +79,7 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
         jobs: countJobs(store),
         failures: recentFailures(store),
       })),
+    embed: (onProgress) => guarded(session, () => embedAll(session, onProgress)),
     show: read(requests.showRequest, show),
     projects: read(requests.statusRequest, listProjects),
     mergeProjects: calling(session)(requests.mergeProjectsRequest, mergeProjects),
@@ -86,10 +91,13 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
   const home = findHome(givenHome);
   const settings = loadSettings(home, { project });
   const store = openStore(home, storeOptions);
+  const vectors = new Vectors(store, () => chooseEmbedder(home, settings));
   let network: Promise<Network> | undefined;
   return {
     store,
-    worker: new Worker(store, settings.observeThreshold),
+    worker: new Worker(store, settings.observeThreshold, vectors),
+    vectors,
+    reranker: chooseReranker(home, settings),
     folder: storeOptions?.folder ?? process.cwd(),
     pinnedProject: settings.project,
     observeThreshold: settings.observeThreshold,
@@ -104,7 +112,7 @@ function memoryOf(session: Session): Memory {
   const [call, read] = [calling(session), reading(session)];
   return {
     addMessages: call(requests.addMessagesRequest, async (_, request) => {
-      const added = addMessages(session, request);
+      const added = await addMessages(session, request);
       if (!request.returnContext) return added;
       return {
         ...added,
@@ -116,11 +124,11 @@ function memoryOf(session: Session): Memory {
     store: call(requests.storeRequest, remember),
     forget: call(requests.forgetRequest, forget),
     getMessages: read(requests.getMessagesRequest, getMessages),
-    addData: call(requests.addDataRequest, (_, { project, ...item }) => {
+    addData: call(requests.addDataRequest, async (_, { project, ...item }) => {
       const {
         episodeIds: [episodeId = ''],
         notice,
-      } = addData(session, { episodes: [item], project });
+      } = await addData(session, { episodes: [item], project });
       return { episodeId, ...(notice && { notice }) };
     }),
     addDataBatch: call(requests.addDataBatchRequest, addData),
@@ -128,7 +136,7 @@ function memoryOf(session: Session): Memory {
     createThread: call(requests.createThreadRequest, startThread),
     listThreads: read(requests.listThreadsRequest, listThreads),
     checkStatus: read(requests.checkStatusRequest, checkStatus),
-    status: read(requests.statusRequest, status),
+    status: call(requests.statusRequest, status),
     explore: read(requests.exploreRequest, explore),
     ingest: call(requests.ingestRequest, importHistory),
     close: () => {

@@ -85,6 +85,7 @@ export const searchRequest = z.strictObject({
   minScore: fraction.optional().describe('0 to 1'),
   centerNodeUuid: name.optional().describe('For node_distance'),
   bfsOriginNodeUuids: names.optional(),
+  explain: z.boolean().optional(),
   project: project.describe('Name, path, or * for all. Default: this one'),
 });
 

@@ -99,12 +99,24 @@ export interface AddMessagesResult extends Written {
   context?: string;
 }
 
-export interface SearchResult {
-  edges?: Edge[];
-  nodes?: Node[];
-  episodes?: EpisodeHit[];
-  observations?: ObservationHit[];
-  communities?: CommunityHit[];
+/** Why a hit ranks where it does. */
+export interface Explanation {
+  /** For an episode: the points that each signal gave it. Their sum is its place in the `match` list. */
+  signals?: Readonly<Record<string, number>>;
+  /** What its place in each fused list, and then a reranker, gave it. */
+  fusion?: Readonly<Record<string, number>>;
+}
+
+type Explained<Hit> = Hit & { explain?: Explanation };
+
+export interface SearchResult extends Written {
+  edges?: Explained<Edge>[];
+  nodes?: Explained<Node>[];
+  episodes?: Explained<EpisodeHit>[];
+  observations?: Explained<ObservationHit>[];
+  communities?: Explained<CommunityHit>[];
+  /** For `cross_encoder`: which scorer ran. */
+  reranker?: 'endpoint' | 'local';
   truncated?: true;
 }
 
@@ -195,6 +207,22 @@ export interface CheckStatusResult {
   truncated?: true;
 }
 
+/** Search by meaning. Unless it is `on`, search goes by keyword, and `reason` says why. */
+export interface EmbeddingsStatus {
+  state: 'on' | 'off' | 'failed';
+  reason?: string;
+  model?: string;
+  dimensions?: number;
+  /** Episodes and facts that have no vectors yet. */
+  pending?: number;
+}
+
+export interface EmbedResult {
+  /** Episodes and facts. */
+  embedded: number;
+  embeddings: EmbeddingsStatus;
+}
+
 export interface StatusResult {
   threads: number;
   episodes: number;
@@ -207,6 +235,7 @@ export interface StatusResult {
   failures: { job: string; error: string }[];
   /** The tokens that the observer has read, and the tokens of its observations. */
   observer: { observedTokens: number; observationTokens: number };
+  embeddings: EmbeddingsStatus;
   project: string;
   path: string;
   bytes: number;

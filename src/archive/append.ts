@@ -76,7 +76,7 @@ export function appendEpisodes(
       [episode.learn === false ? 0 : 1, CHANNELS[channel], saidAt, now, tokens],
       [asJson(toolCall), asJson(episode.metadata), content],
     );
-    added.passages += indexPassages(store, { id, type: episode.type, content });
+    added.passages += indexPassages(store, { ...episode, id });
     added.tokens += tokens;
     [added.first, added.last] = [Math.min(added.first, saidAt), Math.max(added.last, saidAt)];
     return { uuid, outcome: 'stored' };

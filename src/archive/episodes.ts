@@ -53,6 +53,45 @@ export function episodesById(store: Store, ids: Iterable<number>): Episode[] {
   return select(store, 'WHERE e.id IN (SELECT value FROM json_each(?))', list(ids));
 }
 
+/** Whether the user said or supplied it. */
+export function isUsers({ provenance }: Pick<Episode, 'provenance'>): boolean {
+  return provenance === 'user' || provenance === 'note' || provenance === 'data';
+}
+
+/** Who said an episode and when, which is much cheaper to read than what they said. */
+export type EpisodeHead = Pick<Episode, 'id' | 'provenance' | 'name' | 'saidAt'>;
+
+export function episodeHeads(store: Store, ids: Iterable<number>): EpisodeHead[] {
+  const rows = store.value<string>(
+    `SELECT json_group_array(json_array(e.id, provenance, name, said_at))
+     FROM json_each(?) j CROSS JOIN episodes e ON e.id = j.value`,
+    list(ids),
+  );
+  return (JSON.parse(rows ?? '[]') as [number, Provenance, string | null, number][]).map(
+    ([id, provenance, name, saidAt]) => ({ id, provenance, name: name ?? undefined, saidAt }),
+  );
+}
+
+/** What the user said in a period, in some projects; the latest first. */
+export function promptIdsBetween(
+  store: Store,
+  projectIds: readonly number[],
+  from: number,
+  to: number,
+  limit: number,
+): number[] {
+  return store.column(
+    `SELECT e.id FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}
+     WHERE e.said_at >= ? AND e.said_at < ? AND t.project_id IN (SELECT value FROM json_each(?))
+       AND e.provenance = 'user'
+     ORDER BY e.said_at DESC LIMIT ?`,
+    from,
+    to,
+    list(projectIds),
+    limit,
+  );
+}
+
 export function episodeUuids(store: Store, ids: readonly number[]): string[] {
   return store.column(
     'SELECT uuid FROM json_each(?) j CROSS JOIN episodes e ON e.id = j.value ORDER BY j.key',

@@ -1,11 +1,12 @@
 import type { Store } from '../store/store.js';
-import { threadIdOf } from './addresses.js';
+import { stretchIdOf, threadIdOf } from './addresses.js';
 import type { Episode } from './episodes.js';
 import { removePassages } from './passages.js';
 import { otherUuidsOf } from './sightings.js';
 import { bury, messageTombstone } from './tombstones.js';
+import { refreshStretch } from './vectors.js';
 
-/** Deletes an episode and its index entries, and bars its return by id and by content. */
+/** Deletes an episode with its index entries and vectors, and bars its return by id and by content. */
 export function eraseEpisode(store: Store, episode: Episode): void {
   for (const uuid of [episode.uuid, ...otherUuidsOf(store, episode.id)])
     bury(store, ['uuid', uuid]);
@@ -17,4 +18,5 @@ export function eraseEpisode(store: Store, episode: Episode): void {
     threadIdOf(episode.id),
   );
   store.run('DELETE FROM episodes WHERE id = ?', episode.id);
+  refreshStretch(store, stretchIdOf(episode.id));
 }

@@ -2,8 +2,8 @@ import { passageIndex } from '../store/keyword-index.js';
 import type { Store } from '../store/store.js';
 import { safeCut } from '../text/clip.js';
 import { sentenceSpans, type Span } from '../text/sentences.js';
-import { passageRange, PASSAGES_PER_EPISODE } from './addresses.js';
-import type { Episode } from './episodes.js';
+import { FIRST_PASSAGE_OF_OTHERS, passageRange, PASSAGES_PER_EPISODE } from './addresses.js';
+import { isUsers, type Episode } from './episodes.js';
 
 /** A few sentences: long enough to hold a whole thought, short enough to be about one. */
 const PASSAGE_CHARACTERS = 400;
@@ -12,7 +12,10 @@ type Text = Pick<Episode, 'id' | 'type' | 'content'>;
 
 /** Cuts text into touching spans of whole sentences, each but the last of a passage's length or more. */
 export function splitIntoPassages(text: string): Span[] {
-  const length = Math.max(PASSAGE_CHARACTERS, Math.ceil(text.length / (PASSAGES_PER_EPISODE - 2)));
+  const length = Math.max(
+    PASSAGE_CHARACTERS,
+    Math.ceil(text.length / (FIRST_PASSAGE_OF_OTHERS - 2)),
+  );
   if (text.length <= length) return [{ start: 0, end: text.length }];
   const passages: Span[] = [];
   let start = 0;
@@ -42,9 +45,10 @@ export function searchableText({ type, content }: Omit<Text, 'id'>, { start, end
 }
 
 /** Returns how many passages the episode has. */
-export function indexPassages(store: Store, episode: Text): number {
+export function indexPassages(store: Store, episode: Text & Pick<Episode, 'provenance'>): number {
   const spans = splitIntoPassages(episode.content);
-  const [first] = passageRange(episode.id);
+  const first =
+    episode.id * PASSAGES_PER_EPISODE + (isUsers(episode) ? 0 : FIRST_PASSAGE_OF_OTHERS);
   spans.forEach((span, number) => {
     store.run(
       'INSERT INTO passages (id, start, end) VALUES (?, ?, ?)',

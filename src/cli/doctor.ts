@@ -8,12 +8,13 @@ import {
 } from '../clients/install/patch.js';
 import { installFolder, launchFor, runtimeFault } from '../clients/install/runtime.js';
 import { readSettings } from '../clients/install/settings-file.js';
-import { findHome } from '../config/settings.js';
+import { findHome, loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { handshake } from '../mcp/handshake.js';
 import { checkHealth } from '../memory.js';
 import { DAY, MINUTE } from '../time.js';
-import { plural } from './format.js';
+import { describeSearch, plural } from './format.js';
+import { withFacade } from './output.js';
 import { shortPath } from './setup.js';
 
 export interface Check {
@@ -24,14 +25,19 @@ export interface Check {
   readonly fix?: string;
 }
 
-export function examine(): Check[] {
+export async function examine(): Promise<Check[]> {
   const home = findHome();
   const launch = launchFor(home);
   const clients = INSTALLERS.filter(
     (client) => isOnThisMachine(client) || hookRuns(home, client.name).length > 0,
   );
+  const health = checkHealth(home);
   const checks: Check[] = [
-    ...checkHealth(home),
+    ...health,
+    ...(health.some(({ name, status }) => name === 'Store' && status === 'ok') &&
+    !health.some(({ status }) => status === 'fail')
+      ? [await examineSearch(home)]
+      : []),
     ...clients.flatMap((client) => examineClient(client, launch)),
   ];
   if (clients.length === 0)
@@ -42,6 +48,16 @@ export function examine(): Check[] {
       fix: 'Install one, then run "threadlore init".',
     });
   return checks;
+}
+
+async function examineSearch(home: string): Promise<Check> {
+  const { embeddings } = await withFacade(({ memory }) => memory.status({ project: '*' }));
+  const isAsWanted = embeddings.state === 'on' || loadSettings(home).embeddings === 'off';
+  return {
+    name: 'Search',
+    status: isAsWanted ? 'ok' : 'warn',
+    detail: `is ${describeSearch(embeddings)}`,
+  };
 }
 
 function examineClient(client: Installer, launch: Launch): Check[] {

@@ -1,6 +1,7 @@
 import type {
   ChangedFile,
   Edge,
+  EmbeddingsStatus,
   EpisodeHit,
   Message,
   Node,
@@ -9,6 +10,8 @@ import type {
 import { clip, oneLine } from '../text/clip.js';
 
 const LINE_CHARACTERS = 400;
+/** Past an entry's id. */
+export const INDENT = ' '.repeat(12);
 
 /** Every command takes a UUID by its first eight characters. */
 export const shortId = (id: string): string =>
@@ -18,7 +21,7 @@ export const plural = (count: number, noun: string, nouns = `${noun}s`): string 
   `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
 
 export function entry(id: string, text: string, details: readonly (string | undefined)[]): string {
-  return `  ${shortId(id)}  ${clip(oneLine(text), LINE_CHARACTERS)}\n            ${details.filter(Boolean).join(', ')}`;
+  return `  ${shortId(id)}  ${clip(oneLine(text), LINE_CHARACTERS)}\n${INDENT}${details.filter(Boolean).join(', ')}`;
 }
 
 function changes(files: readonly ChangedFile[] = []): string[] {
@@ -98,4 +101,10 @@ export function table(rows: readonly (readonly string[])[]): string {
         .trimEnd(),
     )
     .join('\n');
+}
+
+export function describeSearch({ state, reason, model, pending = 0 }: EmbeddingsStatus): string {
+  if (state !== 'on') return `by keyword only. ${reason}`;
+  const waiting = pending > 0 ? `; ${plural(pending, 'memory', 'memories')} still to embed` : '';
+  return `by keyword and by meaning (${model})${waiting}`;
 }

@@ -16,7 +16,10 @@ export async function importAndLearn(
   keepHeapSmall();
   const [reading, learning] = [new Progress('Reading history'), new Progress('Learning')];
   try {
-    const result = await facade.import(request, { onProgress: reading.update });
+    const result = await facade.import(request, {
+      onProgress: reading.update,
+      leavesVectors: true,
+    });
     reading.clear();
     const { failures } = await facade.observe(learning.update);
     learning.clear();

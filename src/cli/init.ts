@@ -17,12 +17,13 @@ import {
 import { install, readSettings, type Change } from '../clients/install/settings-file.js';
 import { configPath, readConfig, writeConfig } from '../config/config-file.js';
 import { findHome, resolveSetting, SETTING_NAMES } from '../config/settings.js';
-import { ThreadloreError } from '../errors.js';
+import { messageOf, ThreadloreError } from '../errors.js';
 import type { Facade } from '../memory.js';
 import { clip, oneLine } from '../text/clip.js';
 import { plural } from './format.js';
 import { describeImport, FOR_IMPORT, importAndLearn } from './importing.js';
-import { print, say, withFacade } from './output.js';
+import { describeDownload, fetchModel } from './model.js';
+import { print, say, warn, withFacade } from './output.js';
 import {
   changeAsJson,
   confirm,
@@ -37,6 +38,7 @@ export interface InitFlags extends ClientFlags {
   readonly yes?: boolean;
   readonly dryRun?: boolean;
   readonly import: boolean;
+  readonly download: boolean;
   readonly json?: boolean;
 }
 
@@ -50,6 +52,7 @@ export async function init(flags: InitFlags): Promise<void> {
   const needsRuntime = !isRuntimeCurrent();
   const planned = clients.map((client) => ({ client, changes: wire(client, launch, true) }));
   const allPlanned = planned.flatMap(({ changes }) => changes);
+  const download = flags.download ? describeDownload(home) : undefined;
   const hasChanges =
     needsRuntime || settings.length > 0 || allPlanned.some(({ action }) => action !== 'none');
 
@@ -62,6 +65,7 @@ export async function init(flags: InitFlags): Promise<void> {
       ([name, value]) =>
         `Set ${name} to ${JSON.stringify(value)} in ${shortPath(configPath(home))}`,
     ),
+    ...(download ? [download] : []),
     ...(flags.import ? [describeHistory(clients, home)] : []),
   ];
   say(plan.join('\n'), flags.json);
@@ -73,7 +77,9 @@ export async function init(flags: InitFlags): Promise<void> {
     );
     return reportProblems(allPlanned, 'init');
   }
-  if (hasChanges && !flags.yes && !(await confirm('\nGo ahead?', true)))
+  // A script that runs init again must not fail because the model could not be fetched last time.
+  const asks = hasChanges || (download !== undefined && process.stdin.isTTY);
+  if (asks && !flags.yes && !(await confirm('\nGo ahead?', true)))
     return say('Nothing was changed.', flags.json);
 
   // The store opens first: hooks that could not open it would be no use.
@@ -81,6 +87,8 @@ export async function init(flags: InitFlags): Promise<void> {
     for (const [name, value] of settings) writeConfig(home, name, value);
     if (needsRuntime) installRuntime();
     const done = clients.map((client) => ({ client, changes: wire(client, launch, false) }));
+    // Offline, everything else still works.
+    if (download) await fetchModel(home).catch((error) => warn(`threadlore: ${messageOf(error)}`));
     const imported = flags.import
       ? await importAndLearn(facade, { clients: clients.map(({ name }) => name) })
       : undefined;

@@ -3,6 +3,7 @@ import { VERSION } from '../package.js';
 import { addConfig } from './commands/config.js';
 import { addContext } from './commands/context.js';
 import { addDoctor } from './commands/doctor.js';
+import { addEmbed } from './commands/embed.js';
 import { addForget } from './commands/forget.js';
 import { addHook } from './commands/hook.js';
 import { addImport } from './commands/import.js';
@@ -32,6 +33,7 @@ const COMMANDS = [
   addProjects,
   addStatus,
   addObserve,
+  addEmbed,
   addImport,
   addWatch,
   addConfig,

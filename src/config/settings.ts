@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { quote, ThreadloreError, type ErrorCode } from '../errors.js';
@@ -9,6 +10,12 @@ export interface Settings {
   readonly tools: 'core' | 'all';
   readonly observeThreshold: number;
   readonly exclude: readonly string[];
+  /** One of `EMBEDDINGS`, or the absolute path of a Model2Vec folder. */
+  readonly embeddings: string;
+  readonly embeddingsModel: string | undefined;
+  readonly embeddingsBaseUrl: string | undefined;
+  readonly rerankModel: string | undefined;
+  readonly rerankBaseUrl: string | undefined;
 }
 
 export type SettingName = keyof Settings;
@@ -20,6 +27,22 @@ interface Definition<Value> {
   /** Returns undefined for a value that is not allowed. */
   readonly parse: (text: string) => Value | undefined;
 }
+
+const EMBEDDINGS = ['auto', 'off', 'openai-compatible'];
+
+const MODEL_NAME: Definition<string | undefined> = {
+  fallback: undefined,
+  allowed: "the model's name at its endpoint",
+  parse: (text) => text,
+};
+const BASE_URL: Definition<string | undefined> = {
+  fallback: undefined,
+  allowed: 'a URL such as http://localhost:11434/v1, with no password or query in it',
+  parse: (text) =>
+    /^https?:\/\/[^@?#]+$/i.test(text) && URL.canParse(text)
+      ? text.replace(/(?:\/(?:embeddings|rerank))?\/?$/, '')
+      : undefined,
+};
 
 const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[Name]> } = {
   project: {
@@ -53,6 +76,18 @@ const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[Name]> 
         .map((item) => item.trim())
         .filter(Boolean),
   },
+  embeddings: {
+    fallback: 'auto',
+    allowed: '"auto", "off", "openai-compatible" or the path of a Model2Vec folder',
+    // A folder that has gone is no reason to stop: search goes by keyword, and status says why.
+    parse: (text) =>
+      EMBEDDINGS.find((known) => known === text.toLowerCase()) ??
+      (/[\\/]/.test(text) || existsSync(text) ? resolve(expandTilde(text)) : undefined),
+  },
+  embeddingsModel: MODEL_NAME,
+  embeddingsBaseUrl: BASE_URL,
+  rerankModel: MODEL_NAME,
+  rerankBaseUrl: BASE_URL,
 };
 
 export const SETTING_NAMES = Object.keys(DEFINITIONS) as SettingName[];
@@ -98,7 +133,8 @@ export function parseSetting<Name extends SettingName>(
   const text = isScalar ? String(raw).trim() : JSON.stringify(raw);
   const value = isScalar && text !== '' ? parse(text) : undefined;
   if (value !== undefined) return value;
-  throw new ThreadloreError(code, `${where} cannot be ${quote(text)}. Set it to ${allowed}.`);
+  const shown = text.replace(/\/\/[^/]*@/, '//…@').replace(/(?<=\/\/[^?]*\?).*/, '…');
+  throw new ThreadloreError(code, `${where} cannot be ${quote(shown)}. Set it to ${allowed}.`);
 }
 
 export function resolveSetting<Name extends SettingName>(
@@ -127,5 +163,10 @@ export function loadSettings(home: string, flags: Partial<Settings> = {}): Setti
     tools: pick('tools'),
     observeThreshold: pick('observeThreshold'),
     exclude: pick('exclude'),
+    embeddings: pick('embeddings'),
+    embeddingsModel: pick('embeddingsModel'),
+    embeddingsBaseUrl: pick('embeddingsBaseUrl'),
+    rerankModel: pick('rerankModel'),
+    rerankBaseUrl: pick('rerankBaseUrl'),
   };
 }

@@ -13,7 +13,7 @@ import {
 import { dirname, resolve } from 'node:path';
 
 /** Replaces a file whole or not at all. A symbolic link stays one, and a file keeps its mode; a new one is private. */
-export function writeAtomically(path: string, text: string): void {
+export function writeAtomically(path: string, content: string | Uint8Array): void {
   const isDangling =
     !existsSync(path) && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   const target = existsSync(path)
@@ -24,7 +24,7 @@ export function writeAtomically(path: string, text: string): void {
   const draft = `${target}.${process.pid}.tmp`;
   mkdirSync(dirname(target), { recursive: true, mode: 0o700 });
   try {
-    writeFileSync(draft, text, { mode: 0o600, flush: true });
+    writeFileSync(draft, content, { mode: 0o600, flush: true });
     if (existsSync(target)) chmodSync(draft, statSync(target).mode);
     renameSync(draft, target);
   } finally {

@@ -7,6 +7,10 @@ import {
   claim,
   countJobs,
   dequeue,
+  EMBED_JOB,
+  enqueue,
+  hasFailed,
+  isQueued,
   recordFailure,
   retryFailed,
   type Job,
@@ -17,6 +21,7 @@ import type { Store } from '../store/store.js';
 import { learnFromThread } from './learn.js';
 import { observeThread } from './observer.js';
 import { reflectOnThread } from './reflector.js';
+import type { Vectors } from './vectors.js';
 
 /** `compact` rewrites the whole file, so it never runs between tool calls. */
 const BACKGROUND_JOBS: readonly JobKind[] = ['learn', 'observe', 'reflect', 'cluster'];
@@ -27,16 +32,25 @@ const AFTER_A_WRITE_MS = 200;
 const BETWEEN_SLICES_MS = 10;
 const IDLE_POLL_MS = 5_000;
 const LOCK_WAIT_MS = 50;
+/** Episodes, for a progress bar. */
+const TYPICAL_SLICE = 150;
+/** An endpoint that was down comes back by itself, so that job never fails for good. */
+const EMBED_AGAIN_MS = 600_000;
+
+type WithLock = <Result>(work: () => Result) => Result;
 
 /** Drains the job queue in short slices. It never keeps the process alive. */
 export class Worker {
   private timer: NodeJS.Timeout | undefined;
   private wakesAt = Infinity;
   private isRunning = false;
+  private isWorking = false;
+  private retriesEmbeddingAt = 0;
 
   constructor(
     private readonly store: Store,
     private readonly observeThreshold: number,
+    private readonly vectors: Vectors,
   ) {}
 
   start(): void {
@@ -74,10 +88,17 @@ export class Worker {
   /** Does everything that is due, failed jobs included. Returns how many slices succeeded. */
   async drain(onProgress?: (done: number, total: number) => void): Promise<number> {
     this.store.write(() => retryFailed(this.store));
+    if (isQueued(this.store, EMBED_JOB) && !(await this.vectors.hasWork()))
+      this.store.write(() => dequeue(this.store, EMBED_JOB));
+    this.retriesEmbeddingAt = Infinity;
+    let slicesToEmbed = (await this.vectors.hasWork())
+      ? Math.ceil(this.vectors.countWaiting() / TYPICAL_SLICE)
+      : 0;
     let completed = 0;
     for (;;) {
-      onProgress?.(completed, completed + countJobs(this.store).pending);
-      const job = claim(this.store, ALL_JOBS);
+      onProgress?.(completed, completed + countJobs(this.store).pending + slicesToEmbed);
+      const job = claim(this.store, ALL_JOBS) ?? (await this.claimEmbedding((work) => work()));
+      if (job?.kind === 'embed') slicesToEmbed = Math.max(0, slicesToEmbed - 1);
       if (job) completed += Number(await this.attempt(job, (work) => work()));
       else if (anyLeased(this.store)) await sleep(AFTER_A_WRITE_MS);
       else return completed;
@@ -93,30 +114,46 @@ export class Worker {
 
   private async tick(): Promise<void> {
     this.wakesAt = Infinity;
+    // An endpoint may still be answering the last tick.
+    if (this.isWorking) return;
+    this.isWorking = true;
     const impatiently = <Result>(work: () => Result): Result =>
       this.store.impatiently(LOCK_WAIT_MS, work);
     try {
-      const job = impatiently(() => claim(this.store, BACKGROUND_JOBS));
+      const job =
+        impatiently(() => claim(this.store, BACKGROUND_JOBS)) ??
+        (await this.claimEmbedding(impatiently));
       if (job) await this.attempt(job, impatiently);
       this.wakeIn(job ? BETWEEN_SLICES_MS : IDLE_POLL_MS);
     } catch (error) {
       // The store itself is locked or unusable, which the next tool call will report.
       this.wakeIn(isBusy(error) ? AFTER_A_WRITE_MS : IDLE_POLL_MS);
+    } finally {
+      this.isWorking = false;
     }
   }
 
+  /** Writers without a model, such as hooks, queue nothing. A process that has one looks for itself. */
+  private async claimEmbedding(withLock: WithLock): Promise<Job | undefined> {
+    const { store } = this;
+    if (!(await this.vectors.hasWork())) return undefined;
+    return withLock(() => {
+      const isRetry = hasFailed(store, EMBED_JOB) && Date.now() > this.retriesEmbeddingAt;
+      if (isRetry) this.retriesEmbeddingAt = Date.now() + EMBED_AGAIN_MS;
+      if (isRetry || !isQueued(store, EMBED_JOB)) store.write(() => enqueue(store, EMBED_JOB));
+      return claim(store, ['embed']);
+    });
+  }
+
   /** A job's result and its leaving the queue are one transaction, so it is done exactly once. */
-  private async attempt(job: Job, withLock: (work: () => void) => void): Promise<boolean> {
+  private async attempt(job: Job, withLock: WithLock): Promise<boolean> {
     const { store } = this;
     try {
       if (job.kind === 'compact') {
         if (!compact(store)) throw new Error('Another process was reading the store throughout.');
         return true;
       }
-      const work =
-        job.kind === 'cluster'
-          ? (await import('../graph/cluster.js')).clusterEntities
-          : this.workFor(job.kind);
+      const work = await this.workFor(job.kind);
       withLock(() =>
         store.write(() => {
           dequeue(store, job);
@@ -132,7 +169,11 @@ export class Worker {
     }
   }
 
-  private workFor(kind: 'learn' | 'observe' | 'reflect'): (store: Store, threadId: number) => void {
+  private async workFor(
+    kind: Exclude<JobKind, 'compact'>,
+  ): Promise<(store: Store, subject: number) => void> {
+    if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
+    if (kind === 'cluster') return (await import('../graph/cluster.js')).clusterEntities;
     if (kind === 'observe')
       return (store, threadId) => observeThread(store, threadId, this.observeThreshold);
     return kind === 'learn' ? learnFromThread : reflectOnThread;

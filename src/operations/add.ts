@@ -32,10 +32,10 @@ const PROVENANCE: Readonly<Record<Role, Provenance>> = {
   tool: 'tool',
 };
 
-export function addMessages(
+export async function addMessages(
   session: Session,
   request: Checked<typeof addMessagesRequest>,
-): AddMessagesResult {
+): Promise<AddMessagesResult> {
   const episodes = request.messages.map(
     ({ id, createdAt, ...message }): NewEpisode & { id?: string } => ({
       ...message,
@@ -60,6 +60,7 @@ export function addMessages(
     };
   });
   session.worker.learnNow([thread.id]);
+  await session.vectors.fillNow([thread.id]);
 
   const refused = appended.filter(({ outcome }) => outcome === 'forgotten').length;
   const notices = [
@@ -89,7 +90,7 @@ export function startThread(
 
 type DataRequest = Checked<typeof addDataBatchRequest>;
 
-export function addData(session: Session, request: DataRequest): AddDataBatchResult {
+export async function addData(session: Session, request: DataRequest): Promise<AddDataBatchResult> {
   const episodes = request.episodes.map(dataEpisode);
   const { items, notice } = session.store.write(() => {
     const { project, notice } = writeScope(session, request.project);
@@ -103,7 +104,9 @@ export function addData(session: Session, request: DataRequest): AddDataBatchRes
     });
     return { items, notice };
   });
-  session.worker.learnNow(items.map(({ thread }) => thread.id));
+  const threadIds = items.map(({ thread }) => thread.id);
+  session.worker.learnNow(threadIds);
+  await session.vectors.fillNow(threadIds);
   const episodeIds = items.flatMap(({ appended }) => appended.map(({ uuid }) => uuid));
   return { episodeIds, count: episodeIds.length, ...(notice && { notice }) };
 }

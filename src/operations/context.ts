@@ -42,12 +42,16 @@ export async function getContext(session: Session, request: Request): Promise<Co
     bytes: replyRoom(session, maxTokens, DEFAULTS.queryContextTokens),
   };
   if (!query && !template) return { context: layerZero(session, request) };
-  return withSearch(session, { ...request, query }, (search) => {
+  return withSearch(session, { ...request, query, hits: hitsFor(size.tokens) }, (search) => {
     if (template) return { context: fillTemplate(template, size, supplyLines(search)) };
     const layout = new Layout(size, CAPTION);
     packEvidence(search, layout);
     return { context: layout.toString() };
   });
+}
+
+function hitsFor(tokens: number): number {
+  return Math.ceil(tokens / PACKING.passageTokens.least);
 }
 
 function threadContext(session: Session, thread: Thread, request: Request): Promise<ContextResult> {
@@ -59,6 +63,7 @@ function threadContext(session: Session, thread: Thread, request: Request): Prom
     .slice(-MESSAGES_RETURNED);
   const question = {
     asOf: request.asOf,
+    hits: hitsFor(maxTokens),
     query:
       query ||
       spoken

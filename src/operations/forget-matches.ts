@@ -16,38 +16,42 @@ export function listMatches(
   session: Session,
   request: { query: string; project?: string },
 ): Promise<ForgetResult> {
-  return withSearch(session, { ...request, filters: { includeInvalid: true } }, (search) => {
-    const cutMark = (text: string): { cut?: true } =>
-      text.length > MATCH_CHARACTERS ? { cut: true } : {};
-    const facts = rankFacts(search)
-      .map(({ item }) => item)
-      .filter(({ score }) => score > 0)
-      .slice(0, MATCHES_OF_EACH);
-    const { hits, postings } = rankEpisodes(search);
-    const episodes = hits
-      .map(({ item }) => item)
-      .filter(({ found }) => found.length > 0)
-      .slice(0, MATCHES_OF_EACH);
-    const matches: ForgetMatch[] = [
-      ...facts.map(({ fact }) => ({
-        uuid: fact.uuid,
-        type: 'fact' as const,
-        content: clip(fact.text, MATCH_CHARACTERS),
-        ...cutMark(fact.text),
-        createdAt: formatTime(fact.validAt),
-      })),
-      ...episodes.map(({ episode: { uuid, content, saidAt, threadName }, passage }) => ({
-        uuid,
-        type: 'episode' as const,
-        content:
-          content.length > MATCH_CHARACTERS
-            ? aroundMatch(content, passage, postings, MATCH_CHARACTERS)
-            : content,
-        ...cutMark(content),
-        createdAt: formatTime(saidAt),
-        sessionId: threadName,
-      })),
-    ];
-    return fitLists({ matches: matches.map(rigid) }, session.replyBytes.atDefaultLimits);
-  });
+  return withSearch(
+    session,
+    { ...request, isLiteral: true, filters: { includeInvalid: true } },
+    (search) => {
+      const cutMark = (text: string): { cut?: true } =>
+        text.length > MATCH_CHARACTERS ? { cut: true } : {};
+      const facts = rankFacts(search)
+        .map(({ item }) => item)
+        .filter(({ score }) => score > 0)
+        .slice(0, MATCHES_OF_EACH);
+      const { hits, postings } = rankEpisodes(search);
+      const episodes = hits
+        .map(({ item }) => item)
+        .filter(({ found }) => found.length > 0)
+        .slice(0, MATCHES_OF_EACH);
+      const matches: ForgetMatch[] = [
+        ...facts.map(({ fact }) => ({
+          uuid: fact.uuid,
+          type: 'fact' as const,
+          content: clip(fact.text, MATCH_CHARACTERS),
+          ...cutMark(fact.text),
+          createdAt: formatTime(fact.validAt),
+        })),
+        ...episodes.map(({ episode: { uuid, content, saidAt, threadName }, passage }) => ({
+          uuid,
+          type: 'episode' as const,
+          content:
+            content.length > MATCH_CHARACTERS
+              ? aroundMatch(content, passage, postings, MATCH_CHARACTERS)
+              : content,
+          ...cutMark(content),
+          createdAt: formatTime(saidAt),
+          sessionId: threadName,
+        })),
+      ];
+      return fitLists({ matches: matches.map(rigid) }, session.replyBytes.atDefaultLimits);
+    },
+  );
 }

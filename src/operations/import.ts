@@ -15,6 +15,8 @@ export interface ImportOptions {
   readonly onProgress?: (bytesRead: number, bytes: number) => void;
   /** For `watch`, whose paths may not exist yet. */
   readonly allowsMissing?: boolean;
+  /** For a caller that will embed what was imported itself. */
+  readonly leavesVectors?: boolean;
 }
 
 const LISTED = 20;
@@ -24,7 +26,7 @@ const NOT_A_TRANSCRIPT = 'It is not a transcript of Claude Code, Codex or Cursor
 export async function importHistory(
   opened: Session,
   request: Checked<typeof ingestRequest>,
-  { onProgress, allowsMissing }: ImportOptions = {},
+  { onProgress, allowsMissing, leavesVectors }: ImportOptions = {},
 ): Promise<IngestResult> {
   const { store } = opened;
   // A watcher or a server may have been running since before the user excluded something.
@@ -77,6 +79,7 @@ export async function importHistory(
     done += file.bytes;
   }
   onProgress?.(total, total);
+  if (!leavesVectors) await session.vectors.fillNow([...capture.threadIds]);
   session.worker.nudge();
 
   const { stored, excluded, forgotten } = capture.counts;

@@ -20,7 +20,10 @@ import { checkoutOf, writeScope } from './scope.js';
 import type { Session } from './session.js';
 
 /** `memory_store`. The note enters the archive like any episode, as its fact's evidence. */
-export function remember(session: Session, request: Checked<typeof storeRequest>): StoreResult {
+export async function remember(
+  session: Session,
+  request: Checked<typeof storeRequest>,
+): Promise<StoreResult> {
   const { store } = session;
   const {
     project: asked,
@@ -38,7 +41,7 @@ export function remember(session: Session, request: Checked<typeof storeRequest>
     );
   }
 
-  const result = store.write(() => {
+  const { threadId, ...result } = store.write(() => {
     // Under the lock, so that facts stored "now" by several processes are dated in their order.
     const validAt = dated ?? Date.now();
     const { project, notice } = writeScope(session, isGlobal && asked !== '*' ? 'global' : asked);
@@ -91,12 +94,14 @@ export function remember(session: Session, request: Checked<typeof storeRequest>
     noteFiles(store, episodeIdAt(thread.id, 0), [checkoutOf(session, project.id) ?? []].flat());
     enqueue(store, { kind: 'cluster', subject: project.id });
     return {
+      threadId: thread.id,
       uuid: fact.uuid,
       superseded: superseded.map(({ uuid }) => uuid),
       ...(notice && { notice }),
     };
   });
   session.worker.nudge();
+  await session.vectors.fillNow([threadId]);
   return result;
 }
 

@@ -1,5 +1,7 @@
 import type { Network } from '../graph/network.js';
+import type { Vectors } from '../learn/vectors.js';
 import type { Worker } from '../learn/worker.js';
+import type { Reranker } from '../models/choose.js';
 import type { Store } from '../store/store.js';
 
 export interface ReplyBytes {
@@ -20,6 +22,9 @@ export interface Workspace {
 /** What every other operation works with. */
 export interface Session extends Workspace {
   readonly worker: Worker;
+  readonly vectors: Vectors;
+  /** The rerank endpoint, if there is one. */
+  readonly reranker: Reranker | undefined;
   readonly replyBytes: ReplyBytes;
   /** Loads graphology on first use. */
   readonly network: () => Promise<Network>;

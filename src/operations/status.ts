@@ -17,7 +17,18 @@ import { fitLists, rigid } from './fit.js';
 import { readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
 
-export function status(session: Session, request: Checked<typeof statusRequest>): StatusResult {
+export async function status(
+  session: Session,
+  request: Checked<typeof statusRequest>,
+): Promise<StatusResult> {
+  const embeddings = await session.vectors.status();
+  return session.store.read(() => ({ ...countAll(session, request), embeddings }));
+}
+
+function countAll(
+  session: Session,
+  request: Checked<typeof statusRequest>,
+): Omit<StatusResult, 'embeddings'> {
   const { store } = session;
   const everywhere = allProjects(store).map(({ id }) => id);
   return {

@@ -3,6 +3,7 @@ import type {
   CommunityHit,
   Edge,
   EpisodeHit,
+  Explanation,
   Message,
   Node,
   ObservationHit,
@@ -192,6 +193,33 @@ export function withChangedFiles<Item>(
     cutTo: (characters) => ({
       ...cutTo(characters),
       ...(changedFiles.length > 0 && { changedFiles }),
+    }),
+  };
+}
+
+export function withScore<Item>(
+  { length, cutTo }: Elastic<Item>,
+  score: number,
+  explanation?: Explanation,
+): Elastic<Item> {
+  const tidy = (parts: Readonly<Record<string, number>>): Record<string, number> =>
+    Object.fromEntries(
+      Object.entries(parts)
+        .map(([name, part]) => [name, Math.round(part * 1_000) / 1_000] as const)
+        .filter(([, part]) => part !== 0)
+        .sort((a, b) => b[1] - a[1]),
+    );
+  const { signals, fusion } = explanation ?? {};
+  const explain = explanation && {
+    ...(signals && { signals: tidy(signals) }),
+    ...(fusion && { fusion: tidy(fusion) }),
+  };
+  return {
+    length,
+    cutTo: (characters) => ({
+      ...cutTo(characters),
+      score: round(score),
+      ...(explain && { explain }),
     }),
   };
 }

@@ -52,18 +52,18 @@ export function rankEntities(search: Search): Hit<Entity>[] {
   const isNamed = ({ id }: Entity): boolean => near.entities.get(id) === 0;
   return fuse(
     entities,
-    [
-      {
+    {
+      words: {
         weight: FACT_FUSION.keywords,
         value: (entity) => (isNamed(entity) ? Infinity : matches.get(entity)?.score || undefined),
       },
-      {
+      graph: {
         weight: FACT_FUSION.graph,
         value: ({ id }) => (near.entities.has(id) ? -(near.entities.get(id) ?? 0) : undefined),
       },
-      { weight: FACT_FUSION.graph, value: ({ id }) => viaFacts.get(id) },
-      { weight: FACT_FUSION.importance, value: ({ id }) => mentions.get(id) },
-    ],
+      facts: { weight: FACT_FUSION.graph, value: ({ id }) => viaFacts.get(id) },
+      importance: { weight: FACT_FUSION.importance, value: ({ id }) => mentions.get(id) },
+    },
     FACT_FUSION.k,
     (entity) => (isNamed(entity) ? 1 : coverage(matches.get(entity)?.found ?? [], postings)),
   );

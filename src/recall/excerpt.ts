@@ -1,14 +1,23 @@
 import { clip, clipTokens, oneLine, safeCut } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { sentenceSpans, type Span } from '../text/sentences.js';
-import { termsOf } from '../text/terms.js';
+import { isStopWord } from '../text/stop-words.js';
+import { termsOf, wordsOf } from '../text/terms.js';
 import { countTokens } from '../text/tokens.js';
 import { matchText, type Posting } from './keywords.js';
+import { rarityInEnglish } from './query.js';
+import { EXCERPT } from './weights.js';
 
 /** Characters to each side of the matching passage from which sentences may come. */
 const REACH = 1_200;
-/** What a sentence gains from the one before or after it: an answer often follows its subject. */
-const NEARBY = { after: 0.5, before: 0.3 } as const;
+interface Sentence {
+  readonly at: number;
+  readonly text: string;
+  /** How well it matches the query's words. */
+  readonly own: number;
+  /** How much it says, whatever was asked, from 0 to 1. */
+  readonly substance: number;
+}
 
 /** The sentences around a passage that bear most on the query and fit in `tokens`, in their order. */
 export function excerpt(
@@ -25,26 +34,29 @@ export function excerpt(
   const sentences = sentenceSpans(text)
     .map(({ start, end }) => oneLine(text.slice(start, end)))
     .filter(Boolean)
-    .map((sentence, at) => ({ at, text: sentence, own: matchText(sentence, postings).score }));
-  const worth = ({ at, own }: (typeof sentences)[number]): number =>
-    own +
-    NEARBY.after * (sentences[at - 1]?.own ?? 0) +
-    NEARBY.before * (sentences[at + 1]?.own ?? 0);
-  const best = sentences.reduce(
-    (leader, sentence) => (sentence.own > leader.own ? sentence : leader),
-    sentences[0] ?? { at: 0, text: '', own: 0 },
+    .map((sentence, at) => ({
+      at,
+      text: sentence,
+      own: matchText(sentence, postings).score,
+      substance: substanceOf(sentence),
+    }));
+  const worths = worthsOf(sentences);
+  const [best = { at: 0, text: '', own: 0, substance: 0 }, ...others] = sentences.toSorted(
+    (a, b) => (worths[b.at] ?? 0) - (worths[a.at] ?? 0),
   );
-  const others = sentences
-    .filter((sentence) => sentence !== best)
-    .sort((a, b) => worth(b) - worth(a) || Math.abs(a.at - best.at) - Math.abs(b.at - best.at));
 
   let left = tokens - countTokens(best.text);
   if (left < 0) return clipTokens(fromFirstMatch(best.text, postings, tokens * 2), tokens);
   const chosen = [best];
-  for (const sentence of others) {
-    const touches = chosen.some(({ at }) => Math.abs(at - sentence.at) === 1);
+  // Each time, the best of those that match or adjoin what is chosen.
+  for (let at = 0; at < others.length && left > 0; at++) {
+    const sentence = others[at] ?? best;
+    const touches = chosen.some((other) => Math.abs(other.at - sentence.at) === 1);
+    if (!touches && sentence.own === 0) continue;
+    others.splice(at, 1);
+    at = -1;
     const cost = countTokens(touches ? ` ${sentence.text}` : ` … ${sentence.text}`);
-    if (cost > left || (sentence.own === 0 && !touches)) continue;
+    if (cost > left) continue;
     chosen.push(sentence);
     left -= cost;
   }
@@ -53,6 +65,27 @@ export function excerpt(
     at === (chosen[index - 1]?.at ?? (from > 0 ? -2 : -1)) + 1 ? sentence : `… ${sentence}`,
   );
   return parts.join(' ') + (chosen.at(-1) === sentences.at(-1) && to >= content.length ? '' : ' …');
+}
+
+function substanceOf(sentence: string): number {
+  const words = wordsOf(sentence).filter((word) => !isStopWord(word));
+  const amount = words.reduce((sum, word) => sum + rarityInEnglish(word), 0);
+  return (
+    Math.min(1, amount / EXCERPT.fullSentence) * (sentence.endsWith('?') ? EXCERPT.question : 1)
+  );
+}
+
+/** An answer often stands beside its subject, so a sentence gains from its neighbours. */
+function worthsOf(sentences: readonly Sentence[]): number[] {
+  const unit = Math.max(...sentences.map(({ own }) => own)) || 1;
+  const matchAt = (at: number): number => (sentences[at]?.own ?? 0) / unit;
+  return sentences.map(
+    ({ at, substance }) =>
+      matchAt(at) +
+      EXCERPT.after * matchAt(at - 1) +
+      EXCERPT.before * matchAt(at + 1) +
+      EXCERPT.substance * substance,
+  );
 }
 
 /** At most `characters` of a long text: the passage that matched, and as much around it as fits. */

@@ -8,9 +8,10 @@ import {
 } from '../graph/facts.js';
 import { factIndex } from '../store/keyword-index.js';
 import { fuse, type Hit } from './fusion.js';
-import { corpusOf, coverage, lookUp, matchText, shortlist, type Match } from './keywords.js';
+import { corpusOf, coverage, lookUp, matchText, shortlist, topOf, type Match } from './keywords.js';
+import { confidenceOf } from './meaning.js';
 import type { Search } from './search.js';
-import { FACT_FUSION, SHORTLIST } from './weights.js';
+import { FACT_FUSION, MEANING, SHORTLIST } from './weights.js';
 
 export interface FactMatch extends Match {
   readonly fact: Fact;
@@ -18,10 +19,13 @@ export interface FactMatch extends Match {
   readonly matched: string;
   /** From the nearest entity that the question names, if the walk reached it. */
   readonly steps?: number;
+  /** To the question, if there are vectors. */
+  readonly likeness?: number;
 }
 
 const READ_CHARACTERS = 20_000;
 const OUTDATED_FOLLOWED = 20;
+const MOST_ALIKE = 30;
 
 export function rankFacts({
   store,
@@ -31,10 +35,17 @@ export function rankFacts({
   near,
   followsWalk,
   effort,
+  meaning,
 }: Search): Hit<FactMatch>[] {
   const inScope = factIdsIn(store, view.projectIds);
   if (inScope.length === 0) return [];
-  const postings = lookUp(store, factIndex, query.words, corpusOf(inScope), effort.postings);
+  const postings = lookUp(
+    store,
+    factIndex,
+    query.words,
+    corpusOf(inScope),
+    effort.postings(inScope.length),
+  );
   const wanted = filters.request.includeInvalid
     ? new Set(inScope)
     : new Set(factIdsIn(store, view.projectIds, view.at));
@@ -47,6 +58,11 @@ export function rankFacts({
           .map(({ id }) => id)
       : held;
   };
+  const likenesses = meaning?.ofFacts(wanted) ?? new Map<number, number>();
+  const isAlike = (id: number): boolean => (likenesses.get(id) ?? 0) >= MEANING.least;
+  const alike = passing(
+    topOf(likenesses, filters.limitsFacts ? likenesses.size : MOST_ALIKE).filter(isAlike),
+  );
   const match = (
     fact: Fact,
     matched = searchableFact(fact).slice(0, READ_CHARACTERS),
@@ -54,6 +70,7 @@ export function rankFacts({
     fact,
     matched,
     steps: near.facts.get(fact.id),
+    likeness: likenesses.get(fact.id),
     ...matchText(matched, postings),
   });
 
@@ -65,7 +82,9 @@ export function rankFacts({
   );
   const walked = passing([...near.facts.keys()]).slice(0, SHORTLIST);
   const matches = new Map(
-    factsById(store, [...new Set([...listed, ...walked])]).map((fact) => [fact.id, match(fact)]),
+    factsById(store, [...new Set([...listed, ...walked, ...alike.slice(0, MOST_ALIKE)])]).map(
+      (fact) => [fact.id, match(fact)],
+    ),
   );
 
   // Whoever asks in the words of an outdated fact wants the one that holds in its place.
@@ -82,22 +101,26 @@ export function rankFacts({
 
   return fuse(
     [...matches.values()],
-    [
-      {
+    {
+      words: {
         weight: FACT_FUSION.keywords,
         value: ({ fact, score }) => (listed.has(fact.id) || score > 0 ? score : undefined),
       },
-      {
+      meaning: { weight: FACT_FUSION.meaning, value: ({ likeness }) => likeness },
+      graph: {
         weight: followsWalk ? FACT_FUSION.keywords : FACT_FUSION.graph,
         value: ({ steps }) => (steps === undefined ? undefined : -steps),
       },
-      {
+      importance: {
         weight: FACT_FUSION.importance,
         value: ({ fact }) => (isValidAt(fact, view.at) ? fact.rating : undefined),
       },
-      { weight: FACT_FUSION.recency, value: ({ fact }) => -Math.abs(view.at - fact.validAt) },
-    ],
+      recency: {
+        weight: FACT_FUSION.recency,
+        value: ({ fact }) => -Math.abs(view.at - fact.validAt),
+      },
+    },
     FACT_FUSION.k,
-    ({ found }) => coverage(found, postings),
+    ({ found, likeness }) => Math.max(coverage(found, postings), confidenceOf(likeness)),
   );
 }

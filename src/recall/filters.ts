@@ -1,4 +1,4 @@
-import { threadIdOf } from '../archive/addresses.js';
+import { stretchIdOf, threadIdOf } from '../archive/addresses.js';
 import { episodeIdsSaidBetween, episodeIdsWithMetadata } from '../archive/episodes.js';
 import { entitiesById, filesAt } from '../graph/entities.js';
 import { evidenceOf } from '../graph/evidence.js';
@@ -60,6 +60,12 @@ export class Filters {
     return (
       this.limitsEpisodes || Boolean(entityTypes?.length || edgeTypes?.length || minFactRating)
     );
+  }
+
+  /** The stretches that hold what the filters allow, if they name episodes one by one. */
+  get stretchIds(): Set<number> | undefined {
+    const named = this.withFile ?? this.withMetadata ?? this.inPeriod;
+    return named && new Set([...named].filter((id) => this.allowsEpisode(id)).map(stretchIdOf));
   }
 
   allowsEpisode(id: number): boolean {

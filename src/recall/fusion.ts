@@ -2,6 +2,8 @@
 export interface Hit<Item> {
   readonly item: Item;
   readonly score: number;
+  /** What each ranking gave it, as a share of the most that all can give. */
+  readonly lists?: Readonly<Record<string, number>>;
 }
 
 export interface Ranking<Item> {
@@ -19,13 +21,13 @@ const LEAST_CONFIDENCE = 0.2;
  */
 export function fuse<Item>(
   items: readonly Item[],
-  rankings: readonly Ranking<Item>[],
+  rankings: Readonly<Record<string, Ranking<Item>>>,
   k: number,
   confidence: (item: Item) => number,
 ): Hit<Item>[] {
-  const sums = new Map(items.map((item) => [item, 0]));
+  const sums = new Map(items.map((item) => [item, { sum: 0, parts: [] as [string, number][] }]));
   let most = 0;
-  for (const { weight, value } of rankings) {
+  for (const [name, { weight, value }] of Object.entries(rankings)) {
     const ranked = items
       .flatMap((item) => {
         const amount = value(item);
@@ -36,18 +38,24 @@ export function fuse<Item>(
     let rank = 0;
     ranked.forEach(({ item, amount }, at) => {
       if (amount !== ranked[at - 1]?.amount) rank = at;
-      sums.set(item, (sums.get(item) ?? 0) + weight / (k + rank));
+      const total = sums.get(item) ?? { sum: 0, parts: [] };
+      total.sum += weight / (k + rank);
+      total.parts.push([name, weight / (k + rank)]);
     });
   }
   let ceiling = 1;
   return [...sums]
-    .sort(([, a], [, b]) => b - a)
-    .map(([item, sum]) => {
+    .sort(([, a], [, b]) => b.sum - a.sum)
+    .map(([item, { sum, parts }]) => {
       ceiling = Math.min(
         ceiling,
         (sum / (most || 1)) *
           (LEAST_CONFIDENCE + (1 - LEAST_CONFIDENCE) * Math.sqrt(confidence(item))),
       );
-      return { item, score: ceiling };
+      return {
+        item,
+        score: ceiling,
+        lists: Object.fromEntries(parts.map(([name, part]) => [name, part / (most || 1)])),
+      };
     });
 }

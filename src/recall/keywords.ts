@@ -1,8 +1,9 @@
 import type { KeywordIndex } from '../store/keyword-index.js';
 import type { Store } from '../store/store.js';
 import { termsOf } from '../text/terms.js';
+import { leastOfTop } from '../text/top.js';
 import type { QueryWord } from './query.js';
-import { BM25, MOST_QUERY_TERMS, SHARES, SHORTLIST } from './weights.js';
+import { BM25, MOST_QUERY_TERMS, SHORTLIST } from './weights.js';
 
 /** Enough rows to tell how common a word is. */
 const COUNTED_ROWS = 100;
@@ -63,7 +64,7 @@ export function lookUp(
       ...word,
       ids,
       matches,
-      weight: rarity(matches, corpus.size) * (1 + Math.log(word.count)),
+      weight: rarity(matches, corpus.size) * word.emphasis,
     });
   }
   const inOrder = words.flatMap((word) => postings.get(word) ?? []);
@@ -83,8 +84,7 @@ export function addScore(scores: Scores, id: number, score: number): void {
 
 /** The ids with the highest scores, best first; the newer among equals. */
 export function topOf(scores: Scores, count: number): number[] {
-  const least =
-    scores.size > count ? (Float64Array.from(scores.values()).sort().at(-count) ?? 0) : -Infinity;
+  const least = leastOfTop(Float64Array.from(scores.values()), count);
   const top: [number, number][] = [];
   for (const entry of scores) if (entry[1] >= least) top.push(entry);
   return top
@@ -126,7 +126,7 @@ export function matchText(text: string, postings: readonly Posting[]): Match {
     if (at) {
       score += (posting.weight * at.length * (BM25.k1 + 1)) / (at.length + damping);
       if (before?.some((place) => at.includes(place + 1) || at.includes(place + 2)))
-        score += SHARES.phrase * Math.min(found.at(-1)?.weight ?? 0, posting.weight);
+        score += BM25.phrase * Math.min(found.at(-1)?.weight ?? 0, posting.weight);
       found.push(posting);
     }
     before = at;

@@ -23,11 +23,14 @@ export function rankObservations({ store, query, view, filters }: Search): Hit<O
   );
   return fuse(
     listed,
-    [
-      { weight: FACT_FUSION.keywords, value: (observation) => matches.get(observation)?.score },
-      { weight: FACT_FUSION.importance, value: ({ priority }) => -priority },
-      { weight: FACT_FUSION.recency, value: ({ saidAt }) => -Math.abs(view.at - saidAt) },
-    ],
+    {
+      words: {
+        weight: FACT_FUSION.keywords,
+        value: (observation) => matches.get(observation)?.score,
+      },
+      importance: { weight: FACT_FUSION.importance, value: ({ priority }) => -priority },
+      recency: { weight: FACT_FUSION.recency, value: ({ saidAt }) => -Math.abs(view.at - saidAt) },
+    },
     FACT_FUSION.k,
     (observation) => coverage(matches.get(observation)?.found ?? [], postings),
   );

@@ -10,13 +10,13 @@ import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
 import { formatDay } from '../time.js';
-import { rankEpisodes, type RankedEpisodes } from './episodes.js';
+import { rankEpisodes, type EpisodeMatch, type RankedEpisodes } from './episodes.js';
 import { excerpt } from './excerpt.js';
 import { rankFacts } from './facts.js';
 import { matchText, totalWeight, type Posting } from './keywords.js';
 import { episodeLine, factLine, replacedFactLine, threadHeading } from './lines.js';
 import type { Search } from './search.js';
-import { PACKING } from './weights.js';
+import { MEANING, PACKING } from './weights.js';
 
 const NOTHING = 'Nothing in memory matches this. With no query, you get the index.';
 const FACTS: Section = { heading: 'Facts:', order: -1 };
@@ -65,7 +65,10 @@ export function pack(
 }
 
 /** Those that match about as well as the best thing found, be that a fact or a passage. */
-function relevantFacts(search: Search, { hits, postings }: RankedEpisodes): Fact[] {
+function relevantFacts(
+  search: Search,
+  { hits, postings, likeness: likest }: RankedEpisodes,
+): Fact[] {
   // The archive is the larger sample, so its idea of which words are rare is the better one.
   const known = postings.map((posting) =>
     posting.ids.length > 0 ? posting : { ...posting, weight: Math.max(posting.weight, 1) },
@@ -78,9 +81,15 @@ function relevantFacts(search: Search, { hits, postings }: RankedEpisodes): Fact
     ...matches.map(({ weight }) => weight),
     ...hits.slice(0, 10).map(({ item }) => totalWeight(item.found)),
   );
+  const leastLikeness = Math.max(
+    MEANING.least,
+    PACKING.leastFactLikeness * Math.max(likest, ...matches.map(({ likeness = 0 }) => likeness)),
+  );
   return matches
-    .filter(({ weight, steps }) =>
-      weight > 0 ? weight >= best * PACKING.leastFactMatch : steps === 1 && best === 0,
+    .filter(
+      ({ weight, steps, likeness = 0 }) =>
+        likeness >= leastLikeness ||
+        (weight > 0 ? weight >= best * PACKING.leastFactMatch : steps === 1 && best === 0),
     )
     .map(({ fact }) => fact)
     .filter((fact) => !isOverridden(search.store, fact, search.view));
@@ -138,12 +147,13 @@ function packEpisodes(
   passageTokens: number,
   list: FactList,
 ): Packed[] {
-  const best = Math.max(...hits.map(({ item }) => item.strength));
-  const matches = hits
-    .map(({ item }) => item)
-    .filter(({ strength }) => strength >= best * PACKING.leastPassageMatch);
+  const matches = spread(hits.map(({ item }) => item));
+  const shares = matches.reduce((sum, { strength }) => sum + strength ** PACKING.tapering, 0);
   // With few matches, each can be given more.
-  const allowance = Math.max(passageTokens, layout.budget.tokens / matches.length - TRIMMINGS.fact);
+  const allowance = Math.max(
+    passageTokens,
+    (layout.budget.tokens - matches.length * TRIMMINGS.fact) / shares,
+  );
   const sections = new Map<string, Section>();
   const sectionOf = ({ saidAt, threadName }: Episode): Section => {
     const key = `${formatDay(saidAt)} ${threadName}`;
@@ -158,7 +168,7 @@ function packEpisodes(
   const said = new Set<string>();
   const packed: Packed[] = [];
   let misses = 0;
-  for (const { episode, passage } of matches) {
+  for (const { episode, passage, strength } of matches) {
     if (layout.budget.tokens < LEAST_USEFUL_TOKENS || misses > MOST_MISSES) break;
     const stated = factsById(store, factIdsStatedIn(store, [episode.id]));
     const { content, successors } = withoutStaleAsides(store, episode, stated, postings, view.at);
@@ -171,7 +181,7 @@ function packEpisodes(
 
     const section = sectionOf(episode);
     const room = Math.min(
-      allowance,
+      Math.max(PACKING.sentenceTokens, allowance * strength ** PACKING.tapering),
       layout.budget.tokens -
         TRIMMINGS.passage -
         (layout.has(section) ? 0 : countTokens(section.heading ?? '')),
@@ -196,6 +206,22 @@ function packEpisodes(
     else misses++;
   }
   return packed;
+}
+
+/** Drops the padding, and lets other threads in before one thread has its third or fourth say. */
+function spread(matches: readonly EpisodeMatch[]): EpisodeMatch[] {
+  const best = Math.max(...matches.map(({ strength }) => strength));
+  const says = new Map<string, number>();
+  return matches
+    .map((match) => ({ ...match, strength: match.strength / best }))
+    .filter(({ strength }) => strength >= PACKING.leastPassageMatch)
+    .map((match) => {
+      const earlier = says.get(match.episode.threadName) ?? 0;
+      says.set(match.episode.threadName, earlier + 1);
+      return { match, claim: match.strength * PACKING.repeatedThread ** Math.max(0, earlier - 1) };
+    })
+    .sort((a, b) => b.claim - a.claim)
+    .map(({ match }) => match);
 }
 
 /** Blanks the outdated statements that were not asked about, and finds the successors of the rest. */

@@ -21,7 +21,7 @@ export function byDiversity<Item>(
   while (chosen.length < limit && waiting.length > 0) {
     const best = waiting.reduce((leader, hit) => (worth(hit) > worth(leader) ? hit : leader));
     waiting.splice(waiting.indexOf(best), 1);
-    chosen.push({ item: best.item, score: worth(best) });
+    chosen.push(rescored(best, worth(best)));
     for (const hit of waiting) hit.likeness = Math.max(hit.likeness, cosine(hit.terms, best.terms));
   }
   return chosen;
@@ -48,6 +48,15 @@ export function byMentions<Item>(
   return reorder(hits, (hit) => (weights.get(hit) ?? 0) / most);
 }
 
+/** By a cross-encoder's scores, from 0 to 1, which count for `share` beside the scores so far. */
+export function byScores<Item>(
+  hits: readonly Hit<Item>[],
+  scores: readonly number[],
+  share: number,
+): Hit<Item>[] {
+  return reorder(hits, (hit) => share * (scores[hits.indexOf(hit)] ?? 0) + (1 - share) * hit.score);
+}
+
 /** How many steps `byDistance` looks. */
 export const FAR = 12;
 
@@ -55,9 +64,11 @@ function reorder<Item>(
   hits: readonly Hit<Item>[],
   scoreOf: (hit: Hit<Item>) => number,
 ): Hit<Item>[] {
-  return hits
-    .map((hit) => ({ item: hit.item, score: scoreOf(hit) }))
-    .sort((a, b) => b.score - a.score);
+  return hits.map((hit) => rescored(hit, scoreOf(hit))).sort((a, b) => b.score - a.score);
+}
+
+function rescored<Item>({ item, lists }: Hit<Item>, score: number): Hit<Item> {
+  return { item, score, lists: { ...lists, reranker: score } };
 }
 
 function cosine(a: ReadonlySet<string>, b: ReadonlySet<string>): number {

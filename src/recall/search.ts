@@ -4,6 +4,7 @@ import type { Distances } from '../graph/network.js';
 import type { Store } from '../store/store.js';
 import type { FileChanges } from './file-changes.js';
 import type { Filters } from './filters.js';
+import type { Meaning } from './meaning.js';
 import type { Query } from './query.js';
 import type { Effort } from './weights.js';
 
@@ -11,6 +12,8 @@ import type { Effort } from './weights.js';
 export interface Search {
   readonly store: Store;
   readonly query: Query;
+  /** Absent when there are no vectors to compare. */
+  readonly meaning?: Meaning;
   readonly view: View;
   readonly filters: Filters;
   /** The walk from the entities that the question names. */

@@ -1,12 +1,15 @@
 import { list, type Store } from './store.js';
 
-export type JobKind = 'learn' | 'observe' | 'reflect' | 'cluster' | 'compact';
+export type JobKind = 'learn' | 'observe' | 'reflect' | 'cluster' | 'embed' | 'compact';
 
 export interface Job {
   readonly kind: JobKind;
   /** The row id of the thread or project to work on. */
   readonly subject: number;
 }
+
+/** One job for the whole store. Threads and facts know for themselves whether they wait for it. */
+export const EMBED_JOB: Job = { kind: 'embed', subject: 0 };
 
 export interface JobCounts {
   readonly pending: number;
@@ -71,6 +74,12 @@ export function recordFailure(store: Store, job: Job, error: string): void {
 
 export function retryFailed(store: Store): void {
   store.run('UPDATE jobs SET failed = 0, attempts = 0, due_at = ? WHERE failed', Date.now());
+}
+
+export function isQueued(store: Store, job: Job): boolean {
+  return (
+    store.count('SELECT 1 FROM jobs WHERE kind = ? AND subject = ?', job.kind, job.subject) > 0
+  );
 }
 
 export function hasFailed(store: Store, job: Job): boolean {

@@ -1,5 +1,5 @@
 import { termsOf } from '../text/terms.js';
-import type { Store } from './store.js';
+import { list, type Store } from './store.js';
 
 type Spellings = readonly (readonly string[])[];
 
@@ -23,12 +23,14 @@ export class KeywordIndex {
     );
   }
 
-  /** The ids, ascending, of the rows that hold all the terms of any one spelling. */
-  find(store: Store, spellings: Spellings): number[] {
+  /** The ids, ascending, of the rows that hold all the terms of any one spelling. A term may end in `*`. */
+  find(store: Store, spellings: Spellings, most = -1): number[] {
     // One JSON text crosses into JavaScript several times faster than as many rows.
     const ids = store.value<string>(
-      `SELECT json_group_array(rowid) FROM ${this.table} WHERE ${this.table} MATCH ?`,
+      `SELECT json_group_array(id)
+       FROM (SELECT rowid AS id FROM ${this.table} WHERE ${this.table} MATCH ? LIMIT ?)`,
       expression(spellings),
+      most,
     );
     return JSON.parse(ids ?? '[]') as number[];
   }
@@ -45,6 +47,15 @@ export class KeywordIndex {
     return rows < most ? rows : Math.ceil((rows * lastId) / reached);
   }
 
+  /** Those of some terms that any row holds. */
+  known(store: Store, terms: readonly string[]): string[] {
+    return store.column(
+      `SELECT j.value FROM json_each(?) j
+       WHERE EXISTS (SELECT 1 FROM ${this.table} WHERE ${this.table} MATCH '"' || replace(j.value, '"', '""') || '"')`,
+      list(terms),
+    );
+  }
+
   /** Writes the index afresh, which also drops the fragments of deleted terms that head its pages. */
   rewrite(store: Store): void {
     store.run(`INSERT INTO ${this.table} (${this.table}) VALUES ('optimize')`);
@@ -52,7 +63,7 @@ export class KeywordIndex {
 }
 
 function expression(spellings: Spellings): string {
-  const literal = (term: string): string => `"${term.replaceAll('"', '""')}"`;
+  const literal = (term: string): string => `"${term.replaceAll('"', '""')}"`.replace(/\*"$/, '"*');
   return spellings.map((terms) => `(${terms.map(literal).join(' AND ')})`).join(' OR ');
 }
 

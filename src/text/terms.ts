@@ -57,7 +57,7 @@ export function termsOfWord(word: string): readonly string[] {
   return terms;
 }
 
-function stem(word: string): string {
+export function stem(word: string): string {
   if (/^[A-Za-z]+$/.test(word)) return stemmer(word.slice(0, LONGEST_TERM));
   const plain = word
     .toLowerCase()

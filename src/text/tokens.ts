@@ -59,6 +59,12 @@ export function countTokens(text: string): number {
   return total;
 }
 
+/** Tokens are numbered from the commonest, so this is a word's rough rank by use. Infinity for a rare one. */
+export function rankInEnglish(word: string): number {
+  const bytes = Buffer.from(` ${word.toLowerCase()}`);
+  return (vocabulary ??= new Vocabulary(part)).rank(bytes, 0, bytes.length);
+}
+
 function countPiece(piece: string): number {
   const bytes = Buffer.from(piece);
   if (bytes.length > LONGEST_MERGED_BYTES) return bytes.length;

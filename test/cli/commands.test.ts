@@ -21,6 +21,7 @@ const COMMANDS = [
   'show',
   'status',
   'observe',
+  'embed',
   'config',
 ];
 

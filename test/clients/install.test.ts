@@ -130,7 +130,7 @@ test.skipIf(process.platform === 'win32')(
       cpSync(join(ROOT, part), join(cache, part), { recursive: true });
     symlinkSync(join(ROOT, 'node_modules'), join(cache, 'node_modules'));
     const init = () =>
-      run(['init', '--codex', '--yes'], {
+      run(['init', '--codex', '--yes', '--no-download'], {
         bin: join(cache, 'bin', 'threadlore.js'),
         env: { HOME, PATH: '' },
       });

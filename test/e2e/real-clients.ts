@@ -37,6 +37,7 @@ export async function realClients() {
   };
   writeFileSync(join(home, '.codex', 'config.toml'), stringify(config));
   const env = {
+    THREADLORE_EMBEDDINGS: 'off',
     PATH: `${dirname(process.execPath)}:/usr/bin:/bin`,
     HOME: home,
     TMPDIR: join(home, 'tmp'),

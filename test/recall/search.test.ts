@@ -255,13 +255,7 @@ describe('rerankers', () => {
     );
   });
 
-  test('cross_encoder is refused with the alternatives', async () => {
-    await expect(scratchMemory().search({ query: 'x', reranker: 'cross_encoder' })).rejects.toThrow(
-      /Use rrf, mmr/,
-    );
-  });
-
-  test.each(['rrf', 'mmr', 'node_distance', 'episode_mentions'])(
+  test.each(['rrf', 'mmr', 'node_distance', 'episode_mentions', 'cross_encoder'])(
     '%s gives descending scores between 0 and 1 in every scope',
     async (reranker) => {
       const { memory, kafka } = await chain();

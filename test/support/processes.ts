@@ -1,10 +1,11 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { onTestFinished } from 'vitest';
+import { NO_HUB } from './scratch.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = fileURLToPath(new URL('../../bin/threadlore.js', import.meta.url));
@@ -13,6 +14,7 @@ const environment = (env) => ({
   PATH: process.env.PATH,
   HOME: process.env.HOME,
   USERPROFILE: process.env.HOME,
+  HF_ENDPOINT: NO_HUB,
   ...env,
 });
 
@@ -77,4 +79,16 @@ export function run(args, { env, cwd = process.env.HOME, input = '', bin = BIN }
     maxBuffer: 2 ** 28,
   });
   return { status, stdout, stderr, json: () => JSON.parse(stdout) };
+}
+
+/** `run`, for when the test's own process must go on serving. */
+export function runAside(args, { env } = {}) {
+  return new Promise((resolve) =>
+    execFile(
+      process.execPath,
+      [BIN, ...args],
+      { env: environment(env), cwd: process.env.HOME },
+      (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
+    ),
+  );
 }

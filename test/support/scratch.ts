@@ -12,6 +12,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
+/** No test may reach the real hub. `fetch` refuses this port before it connects. */
+export const NO_HUB = 'http://127.0.0.1:9';
+
 /** A folder that is removed when the test ends. */
 export function scratchFolder(...inside) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'threadlore-test-')));

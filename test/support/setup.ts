@@ -1,10 +1,12 @@
 import { beforeEach } from 'vitest';
-import { scratchFolder } from './scratch.js';
+import { NO_HUB, scratchFolder } from './scratch.js';
 
 // No test may see the real home, or the settings of whoever runs the tests.
 beforeEach(() => {
   for (const name of Object.keys(process.env)) {
-    if (/^(THREADLORE_|CLAUDE|CODEX|CURSOR|XDG_|GIT_)/.test(name)) delete process.env[name];
+    if (/^(THREADLORE_|CLAUDE|CODEX|CURSOR|XDG_|GIT_|HF_|OPENAI_)|_proxy$/i.test(name))
+      delete process.env[name];
   }
   process.env.HOME = process.env.USERPROFILE = scratchFolder();
+  process.env.HF_ENDPOINT = NO_HUB;
 });

@@ -11,7 +11,7 @@ export function addDoctor(program: Command): void {
     .addOption(jsonOption)
     .addHelpText('after', example('doctor'))
     .action(async ({ json }) => {
-      const checks = (await import('../doctor.js')).examine();
+      const checks = await (await import('../doctor.js')).examine();
       const isHealthy = checks.every(({ status }) => status !== 'fail');
       print({ isHealthy, checks }, json, () => render(checks));
       if (!isHealthy) process.exitCode = 1;

@@ -11,6 +11,7 @@ export function addInit(program: Command): void {
     .option('-y, --yes', 'do not ask first')
     .option('--dry-run', 'only show what would change')
     .option('--no-import', 'leave the history out')
+    .option('--no-download', 'do not fetch the embedding model, and search by keyword')
     .addOption(jsonOption)
     .addHelpText('after', example('init', 'init --codex --yes --no-import'))
     .action(async (flags) => (await import('../init.js')).init(flags));

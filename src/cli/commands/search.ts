@@ -1,9 +1,10 @@
 import { Option, type Command } from '@commander-js/extra-typings';
-import type { SearchResult } from '../../api/results.js';
+import type { Explanation, SearchResult } from '../../api/results.js';
 import { RERANKERS, SCOPES } from '../../api/vocabulary.js';
 import {
   edgeEntry,
   entry,
+  INDENT,
   episodeEntry,
   nodeEntry,
   observationEntry,
@@ -11,6 +12,8 @@ import {
 } from '../format.js';
 import { asOfOption, example, jsonOption, projectOption, toNumber } from '../options.js';
 import { print, withFacade } from '../output.js';
+
+const SCORERS = { endpoint: 'rerank endpoint', local: 'local token-level scorer' } as const;
 
 export function addSearch(program: Command): void {
   program
@@ -32,6 +35,7 @@ export function addSearch(program: Command): void {
     .option('--include-invalid', 'also facts that no longer hold')
     .addOption(new Option('--reranker <name>', 'how to order the hits').choices(RERANKERS))
     .option('--center <uuid>', 'the entity that node_distance measures from')
+    .option('--explain', 'show what each signal gave each hit')
     .addOption(projectOption)
     .addOption(jsonOption)
     .addHelpText(
@@ -52,13 +56,40 @@ export function addSearch(program: Command): void {
     );
 }
 
-function render({ edges, nodes, episodes, observations, communities }: SearchResult): string {
+function render({
+  edges,
+  nodes,
+  episodes,
+  observations,
+  communities,
+  reranker,
+}: SearchResult): string {
   const text = sections({
-    Facts: edges?.map(edgeEntry),
-    Entities: nodes?.map(nodeEntry),
-    Messages: episodes?.map(episodeEntry),
-    Observations: observations?.map(observationEntry),
-    Topics: communities?.map(({ uuid, name, summary }) => entry(uuid, name, [summary])),
+    Facts: edges?.map(explained(edgeEntry)),
+    Entities: nodes?.map(explained(nodeEntry)),
+    Messages: episodes?.map(explained(episodeEntry)),
+    Observations: observations?.map(explained(observationEntry)),
+    Topics: communities?.map(explained(({ uuid, name, summary }) => entry(uuid, name, [summary]))),
   });
-  return text || 'Nothing matches. Try other words, or --project "*" to search every project.';
+  if (!text) return 'Nothing matches. Try other words, or --project "*" to search every project.';
+  return reranker ? `${text}\n\nReranked by the ${SCORERS[reranker]}.` : text;
+}
+
+function explained<Hit extends { score: number; explain?: Explanation }>(
+  show: (hit: Hit) => string,
+): (hit: Hit) => string {
+  const listed = (parts: Readonly<Record<string, number>>): string =>
+    Object.entries(parts)
+      .map(([name, part]) => `${name} ${part.toFixed(2)}`)
+      .join(', ');
+  return (hit) => {
+    if (!hit.explain) return show(hit);
+    const { signals, fusion } = hit.explain;
+    const points = Object.values(signals ?? {}).reduce((sum, part) => sum + part, 0);
+    const lines = [
+      signals && `${points.toFixed(2)} points: ${listed(signals)}`,
+      `score ${hit.score.toFixed(2)}${fusion ? `, from its ranks: ${listed(fusion)}` : ''}`,
+    ];
+    return [show(hit), ...lines.filter(Boolean)].join(`\n${INDENT}`);
+  };
 }

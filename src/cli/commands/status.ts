@@ -1,6 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { StatusResult } from '../../api/results.js';
-import { plural, table } from '../format.js';
+import { describeSearch, plural, table } from '../format.js';
 import { example, jsonOption, projectOption } from '../options.js';
 import { print, withFacade } from '../output.js';
 
@@ -31,6 +31,7 @@ function render(status: StatusResult): string {
     ['Archive', `${plural(status.threads, 'thread')}, ${plural(status.episodes, 'episode')}`],
     ['Graph', `${plural(status.facts, 'fact')}, ${plural(status.entities, 'entity', 'entities')}`],
     ['Observer', plural(status.observations, 'observation') + compression],
+    ['Search', describeSearch(status.embeddings)],
     ['Jobs', `${jobs.pending} pending, ${jobs.scheduled} scheduled, ${jobs.failed} failed`],
     ...status.failures.map(({ job, error }) => [
       'Failure',

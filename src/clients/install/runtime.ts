@@ -16,9 +16,10 @@ import {
 } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { messageOf, ThreadloreError } from '../../errors.js';
+import { codeOf, messageOf, ThreadloreError } from '../../errors.js';
 import { packageFolder } from '../../package.js';
 import { SQLITE_BINARY, sqliteFolder } from '../../store/native.js';
+import { VECTOR_BINARY, vectorBinary } from '../../store/vector-extension.js';
 import { compileScript } from './compile.js';
 import { shellCommand, type Launch } from './patch.js';
 
@@ -87,6 +88,7 @@ export function installRuntime(): void {
     cpSync(join(packageFolder(), part), join(draft, part), { recursive: true, dereference: true });
   for (const part of ['package.json', SQLITE_BINARY])
     cpSync(join(sqliteFolder(), part), join(draft, SQLITE, part), { dereference: true });
+  copyVectorExtension(draft);
   for (const script of readdirSync(join(draft, 'dist')).filter((name) => name.endsWith('.script')))
     compileScript(join(draft, 'dist', script));
   placeNode(draft);
@@ -101,6 +103,15 @@ export function installRuntime(): void {
     IS_WINDOWS ? `@${command} %*\r\n` : `#!/bin/sh\nexec ${command} "$@"\n`,
     { mode: 0o755 },
   );
+}
+
+function copyVectorExtension(folder: string): void {
+  try {
+    cpSync(vectorBinary(), join(folder, VECTOR_BINARY), { dereference: true });
+  } catch (error) {
+    // Not every system has one. Search then goes by keyword, and doctor says why.
+    if (codeOf(error) !== 'MODULE_NOT_FOUND') throw error;
+  }
 }
 
 export function removeRuntime(): void {

@@ -1,32 +1,36 @@
-import type { Episode } from '../../archive/episodes.js';
-import { addScore, type Scores } from '../keywords.js';
-import { SHARES } from '../weights.js';
+import type { Field, ReadCandidate, Signal } from '../field.js';
 
-/** What a turn passes on to the turn at each distance after it. Ids within a thread are consecutive. */
-const SPREAD = [
-  [0, 1],
-  [1, SHARES.previousTurn],
-  [-1, SHARES.nextTurn],
-  [2, SHARES.secondNeighbour],
-  [-2, SHARES.secondNeighbour],
-] as const;
+/** How many turns to each side still belong to one exchange. Ids within a thread are consecutive. */
+export const REACH = 2;
+const ENDS_IN_A_QUESTION = /[?？][^.!?？。]*$/;
 
-/** A reply rarely repeats the words of its question, so a turn inherits part of the scores around it. */
-export function withNeighbours(own: Scores): Scores {
-  const spread: Scores = new Map();
-  for (const [id, score] of own)
-    for (const [distance, share] of SPREAD) addScore(spread, id + distance, score * share);
-  return spread;
-}
+/** A conversation names its subject once and then says "it", so nearby turns count together, earlier ones most. */
+export const surroundings: Signal =
+  (field) =>
+  ({ id }) =>
+    (field.matchAcross(id - REACH, id) + field.matchAcross(id - REACH, id + REACH)) / 2;
+
+/** A reply rarely repeats the words of its question. */
+export const reply: Signal<ReadCandidate> = (field, candidates) => {
+  const asking = new Set(
+    candidates
+      .filter(({ episode }) => ENDS_IN_A_QUESTION.test(episode.content.slice(-300)))
+      .map(({ id }) => id),
+  );
+  return ({ id }) => (asking.has(id - 1) ? field.matchOf(id - 1) : 0);
+};
 
 /** Whether a turn with none of the words is one half of an exchange whose other half has them. */
 export function answersAMatch(
-  episode: Episode,
-  own: Scores,
-  loaded: ReadonlyMap<number, Episode>,
+  { episode }: ReadCandidate,
+  read: ReadonlyMap<number, ReadCandidate>,
+  field: Field,
 ): boolean {
   return [episode.id - 1, episode.id + 1].some((id) => {
-    const other = loaded.get(id);
-    return own.has(id) && (other?.role !== episode.role || other.name !== episode.name);
+    const other = read.get(id);
+    if (!other) return field.matchOf(id) > 0;
+    return (
+      other.found.length > 0 && (other.episode.role !== episode.role || other.name !== episode.name)
+    );
   });
 }

@@ -1,15 +1,39 @@
-import type { Episode } from '../../archive/episodes.js';
-import type { Query } from '../query.js';
-import { BOOSTS, VOICES, VOICES_FOR_ASSISTANT } from '../weights.js';
+import { positionOf } from '../../archive/addresses.js';
+import { isUsers } from '../../archive/episodes.js';
+import type { Signal } from '../field.js';
+import { USER_SAID_IT, VOICES, VOICES_FOR_ASSISTANT } from '../weights.js';
 
-/** A factor for who spoke: the person named, and the user unless the assistant is asked about. */
-export function speakerFactor(
-  { name, provenance }: Episode,
-  { speakers, asksAssistant }: Query,
-): number {
-  const isNamed = name !== undefined && speakers.includes(name.toLowerCase().split(' ')[0] ?? '');
-  return (
-    (asksAssistant ? VOICES_FOR_ASSISTANT : VOICES)[provenance] *
-    (isNamed ? BOOSTS.namedSpeaker : 1)
-  );
-}
+/** The user's own words are the record, if they spoke of it too; unless the question is about what the assistant said. */
+export const voice: Signal = (field, candidates) => {
+  if (field.search.query.asksAssistant) return ({ provenance }) => VOICES_FOR_ASSISTANT[provenance];
+  const usersBest = Math.max(0, ...candidates.filter(isUsers).map(({ id }) => field.matchOf(id)));
+  const weight =
+    field.passages.ids.length > 0
+      ? Math.min(1, usersBest / USER_SAID_IT.least)
+      : USER_SAID_IT.least;
+  const voices = new Map(candidates.map(({ id, provenance }) => [id, VOICES[provenance]]));
+  return ({ id, provenance }) => {
+    // "Go ahead" has only what its neighbours lend it, and so has no better voice than they have.
+    const lenders =
+      field.matchOf(id) > 0
+        ? []
+        : [id - 1, id + 1, id - 2, id + 2].filter((near) => field.matchOf(near) > 0);
+    const lent =
+      lenders.length > 0
+        ? Math.max(...lenders.map((near) => voices.get(near) ?? VOICES.assistant))
+        : 1;
+    return weight * Math.min(VOICES[provenance], lent);
+  };
+};
+
+/** Said by the person whom the question names. */
+export const speaker: Signal = ({ search: { query } }) =>
+  query.speakers.length > 0
+    ? ({ name = '' }) => Number(query.speakers.includes(name.toLowerCase().split(' ')[0] ?? ''))
+    : undefined;
+
+/** A thread's first message says what it is for. */
+export const opening: Signal =
+  () =>
+  ({ id }) =>
+    Number(positionOf(id) === 0);

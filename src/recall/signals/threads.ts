@@ -1,23 +1,63 @@
-import { episodeIdOf, threadIdOf } from '../../archive/addresses.js';
+import {
+  episodeIdOf,
+  isUsersPassage,
+  threadIdOf,
+  threadIdOfPassage,
+} from '../../archive/addresses.js';
 import type { PassageCorpus } from '../../archive/corpus.js';
-import { addScore, rarity, type Posting, type Scores } from '../keywords.js';
-import { BM25 } from '../weights.js';
+import type { Signal } from '../field.js';
+import { rarity } from '../keywords.js';
+import type { Shares } from '../shares.js';
+import { THREAD_BM25 } from '../weights.js';
+import type { WordMatch } from '../word-matches.js';
 
-/** BM25 over whole threads, scaled so that the best has 1. */
-export function threadScores(postings: readonly Posting[], corpus: PassageCorpus): Scores {
-  const scores: Scores = new Map();
+/** A thread that is about the question lifts each of its turns. */
+export const thread: Signal =
+  ({ threads }) =>
+  ({ id }) =>
+    threads[threadIdOf(id)] ?? 0;
+
+/** BM25 over whole threads, by thread id, scaled so that the best has 1. */
+export function threadScores(words: readonly WordMatch[], corpus: PassageCorpus): Float32Array {
+  const { k1, b } = THREAD_BM25;
+  const scores = new Float32Array(corpus.threadSlots);
   const typicalSize = corpus.size / (corpus.threadCount || 1);
-  for (const { ids, count } of postings) {
-    const passages: Scores = new Map();
-    for (const id of ids) addScore(passages, threadIdOf(episodeIdOf(id)), 1);
-    const weight = rarity(passages.size, corpus.threadCount) * (1 + Math.log(count));
-    for (const [threadId, matches] of passages) {
-      const damping = BM25.k1 * (1 - BM25.b + (BM25.b * corpus.sizeOf(threadId)) / typicalSize);
-      addScore(scores, threadId, (weight * matches) / (matches + damping));
+  let best = 0;
+  for (const { posting, shares } of words) {
+    const { threadIds, counts, spread } = countTurns(shares);
+    const weight = rarity(spread, corpus.threadCount) * posting.emphasis;
+    for (let at = 0; at < threadIds.length; at++) {
+      const [id, count] = [threadIds[at] ?? 0, counts[at] ?? 0];
+      const damping = k1 * (1 - b + (b * corpus.sizeOf(id)) / typicalSize);
+      scores[id] = (scores[id] ?? 0) + (weight * count) / (count + damping);
+      best = Math.max(best, scores[id] ?? 0);
     }
   }
-  let best = 0;
-  for (const score of scores.values()) best = Math.max(best, score);
-  for (const [threadId, score] of scores) scores.set(threadId, score / best);
+  for (let id = 0; best > 0 && id < scores.length; id++) scores[id] = (scores[id] ?? 0) / best;
   return scores;
+}
+
+/** How many turns of each thread have a word, and how many threads do. */
+function countTurns({ ids, values }: Shares): {
+  threadIds: number[];
+  counts: number[];
+  spread: number;
+} {
+  const threadIds: number[] = [];
+  const counts: number[] = [];
+  let [spread, count, share] = [0, 0, 0];
+  for (let at = 0; at < ids.length; at++) {
+    const id = ids[at] ?? 0;
+    const next = at + 1 < ids.length ? (ids[at + 1] ?? 0) : -1;
+    share = Math.max(share, values[at] ?? 0);
+    if (episodeIdOf(next) === episodeIdOf(id)) continue;
+    count += share * (isUsersPassage(id) ? 1 : THREAD_BM25.otherVoices);
+    share = 0;
+    if (threadIdOfPassage(next) === threadIdOfPassage(id)) continue;
+    threadIds.push(threadIdOfPassage(id));
+    counts.push(count);
+    spread += Math.min(1, count);
+    count = 0;
+  }
+  return { threadIds, counts, spread };
 }

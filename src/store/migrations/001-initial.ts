@@ -31,11 +31,13 @@ const ARCHIVE = `
     next_position     INTEGER NOT NULL DEFAULT 0,
     learnt_position   INTEGER NOT NULL DEFAULT 0,
     observed_position INTEGER NOT NULL DEFAULT 0,
+    embedded_position INTEGER NOT NULL DEFAULT 0,
     tokens            INTEGER NOT NULL DEFAULT 0,
     unobserved_tokens INTEGER NOT NULL DEFAULT 0,
     passages          INTEGER NOT NULL DEFAULT 0
   ) STRICT;
-  CREATE INDEX threads_by_project ON threads (project_id, kind, updated_at, passages);
+  CREATE INDEX threads_by_project ON threads (project_id, kind, updated_at, created_at, passages);
+  CREATE INDEX threads_unembedded ON threads (id) WHERE embedded_position < next_position;
 
   CREATE TABLE episodes (
     id          INTEGER PRIMARY KEY,
@@ -232,6 +234,44 @@ const CAPTURE = `
   CREATE INDEX failures_by_fix ON failures (fixed_by) WHERE fixed_by IS NOT NULL;
 `;
 
+const VECTORS = `
+  -- One row at most. A new model gets a new id.
+  CREATE TABLE vector_model (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    tag        TEXT NOT NULL,
+    stamp      TEXT NOT NULL,
+    dimensions INTEGER NOT NULL,
+    mean       REAL NOT NULL,
+    spread     REAL NOT NULL
+  ) STRICT;
+
+  CREATE TABLE passage_vectors (
+    id     INTEGER PRIMARY KEY REFERENCES passages ON DELETE CASCADE,
+    model  INTEGER NOT NULL,
+    vector BLOB NOT NULL
+  ) STRICT;
+
+  CREATE TABLE stretch_vectors (
+    id     INTEGER PRIMARY KEY,
+    model  INTEGER NOT NULL,
+    vector BLOB NOT NULL
+  ) STRICT;
+
+  CREATE TABLE fact_vectors (
+    id     INTEGER PRIMARY KEY REFERENCES facts ON DELETE CASCADE,
+    model  INTEGER,
+    vector BLOB
+  ) STRICT;
+  CREATE INDEX facts_unembedded ON fact_vectors (id) WHERE model IS NULL;
+  CREATE TRIGGER embed_new_fact AFTER INSERT ON facts BEGIN
+    INSERT INTO fact_vectors (id) VALUES (new.id);
+  END;
+  CREATE TRIGGER embed_relabelled_fact AFTER UPDATE OF topic ON facts
+  WHEN old.topic IS NOT new.topic BEGIN
+    UPDATE fact_vectors SET model = NULL, vector = NULL WHERE id = new.id;
+  END;
+`;
+
 const JOBS = `
   CREATE TABLE jobs (
     kind         TEXT NOT NULL,
@@ -279,7 +319,7 @@ const keywordIndex = (name: string): string => `
 `;
 
 export function initial(db: Database.Database): void {
-  db.exec(ARCHIVE + GRAPH + CAPTURE + JOBS + LAYER_ZERO);
+  db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + JOBS + LAYER_ZERO);
   for (const [table, event, row] of LAYER_ZERO_SOURCES) {
     db.exec(`
       CREATE TRIGGER outdate_on_${table}_${event.slice(0, 6).toLowerCase()} AFTER ${event} ON ${table} BEGIN
