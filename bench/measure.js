@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 
 export function percentile(values, share) {
@@ -13,6 +14,12 @@ export const median = (values) => percentile(values, 0.5);
 /** Resident memory, on Linux and macOS. */
 export function megabytes(pid) {
   return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)], { encoding: 'utf8' })) / 1024;
+}
+
+/** The most that a process has had resident. Only Linux keeps that; elsewhere it is what it has now. */
+export function peakMegabytes(pid) {
+  if (process.platform !== 'linux') return megabytes(pid);
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 }
 
 /** Starts a stdio MCP server. The client is bare, so that the times are the server's own. */
