@@ -5,9 +5,6 @@ import { leastOfTop } from '../text/top.js';
 import type { QueryWord } from './query.js';
 import { BM25, MOST_QUERY_TERMS, SHORTLIST } from './weights.js';
 
-/** Enough rows to tell how common a word is. */
-const COUNTED_ROWS = 100;
-
 export type Scores = Map<number, number>;
 
 /** A query word with the rows that hold it, and the weight that their rarity gives it. */
@@ -50,9 +47,7 @@ export function lookUp(
   const isBounded = corpus.size > mostRows;
   const sized = words.map((word) => ({
     word,
-    rows: isBounded
-      ? index.estimate(store, word.spellings, COUNTED_ROWS, corpus.lastId)
-      : corpus.size,
+    rows: isBounded ? index.estimate(store, word.spellings, corpus.lastId) : corpus.size,
   }));
   const postings = new Map<QueryWord, Posting>();
   let left = mostRows;

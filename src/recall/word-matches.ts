@@ -24,7 +24,12 @@ export function matchWords(search: Search, corpus: PassageCorpus): WordMatch[] {
   const { store, query, effort } = search;
   const postings = lookUp(store, passageIndex, query.words, corpus, effort.postings(corpus.size));
   const mostRows =
-    corpus.size > STAND_INS.largeCorpus ? Math.ceil(corpus.size * STAND_INS.shareOfRows) : -1;
+    corpus.size > STAND_INS.largeCorpus ? corpus.size * STAND_INS.shareOfRows : Infinity;
+  // A prefix cannot be sampled: the index reads all its rows before it gives the first.
+  const isRare = (term: string, posting: Posting): boolean =>
+    mostRows === Infinity ||
+    (term.endsWith('*') ? posting.matches : passageIndex.estimate(store, [[term]], corpus.lastId)) <
+      mostRows;
   // A long text has words enough, and a word too common to look up needs no help.
   const widened = postings
     .filter(({ ids, matches }) => effort.widens && !query.isLong && ids.length === matches)
@@ -34,9 +39,8 @@ export function matchWords(search: Search, corpus: PassageCorpus): WordMatch[] {
   return postings.map((posting) => {
     const standIns = (widened.includes(posting) ? standInsFor(posting, search) : []).flatMap(
       ({ term, share }) => {
-        const rows = passageIndex.find(store, [[term]], mostRows);
-        if (rows.length === mostRows) return [];
-        const ids = corpus.keep(rows);
+        if (!isRare(term, posting)) return [];
+        const ids = corpus.keep(passageIndex.find(store, [[term]]));
         // A commoner word tells less than the one that was asked for.
         const worth = rarity(ids.length, corpus.size) / rarity(posting.matches || 1, corpus.size);
         return sharesOf(ids, share * Math.min(1, worth));

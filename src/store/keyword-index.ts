@@ -3,6 +3,9 @@ import { list, type Store } from './store.js';
 
 type Spellings = readonly (readonly string[])[];
 
+/** Enough rows to tell how common a word is. */
+const COUNTED_ROWS = 100;
+
 /**
  * An FTS5 table that maps terms to row ids and holds nothing else. Counts and positions are read
  * from the few texts that get ranked, which keeps the index small and quick to scan.
@@ -35,16 +38,16 @@ export class KeywordIndex {
     return JSON.parse(ids ?? '[]') as number[];
   }
 
-  /** How many rows `find` would give. Past `most`, it is estimated from how far the ids had come. */
-  estimate(store: Store, spellings: Spellings, most: number, lastId: number): number {
+  /** How many rows `find` would give. Past a few, it is estimated from how far the ids had come. */
+  estimate(store: Store, spellings: Spellings, lastId: number): number {
     const { rows = 0, reached = 0 } =
       store.get<{ rows: number; reached: number }>(
         `SELECT count(*) AS rows, max(id) AS reached
          FROM (SELECT rowid AS id FROM ${this.table} WHERE ${this.table} MATCH ? LIMIT ?)`,
         expression(spellings),
-        most,
+        COUNTED_ROWS,
       ) ?? {};
-    return rows < most ? rows : Math.ceil((rows * lastId) / reached);
+    return rows < COUNTED_ROWS ? rows : Math.ceil((rows * lastId) / reached);
   }
 
   /** Those of some terms that any row holds. */
