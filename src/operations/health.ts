@@ -52,9 +52,9 @@ function checkStore(home: string): HealthCheck[] {
         jobs.push({
           name: 'Jobs',
           status: 'warn',
-          detail: `${job} failed: ${error}. "threadlore observe" tries again.`,
+          detail: `${job} failed: ${error.replace(/\.$/, '')}. "threadlore observe" tries again.`,
         });
-      return `${path} is sound and writable, with ${countEpisodes(store)} episodes and ${countJobs(store).pending} jobs pending`;
+      return `${path} is sound and writable, with ${countEpisodes(store)} episodes; jobs pending: ${countJobs(store).pending}`;
     } catch (error) {
       throw explainFailure(error, path);
     } finally {

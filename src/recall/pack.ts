@@ -16,7 +16,7 @@ import { rankFacts } from './facts.js';
 import { matchText, totalWeight, type Posting } from './keywords.js';
 import { episodeLine, factLine, replacedFactLine, threadHeading } from './lines.js';
 import type { Search } from './search.js';
-import { MEANING, PACKING } from './weights.js';
+import { MEANING, PACKING, POINTS_PER_HALVING } from './weights.js';
 
 const NOTHING = 'Nothing in memory matches this. With no query, you get the index.';
 const FACTS: Section = { heading: 'Facts:', order: -1 };
@@ -210,15 +210,19 @@ function packEpisodes(
 
 /** Drops the padding, and lets other threads in before one thread has its third or fourth say. */
 function spread(matches: readonly EpisodeMatch[]): EpisodeMatch[] {
-  const best = Math.max(...matches.map(({ strength }) => strength));
+  // An exact match leads, but not by so much that all the rest is padding.
+  const eased = ({ points, signals: { exact = 0 } }: EpisodeMatch): number =>
+    points - Math.max(0, exact - PACKING.mostForExact);
+  const best = Math.max(...matches.map(eased));
   const says = new Map<string, number>();
   return matches
-    .map((match) => ({ ...match, strength: match.strength / best }))
+    .map((match) => ({ match, strength: 0.5 ** ((best - eased(match)) / POINTS_PER_HALVING) }))
     .filter(({ strength }) => strength >= PACKING.leastPassageMatch)
-    .map((match) => {
+    .map(({ match, strength }) => {
       const earlier = says.get(match.episode.threadName) ?? 0;
       says.set(match.episode.threadName, earlier + 1);
-      return { match, claim: match.strength * PACKING.repeatedThread ** Math.max(0, earlier - 1) };
+      const claim = match.strength * PACKING.repeatedThread ** Math.max(0, earlier - 1);
+      return { match: { ...match, strength }, claim };
     })
     .sort((a, b) => b.claim - a.claim)
     .map(({ match }) => match);

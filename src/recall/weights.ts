@@ -166,6 +166,7 @@ export const PACKING = {
   leastFactMatch: 0.7,
   leastFactLikeness: 0.85,
   leastPassageMatch: 0.15,
+  mostForExact: 4,
   factTokens: 100,
   /** A passage gets this part of the budget, within these bounds, so that several fit. */
   passageShare: 0.16,
@@ -173,7 +174,7 @@ export const PACKING = {
   repeatedThread: 0.95,
   passageTokens: { least: 50, most: 300 },
   /** A weaker hit gets less: its strength to this power, but never less than a sentence. */
-  tapering: 0.7,
+  tapering: 0.85,
   sentenceTokens: 25,
 } as const;
 
