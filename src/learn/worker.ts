@@ -34,6 +34,8 @@ const IDLE_POLL_MS = 5_000;
 const LOCK_WAIT_MS = 50;
 /** Episodes, for a progress bar. */
 const TYPICAL_SLICE = 150;
+/** Counting a long queue takes longer than a job does. */
+const RECOUNT_EVERY = 200;
 /** An endpoint that was down comes back by itself, so that job never fails for good. */
 const EMBED_AGAIN_MS = 600_000;
 
@@ -94,9 +96,11 @@ export class Worker {
     let slicesToEmbed = (await this.vectors.hasWork())
       ? Math.ceil(this.vectors.countWaiting() / TYPICAL_SLICE)
       : 0;
-    let completed = 0;
+    let [completed, total] = [0, 0];
     for (;;) {
-      onProgress?.(completed, completed + countJobs(this.store).pending + slicesToEmbed);
+      if (onProgress && (completed % RECOUNT_EVERY === 0 || completed >= total))
+        total = completed + countJobs(this.store).pending + slicesToEmbed;
+      onProgress?.(completed, total);
       const job = claim(this.store, ALL_JOBS) ?? (await this.claimEmbedding((work) => work()));
       if (job?.kind === 'embed') slicesToEmbed = Math.max(0, slicesToEmbed - 1);
       if (job) completed += Number(await this.attempt(job, (work) => work()));
