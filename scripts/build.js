@@ -30,7 +30,7 @@ const COMMON = {
 };
 
 // Large, and seldom needed. Each gets a file of its own, which costs start-up nothing.
-const APART = ['openai', 'undici'];
+const APART = ['openai', 'undici', 're2js'];
 const { metafile: apart } = await build({
   ...COMMON,
   entryPoints: Object.fromEntries(APART.map((name) => [name, name])),

@@ -36,7 +36,14 @@ export async function runHook(
     try {
       const folder = event.cwd !== undefined && isAbsolute(event.cwd) ? event.cwd : process.cwd();
       const { project: pinnedProject, observeThreshold, exclude } = settings;
-      const workspace = { store, folder, pinnedProject, observeThreshold, exclude };
+      const workspace = {
+        store,
+        folder,
+        pinnedProject,
+        observeThreshold,
+        exclude,
+        hasModel: () => settings.llm !== 'none',
+      };
       context =
         keptIndexFor(workspace, event) ??
         (await (await import('./operations/hook.js')).handleHook(workspace, event));

@@ -2,11 +2,14 @@ import type * as z from 'zod';
 import { check } from './api/check.js';
 import type { Memory, OpenOptions } from './api/memory.js';
 import { REPLY_BYTES } from './api/limits.js';
+import type { StudyResult } from './api/model-results.js';
 import * as requests from './api/requests.js';
 import type * as results from './api/results.js';
-import { findHome, loadSettings } from './config/settings.js';
+import { asFields, asTypes, converted } from './api/zod-types.js';
+import { findHome, followSettings, loadSettings } from './config/settings.js';
 import { ThreadloreError } from './errors.js';
 import type { Network } from './graph/network.js';
+import { ModelWorker } from './learn/model/worker.js';
 import { Vectors } from './learn/vectors.js';
 import { Worker } from './learn/worker.js';
 import { chooseEmbedder, chooseReranker } from './models/choose.js';
@@ -18,16 +21,18 @@ import { forget } from './operations/forget.js';
 import { importHistory, type ImportOptions } from './operations/import.js';
 import { layerZero, prepareLayerZero } from './operations/layer-zero.js';
 import { getMessages } from './operations/messages.js';
+import { listObservations } from './operations/observations.js';
+import { observe, type ObserveOptions } from './operations/observe.js';
 import { listProjects, mergeProjects } from './operations/projects.js';
 import { remember } from './operations/remember.js';
 import { search } from './operations/search.js';
 import type { ReplyBytes, Session } from './operations/session.js';
 import { show } from './operations/show.js';
 import { checkStatus, status } from './operations/status.js';
+import { studyHistory } from './operations/study.js';
 import { listThreads } from './operations/threads.js';
 import { getUserSummary } from './operations/user-summary.js';
 import { explainFailure } from './store/failures.js';
-import { countJobs, recentFailures } from './store/jobs.js';
 import { openStore, type StoreOptions } from './store/open.js';
 
 export { checkHealth } from './operations/health.js';
@@ -51,7 +56,8 @@ export interface Facade {
     request: requests.Input<typeof requests.ingestRequest>,
     options: ImportOptions,
   ): Promise<results.IngestResult>;
-  observe(onProgress?: (done: number, total: number) => void): Promise<results.ObserveResult>;
+  observe(options?: ObserveOptions): Promise<results.ObserveResult>;
+  study(request: requests.Input<typeof requests.studyRequest>): Promise<StudyResult>;
   embed(onProgress?: (done: number, total: number) => void): Promise<results.EmbedResult>;
   show(request: requests.Input<typeof requests.showRequest>): Promise<results.ShowResult>;
   projects(request: requests.Input<typeof requests.statusRequest>): Promise<results.ProjectsResult>;
@@ -62,23 +68,21 @@ export interface Facade {
 
 export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptions): Facade {
   const session = openSession(options, storeOptions);
-  const { store, worker } = session;
   const read = reading(session);
   return {
     memory: memoryOf(session),
     within: (replyBytes) => memoryOf({ ...session, replyBytes }),
     index: () => layerZero(session),
-    startWorker: () => worker.start(),
+    startWorker: () => {
+      session.worker.start();
+      session.model.start();
+    },
     import: (request, options) =>
       guarded(session, () =>
         importHistory(session, check(requests.ingestRequest, request), options),
       ),
-    observe: (onProgress) =>
-      guarded(session, async () => ({
-        completed: await worker.drain(onProgress),
-        jobs: countJobs(store),
-        failures: recentFailures(store),
-      })),
+    observe: (options) => guarded(session, () => observe(session, options)),
+    study: calling(session)(requests.studyRequest, studyHistory),
     embed: (onProgress) => guarded(session, () => embedAll(session, onProgress)),
     show: read(requests.showRequest, show),
     projects: read(requests.statusRequest, listProjects),
@@ -92,10 +96,13 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
   const settings = loadSettings(home, { project });
   const store = openStore(home, storeOptions);
   const vectors = new Vectors(store, () => chooseEmbedder(home, settings));
+  const model = new ModelWorker(store, home, followSettings(home));
   let network: Promise<Network> | undefined;
   return {
     store,
     worker: new Worker(store, settings.observeThreshold, vectors),
+    model,
+    hasModel: () => model.settings().llm !== 'none',
     vectors,
     reranker: chooseReranker(home, settings),
     folder: storeOptions?.folder ?? process.cwd(),
@@ -139,8 +146,27 @@ function memoryOf(session: Session): Memory {
     status: call(requests.statusRequest, status),
     explore: read(requests.exploreRequest, explore),
     ingest: call(requests.ingestRequest, importHistory),
+    listObservations: read(requests.listObservationsRequest, listObservations),
+    distill: call(requests.distillRequest, async (...given) =>
+      (await import('./operations/distill.js')).distill(...given),
+    ),
+    setOntology: async (request) =>
+      call(requests.setOntologyRequest, async (...given) =>
+        (await import('./operations/ontology.js')).setOntology(...given),
+      )(converted(request, { entityTypes: asTypes, edgeTypes: asTypes })),
+    extract: async (request) =>
+      call(requests.extractRequest, async (...given) =>
+        (await import('./operations/extract.js')).extract(...given),
+      )(converted(request, { fields: asFields })),
+    classify: call(requests.classifyRequest, async (...given) =>
+      (await import('./operations/dialog.js')).classify(...given),
+    ),
+    standaloneQuestion: call(requests.standaloneQuestionRequest, async (...given) =>
+      (await import('./operations/dialog.js')).standaloneQuestion(...given),
+    ),
     close: () => {
       session.worker.stop();
+      session.model.stop();
       if (session.store.hasWritten) prepareLayerZero(session);
       session.store.close();
       return Promise.resolve();

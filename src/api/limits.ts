@@ -10,6 +10,12 @@ export const LIMITS = {
   queryCharacters: 32_000,
   searchHits: 100,
   contextTokens: 8_000,
+  /** Custom types of each sort, and the attributes of one. All are sent with every batch. */
+  types: 20,
+  attributes: 10,
+  fields: 100,
+  labels: 100,
+  descriptionCharacters: 500,
   indexTokens: 500,
   /** Layer 0 follows the guidance in a server's instructions, which Claude Code may cut at 2 KB. */
   indexBytes: 1_850,
@@ -20,6 +26,7 @@ export const DEFAULTS = {
   listLength: 50,
   queryContextTokens: 500,
   threadContextTokens: 2_000,
+  lastMessages: 8,
   /** Equal weight to relevance and to being unlike the hits above. */
   mmrLambda: 0.5,
 } as const;

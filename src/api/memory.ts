@@ -1,6 +1,9 @@
+import type * as modelResults from './model-results.js';
+import type { Field } from './ontology.js';
 import type * as requests from './requests.js';
 import type { Input } from './requests.js';
 import type * as results from './results.js';
+import type { ZodObject, ZodTypes } from './zod-types.js';
 
 export interface OpenOptions {
   /** The folder that holds memory.db. Default: `THREADLORE_HOME`, or else `~/.threadlore`. */
@@ -49,6 +52,28 @@ export interface Memory {
   explore(request: Input<typeof requests.exploreRequest>): Promise<results.ExploreResult>;
   /** Imports what is new in transcripts. Their text is searchable when it resolves. */
   ingest(request?: Input<typeof requests.ingestRequest>): Promise<results.IngestResult>;
+  /** What has been observed across threads, the latest first. */
+  listObservations(
+    request?: Input<typeof requests.listObservationsRequest>,
+  ): Promise<results.ListObservationsResult>;
+  /** Draws lessons on how to work with this user from a thread, and keeps them as rules. */
+  distill(request: Input<typeof requests.distillRequest>): Promise<modelResults.DistillResult>;
+  /** Replaces the project's custom types. What is in the graph already stays as it is. */
+  setOntology(
+    request: Omit<Input<typeof requests.setOntologyRequest>, keyof ZodTypes> & ZodTypes,
+  ): Promise<modelResults.SetOntologyResult>;
+  /** Fills typed fields from a thread's last messages. Needs a language model. */
+  extract(
+    request: Omit<Input<typeof requests.extractRequest>, 'fields'> & {
+      fields: Field[] | ZodObject;
+    },
+  ): Promise<modelResults.ExtractResult>;
+  /** Picks the label that fits a thread's last messages. Needs a language model. */
+  classify(request: Input<typeof requests.classifyRequest>): Promise<modelResults.ClassifyResult>;
+  /** A thread's last question, in words that need no context. Needs a language model. */
+  standaloneQuestion(
+    request: Input<typeof requests.standaloneQuestionRequest>,
+  ): Promise<modelResults.StandaloneQuestionResult>;
   /** Background work that is left stays queued for the next process. */
   close(): Promise<void>;
 }

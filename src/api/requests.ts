@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { parseTime } from '../time.js';
 import { LIMITS } from './limits.js';
+import { fields, ontology } from './ontology.js';
 import { CLIENT_NAMES, EPISODE_TYPES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
 
 // Descriptions go to the model in every session, so each must earn its tokens. Limits are stated
@@ -205,6 +206,51 @@ export const ingestRequest = z.strictObject({
     .describe("A transcript or a folder of them. Default: every client's history"),
   clients: z.array(z.enum(CLIENT_NAMES)).optional().describe('With no path: only these'),
   project: project.describe('Put new threads here, whatever folder they ran in'),
+});
+
+export const listObservationsRequest = z.strictObject({
+  includeRetired: z.boolean().optional(),
+  limit: count(LIMITS.idsPerCall).optional().describe('Default 50'),
+  cursor: name.optional().describe('From nextCursor'),
+  project,
+});
+
+export const distillRequest = z.strictObject({ threadId: name, project });
+
+const lastMessages = {
+  threadId: name,
+  lastN: count(LIMITS.messagesPerCall).optional().describe('How many messages to read. Default 8'),
+  project,
+};
+
+export const extractRequest = z.strictObject({
+  ...lastMessages,
+  fields,
+  previous: metadata.optional().describe('The data of an earlier call, to add to'),
+  currentDateTime: z
+    .string()
+    .max(LIMITS.nameCharacters)
+    .optional()
+    .describe('ISO 8601. Default: now'),
+  timeZone: name
+    .optional()
+    .describe("Such as Europe/Paris. Default: currentDateTime's offset, or UTC"),
+});
+
+export const classifyRequest = z.strictObject({
+  ...lastMessages,
+  labels: z.array(name).min(1).max(LIMITS.labels),
+  instruction: z.string().max(LIMITS.nameCharacters).optional().describe('What the labels are for'),
+});
+
+export const standaloneQuestionRequest = z.strictObject(lastMessages);
+
+export const setOntologyRequest = ontology.extend({ project });
+
+export const studyRequest = z.strictObject({
+  since: time.optional(),
+  confirmed: z.boolean().optional(),
+  project,
 });
 
 export const showRequest = z.strictObject({ id: name, project });

@@ -1,3 +1,4 @@
+import type { ModelStatus } from './model-results.js';
 import type { EpisodeType, FactKind, Role, ToolCall } from './vocabulary.js';
 
 // Times are RFC 3339 in UTC. Scores and ratings lie between 0 and 1. `cut` marks shortened text,
@@ -37,6 +38,8 @@ export interface Edge {
   fact: string;
   kind: FactKind;
   topic?: string;
+  /** Those of a custom edge type. */
+  attributes?: Record<string, unknown>;
   sourceNodeUuid: string;
   targetNodeUuid: string;
   /** When it became true and stopped being true. */
@@ -68,8 +71,11 @@ export interface Node {
 export interface ObservationHit {
   uuid: string;
   kind: 'thread' | 'pattern';
-  /** What it records: asked, decided, changed, ran, failed, fixed, open or noted. */
+  /** A pattern's title; else what it records: asked, decided, changed, ran, failed, fixed, open or noted. */
   name?: string;
+  /** Of a pattern: recurring, commitment or change. */
+  category?: string;
+  retiredAt?: string;
   summary: string;
   createdAt: string;
   sessionId?: string;
@@ -116,7 +122,7 @@ export interface SearchResult extends Written {
   observations?: Explained<ObservationHit>[];
   communities?: Explained<CommunityHit>[];
   /** For `cross_encoder`: which scorer ran. */
-  reranker?: 'endpoint' | 'local';
+  reranker?: 'endpoint' | 'model' | 'local';
   truncated?: true;
 }
 
@@ -202,6 +208,11 @@ export interface ListThreadsResult {
   nextCursor?: string;
 }
 
+export interface ListObservationsResult {
+  observations: ObservationHit[];
+  nextCursor?: string;
+}
+
 export interface CheckStatusResult {
   statuses: { id: string; status: 'processing' | 'completed' | 'failed'; error?: string }[];
   truncated?: true;
@@ -235,7 +246,10 @@ export interface StatusResult {
   failures: { job: string; error: string }[];
   /** The tokens that the observer has read, and the tokens of its observations. */
   observer: { observedTokens: number; observationTokens: number };
+  /** The difference between those two. */
+  tokensSaved: number;
   embeddings: EmbeddingsStatus;
+  llm: ModelStatus;
   project: string;
   path: string;
   bytes: number;
@@ -282,6 +296,7 @@ export interface ObserveResult {
   completed: number;
   jobs: StatusResult['jobs'];
   failures: StatusResult['failures'];
+  llm: ModelStatus;
 }
 
 export interface IngestResult {

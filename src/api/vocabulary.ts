@@ -21,9 +21,35 @@ export const RERANKERS = [
   'cross_encoder',
 ] as const;
 
+export const PROVIDER_NAMES = [
+  'openai',
+  'anthropic',
+  'gemini',
+  'ollama',
+  'azure',
+  'openai-compatible',
+  'claude-cli',
+  'codex-cli',
+] as const;
+export const FIELD_TYPES = [
+  'text',
+  'number',
+  'float',
+  'boolean',
+  'regex',
+  'date',
+  'dateTime',
+  'email',
+  'phone',
+  'postalCode',
+  'object',
+] as const;
+
 export const CLIENT_NAMES = ['claude-code', 'codex', 'cursor'] as const;
 
 export type ClientName = (typeof CLIENT_NAMES)[number];
+export type ProviderName = (typeof PROVIDER_NAMES)[number];
+export type FieldType = (typeof FIELD_TYPES)[number];
 export type Role = (typeof ROLES)[number];
 export type EpisodeType = (typeof EPISODE_TYPES)[number];
 export type FactKind = (typeof FACT_KINDS)[number];

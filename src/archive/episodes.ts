@@ -172,6 +172,14 @@ export function lastSaidBy(
   ).reverse();
 }
 
+/** The user's messages in a thread from a position on. */
+export function promptIdsFrom(store: Store, threadId: number, from: number): number[] {
+  return store.column(
+    "SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND provenance = 'user' AND learn",
+    ...episodeRange(threadId, from),
+  );
+}
+
 export function inSpokenOrder(a: Episode, b: Episode): number {
   return a.saidAt - b.saidAt || a.id - b.id;
 }

@@ -24,6 +24,7 @@ export interface Thread {
   readonly nextPosition: number;
   readonly learntPosition: number;
   readonly observedPosition: number;
+  readonly distilledPosition: number;
   readonly unobservedTokens: number;
 }
 
@@ -31,7 +32,7 @@ const SELECT = `
   SELECT id, name, project_id AS projectId, kind, metadata, created_at AS createdAt,
          updated_at AS updatedAt, next_position AS nextPosition, learnt_position AS learntPosition,
          observed_position AS observedPosition, unobserved_tokens AS unobservedTokens,
-         ended_at AS endedAt, seen_by AS seenBy
+         ended_at AS endedAt, seen_by AS seenBy, distilled_position AS distilledPosition
   FROM threads`;
 
 export function threadById(store: Store, id: number): Thread | undefined {
@@ -154,6 +155,10 @@ export function markEnded(store: Store, threadId: number): void {
 
 export function markLearnt(store: Store, threadId: number, position: number): void {
   store.run('UPDATE threads SET learnt_position = ? WHERE id = ?', position, threadId);
+}
+
+export function markDistilled(store: Store, threadId: number, position: number): void {
+  store.run('UPDATE threads SET distilled_position = ? WHERE id = ?', position, threadId);
 }
 
 export function markObserved(

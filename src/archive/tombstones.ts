@@ -7,6 +7,7 @@ export type Tombstone =
   | readonly [kind: 'thread', name: string]
   | readonly [kind: 'uuid', uuid: string]
   | readonly [kind: 'message', threadName: string, role: string, content: string]
+  | readonly [kind: 'paraphrased', episodeUuid: string]
   | readonly [kind: 'fact', episodeOrProjectUuid: string, factKey: string];
 
 const SHORT_MESSAGE = 24;
@@ -35,6 +36,11 @@ export function bury(store: Store, tombstone: Tombstone): void {
 
 export function anyForgotten(store: Store): boolean {
   return Boolean(store.value('SELECT 1 FROM tombstones LIMIT 1'));
+}
+
+/** Changes whenever anything is forgotten. */
+export function forgettingMark(store: Store): string | undefined {
+  return store.value("SELECT count(*) || ' ' || max(forgotten_at) FROM tombstones");
 }
 
 export function forgottenAt(store: Store, tombstone: Tombstone): number | undefined {

@@ -13,7 +13,7 @@ import { messageOf } from '../errors.js';
 import { handshake } from '../mcp/handshake.js';
 import { checkHealth } from '../memory.js';
 import { DAY, MINUTE } from '../time.js';
-import { describeSearch, plural } from './format.js';
+import { describeModel, describeSearch, plural } from './format.js';
 import { withFacade } from './output.js';
 import { shortPath } from './setup.js';
 
@@ -36,7 +36,7 @@ export async function examine(): Promise<Check[]> {
     ...health,
     ...(health.some(({ name, status }) => name === 'Store' && status === 'ok') &&
     !health.some(({ status }) => status === 'fail')
-      ? [await examineSearch(home)]
+      ? await examineModels(home)
       : []),
     ...clients.flatMap((client) => examineClient(client, launch)),
   ];
@@ -50,14 +50,23 @@ export async function examine(): Promise<Check[]> {
   return checks;
 }
 
-async function examineSearch(home: string): Promise<Check> {
-  const { embeddings } = await withFacade(({ memory }) => memory.status({ project: '*' }));
+async function examineModels(home: string): Promise<Check[]> {
+  const { embeddings, llm } = await withFacade(({ memory }) => memory.status({ project: '*' }));
   const isAsWanted = embeddings.state === 'on' || loadSettings(home).embeddings === 'off';
-  return {
-    name: 'Search',
-    status: isAsWanted ? 'ok' : 'warn',
-    detail: `is ${describeSearch(embeddings)}`,
-  };
+  const checks: Check[] = [
+    {
+      name: 'Search',
+      status: isAsWanted ? 'ok' : 'warn',
+      detail: `is ${describeSearch(embeddings)}`,
+    },
+  ];
+  if (llm.state !== 'off')
+    checks.push({
+      name: 'Language model',
+      status: llm.state === 'on' ? 'ok' : 'warn',
+      detail: `is ${describeModel(llm)}`,
+    });
+  return checks;
 }
 
 function examineClient(client: Installer, launch: Launch): Check[] {

@@ -1,3 +1,4 @@
+import type { ModelStatus, Usage } from '../api/model-results.js';
 import type {
   ChangedFile,
   Edge,
@@ -74,8 +75,14 @@ export function observationEntry({
   name,
   createdAt,
   sessionId,
+  retiredAt,
 }: ObservationHit): string {
-  return entry(uuid, summary, [name, day(createdAt), sessionId && `thread ${shortId(sessionId)}`]);
+  return entry(uuid, summary, [
+    name,
+    day(createdAt),
+    sessionId ? `thread ${shortId(sessionId)}` : 'across threads',
+    retiredAt && `retired ${day(retiredAt)}`,
+  ]);
 }
 
 export function messageBlock({ uuid, role, name, createdAt, content, toolCall }: Message): string {
@@ -107,4 +114,26 @@ export function describeSearch({ state, reason, model, pending = 0 }: Embeddings
   if (state !== 'on') return `by keyword only. ${reason}`;
   const waiting = pending > 0 ? `; ${plural(pending, 'memory', 'memories')} still to embed` : '';
   return `by keyword and by meaning (${model})${waiting}`;
+}
+
+export function describeModel({ state, reason, provider, model, pending }: ModelStatus): string {
+  if (state === 'off') return `off, so facts are learnt by rules alone. ${reason}`;
+  const name = model ? `${model} through ${provider}` : `${provider}`;
+  const waiting = pending > 0 ? `, with ${plural(pending, 'message')} to read` : '';
+  const trouble = {
+    on: '',
+    capped: `. It has reached today's cap. ${reason}`,
+    failed: `. ${reason}`,
+  }[state];
+  return name + waiting + trouble;
+}
+
+export function describeUsage({ calls, inputTokens, outputTokens, cost }: Usage): string {
+  const price =
+    cost === undefined || calls === 0
+      ? ''
+      : cost < 0.005
+        ? ', under $0.01'
+        : `, about $${cost.toFixed(2)}`;
+  return `${plural(calls, 'call')}, ${plural(inputTokens + outputTokens, 'token')}${price}`;
 }

@@ -21,7 +21,7 @@ export async function importAndLearn(
       leavesVectors: true,
     });
     reading.clear();
-    const { failures } = await facade.observe(learning.update);
+    const { failures } = await facade.observe({ onProgress: learning.update, isLocalOnly: true });
     learning.clear();
     for (const { path, problem } of result.problems) warn(`threadlore: ${path}: ${problem}`);
     for (const { job, error } of failures)

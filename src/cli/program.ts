@@ -8,6 +8,7 @@ import { addForget } from './commands/forget.js';
 import { addHook } from './commands/hook.js';
 import { addImport } from './commands/import.js';
 import { addInit } from './commands/init.js';
+import { addObservations } from './commands/observations.js';
 import { addObserve } from './commands/observe.js';
 import { addProjects } from './commands/projects.js';
 import { addSearch } from './commands/search.js';
@@ -15,6 +16,7 @@ import { addServe } from './commands/serve.js';
 import { addShow } from './commands/show.js';
 import { addStatus } from './commands/status.js';
 import { addStore } from './commands/store.js';
+import { addStudy } from './commands/study.js';
 import { addThreads } from './commands/threads.js';
 import { addUninstall } from './commands/uninstall.js';
 import { addWatch } from './commands/watch.js';
@@ -29,10 +31,12 @@ const COMMANDS = [
   addStore,
   addForget,
   addThreads,
+  addObservations,
   addShow,
   addProjects,
   addStatus,
   addObserve,
+  addStudy,
   addEmbed,
   addImport,
   addWatch,

@@ -1,94 +1,10 @@
-import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { quote, ThreadloreError, type ErrorCode } from '../errors.js';
 import { nearest } from '../text/nearest.js';
 import { configPath, readConfig } from './config-file.js';
-
-export interface Settings {
-  readonly project: string | undefined;
-  readonly tools: 'core' | 'all';
-  readonly observeThreshold: number;
-  readonly exclude: readonly string[];
-  /** One of `EMBEDDINGS`, or the absolute path of a Model2Vec folder. */
-  readonly embeddings: string;
-  readonly embeddingsModel: string | undefined;
-  readonly embeddingsBaseUrl: string | undefined;
-  readonly rerankModel: string | undefined;
-  readonly rerankBaseUrl: string | undefined;
-}
-
-export type SettingName = keyof Settings;
-
-interface Definition<Value> {
-  readonly fallback: Value;
-  readonly allowed: string;
-  readonly isList?: boolean;
-  /** Returns undefined for a value that is not allowed. */
-  readonly parse: (text: string) => Value | undefined;
-}
-
-const EMBEDDINGS = ['auto', 'off', 'openai-compatible'];
-
-const MODEL_NAME: Definition<string | undefined> = {
-  fallback: undefined,
-  allowed: "the model's name at its endpoint",
-  parse: (text) => text,
-};
-const BASE_URL: Definition<string | undefined> = {
-  fallback: undefined,
-  allowed: 'a URL such as http://localhost:11434/v1, with no password or query in it',
-  parse: (text) =>
-    /^https?:\/\/[^@?#]+$/i.test(text) && URL.canParse(text)
-      ? text.replace(/(?:\/(?:embeddings|rerank))?\/?$/, '')
-      : undefined,
-};
-
-const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[Name]> } = {
-  project: {
-    fallback: undefined,
-    allowed: "a project's name or folder",
-    parse: (text) => (text === '*' ? undefined : text),
-  },
-  tools: {
-    fallback: 'core',
-    allowed: '"core" or "all"',
-    parse: (text) => (text === 'core' || text === 'all' ? text : undefined),
-  },
-  observeThreshold: {
-    fallback: 30_000,
-    allowed: 'a whole number of tokens, 100 or more',
-    parse: (text) => {
-      const tokens = /^\d{1,15}$|^\d{1,3}([,_]\d{3}){1,4}$/.test(text)
-        ? Number(text.replace(/[,_]/g, ''))
-        : 0;
-      return tokens >= 100 ? tokens : undefined;
-    },
-  },
-  exclude: {
-    fallback: [],
-    allowed: "a list of projects' names, folders, files or globs",
-    isList: true,
-    // A comma inside a glob's braces is part of the glob.
-    parse: (text) =>
-      text
-        .split(/\n|,(?![^{]*\})/)
-        .map((item) => item.trim())
-        .filter(Boolean),
-  },
-  embeddings: {
-    fallback: 'auto',
-    allowed: '"auto", "off", "openai-compatible" or the path of a Model2Vec folder',
-    // A folder that has gone is no reason to stop: search goes by keyword, and status says why.
-    parse: (text) =>
-      EMBEDDINGS.find((known) => known === text.toLowerCase()) ??
-      (/[\\/]/.test(text) || existsSync(text) ? resolve(expandTilde(text)) : undefined),
-  },
-  embeddingsModel: MODEL_NAME,
-  embeddingsBaseUrl: BASE_URL,
-  rerankModel: MODEL_NAME,
-  rerankBaseUrl: BASE_URL,
-};
+import { DEFINITIONS, type SettingName, type Settings } from './definitions.js';
+import { expandTilde } from './tilde.js';
 
 export const SETTING_NAMES = Object.keys(DEFINITIONS) as SettingName[];
 
@@ -99,11 +15,6 @@ export interface Resolved<Value> {
 
 export function variableOf(name: SettingName): string {
   return `THREADLORE_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
-}
-
-/** Clients' JSON settings pass through no shell, so a leading `~` arrives unexpanded. */
-export function expandTilde(path: string): string {
-  return /^~(?=$|[\\/])/.test(path) ? join(homedir(), path.slice(1)) : path;
 }
 
 export function findHome(given?: string): string {
@@ -126,12 +37,12 @@ export function parseSetting<Name extends SettingName>(
   where: string,
   code: ErrorCode = 'CONFIG_ERROR',
 ): Settings[Name] {
-  const { parse, allowed, isList, fallback } = DEFINITIONS[name];
+  const { parse, allowed, isList, isObject, fallback } = DEFINITIONS[name];
   if (isList && Array.isArray(raw) && raw.every((item) => typeof item === 'string'))
     return parse(raw.join('\n')) ?? fallback;
   const isScalar = typeof raw === 'string' || typeof raw === 'number';
   const text = isScalar ? String(raw).trim() : JSON.stringify(raw);
-  const value = isScalar && text !== '' ? parse(text) : undefined;
+  const value = (isScalar || isObject) && text !== '' ? parse(text) : undefined;
   if (value !== undefined) return value;
   const shown = text.replace(/\/\/[^/]*@/, '//…@').replace(/(?<=\/\/[^?]*\?).*/, '…');
   throw new ThreadloreError(code, `${where} cannot be ${quote(shown)}. Set it to ${allowed}.`);
@@ -156,17 +67,24 @@ export function resolveSetting<Name extends SettingName>(
 /** Flag, then environment, then config.json, then the default. */
 export function loadSettings(home: string, flags: Partial<Settings> = {}): Settings {
   const file = readConfig(home);
-  const pick = <Name extends SettingName>(name: Name): Settings[Name] =>
-    flags[name] ?? resolveSetting(home, name, file).value;
-  return {
-    project: pick('project'),
-    tools: pick('tools'),
-    observeThreshold: pick('observeThreshold'),
-    exclude: pick('exclude'),
-    embeddings: pick('embeddings'),
-    embeddingsModel: pick('embeddingsModel'),
-    embeddingsBaseUrl: pick('embeddingsBaseUrl'),
-    rerankModel: pick('rerankModel'),
-    rerankBaseUrl: pick('rerankBaseUrl'),
+  return Object.fromEntries(
+    SETTING_NAMES.map((name) => [name, flags[name] ?? resolveSetting(home, name, file).value]),
+  ) as unknown as Settings;
+}
+
+/** For a process that runs long: the settings as they are at each call. A file that is being edited changes nothing. */
+export function followSettings(home: string): () => Settings {
+  const stampNow = (): string => {
+    const file = statSync(configPath(home), { throwIfNoEntry: false });
+    return `${file?.ino} ${file?.size} ${file?.mtimeMs}`;
+  };
+  let [stamp, settings] = [stampNow(), loadSettings(home)];
+  return () => {
+    try {
+      if (stamp !== stampNow()) [stamp, settings] = [stampNow(), loadSettings(home)];
+    } catch {
+      // The next command, or `doctor`, names what is wrong with it.
+    }
+    return settings;
   };
 }

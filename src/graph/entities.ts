@@ -11,12 +11,14 @@ export interface Entity extends EntityName {
 }
 
 const SELECT = 'SELECT id, uuid, name, type, created_at AS createdAt FROM entities';
+/** The vaguest last. */
+const GUESSES = ['Object', 'Concept'];
 
-/** Finds or makes the entity. A Concept is a guess, so a more exact type replaces it. */
+/** Finds or makes the entity. A more exact type replaces a guess. */
 export function ensureEntity(store: Store, entity: EntityName): number {
   const key = entityKey(entity);
   const known = store.get<Entity>(`${SELECT} WHERE key = ?`, key);
-  if (known?.type === 'Concept' && entity.type !== 'Concept') {
+  if (known && GUESSES.indexOf(known.type) > GUESSES.indexOf(entity.type)) {
     store.run('UPDATE entities SET type = ? WHERE id = ?', entity.type, known.id);
   }
   if (known) return known.id;
@@ -53,8 +55,10 @@ export function findEntity(store: Store, uuid: string): Entity | undefined {
 
 export function entitiesNamed(store: Store, names: readonly EntityName[]): Entity[] {
   return store.all(
-    `${SELECT} WHERE key IN (SELECT value FROM json_each(?))`,
-    list(new Set(names.map(entityKey))),
+    `${SELECT} WHERE id IN (
+       SELECT e.id FROM json_each(@keys) j CROSS JOIN entities e ON e.key = j.value
+       UNION SELECT entity_id FROM json_each(@keys) j CROSS JOIN entity_aliases a ON a.key = j.value)`,
+    { keys: list(new Set(names.map(entityKey))) },
   );
 }
 
@@ -76,11 +80,13 @@ export function countEntities(store: Store): number {
 }
 
 /** Deletes those that no episode mentions and no fact names. Returns how many. */
-export function deleteUnusedEntities(store: Store): number {
+export function deleteUnusedEntities(store: Store, among?: readonly number[]): number {
   const unused = store.all<Entity>(
     `${SELECT}
-     WHERE NOT EXISTS (SELECT 1 FROM mentions WHERE entity_id = entities.id)
+     WHERE ${among ? 'id IN (SELECT value FROM json_each(@among))' : 'TRUE'}
+       AND NOT EXISTS (SELECT 1 FROM mentions WHERE entity_id = entities.id)
        AND NOT EXISTS (SELECT 1 FROM fact_entities WHERE entity_id = entities.id)`,
+    { among: list(among ?? []) },
   );
   for (const entity of unused) {
     entityIndex.remove(store, entity.id, entity.name);

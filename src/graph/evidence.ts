@@ -8,15 +8,47 @@ export interface Evidence {
   readonly validAt: number;
 }
 
+/** Who found the fact in the episode. A model's `wording` of a fact may quote any of the episodes that it cites. */
+export type EvidenceOrigin = 'rules' | 'model' | 'wording';
+
 export function addEvidence(
   store: Store,
   { factId, episodeId, validAt }: Omit<Evidence, 'id'>,
+  origin: EvidenceOrigin,
 ): void {
   store.run(
-    'INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at) VALUES (?, ?, ?)',
+    'INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at, origin) VALUES (?, ?, ?, ?)',
     factId,
     episodeId,
     validAt,
+    origin,
+  );
+}
+
+/** The facts that a model worded from any of these episodes. */
+export function factIdsWordedFrom(store: Store, episodeIds: Iterable<number>): number[] {
+  return store.column(
+    `SELECT DISTINCT fact_id FROM evidence
+     WHERE episode_id IN (SELECT value FROM json_each(?)) AND origin = 'wording'`,
+    list(episodeIds),
+  );
+}
+
+/** Whether any of a fact's evidence has this origin. */
+export function hasOrigin(store: Store, factId: number, origin: EvidenceOrigin): boolean {
+  return Boolean(
+    store.value('SELECT 1 FROM evidence WHERE fact_id = ? AND origin = ?', factId, origin),
+  );
+}
+
+/** Whether the user said or stored it. */
+export function isUsersFact(store: Store, factId: number): boolean {
+  return Boolean(
+    store.value(
+      `SELECT 1 FROM evidence v CROSS JOIN episodes e ON e.id = v.episode_id
+       WHERE v.fact_id = ? AND e.provenance IN ('user', 'note')`,
+      factId,
+    ),
   );
 }
 

@@ -23,6 +23,10 @@ export interface Fact {
   readonly expiredAt: number | null;
   /** The fact that ended it. */
   readonly closedBy: number | null;
+  /** The end that it was stated with: "until March". */
+  readonly endsAt: number | null;
+  /** Those of its edge type, as JSON. */
+  readonly attributes: string | null;
   readonly text: string;
 }
 
@@ -36,7 +40,7 @@ const SELECT = `
   SELECT f.id, f.uuid, f.project_id AS projectId, f.key, f.kind, f.relation, f.topic,
          f.source_id AS sourceId, f.target_id AS targetId, f.rating, f.valid_at AS validAt,
          f.invalid_at AS invalidAt, f.created_at AS createdAt, f.expired_at AS expiredAt,
-         f.closed_by AS closedBy, f.text
+         f.closed_by AS closedBy, f.ends_at AS endsAt, f.attributes, f.text
   FROM facts f`;
 
 const IN_PROJECTS = 'f.project_id IN (SELECT value FROM json_each(@projects))';
@@ -65,9 +69,9 @@ export function insertFact(
 ): number {
   const id = store.insert(
     `INSERT INTO facts (uuid, project_id, key, kind, relation, topic, source_id, target_id, rating,
-                        valid_at, created_at, text)
+                        valid_at, created_at, ends_at, attributes, text)
      VALUES (@uuid, @projectId, @key, @kind, @relation, @topic, @sourceId, @targetId, @rating,
-             @validAt, @createdAt, @text)`,
+             @validAt, @createdAt, @endsAt, @attributes, @text)`,
     fact,
   );
   factIndex.add(store, id, searchableFact(fact));
@@ -86,6 +90,16 @@ export function relabelFact(
   if (labels.topic === fact.topic && labels.kind === fact.kind) return;
   factIndex.remove(store, fact.id, searchableFact(fact));
   factIndex.add(store, fact.id, searchableFact({ ...fact, ...labels }));
+}
+
+/** Gives a known fact a type of the user's, and its attributes. */
+export function retypeFact(store: Store, id: number, relation: string, attributes: string): void {
+  store.run(
+    `UPDATE facts SET attributes = iif(relation = @relation, json_patch(coalesce(attributes, '{}'), @attributes), @attributes),
+                      relation = @relation
+     WHERE id = @id`,
+    { id, relation, attributes },
+  );
 }
 
 export function deleteFactRow(store: Store, fact: Fact): void {
@@ -175,6 +189,17 @@ export function factsAbout(
        AND +${IN_PROJECTS} AND ${which === 'valid' ? VALID : 'f.invalid_at <= @at'}
      ORDER BY f.rating DESC, f.valid_at DESC, f.id DESC LIMIT @limit`,
     { entities: list(entityIds), projects: list(view.projectIds), at: view.at, limit },
+  );
+}
+
+/** Of those learnt before a fact, the latest that hold and may say the same or the opposite. */
+export function factsComparableTo(store: Store, fact: Fact, view: View, limit: number): Fact[] {
+  return store.all(
+    `${SELECT}
+     WHERE ${IN_PROJECTS} AND ${VALID} AND f.id < @id
+       AND (f.kind = @kind OR f.topic IS NOT NULL OR f.relation = @relation OR f.target_id = @targetId)
+     ORDER BY f.target_id = @targetId DESC, f.relation = @relation DESC, f.id DESC LIMIT @limit`,
+    { ...fact, projects: list(view.projectIds), at: view.at, limit },
   );
 }
 

@@ -1,7 +1,7 @@
 import type { Store } from '../store/store.js';
 
 /** Read as "the fact … the other". `follows` joins facts stated one after another in a thread. */
-export type LinkKind = 'caused_by' | 'supersedes' | 'follows';
+export type LinkKind = 'caused_by' | 'supersedes' | 'follows' | 'repeats';
 
 export function link(store: Store, factId: number, kind: LinkKind, otherId: number): void {
   if (factId === otherId) return;

@@ -1,4 +1,5 @@
 import { list, type Store } from '../store/store.js';
+import { entityIdOfAlias } from './aliases.js';
 import { ensureEntity, entitiesById, type Entity } from './entities.js';
 import type { EntityName } from './names.js';
 
@@ -16,9 +17,11 @@ export function recordMention(
   source: Source,
   attributes?: Readonly<Record<string, unknown>>,
 ): number {
-  const id = ensureEntity(store, entity);
+  const id = entityIdOfAlias(store, entity, source.projectId) ?? ensureEntity(store, entity);
   store.run(
-    'INSERT OR IGNORE INTO mentions (entity_id, episode_id, project_id, attributes) VALUES (?, ?, ?, ?)',
+    `INSERT INTO mentions (entity_id, episode_id, project_id, attributes) VALUES (?, ?, ?, ?)
+     ON CONFLICT DO UPDATE SET attributes = json_patch(coalesce(attributes, '{}'), excluded.attributes)
+     WHERE excluded.attributes IS NOT NULL`,
     id,
     source.id,
     source.projectId,

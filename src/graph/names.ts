@@ -1,21 +1,9 @@
 import { inCatalog } from './catalog.js';
 
-export type EntityType =
-  | 'User'
-  | 'Person'
-  | 'Organization'
-  | 'Location'
-  | 'Project'
-  | 'File'
-  | 'Library'
-  | 'Service'
-  | 'Concept'
-  | 'Preference'
-  | 'Object';
-
 export interface EntityName {
   readonly name: string;
-  readonly type: EntityType;
+  /** One of `BUILT_IN_TYPES`, or a type of the user's. */
+  readonly type: string;
 }
 
 export const THE_USER: EntityName = { name: 'User', type: 'User' };
@@ -42,7 +30,7 @@ export function fileNamed(path: string): EntityName {
 }
 
 /** The entity that a name stands for. `type` is the guess for a name that is not known. */
-export function entityNamed(text: string, type: EntityType = 'Concept'): EntityName {
+export function entityNamed(text: string, type = 'Concept'): EntityName {
   const name =
     text
       .replace(/[`*"“”]/g, '')

@@ -4,8 +4,19 @@ import { observationIndex } from '../store/keyword-index.js';
 import { list, type Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 
-export type Category =
-  'asked' | 'decided' | 'changed' | 'ran' | 'failed' | 'fixed' | 'open' | 'noted';
+export const CATEGORIES = [
+  'asked',
+  'decided',
+  'changed',
+  'ran',
+  'failed',
+  'fixed',
+  'open',
+  'noted',
+] as const;
+/** Of observations across threads. */
+export const PATTERN_CATEGORIES = ['recurring', 'commitment', 'change'] as const;
+export type Category = (typeof CATEGORIES)[number] | (typeof PATTERN_CATEGORIES)[number];
 
 export interface NewObservation {
   readonly category: Category;
@@ -14,28 +25,51 @@ export interface NewObservation {
   readonly saidAt: number;
   readonly episodeIds: readonly number[];
   readonly summary: string;
+  readonly byModel?: boolean;
 }
 
 export interface Observation extends NewObservation {
   readonly id: number;
   readonly uuid: string;
   readonly kind: 'thread' | 'pattern';
-  readonly threadId: number;
+  /** An observation has a thread. A pattern has a project and a name, and can be retired. */
+  readonly threadId: number | null;
+  readonly name: string | null;
+  readonly retiredAt: number | null;
+  readonly createdAt: number;
   readonly tokens: number;
 }
 
 const SELECT = `
-  SELECT id, uuid, kind, thread_id AS threadId, category, priority, said_at AS saidAt, tokens,
-         episodes, summary
+  SELECT id, uuid, kind, thread_id AS threadId, name, by_model AS byModel, retired_at AS retiredAt,
+         category, priority, said_at AS saidAt, created_at AS createdAt, tokens, episodes, summary
   FROM observations`;
 
-function select(store: Store, clauses: string, ...parameters: unknown[]): Observation[] {
+export function selectObservations(
+  store: Store,
+  clauses: string,
+  ...parameters: unknown[]
+): Observation[] {
   return store
     .all<Omit<Observation, 'episodeIds'> & { episodes: string }>(
       `${SELECT} ${clauses}`,
       ...parameters,
     )
-    .map(({ episodes, ...row }) => ({ ...row, episodeIds: JSON.parse(episodes) as number[] }));
+    .map(({ episodes, ...row }) => ({
+      ...row,
+      byModel: Boolean(row.byModel),
+      episodeIds: JSON.parse(episodes) as number[],
+    }));
+}
+
+export function searchableObservation({
+  name,
+  summary,
+}: {
+  name?: string | null;
+  summary: string;
+}): string {
+  return name ? `${name}\n${summary}` : summary;
 }
 
 export function observationUuid(
@@ -47,57 +81,69 @@ export function observationUuid(
 
 export function addObservation(
   store: Store,
-  threadId: number,
+  owner: { threadId: number } | { projectId: number; name: string },
   uuid: string,
   observation: NewObservation,
 ): void {
   if (store.value('SELECT 1 FROM observations WHERE uuid = ?', uuid)) return;
-  const { category, priority, saidAt, episodeIds, summary } = observation;
-  const id = store.insert(
-    `INSERT INTO observations (uuid, thread_id, kind, category, priority, said_at, created_at,
-                               tokens, episodes, summary)
-     VALUES (?, ?, 'thread', ?, ?, ?, ?, ?, ?, ?)`,
+  const row = {
+    ...observation,
+    ...{ threadId: null, projectId: null, name: null, ...owner },
     uuid,
-    threadId,
-    category,
-    priority,
-    saidAt,
-    Date.now(),
-    countTokens(summary),
-    list(episodeIds),
-    summary,
+    kind: 'threadId' in owner ? 'thread' : 'pattern',
+    byModel: Number(observation.byModel ?? false),
+    createdAt: Date.now(),
+    tokens: countTokens(observation.summary),
+    episodes: list(observation.episodeIds),
+  };
+  const id = store.insert(
+    `INSERT INTO observations (uuid, thread_id, project_id, kind, name, by_model, category, priority,
+                               said_at, created_at, tokens, episodes, summary)
+     VALUES (@uuid, @threadId, @projectId, @kind, @name, @byModel, @category, @priority,
+             @saidAt, @createdAt, @tokens, @episodes, @summary)`,
+    row,
   );
-  observationIndex.add(store, id, summary);
+  observationIndex.add(store, id, searchableObservation(row));
 }
 
 export function deleteObservations(store: Store, observations: readonly Observation[]): void {
-  for (const { id, summary } of observations) {
-    observationIndex.remove(store, id, summary);
-    store.run('DELETE FROM observations WHERE id = ?', id);
+  for (const observation of observations) {
+    observationIndex.remove(store, observation.id, searchableObservation(observation));
+    store.run('DELETE FROM observations WHERE id = ?', observation.id);
   }
 }
 
 /** Oldest first. */
 export function observationsOf(store: Store, threadId: number): Observation[] {
-  return select(store, 'WHERE thread_id = ? ORDER BY said_at, episodes ->> 0, id', threadId);
+  return selectObservations(
+    store,
+    'WHERE thread_id = ? ORDER BY said_at, episodes ->> 0, id',
+    threadId,
+  );
 }
 
 export function observationsById(store: Store, ids: readonly number[]): Observation[] {
-  return select(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
+  return selectObservations(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
 }
 
 /** By its uuid or a prefix of it. */
 export function findObservation(store: Store, uuid: string): Observation | undefined {
   return onlyMatch(
     uuid,
-    select(store, 'WHERE uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())),
+    selectObservations(
+      store,
+      'WHERE uuid BETWEEN ? AND ? LIMIT 2',
+      ...prefixRange(uuid.toLowerCase()),
+    ),
   );
 }
 
+/** With the patterns that have not been retired. */
 export function observationIdsIn(store: Store, projectIds: readonly number[]): number[] {
   return store.column(
-    `SELECT o.id FROM threads t JOIN observations o ON o.thread_id = t.id
-     WHERE t.project_id IN (SELECT value FROM json_each(?))`,
+    `WITH scope AS (SELECT value FROM json_each(?))
+     SELECT o.id FROM threads t JOIN observations o ON o.thread_id = t.id WHERE t.project_id IN scope
+     UNION ALL SELECT id FROM observations WHERE project_id IN scope AND retired_at IS NULL`,
     list(projectIds),
   );
 }
@@ -108,6 +154,6 @@ export function countObservations(store: Store): number {
 
 export function observationTokens(store: Store, threadId?: number): number {
   return threadId === undefined
-    ? store.count('SELECT sum(tokens) FROM observations')
+    ? store.count('SELECT sum(tokens) FROM observations WHERE thread_id IS NOT NULL')
     : store.count('SELECT sum(tokens) FROM observations WHERE thread_id = ?', threadId);
 }

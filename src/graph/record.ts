@@ -1,7 +1,7 @@
 import type { FactKind } from '../api/vocabulary.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
-import { addEvidence, factIdsStatedIn } from './evidence.js';
+import { addEvidence, factIdsStatedIn, type EvidenceOrigin } from './evidence.js';
 import {
   factIdsIn,
   factsById,
@@ -10,6 +10,7 @@ import {
   insertFact,
   isValidAt,
   relabelFact,
+  retypeFact,
   type Fact,
 } from './facts.js';
 import { link } from './links.js';
@@ -31,6 +32,9 @@ export interface Statement {
   readonly stances: readonly Stance[];
   readonly rating: number;
   readonly topic?: string;
+  readonly endsAt?: number;
+  /** Those of its edge type, if that is the user's. */
+  readonly attributes?: Readonly<Record<string, unknown>>;
 }
 
 export interface Occasion {
@@ -40,6 +44,7 @@ export interface Occasion {
   /** What the caller gave outright, which replaces what a known fact has. */
   readonly labels?: Partial<Pick<Fact, 'kind' | 'rating'>>;
   readonly supersedes?: readonly number[];
+  readonly origin?: EvidenceOrigin;
 }
 
 export interface Recorded {
@@ -50,7 +55,7 @@ export interface Recorded {
 
 /** Adds a fact, or evidence to the one that already says this, and closes what it replaces. */
 export function recordStatement(store: Store, statement: Statement, occasion: Occasion): Recorded {
-  const { episode, validAt, labels } = occasion;
+  const { episode, validAt, labels, origin = 'rules' } = occasion;
   const key = statementKey(statement.text);
   const topic = statement.topic ?? null;
   const sourceId = recordMention(store, statement.source, episode);
@@ -68,6 +73,8 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
     });
   }
   const { text, kind, relation, rating } = statement;
+  const attributes = statement.attributes ? JSON.stringify(statement.attributes) : null;
+  if (known && attributes) retypeFact(store, known.id, relation, attributes);
   const uuid = stableUuid('fact', episode.uuid, key);
   const id =
     known?.id ??
@@ -83,6 +90,8 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
       rating,
       validAt,
       createdAt: Date.now(),
+      endsAt: statement.endsAt ?? null,
+      attributes,
       text,
     });
 
@@ -100,7 +109,7 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
   addStances(store, id, statement.stances);
   if (topic)
     addStances(store, id, [{ question: `topic:${topicKey(topic)}`, answer: key, purpose: '' }]);
-  addEvidence(store, { factId: id, episodeId: episode.id, validAt });
+  addEvidence(store, { factId: id, episodeId: episode.id, validAt }, origin);
   const named = occasion.supersedes ?? [];
   for (const otherId of named) link(store, id, 'supersedes', otherId);
 

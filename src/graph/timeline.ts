@@ -8,6 +8,7 @@ import {
   factsWithKey,
   insertFact,
   relabelFact,
+  retypeFact,
   type Fact,
 } from './facts.js';
 import { linkedTo } from './links.js';
@@ -63,7 +64,7 @@ function settleOne(store: Store, fact: Fact): number[] {
       id: fact.id,
       validAt: start.validAt,
       invalidAt: end?.validAt ?? null,
-      closedBy: end?.factId ?? null,
+      closedBy: end?.factId || null,
       now: Date.now(),
     },
   );
@@ -91,7 +92,11 @@ function findEnd(store: Store, fact: Fact, start: Moment): Moment | undefined {
   const byName = linkedTo(store, fact.id, 'supersedes')
     .flatMap((id) => firstEvidence(store, id) ?? [])
     .map((moment) => ({ ...moment, validAt: Math.max(moment.validAt, start.validAt) }));
-  return [...byRival, ...byName].sort(inTimeOrder)[0];
+  const byItself =
+    (fact.endsAt ?? -Infinity) > start.validAt
+      ? [{ id: 0, factId: 0, validAt: fact.endsAt ?? 0 }]
+      : [];
+  return [...byRival, ...byName, ...byItself].sort(inTimeOrder)[0];
 }
 
 /** Evidence from after a fact's end starts a new fact. */
@@ -108,6 +113,7 @@ function splitAfter(store: Store, fact: Fact, start: Moment, end: Moment): numbe
     ...fact,
     uuid: stableUuid('period', fact.uuid, later[0], end.id),
     validAt: end.validAt,
+    endsAt: null,
   });
   copyTraits(store, fact.id, id);
   store.run(
@@ -127,6 +133,12 @@ function joinRepeat(store: Store, fact: Fact, start: Moment, end: Moment | undef
   });
   if (!repeat) return [];
   const [kept, dropped] = fact.id < repeat.id ? [fact, repeat] : [repeat, fact];
+  joinFacts(store, kept, dropped);
+  return [kept.id];
+}
+
+/** Gives one fact all that another has, and deletes that. `kept` must be settled afterwards. */
+export function joinFacts(store: Store, kept: Fact, dropped: Fact): void {
   copyTraits(store, dropped.id, kept.id);
   relabelFact(store, kept, {
     kind: kept.kind,
@@ -144,8 +156,8 @@ function joinRepeat(store: Store, fact: Fact, start: Moment, end: Moment | undef
     ids,
   );
   store.run('UPDATE facts SET closed_by = @kept WHERE closed_by = @dropped', ids);
+  if (dropped.attributes) retypeFact(store, kept.id, dropped.relation, dropped.attributes);
   deleteFactRow(store, dropped);
-  return [kept.id];
 }
 
 function copyTraits(store: Store, fromId: number, toId: number): void {

@@ -1,7 +1,9 @@
 import type { Episode } from '../archive/episodes.js';
 import { entityNamed, THE_USER } from '../graph/names.js';
+import { statementKey } from '../graph/wording.js';
 import { asSentence, isFirm, splitReason, withoutLeadIn } from './clauses.js';
 import { ownSentences } from './own-words.js';
+import { correctionsIn, MAY_CORRECT, type Correction } from './readers/correction.js';
 import { readDecision } from './readers/decision.js';
 import { readGotcha } from './readers/gotcha.js';
 import { askedToRemember, readDescription } from './readers/note.js';
@@ -22,6 +24,8 @@ const READERS: readonly Reader[] = [
 const LONGEST_STATEMENT = 400;
 const BRIEF_MESSAGE = 600;
 const MOST_PER_EPISODE = 30;
+/** Whoever is annoyed says so at once. */
+const OPENING_SENTENCES = 6;
 
 const GIVES_THE_REASON =
   /^(?:(?:that's |this is |mainly |mostly )?because|(?:the )?(?:main )?reason(?: is| was|:| being)(?: that)?) +/i;
@@ -39,6 +43,23 @@ type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
 
 /** The lasting statements in an episode. It would rather miss one than make one up. */
 export function extract(episode: Said): Reading[] {
+  const stated = statementsOf(episode);
+  const known = new Set(stated.map(({ text }) => statementKey(text)));
+  return [
+    ...stated,
+    ...correctionsOf(episode).filter(
+      ({ isSure, text }) => isSure && !known.has(statementKey(text)),
+    ),
+  ];
+}
+
+export function correctionsOf({ provenance, content }: Said): Correction[] {
+  return provenance === 'user' && MAY_CORRECT.test(content.slice(0, BRIEF_MESSAGE))
+    ? correctionsIn(ownSentences(content).slice(0, OPENING_SENTENCES))
+    : [];
+}
+
+function statementsOf(episode: Said): Reading[] {
   const { provenance, type, name, content } = episode;
   if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
   if (provenance === 'assistant' && !/because|gotcha\**:/i.test(content)) return [];

@@ -11,7 +11,10 @@ export function withoutForgotten(store: Store, episode: Episode): Episode {
     extract({ ...episode, content }).some(({ text }) =>
       isForgotten(store, ['fact', episode.uuid, statementKey(text)]),
     );
-  if (!anyForgotten(store) || !statesForgotten(episode.content)) return episode;
+  if (!anyForgotten(store)) return episode;
+  // A model's wording of a fact does not say which sentences it came from.
+  if (isForgotten(store, ['paraphrased', episode.uuid])) return { ...episode, content: '' };
+  if (!statesForgotten(episode.content)) return episode;
   const kept = ownSentences(episode.content)
     .filter((sentence) => !statesForgotten(sentence))
     .join('\n');

@@ -1,5 +1,6 @@
 import { positionOf } from '../archive/addresses.js';
 import { episodesById, episodeSizes } from '../archive/episodes.js';
+import { studyStates, unobserveStudies } from '../archive/studies.js';
 import { markObserved, threadById, type Thread } from '../archive/threads.js';
 import { isForgotten } from '../archive/tombstones.js';
 import {
@@ -8,6 +9,7 @@ import {
   observationsOf,
   observationTokens,
   observationUuid,
+  type NewObservation,
 } from '../graph/observations.js';
 import { dequeue, enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
@@ -48,14 +50,13 @@ export function observeThread(store: Store, threadId: number, threshold: number)
   // Rounds of even size, so that the last is not a scrap too small to compress.
   const round = takeTokens(waiting, share / Math.max(1, Math.ceil(share / MOST_TOKENS_A_ROUND)));
 
+  const ids = round.map(({ id }) => id);
+  const studied = studyStates(store, ids);
   const episodes = episodesById(
     store,
-    round.map(({ id }) => id),
+    ids.filter((id) => studied.get(id) !== 'observed'),
   );
-  for (const observation of compress(episodes.map((episode) => withoutForgotten(store, episode)))) {
-    const uuid = observationUuid(thread.name, observation);
-    if (!isForgotten(store, ['uuid', uuid])) addObservation(store, threadId, uuid, observation);
-  }
+  addToThread(store, thread, compress(episodes.map((episode) => withoutForgotten(store, episode))));
   const next = waiting[round.length];
   markObserved(
     store,
@@ -68,17 +69,31 @@ export function observeThread(store: Store, threadId: number, threshold: number)
     enqueue(store, { kind: 'reflect', subject: threadId });
 }
 
+/** Stores observations, but for those that were forgotten. */
+export function addToThread(
+  store: Store,
+  thread: Thread,
+  observations: readonly NewObservation[],
+): void {
+  for (const observation of observations) {
+    const uuid = observationUuid(thread.name, observation);
+    if (!isForgotten(store, ['uuid', uuid]))
+      addObservation(store, { threadId: thread.id }, uuid, observation);
+  }
+}
+
 /** Drops a thread's observations, to be made again from the episodes that remain. Returns how many. */
 export function unobserveThread(store: Store, threadId: number, threshold: number): number {
   const observations = observationsOf(store, threadId);
   deleteObservations(store, observations);
+  unobserveStudies(store, threadId);
   markObserved(store, threadId, 0, totalTokens(episodeSizes(store, threadId)));
   scheduleObserver(store, threadId, threshold);
   return observations.length;
 }
 
 /** A message dated in the future must not put the observer off until then. */
-function idleAt(thread: Thread): number {
+export function idleAt(thread: Thread): number {
   if (thread.endedAt !== null && thread.endedAt >= thread.updatedAt) return 0;
   return Math.min(thread.updatedAt, Date.now()) + IDLE_AFTER_MS;
 }

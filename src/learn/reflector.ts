@@ -25,7 +25,7 @@ export function reflectOnThread(store: Store, threadId: number): void {
   const oldest = takeTokens(observations, OLDEST_TOKENS);
   deleteObservations(store, oldest);
   for (const observation of condense(oldest))
-    addObservation(store, threadId, observationUuid(thread.name, observation), observation);
+    addObservation(store, { threadId }, observationUuid(thread.name, observation), observation);
   enqueue(store, { kind: 'reflect', subject: threadId });
 }
 

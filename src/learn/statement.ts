@@ -79,6 +79,8 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
       ...(takesSides && opening === text ? [yesOrNo(text)] : []),
     ],
     rating: reading.rating ?? DEFAULT_RATINGS[kind],
+    endsAt: reading.endsAt,
+    attributes: reading.attributes,
   };
 }
 

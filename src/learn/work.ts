@@ -11,6 +11,7 @@ import {
 import { factAnswering, rivalStances, type Stance } from '../graph/stances.js';
 import type { Store } from '../store/store.js';
 import { errorIn, invocationOf, isEnvironmental, onlyLooks, taskOf } from './commands.js';
+import type { Finding } from './findings.js';
 import {
   hasPassed,
   identify,
@@ -23,12 +24,6 @@ import {
 import type { Reading } from './readers/reader.js';
 import { readUsage } from './usage.js';
 import { stancesOfUsage } from './usage-stances.js';
-
-/** A fact that commands have shown, with the episode that shows it. */
-export interface Finding {
-  readonly reading: Reading;
-  readonly episode: Episode;
-}
 
 /** The relations of facts that come from commands, and not from anyone's words. */
 export const WORK = { command: 'RUNS', fix: 'FIXED_BY', recurring: 'FAILS_WITH' } as const;
@@ -125,7 +120,9 @@ function fromFailure(store: Store, episode: Episode, command: string): Finding[]
 function recurring(store: Store, episode: Episode, failure: Failure, said: string): Finding[] {
   const stance = answering(`recurs:${failure.signature}:${failure.program}`);
   const known = factAnswering(store, episode.projectId, stance.question);
-  if (known) return [{ episode, reading: reading('recurring', known.text, [stance]) }];
+  const pattern = `${invocationOf(episode.toolCall?.command ?? '').program} keeps failing`;
+  if (known)
+    return [{ episode, reading: { ...reading('recurring', known.text, [stance]), pattern } }];
   const first = occurrencesOf(store, failure, episode.projectId, RECURRING_IN_THREADS);
   if (first.length < RECURRING_IN_THREADS) return [];
 
@@ -142,7 +139,7 @@ function recurring(store: Store, episode: Episode, failure: Failure, said: strin
     [stance],
   );
   return episodesById(store, [...first, episode.id, ...(fix ? [fix.passedId] : [])]).map(
-    (each) => ({ episode: each, reading: found }),
+    (each) => ({ episode: each, reading: { ...found, pattern } }),
   );
 }
 

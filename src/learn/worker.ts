@@ -14,24 +14,20 @@ import {
   recordFailure,
   retryFailed,
   type Job,
-  type JobKind,
+  type LocalJobKind,
 } from '../store/jobs.js';
 import { compact } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
 import { learnFromThread } from './learn.js';
 import { observeThread } from './observer.js';
 import { reflectOnThread } from './reflector.js';
+import { AFTER_A_WRITE_MS, LOCK_WAIT_MS, Ticker } from './ticker.js';
 import type { Vectors } from './vectors.js';
 
 /** `compact` rewrites the whole file, so it never runs between tool calls. */
-const BACKGROUND_JOBS: readonly JobKind[] = ['learn', 'observe', 'reflect', 'cluster'];
-const ALL_JOBS: readonly JobKind[] = [...BACKGROUND_JOBS, 'compact'];
+const BACKGROUND_JOBS: readonly LocalJobKind[] = ['learn', 'observe', 'reflect', 'cluster'];
+const ALL_JOBS: readonly LocalJobKind[] = [...BACKGROUND_JOBS, 'compact'];
 
-const AFTER_A_WRITE_MS = 200;
-/** Long enough for a waiting request, or another process's write, to go first. */
-const BETWEEN_SLICES_MS = 10;
-const IDLE_POLL_MS = 5_000;
-const LOCK_WAIT_MS = 50;
 /** Episodes, for a progress bar. */
 const TYPICAL_SLICE = 150;
 /** Counting a long queue takes longer than a job does. */
@@ -41,12 +37,9 @@ const EMBED_AGAIN_MS = 600_000;
 
 type WithLock = <Result>(work: () => Result) => Result;
 
-/** Drains the job queue in short slices. It never keeps the process alive. */
+/** Does the jobs that need no language model, in short slices. */
 export class Worker {
-  private timer: NodeJS.Timeout | undefined;
-  private wakesAt = Infinity;
-  private isRunning = false;
-  private isWorking = false;
+  private readonly ticker = new Ticker(() => this.tick());
   private retriesEmbeddingAt = 0;
 
   constructor(
@@ -56,17 +49,15 @@ export class Worker {
   ) {}
 
   start(): void {
-    this.isRunning = true;
-    this.nudge();
+    this.ticker.start();
   }
 
   stop(): void {
-    this.isRunning = false;
-    clearTimeout(this.timer);
+    this.ticker.stop();
   }
 
   nudge(): void {
-    this.wakeIn(AFTER_A_WRITE_MS);
+    this.ticker.nudge();
   }
 
   /**
@@ -89,7 +80,7 @@ export class Worker {
 
   /** Does everything that is due, failed jobs included. Returns how many slices succeeded. */
   async drain(onProgress?: (done: number, total: number) => void): Promise<number> {
-    this.store.write(() => retryFailed(this.store));
+    this.store.write(() => retryFailed(this.store, [...ALL_JOBS, 'embed']));
     if (isQueued(this.store, EMBED_JOB) && !(await this.vectors.hasWork()))
       this.store.write(() => dequeue(this.store, EMBED_JOB));
     this.retriesEmbeddingAt = Infinity;
@@ -104,41 +95,22 @@ export class Worker {
       const job = claim(this.store, ALL_JOBS) ?? (await this.claimEmbedding((work) => work()));
       if (job?.kind === 'embed') slicesToEmbed = Math.max(0, slicesToEmbed - 1);
       if (job) completed += Number(await this.attempt(job, (work) => work()));
-      else if (anyLeased(this.store)) await sleep(AFTER_A_WRITE_MS);
+      else if (anyLeased(this.store, [...ALL_JOBS, 'embed'])) await sleep(AFTER_A_WRITE_MS);
       else return completed;
     }
   }
 
-  private wakeIn(delay: number): void {
-    if (!this.isRunning || Date.now() + delay >= this.wakesAt) return;
-    clearTimeout(this.timer);
-    this.wakesAt = Date.now() + delay;
-    this.timer = setTimeout(() => void this.tick(), delay).unref();
-  }
-
-  private async tick(): Promise<void> {
-    this.wakesAt = Infinity;
-    // An endpoint may still be answering the last tick.
-    if (this.isWorking) return;
-    this.isWorking = true;
-    const impatiently = <Result>(work: () => Result): Result =>
-      this.store.impatiently(LOCK_WAIT_MS, work);
-    try {
-      const job =
-        impatiently(() => claim(this.store, BACKGROUND_JOBS)) ??
-        (await this.claimEmbedding(impatiently));
-      if (job) await this.attempt(job, impatiently);
-      this.wakeIn(job ? BETWEEN_SLICES_MS : IDLE_POLL_MS);
-    } catch (error) {
-      // The store itself is locked or unusable, which the next tool call will report.
-      this.wakeIn(isBusy(error) ? AFTER_A_WRITE_MS : IDLE_POLL_MS);
-    } finally {
-      this.isWorking = false;
-    }
+  private async tick(): Promise<boolean> {
+    const impatiently: WithLock = (work) => this.store.impatiently(LOCK_WAIT_MS, work);
+    const job =
+      impatiently(() => claim(this.store, BACKGROUND_JOBS)) ??
+      (await this.claimEmbedding(impatiently));
+    if (job) await this.attempt(job, impatiently);
+    return job !== undefined;
   }
 
   /** Writers without a model, such as hooks, queue nothing. A process that has one looks for itself. */
-  private async claimEmbedding(withLock: WithLock): Promise<Job | undefined> {
+  private async claimEmbedding(withLock: WithLock): Promise<Job<'embed'> | undefined> {
     const { store } = this;
     if (!(await this.vectors.hasWork())) return undefined;
     return withLock(() => {
@@ -150,7 +122,7 @@ export class Worker {
   }
 
   /** A job's result and its leaving the queue are one transaction, so it is done exactly once. */
-  private async attempt(job: Job, withLock: WithLock): Promise<boolean> {
+  private async attempt(job: Job<LocalJobKind>, withLock: WithLock): Promise<boolean> {
     const { store } = this;
     try {
       if (job.kind === 'compact') {
@@ -174,7 +146,7 @@ export class Worker {
   }
 
   private async workFor(
-    kind: Exclude<JobKind, 'compact'>,
+    kind: Exclude<LocalJobKind, 'compact'>,
   ): Promise<(store: Store, subject: number) => void> {
     if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
     if (kind === 'cluster') return (await import('../graph/cluster.js')).clusterEntities;

@@ -1,7 +1,8 @@
 import { isAbsolute } from 'node:path';
 import { hookDeliversIndex } from '../clients/install/record.js';
 import { keepHeapSmall } from '../config/heap.js';
-import { findHome, loadSettings, type Settings } from '../config/settings.js';
+import type { Settings } from '../config/definitions.js';
+import { findHome, loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { openFacade, type Facade } from '../memory.js';
 import { VERSION } from '../package.js';

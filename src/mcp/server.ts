@@ -13,7 +13,7 @@ import {
 } from '@modelcontextprotocol/sdk/types.js';
 import { REPLY_BYTES } from '../api/limits.js';
 import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
-import type { Settings } from '../config/settings.js';
+import type { Settings } from '../config/definitions.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
 import type { Facade } from '../memory.js';
 import { jsonBytes } from '../text/budget.js';

@@ -51,7 +51,7 @@ const UNLISTED = [
 ];
 
 function inputSchema(input: z.ZodType): ToolListing['inputSchema'] {
-  const { properties, required } = z.toJSONSchema(input, {
+  const { properties, required, $defs } = z.toJSONSchema(input, {
     io: 'input',
     override: ({ jsonSchema }) => UNLISTED.forEach((key) => delete jsonSchema[key]),
   });
@@ -59,5 +59,6 @@ function inputSchema(input: z.ZodType): ToolListing['inputSchema'] {
     type: 'object',
     properties: properties as Record<string, object>,
     ...(required && { required }),
+    ...($defs && { $defs }),
   };
 }

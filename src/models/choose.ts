@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { findKey } from '../config/keys.js';
-import type { Settings } from '../config/settings.js';
+import type { Settings } from '../config/definitions.js';
 import { DEFAULT_MODEL, folderOf, isOnDisk } from './default-model.js';
 import type { Embedder } from './embedder.js';
 import type { Endpoint } from './endpoints.js';

@@ -1,9 +1,10 @@
 import type OpenAI from 'openai';
 import { ThreadloreError } from '../errors.js';
-import { clip, oneLine } from '../text/clip.js';
+import { clip } from '../text/clip.js';
 import { normalise } from '../text/vector.js';
+import { causeWithout, openAiClient } from './client.js';
 import type { Embedder } from './embedder.js';
-import { fetchByProxy, rootCause, shownUrl } from './http.js';
+import { shownUrl } from './http.js';
 
 export interface Endpoint {
   readonly baseUrl: string;
@@ -16,7 +17,6 @@ const TEXTS_PER_REQUEST = 64;
 const LONGEST_TEXT = 1_600;
 const PATIENT = { timeout: 60_000, maxRetries: 2 } as const;
 const URGENT = { timeout: 5_000, maxRetries: 0 } as const;
-const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
 
 /** An OpenAI-compatible `/embeddings`. */
 export function endpointEmbedder(endpoint: Endpoint & { model: string }): Embedder {
@@ -98,23 +98,10 @@ async function ask<Answer>(
   setting: 'embeddings' | 'rerank',
   request: (client: OpenAI) => Promise<Answer>,
 ): Promise<Answer> {
-  const { OpenAI } = await import('openai');
-  const send = LOOPBACK.test(new URL(baseUrl).hostname) ? fetch : fetchByProxy;
-  // In place of the client's own, which would tell any host what the OPENAI_* variables hold.
-  const headers = {
-    'content-type': 'application/json',
-    ...(key && { authorization: `Bearer ${key}` }),
-  };
   try {
-    const client = new OpenAI({
-      baseURL: baseUrl,
-      apiKey: key ?? 'none',
-      logLevel: 'off',
-      fetch: (url, init) => send(url, { ...init, headers }),
-    });
-    return await request(client);
+    return await request(await openAiClient(baseUrl, key));
   } catch (error) {
-    const cause = oneLine(key ? rootCause(error).replaceAll(key, '[REDACTED]') : rootCause(error));
+    const cause = causeWithout(key, error);
     const advice = /^40[13]\b/.test(cause)
       ? `Set THREADLORE_${setting.toUpperCase()}_API_KEY, in the environment or in .env beside config.json`
       : `Check that it is running, and the settings ${setting}BaseUrl and ${setting}Model`;

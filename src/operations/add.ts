@@ -11,6 +11,7 @@ import type { Role } from '../api/vocabulary.js';
 import { appendEpisodes, type Appended, type NewEpisode } from '../archive/append.js';
 import type { Provenance } from '../archive/episodes.js';
 import { projectById, type Project } from '../archive/projects.js';
+import { queueStudies } from '../archive/studies.js';
 import {
   createThread,
   findThreadToChange,
@@ -18,6 +19,7 @@ import {
   type Thread,
 } from '../archive/threads.js';
 import { quote, ThreadloreError } from '../errors.js';
+import { scheduleStudy } from '../learn/model/schedule.js';
 import { scheduleObserver } from '../learn/observer.js';
 import { stableUuid } from '../store/ids.js';
 import { enqueue } from '../store/jobs.js';
@@ -117,13 +119,15 @@ function withUuid({ id, ...episode }: NewEpisode & { id?: string }, thread: Thre
 
 /** The text and the jobs that will work on it commit together. */
 function append(
-  { store, observeThreshold }: Session,
+  { store, observeThreshold, hasModel }: Session,
   thread: Thread,
   episodes: readonly NewEpisode[],
 ): Appended[] {
   const appended = appendEpisodes(store, thread, episodes);
   enqueue(store, { kind: 'learn', subject: thread.id });
   scheduleObserver(store, thread.id, observeThreshold);
+  if (hasModel() && queueStudies(store, thread, Number.MIN_SAFE_INTEGER) > 0)
+    scheduleStudy(store, thread.id);
   return appended;
 }
 

@@ -4,12 +4,15 @@ import { appendEpisodes, type NewEpisode } from '../archive/append.js';
 import { lastSaidBy } from '../archive/episodes.js';
 import { redact } from '../archive/redact.js';
 import { knownAs, type Channel } from '../archive/sightings.js';
+import { queueStudies } from '../archive/studies.js';
 import { createThread, threadNamed, type Thread } from '../archive/threads.js';
 import { forgottenAt, isForgotten } from '../archive/tombstones.js';
 import type { Entry, Origin } from '../clients/entry.js';
+import { scheduleStudy } from '../learn/model/schedule.js';
 import { scheduleObserver } from '../learn/observer.js';
 import { stableUuid } from '../store/ids.js';
 import { enqueue } from '../store/jobs.js';
+import { DAY } from '../time.js';
 import { Exclusions } from './exclusions.js';
 import { projectToWrite, recordedTarget, scopeOf, targetOfSession, type Target } from './scope.js';
 import type { Workspace } from './session.js';
@@ -87,6 +90,9 @@ export class Capture {
     this.threadIds.add(thread.id);
     enqueue(store, { kind: 'learn', subject: thread.id });
     scheduleObserver(store, thread.id, observeThreshold);
+    // A resumed session brings its old lines along. Those are history, which a model reads only on request.
+    if (this.workspace.hasModel() && queueStudies(store, thread, Date.now() - DAY) > 0)
+      scheduleStudy(store, thread.id);
   }
 
   private episodeOf(

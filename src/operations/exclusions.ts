@@ -1,7 +1,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch/posix.js';
 import { selfAndParents } from '../archive/workplace.js';
-import { expandTilde } from '../config/settings.js';
+import { expandTilde } from '../config/tilde.js';
 
 const forward = (path: string): string => path.replaceAll('\\', '/');
 

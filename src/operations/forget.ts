@@ -1,7 +1,13 @@
 import type { Checked, forgetRequest } from '../api/requests.js';
 import type { ForgetResult, Forgotten } from '../api/results.js';
 import { threadIdOf } from '../archive/addresses.js';
-import { episodesById, episodeSizes, episodeUuids, findEpisode } from '../archive/episodes.js';
+import {
+  episodesById,
+  episodeSizes,
+  episodeUuids,
+  findEpisode,
+  type Episode,
+} from '../archive/episodes.js';
 import { eraseEpisode } from '../archive/erase.js';
 import { projectById } from '../archive/projects.js';
 import {
@@ -14,11 +20,13 @@ import {
 import { bury, isForgotten } from '../archive/tombstones.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { deleteUnusedEntities, findEntity } from '../graph/entities.js';
-import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
+import { evidenceOf, factIdsStatedIn, factIdsWordedFrom, hasOrigin } from '../graph/evidence.js';
 import { entityIdsOf, factsById, findFact, type Fact } from '../graph/facts.js';
 import { dropMentions } from '../graph/mentions.js';
 import { deleteObservations, findObservation, type Observation } from '../graph/observations.js';
+import { patternsCiting } from '../graph/patterns.js';
 import { retractFacts, settleAfterLoss } from '../graph/record.js';
+import { deleteOrphanedSummaries } from '../graph/summaries.js';
 import { trimToEvidence } from '../graph/trim.js';
 import { unobserveThread } from '../learn/observer.js';
 import { isFromWork, WORK } from '../learn/work.js';
@@ -37,6 +45,12 @@ interface Doomed {
   readonly episodeIds: Set<number>;
   readonly facts: Fact[];
   readonly observations: Observation[];
+}
+
+interface Stated {
+  readonly fact: Fact;
+  readonly episode: Episode;
+  readonly entityIds: readonly number[];
 }
 
 const SOURCES_LISTED = 100;
@@ -87,6 +101,11 @@ function findDoomed(store: Store, { uuids = [], threadId }: Request): Doomed {
     if ([episode, fact, observation].filter(Boolean).length > 1) throw ambiguousId(uuid);
     if (episode) doomed.episodeIds.add(episode.id);
     else if (fact) doomed.facts.push(fact);
+    else if (observation?.kind === 'pattern')
+      throw new ThreadloreError(
+        'FORBIDDEN',
+        `${quote(uuid)} is an observation across threads, which follows its evidence. To remove it, forget one of its episodes.`,
+      );
     else if (observation) doomed.observations.push(observation);
     else if (findEntity(store, uuid)) {
       throw new ThreadloreError(
@@ -116,14 +135,9 @@ function erase(
   deleteObservations(store, distinct);
 
   // A note is nothing but its fact, so it goes too. A message may say more, so it stays.
-  const stated = facts.flatMap((fact) =>
-    episodesById(store, evidenceOf(store, fact.id)).map((episode) => ({
-      fact,
-      episode,
-      entityIds: entityIdsOf(store, fact.id),
-    })),
-  );
+  const stated = statementsOf(store, facts);
   for (const { fact, episode } of stated) {
+    if (hasOrigin(store, fact.id, 'wording')) bury(store, ['paraphrased', episode.uuid]);
     bury(store, ['uuid', fact.uuid]);
     bury(store, ['fact', episode.uuid, fact.key]);
     if (episode.provenance === 'tool')
@@ -133,11 +147,14 @@ function erase(
   const affected = [
     ...new Set([...facts.map(({ id }) => id), ...factIdsStatedIn(store, episodeIds)]),
   ];
-  retractFacts(
-    store,
-    facts.map(({ id }) => id),
-  );
-  for (const { episode, entityIds } of stated) dropMentions(store, episode.id, entityIds);
+  retract(store, stated);
+
+  const patterns = patternsCiting(store, [
+    ...episodeIds,
+    ...stated.map(({ episode }) => episode.id),
+  ]);
+  deleteObservations(store, patterns);
+  retract(store, statementsOf(store, factsById(store, factIdsWordedFrom(store, episodeIds))));
 
   const weakened = factIdsStatedIn(store, episodeIds);
   // One at a time: a thread can be larger than memory.
@@ -157,7 +174,7 @@ function erase(
     ...threads.map(({ id }) => id),
     ...[...episodeIds, ...stated.map(({ episode }) => episode.id)].map(threadIdOf),
   ]);
-  let observationCount = distinct.length;
+  let observationCount = distinct.length + patterns.length;
   for (const id of touched) {
     observationCount += unobserveThread(store, id, observeThreshold);
     const thread = threadById(store, id);
@@ -166,6 +183,7 @@ function erase(
     if (thread && (isEmptiedItem || threads.some((doomed) => doomed.id === id)))
       removeThread(store, thread);
   }
+  deleteOrphanedSummaries(store);
   requestScrub(store);
 
   const remaining = new Set(
@@ -183,9 +201,25 @@ function erase(
   };
 }
 
+/** Each episode that states one of some facts, with what that fact names. */
+function statementsOf(store: Store, facts: readonly Fact[]): Stated[] {
+  return facts.flatMap((fact) =>
+    episodesById(store, evidenceOf(store, fact.id)).map((episode) => ({
+      fact,
+      episode,
+      entityIds: entityIdsOf(store, fact.id),
+    })),
+  );
+}
+
+function retract(store: Store, stated: readonly Stated[]): void {
+  retractFacts(store, [...new Set(stated.map(({ fact }) => fact.id))]);
+  for (const { episode, entityIds } of stated) dropMentions(store, episode.id, entityIds);
+}
+
 function removeThread(store: Store, thread: Thread): void {
   bury(store, ['thread', thread.name]);
-  for (const kind of ['learn', 'observe', 'reflect'] as const)
+  for (const kind of ['learn', 'observe', 'reflect', 'study', 'distill', 'condense'] as const)
     dequeue(store, { kind, subject: thread.id });
   deleteThread(store, thread.id);
 }

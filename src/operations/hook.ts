@@ -6,6 +6,7 @@ import { findHistory } from '../clients/history.js';
 import { codeOf, messageOf } from '../errors.js';
 import { errorIn, invocationOf, onlyLooks } from '../learn/commands.js';
 import { learnFromThread } from '../learn/learn.js';
+import { scheduleStudy } from '../learn/model/schedule.js';
 import { observeThread, scheduleObserver } from '../learn/observer.js';
 import { withExamples } from '../recall/categories.js';
 import { Filters } from '../recall/filters.js';
@@ -226,6 +227,7 @@ class Hook {
     store.write(() => {
       markEnded(store, id);
       scheduleObserver(store, id, observeThreshold);
+      scheduleStudy(store, id);
     });
     const isLeft = (thread?: Thread): boolean =>
       thread !== undefined && thread.observedPosition < thread.nextPosition;

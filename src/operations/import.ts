@@ -5,7 +5,8 @@ import type { Checked, ingestRequest } from '../api/requests.js';
 import type { IngestResult } from '../api/results.js';
 import { threadById } from '../archive/threads.js';
 import { findHistory, historyOf, type Problem } from '../clients/history.js';
-import { expandTilde, loadSettings } from '../config/settings.js';
+import { loadSettings } from '../config/settings.js';
+import { expandTilde } from '../config/tilde.js';
 import { codeOf, messageOf, quote, ThreadloreError } from '../errors.js';
 import { Capture } from './capture.js';
 import { importFile } from './import-file.js';
@@ -13,8 +14,8 @@ import type { Session } from './session.js';
 
 export interface ImportOptions {
   readonly onProgress?: (bytesRead: number, bytes: number) => void;
-  /** For `watch`, whose paths may not exist yet. */
-  readonly allowsMissing?: boolean;
+  /** For `watch`: its paths may not exist yet, and what it finds is live rather than history. */
+  readonly isWatching?: boolean;
   /** For a caller that will embed what was imported itself. */
   readonly leavesVectors?: boolean;
 }
@@ -26,15 +27,19 @@ const NOT_A_TRANSCRIPT = 'It is not a transcript of Claude Code, Codex or Cursor
 export async function importHistory(
   opened: Session,
   request: Checked<typeof ingestRequest>,
-  { onProgress, allowsMissing, leavesVectors }: ImportOptions = {},
+  { onProgress, isWatching, leavesVectors }: ImportOptions = {},
 ): Promise<IngestResult> {
   const { store } = opened;
   // A watcher or a server may have been running since before the user excluded something.
-  const session = { ...opened, exclude: loadSettings(dirname(store.path)).exclude };
+  const session = {
+    ...opened,
+    exclude: loadSettings(dirname(store.path)).exclude,
+    hasModel: () => isWatching === true && opened.hasModel(),
+  };
   const given = [request.path ?? []]
     .flat()
     .map((path) => resolve(session.folder, expandTilde(path)));
-  const missing = allowsMissing ? undefined : given.find((path) => !existsSync(path));
+  const missing = isWatching ? undefined : given.find((path) => !existsSync(path));
   if (missing !== undefined)
     throw new ThreadloreError(
       'NOT_FOUND',

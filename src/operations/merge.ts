@@ -1,10 +1,14 @@
 import { absorbProject, type Project } from '../archive/projects.js';
 import { moveThreads } from '../archive/threads.js';
+import { moveAliases } from '../graph/aliases.js';
 import { saveCommunities } from '../graph/communities.js';
+import { moveDoubts } from '../graph/doubts.js';
 import { moveMentions } from '../graph/mentions.js';
+import { moveOntology } from '../graph/ontology.js';
+import { movePatterns } from '../graph/patterns.js';
 import { moveFacts } from '../graph/record.js';
 import { dropIndex } from '../routing/cache.js';
-import { dequeue, enqueue } from '../store/jobs.js';
+import { dequeue, enqueue, enqueuePaid, isQueued } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 
 /** Moves all that `from` holds, and every name it has, to `into`. Call it inside `store.write`. */
@@ -12,6 +16,14 @@ export function mergeInto(store: Store, from: Project, into: Project): void {
   moveThreads(store, from.id, into.id);
   moveMentions(store, from.id, into.id);
   moveFacts(store, from.id, into.id);
+  moveAliases(store, from.id, into.id);
+  moveDoubts(store, from.id, into.id);
+  moveOntology(store, from.id, into.id);
+  movePatterns(store, from.id, into.id);
+  for (const kind of ['study-data', 'resolve', 'summarise', 'find-patterns'] as const) {
+    if (isQueued(store, { kind, subject: from.id })) enqueuePaid(store, { kind, subject: into.id });
+    dequeue(store, { kind, subject: from.id });
+  }
   saveCommunities(store, from.id, []);
   dequeue(store, { kind: 'cluster', subject: from.id });
   enqueue(store, { kind: 'cluster', subject: into.id });

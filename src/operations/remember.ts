@@ -11,7 +11,8 @@ import { findFact, type Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
 import { link } from '../graph/links.js';
 import { recordStatement } from '../graph/record.js';
-import { linkCause, projectEntity, withFilesInProject } from '../learn/learn.js';
+import { linkCause, projectEntity, withFilesInProject } from '../learn/findings.js';
+import { scheduleWhenQuiet } from '../learn/model/schedule.js';
 import { statementOfNote, type Note } from '../learn/stored.js';
 import { enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
@@ -41,6 +42,7 @@ export async function remember(
     );
   }
 
+  const matching = session.hasModel() && (await import('../learn/model/matching.js'));
   const { threadId, ...result } = store.write(() => {
     // Under the lock, so that facts stored "now" by several processes are dated in their order.
     const validAt = dated ?? Date.now();
@@ -93,6 +95,10 @@ export async function remember(
     linkCause(store, fact);
     noteFiles(store, episodeIdAt(thread.id, 0), [checkoutOf(session, project.id) ?? []].flat());
     enqueue(store, { kind: 'cluster', subject: project.id });
+    if (matching) {
+      matching.doubtFact(store, fact, project.id);
+      scheduleWhenQuiet(store, project.id, 'resolve', 'summarise');
+    }
     return {
       threadId: thread.id,
       uuid: fact.uuid,

@@ -12,6 +12,7 @@ import type { Search } from '../recall/search.js';
 import { CROSS_ENCODER } from '../recall/weights.js';
 import { scoreLocally } from '../recall/word-by-word.js';
 import { requireEntity } from './prepare-search.js';
+import type { Session } from './session.js';
 
 type Request = Checked<typeof searchRequest>;
 
@@ -70,21 +71,25 @@ export function rerank<Item extends Rerankable>(
   }
 }
 
-/** Scores each text against the question itself: at the endpoint if there is one that answers, or else here. */
+/** Scores each text against the question itself: at the rerank endpoint, by the language model, or else here. */
 export async function crossEncode<Item extends { readonly text: string }>(
   lists: readonly Hit<Item>[][],
   search: Pick<Search, 'query' | 'meaning'>,
-  endpoint: Reranker | undefined,
+  { reranker: endpoint, model }: Session,
 ): Promise<{ lists: Hit<Item>[][] } & Pick<SearchResult, 'reranker' | 'notice'>> {
   const texts = lists.flat().map(({ item }) => item.text);
   const reorder = (scores: number[], share: number): Hit<Item>[][] =>
     lists.map((hits) => byScores(hits, scores.splice(0, hits.length), share));
   const locally = (): Hit<Item>[][] =>
     reorder(scoreLocally(search, texts), CROSS_ENCODER.localShare);
-  if (!endpoint) return { lists: locally(), reranker: 'local' };
+  const gateway = endpoint ? undefined : (await model.tools())?.gateway;
+  const score: Reranker | undefined = gateway
+    ? async (...asked) => (await import('../learn/model/rerank.js')).scoreByModel(gateway, ...asked)
+    : endpoint;
+  if (!score) return { lists: locally(), reranker: 'local' };
   try {
-    const scores = texts.length > 0 ? await endpoint(redact(search.query.text), texts) : [];
-    return { lists: reorder(scores, 1), reranker: 'endpoint' };
+    const scores = texts.length > 0 ? await score(redact(search.query.text), texts) : [];
+    return { lists: reorder(scores, 1), reranker: gateway ? 'model' : 'endpoint' };
   } catch (error) {
     return { lists: locally(), reranker: 'local', notice: redact(messageOf(error)) };
   }

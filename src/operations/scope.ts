@@ -14,7 +14,7 @@ import {
 } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
 import { locateWorkplace, normaliseRemote, type Workplace } from '../archive/workplace.js';
-import { expandTilde } from '../config/settings.js';
+import { expandTilde } from '../config/tilde.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { FileChanges } from '../recall/file-changes.js';
 import { nearest } from '../text/nearest.js';

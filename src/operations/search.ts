@@ -119,7 +119,7 @@ export async function search(session: Session, request: Request): Promise<Search
   }));
   const { lists, ...ran } =
     reranker === 'cross_encoder'
-      ? await crossEncode(found.lists, found.prepared, session.reranker)
+      ? await crossEncode(found.lists, found.prepared, session)
       : { lists: found.lists, notice: undefined };
 
   const notice = [found.fault && `Searched by keyword only. ${found.fault}`, ran.notice]

@@ -1,4 +1,5 @@
 import type { Network } from '../graph/network.js';
+import type { ModelWorker } from '../learn/model/worker.js';
 import type { Vectors } from '../learn/vectors.js';
 import type { Worker } from '../learn/worker.js';
 import type { Reranker } from '../models/choose.js';
@@ -17,11 +18,14 @@ export interface Workspace {
   readonly pinnedProject: string | undefined;
   readonly observeThreshold: number;
   readonly exclude: readonly string[];
+  /** Whether a language model is turned on, and so is to read what is written now. */
+  readonly hasModel: () => boolean;
 }
 
 /** What every other operation works with. */
 export interface Session extends Workspace {
   readonly worker: Worker;
+  readonly model: ModelWorker;
   readonly vectors: Vectors;
   /** The rerank endpoint, if there is one. */
   readonly reranker: Reranker | undefined;

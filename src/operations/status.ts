@@ -14,6 +14,7 @@ import { sizeInBytes } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
 import { VERSION } from '../package.js';
 import { fitLists, rigid } from './fit.js';
+import { modelStatus } from './model-status.js';
 import { readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
 
@@ -22,15 +23,23 @@ export async function status(
   request: Checked<typeof statusRequest>,
 ): Promise<StatusResult> {
   const embeddings = await session.vectors.status();
-  return session.store.read(() => ({ ...countAll(session, request), embeddings }));
+  return session.store.read(() => ({
+    ...countAll(session, request),
+    embeddings,
+    llm: modelStatus(session),
+  }));
 }
 
 function countAll(
   session: Session,
   request: Checked<typeof statusRequest>,
-): Omit<StatusResult, 'embeddings'> {
+): Omit<StatusResult, 'embeddings' | 'llm'> {
   const { store } = session;
   const everywhere = allProjects(store).map(({ id }) => id);
+  const observer = {
+    observedTokens: observedTokens(store),
+    observationTokens: observationTokens(store),
+  };
   return {
     threads: countConversations(store, everywhere),
     episodes: countEpisodes(store),
@@ -41,10 +50,8 @@ function countAll(
     projects: everywhere.length - 1,
     jobs: countJobs(store),
     failures: recentFailures(store),
-    observer: {
-      observedTokens: observedTokens(store),
-      observationTokens: observationTokens(store),
-    },
+    observer,
+    tokensSaved: Math.max(0, observer.observedTokens - observer.observationTokens),
     project: readScope(session, request.project).name,
     path: store.path,
     bytes: sizeInBytes(store),

@@ -10,6 +10,7 @@ import type {
 } from '../api/results.js';
 import { episodeUuids, type Episode } from '../archive/episodes.js';
 import { threadById } from '../archive/threads.js';
+import { aliasesOfEntity } from '../graph/aliases.js';
 import type { Community } from '../graph/communities.js';
 import { entitiesById, type Entity } from '../graph/entities.js';
 import { evidenceOf } from '../graph/evidence.js';
@@ -17,6 +18,7 @@ import { factsAbout, type Fact, type View } from '../graph/facts.js';
 import { attributesOf, mentionCounts } from '../graph/mentions.js';
 import { spellingsOf } from '../graph/names.js';
 import type { Observation } from '../graph/observations.js';
+import { currentSummary } from '../graph/summaries.js';
 import type { Store } from '../store/store.js';
 import { jsonBytes } from '../text/budget.js';
 import { clip, oneLine } from '../text/clip.js';
@@ -88,6 +90,9 @@ export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<E
       ...cutMark(fact.text.length > characters),
       kind: fact.kind,
       ...(fact.topic !== null && { topic: fact.topic }),
+      ...(fact.attributes !== null && {
+        attributes: JSON.parse(fact.attributes) as Edge['attributes'],
+      }),
       sourceNodeUuid: source?.uuid ?? '',
       targetNodeUuid: target?.uuid ?? '',
       validAt: formatTime(fact.validAt),
@@ -102,7 +107,7 @@ export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<E
 }
 
 /** Made when it is read, from the facts that hold in this view, so it is never stale. */
-export function summarise(store: Store, entities: readonly Entity[], view: View): string {
+function summarise(store: Store, entities: readonly Entity[], view: View): string {
   const ids = entities.map(({ id }) => id);
   const facts = factsAbout(store, ids, view, FACTS_IN_A_SUMMARY);
   if (facts.length > 0)
@@ -112,8 +117,13 @@ export function summarise(store: Store, entities: readonly Entity[], view: View)
 }
 
 export function asNode(store: Store, entity: Entity, view: View, score: number): Elastic<Node> {
-  const summary = summarise(store, [entity], view);
-  const aliases = spellingsOf(entity).filter((spelling) => spelling !== entity.name);
+  const summary =
+    currentSummary(store, { kind: 'entity', entityId: entity.id }, view)?.text ??
+    summarise(store, [entity], view);
+  const aliases = [
+    ...spellingsOf(entity),
+    ...aliasesOfEntity(store, entity.id, view.projectIds),
+  ].filter((spelling) => spelling !== entity.name);
   const attributes = {
     ...attributesOf(store, entity.id, view.projectIds),
     ...(aliases.length > 0 && { aliases }),
@@ -141,10 +151,11 @@ export function asObservation(
   observation: Observation,
   score: number,
 ): Elastic<ObservationHit> {
-  const { uuid, kind, category, priority, summary } = observation;
+  const { uuid, kind, category, priority, summary, name, threadId, retiredAt } = observation;
   const rest = {
     createdAt: formatTime(observation.saidAt),
-    sessionId: threadById(store, observation.threadId)?.name,
+    ...(threadId === null ? { category } : { sessionId: threadById(store, threadId)?.name }),
+    ...(retiredAt !== null && { retiredAt: formatTime(retiredAt) }),
     episodes: episodeUuids(store, observation.episodeIds.slice(0, EVIDENCE_LISTED)),
     score: round(score),
   };
@@ -153,7 +164,7 @@ export function asObservation(
     cutTo: (characters) => ({
       uuid,
       kind,
-      name: category,
+      name: name ?? category,
       priority,
       summary: clip(summary, characters),
       ...cutMark(summary.length > characters),
@@ -168,10 +179,11 @@ export function asCommunity(
   view: View,
   score: number,
 ): Elastic<CommunityHit> {
+  const written = currentSummary(store, { kind: 'community', entityId: members[0]?.id ?? 0 }, view);
   const summary = `About ${members
     .slice(0, 12)
     .map((member) => member.name)
-    .join(', ')}. ${summarise(store, members, view)}`;
+    .join(', ')}. ${written?.text ?? summarise(store, members, view)}`;
   return {
     length: summary.length,
     cutTo: (characters) => ({

@@ -1,4 +1,9 @@
-import { observationIdsIn, observationsById, type Observation } from '../graph/observations.js';
+import {
+  observationIdsIn,
+  observationsById,
+  searchableObservation,
+  type Observation,
+} from '../graph/observations.js';
 import { observationIndex } from '../store/keyword-index.js';
 import { fuse, type Hit } from './fusion.js';
 import { corpusOf, coverage, lookUp, matchText, shortlist } from './keywords.js';
@@ -19,7 +24,10 @@ export function rankObservations({ store, query, view, filters }: Search): Hit<O
     shortlist(postings.map((posting) => ({ ...posting, ids: passing(posting.ids) }))),
   );
   const matches = new Map(
-    listed.map((observation) => [observation, matchText(observation.summary, postings)]),
+    listed.map((observation) => [
+      observation,
+      matchText(searchableObservation(observation), postings),
+    ]),
   );
   return fuse(
     listed,

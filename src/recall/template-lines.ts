@@ -1,8 +1,10 @@
 import { episodesBefore } from '../archive/episodes.js';
 import { recentThreads, type Thread } from '../archive/threads.js';
 import { factsAbout, factsAboutUser, factsPeopleFirst } from '../graph/facts.js';
-import { mostMentioned } from '../graph/mentions.js';
-import { observationsOf } from '../graph/observations.js';
+import { attributesOf, mostMentioned } from '../graph/mentions.js';
+import { observationsOf, type Observation } from '../graph/observations.js';
+import { patternsIn } from '../graph/patterns.js';
+import { currentSummary } from '../graph/summaries.js';
 import { clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
 import { formatDay } from '../time.js';
@@ -18,6 +20,8 @@ import type { Supplier } from './template.js';
 import { SHORTLIST } from './weights.js';
 
 const LINE_TOKENS = 80;
+/** With no query, how many of the best are searched for those of a type. */
+const MOST_SIFTED = 5_000;
 
 /** A template's lists: what matches the query or, with no query, the best and the latest. */
 export function supplyLines(search: Search, given?: Thread): Supplier {
@@ -39,22 +43,29 @@ export function supplyLines(search: Search, given?: Thread): Supplier {
       case 'edges': {
         const facts = isAsked
           ? rankFacts({ ...search, filters }).map(({ item }) => item.fact)
-          : factsPeopleFirst(store, view, 0, SHORTLIST);
+          : factsPeopleFirst(store, view, 0, types.length > 0 ? MOST_SIFTED : SHORTLIST);
         return facts
           .filter((fact) => filters.allowsFact(fact))
           .slice(0, limit)
-          .map((fact) => factLine(fact, LINE_TOKENS));
+          .map(
+            (fact) =>
+              factLine(fact, LINE_TOKENS) + listed(JSON.parse(fact.attributes ?? '{}') as object),
+          );
       }
       case 'entities': {
         const entities = isAsked
           ? rankEntities({ ...search, filters }).map(({ item }) => item)
-          : mostMentioned(store, view.projectIds, SHORTLIST);
+          : mostMentioned(store, view.projectIds, types.length > 0 ? MOST_SIFTED : SHORTLIST);
         return entities
           .filter(({ type }) => filters.allowsEntityType(type))
           .slice(0, limit)
           .map(({ id, name, type }) => {
-            const [fact] = factsAbout(store, [id], view, 1);
-            return `- ${inert(name)} (${type})${fact ? `: ${inert(clipTokens(fact.text, LINE_TOKENS))}` : ''}`;
+            const summary = (
+              currentSummary(store, { kind: 'entity', entityId: id }, view) ??
+              factsAbout(store, [id], view, 1)[0]
+            )?.text;
+            const attributes = listed(attributesOf(store, id, view.projectIds));
+            return `- ${inert(name)} (${type})${summary ? `: ${inert(clipTokens(summary, LINE_TOKENS))}` : ''}${attributes}`;
           });
       }
       case 'episodes': {
@@ -74,16 +85,31 @@ export function supplyLines(search: Search, given?: Thread): Supplier {
           );
       }
       case 'observations': {
+        const isWanted = ({ kind, category }: Observation): boolean =>
+          types.length === 0 || types.includes(kind) || types.includes(category);
         const observations =
           isAsked && !given
             ? rankObservations(search)
                 .map(({ item }) => item)
+                .filter(isWanted)
                 .slice(0, limit)
-            : observationsOf(store, thread?.id ?? 0).slice(-limit);
+            : [
+                ...observationsOf(store, thread?.id ?? 0),
+                ...(types.length > 0
+                  ? patternsIn(store, view.projectIds, { limit: SHORTLIST }).reverse()
+                  : []),
+              ]
+                .filter(isWanted)
+                .slice(-limit);
         return observations.map(
           (observation) => `${observationLine(observation)} (${formatDay(observation.saidAt)})`,
         );
       }
     }
   };
+}
+
+function listed(attributes: object): string {
+  const pairs = Object.entries(attributes).map(([name, value]) => `${name}: ${String(value)}`);
+  return pairs.length > 0 ? ` {${inert(clipTokens(pairs.join('; '), LINE_TOKENS))}}` : '';
 }

@@ -3,7 +3,16 @@ import { recentThreads } from '../archive/threads.js';
 import { communitiesOf } from '../graph/communities.js';
 import type { Entity } from '../graph/entities.js';
 import { countEvidence } from '../graph/evidence.js';
-import { bestFacts, factsAbout, factsAboutUser, type Fact, type View } from '../graph/facts.js';
+import {
+  bestFacts,
+  factsAbout,
+  factsAboutUser,
+  factsById,
+  isValidAt,
+  type Fact,
+  type View,
+} from '../graph/facts.js';
+import { linkedFrom } from '../graph/links.js';
 import { mostMentioned } from '../graph/mentions.js';
 import { isOverridden, stancesOf } from '../graph/stances.js';
 import { isFromWork, WORK } from '../learn/work.js';
@@ -114,7 +123,10 @@ function withoutRepeats(store: Store, facts: readonly Fact[], view: View): Set<F
   const seen: { gist: Gist; topic: string | null }[] = [];
   const shown = new Set<Fact>();
   for (const fact of facts) {
-    if (isOverridden(store, fact, view)) continue;
+    const isToldAlready = factsById(store, linkedFrom(store, fact.id, 'repeats')).some((first) =>
+      isValidAt(first, view.at),
+    );
+    if (isToldAlready || isOverridden(store, fact, view)) continue;
     const gist = gistOf(fact.text, stancesOf(store, fact.id));
     const isRepeat = seen.some(
       (other) =>

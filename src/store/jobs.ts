@@ -1,9 +1,22 @@
 import { list, type Store } from './store.js';
 
-export type JobKind = 'learn' | 'observe' | 'reflect' | 'cluster' | 'embed' | 'compact';
+/** These need a language model. Each feeds the later ones. */
+export const MODEL_JOBS = [
+  'study',
+  'study-data',
+  'distill',
+  'condense',
+  'resolve',
+  'summarise',
+  'find-patterns',
+] as const;
 
-export interface Job {
-  readonly kind: JobKind;
+export type ModelJobKind = (typeof MODEL_JOBS)[number];
+export type LocalJobKind = 'learn' | 'observe' | 'reflect' | 'cluster' | 'embed' | 'compact';
+export type JobKind = LocalJobKind | ModelJobKind;
+
+export interface Job<Kind extends JobKind = JobKind> {
+  readonly kind: Kind;
   /** The row id of the thread or project to work on. */
   readonly subject: number;
 }
@@ -18,7 +31,7 @@ export interface JobCounts {
 }
 
 /** After this long, a job whose process died is free for another. */
-const LEASE_MS = 10_000;
+export const LEASE_MS = 10_000;
 const MOST_ATTEMPTS = 4;
 const FIRST_RETRY_MS = 5_000;
 
@@ -31,18 +44,43 @@ export function enqueue(store: Store, job: Job, dueAt = Date.now()): void {
   );
 }
 
+/** `enqueue` for work that costs money: a job that is failing keeps its count and its wait. */
+export function enqueuePaid(store: Store, job: Job<ModelJobKind>, dueAt = Date.now()): void {
+  store.run(
+    `INSERT INTO jobs (kind, subject, due_at) VALUES (@kind, @subject, @dueAt)
+     ON CONFLICT DO UPDATE SET due_at = @dueAt WHERE error IS NULL`,
+    { kind: job.kind, subject: job.subject, dueAt },
+  );
+}
+
+/** Makes the jobs of a kind due now, but for those that are waiting to try again. */
+export function hasten(store: Store, kind: JobKind): void {
+  store.run(
+    'UPDATE jobs SET due_at = @now WHERE kind = @kind AND due_at > @now AND error IS NULL',
+    { kind, now: Date.now() },
+  );
+}
+
 export function dequeue(store: Store, job: Job): void {
   store.run('DELETE FROM jobs WHERE kind = ? AND subject = ?', job.kind, job.subject);
 }
 
-/** Leases the job that has been due longest. The attempt counts now, so a job that kills its process fails too. */
-export function claim(store: Store, kinds: readonly JobKind[], now = Date.now()): Job | undefined {
-  const next = (): (Job & { attempts: number }) | undefined =>
+/**
+ * Leases the job that has been due longest; or, where a cap may stop the work, the newest. The
+ * attempt counts now, so a job that kills its process fails too.
+ */
+export function claim<Kind extends JobKind>(
+  store: Store,
+  kinds: readonly Kind[],
+  now = Date.now(),
+  order: 'ASC' | 'DESC' = 'ASC',
+): Job<Kind> | undefined {
+  const next = (): (Job<Kind> & { attempts: number }) | undefined =>
     store.get(
       `SELECT kind, subject, attempts FROM jobs
        WHERE failed = 0 AND due_at <= @now AND leased_until <= @now
          AND kind IN (SELECT value FROM json_each(@kinds))
-       ORDER BY due_at LIMIT 1`,
+       ORDER BY due_at ${order} LIMIT 1`,
       { now, kinds: list(kinds) },
     );
   // An idle process only reads.
@@ -62,6 +100,32 @@ export function claim(store: Store, kinds: readonly JobKind[], now = Date.now())
   });
 }
 
+export function renewLease(store: Store, { kind, subject }: Job): void {
+  store.run(
+    'UPDATE jobs SET leased_until = ? WHERE kind = ? AND subject = ?',
+    Date.now() + LEASE_MS,
+    kind,
+    subject,
+  );
+}
+
+/** Hands back a job that was stopped through no fault of its own. With an `error`, it shows as failed until `resume`. */
+export function release(store: Store, { kind, subject }: Job, error?: string): void {
+  store.run(
+    `UPDATE jobs SET leased_until = 0, attempts = max(0, attempts - 1),
+                     failed = @error IS NOT NULL, error = coalesce(@error, error)
+     WHERE kind = @kind AND subject = @subject`,
+    { kind, subject, error: error ?? null },
+  );
+}
+
+/** Takes up the released jobs again. Those that are out of attempts stay failed. */
+export function resume(store: Store): void {
+  const released = `failed = 1 AND attempts < ${MOST_ATTEMPTS}`;
+  if (store.value(`SELECT 1 FROM jobs WHERE ${released}`))
+    store.write(() => store.run(`UPDATE jobs SET failed = 0 WHERE ${released}`));
+}
+
 /** Sets a job aside for a later try, or for good once it is out of attempts. */
 export function recordFailure(store: Store, job: Job, error: string): void {
   store.run(
@@ -72,8 +136,13 @@ export function recordFailure(store: Store, job: Job, error: string): void {
   );
 }
 
-export function retryFailed(store: Store): void {
-  store.run('UPDATE jobs SET failed = 0, attempts = 0, due_at = ? WHERE failed', Date.now());
+export function retryFailed(store: Store, kinds: readonly JobKind[]): void {
+  store.run(
+    `UPDATE jobs SET failed = 0, attempts = 0, due_at = ?
+     WHERE failed AND kind IN (SELECT value FROM json_each(?))`,
+    Date.now(),
+    list(kinds),
+  );
 }
 
 export function isQueued(store: Store, job: Job): boolean {
@@ -89,9 +158,14 @@ export function hasFailed(store: Store, job: Job): boolean {
 }
 
 /** Whether a job is due but in another process's hands. */
-export function anyLeased(store: Store): boolean {
-  return (
-    store.count('SELECT 1 FROM jobs WHERE failed = 0 AND leased_until > ? LIMIT 1', Date.now()) > 0
+export function anyLeased(store: Store, kinds: readonly JobKind[]): boolean {
+  return Boolean(
+    store.value(
+      `SELECT 1 FROM jobs
+       WHERE failed = 0 AND leased_until > ? AND kind IN (SELECT value FROM json_each(?))`,
+      Date.now(),
+      list(kinds),
+    ),
   );
 }
 

@@ -65,6 +65,9 @@ export async function realClients() {
   };
   return {
     cwd,
+    home,
+    model,
+    programs: { 'claude-cli': CLAUDE, 'codex-cli': CODEX },
     threadlore: (...args) => run(process.execPath, [BIN, ...args]),
     claude: (prompt, calls = [], flags = []) =>
       session(

@@ -5,14 +5,18 @@ import { onTestFinished } from 'vitest';
 
 /** A model on loopback that speaks both vendors' protocols. It makes the calls that are queued, then answers in words. */
 export async function scriptedModel() {
-  const model = { url: '', requests: [], calls: [] };
+  const model = { url: '', requests: [], calls: [], reply: 'Understood.' };
   const speakers = { '/v1/messages': asAnthropic, '/v1/responses': asOpenAi };
   const server = createServer(async (request, response) => {
     const speak = request.method === 'POST' && speakers[request.url.split('?')[0]];
     if (!speak) return response.writeHead(404).end('{}');
     model.requests.push(await json(request));
     response.writeHead(200, { 'content-type': 'text/event-stream' });
-    for (const event of speak(model.calls.shift(), `id${Math.random().toString(36).slice(2)}`)) {
+    for (const event of speak(
+      model.calls.shift(),
+      `id${Math.random().toString(36).slice(2)}`,
+      model.reply,
+    )) {
       response.write(`event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);
     }
     response.end();
@@ -23,9 +27,7 @@ export async function scriptedModel() {
   return model;
 }
 
-const REPLY = 'Understood.';
-
-function asAnthropic(call, id) {
+function asAnthropic(call, id, reply) {
   const name = call?.tool ? `mcp__threadlore__${call.tool}` : (call?.name ?? 'Bash');
   const input = call?.input ?? { command: call?.command };
   return [
@@ -52,7 +54,7 @@ function asAnthropic(call, id) {
       index: 0,
       delta: call
         ? { type: 'input_json_delta', partial_json: JSON.stringify(input) }
-        : { type: 'text_delta', text: REPLY },
+        : { type: 'text_delta', text: reply },
     },
     { type: 'content_block_stop', index: 0 },
     {
@@ -64,7 +66,7 @@ function asAnthropic(call, id) {
   ];
 }
 
-function asOpenAi(call, id) {
+function asOpenAi(call, id, reply) {
   const target = call?.tool
     ? { namespace: 'mcp__threadlore', name: call.tool }
     : { name: 'exec_command' };
@@ -75,7 +77,7 @@ function asOpenAi(call, id) {
         ...target,
         arguments: JSON.stringify(call.input ?? { cmd: call.command, login: false }),
       }
-    : { type: 'message', role: 'assistant', id, content: [{ type: 'output_text', text: REPLY }] };
+    : { type: 'message', role: 'assistant', id, content: [{ type: 'output_text', text: reply }] };
   return [
     { type: 'response.created', response: { id } },
     { type: 'response.output_item.done', item },

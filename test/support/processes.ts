@@ -82,13 +82,13 @@ export function run(args, { env, cwd = process.env.HOME, input = '', bin = BIN }
 }
 
 /** `run`, for when the test's own process must go on serving. */
-export function runAside(args, { env } = {}) {
+export function runAside(args, { env, input } = {}) {
   return new Promise((resolve) =>
     execFile(
       process.execPath,
       [BIN, ...args],
       { env: environment(env), cwd: process.env.HOME },
       (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
-    ),
+    ).stdin.end(input),
   );
 }

@@ -1,5 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import { configPath, readConfig, writeConfig } from '../../config/config-file.js';
+import type { SettingName, Settings } from '../../config/definitions.js';
 import {
   findHome,
   parseSetting,
@@ -12,6 +13,9 @@ import { quote } from '../../errors.js';
 import { table } from '../format.js';
 import { example, jsonOption } from '../options.js';
 import { print, warn } from '../output.js';
+
+const WHAT_IS_SENT =
+  'From now on, new messages go to this model in batches, with secrets masked, up to llmDailyTokens a day. "threadlore study" sends earlier ones, after an estimate.';
 
 export function addConfig(program: Command): void {
   const config = program
@@ -34,7 +38,7 @@ export function addConfig(program: Command): void {
     .action((given) => {
       const key = settingNamed(given);
       const { value = null, source } = resolveSetting(findHome(), key);
-      print({ key, value, source }, json(), () => String(value ?? ''));
+      print({ key, value, source }, json(), () => shown(value));
     });
   config
     .command('set')
@@ -63,20 +67,36 @@ function showAll(json: boolean | undefined): void {
     result,
     json,
     () =>
-      `${table(resolved.map(({ name, value, source }) => [name, String(value ?? '') || '-', `(${source})`]))}\n\nFile: ${configPath(home)}`,
+      `${table(resolved.map(({ name, value, source }) => [name, shown(value) || '-', `(${source})`]))}\n\nFile: ${configPath(home)}`,
   );
   for (const key of Object.keys(readConfig(home)).filter((name) => !(name in result.settings))) {
     warn(`${quote(key)} in config.json is not a setting of this version, and is ignored.`);
   }
 }
 
-function change(given: string, text: string | undefined, json: boolean | undefined): void {
+async function change(
+  given: string,
+  text: string | undefined,
+  json: boolean | undefined,
+): Promise<void> {
   const key = settingNamed(given);
   const value = text === undefined ? undefined : parseSetting(key, text, key, 'INVALID_ARGUMENT');
+  if (key === 'ontology')
+    (await import('../../api/check.js')).check(
+      (await import('../../api/ontology.js')).ontology,
+      value,
+    );
   writeConfig(findHome(), key, value);
   print({ key, value: value ?? null }, json, () =>
-    value === undefined ? `Removed ${key}.` : `Set ${key} to ${String(value)}.`,
+    value === undefined ? `Removed ${key}.` : `Set ${key} to ${shown(value)}.`,
   );
+  if (key === 'llm' && text !== undefined && value !== 'none') warn(WHAT_IS_SENT);
   if (process.env[variableOf(key)])
     warn(`${variableOf(key)} is set in the environment, and takes precedence.`);
+}
+
+function shown(value: Settings[SettingName] | null): string {
+  return typeof value === 'object' && value && !Array.isArray(value)
+    ? JSON.stringify(value)
+    : [value ?? []].flat().join(',');
 }

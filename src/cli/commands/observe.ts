@@ -1,7 +1,8 @@
 import type { Command } from '@commander-js/extra-typings';
 import { plural } from '../format.js';
+import { observeAndReport } from '../observing.js';
 import { example, jsonOption, projectOption } from '../options.js';
-import { print, warn, withFacade } from '../output.js';
+import { print, withFacade } from '../output.js';
 
 export function addObserve(program: Command): void {
   program
@@ -11,16 +12,13 @@ export function addObserve(program: Command): void {
     .addOption(jsonOption)
     .addHelpText('after', example('observe'))
     .action(async ({ json }) => {
-      const result = await withFacade((facade) => facade.observe());
+      const result = await withFacade(observeAndReport);
       print(result, json, ({ completed, jobs }) => {
         const waiting =
           jobs.scheduled > 0
-            ? ` ${plural(jobs.scheduled, 'thread')} will be observed once idle.`
+            ? ` Waiting for threads to go idle: ${plural(jobs.scheduled, 'job')}.`
             : '';
         return (completed > 0 ? `Ran ${plural(completed, 'job')}.` : 'No work was done.') + waiting;
       });
-      for (const { job, error } of result.failures)
-        warn(`threadlore: the ${job} job failed, and will be tried again: ${error}`);
-      if (result.failures.length > 0) process.exitCode = 1;
     });
 }

@@ -13,7 +13,11 @@ import {
 import { asOfOption, example, jsonOption, projectOption, toNumber } from '../options.js';
 import { print, withFacade } from '../output.js';
 
-const SCORERS = { endpoint: 'rerank endpoint', local: 'local token-level scorer' } as const;
+const SCORERS = {
+  endpoint: 'rerank endpoint',
+  model: 'language model',
+  local: 'local token-level scorer',
+} as const;
 
 export function addSearch(program: Command): void {
   program

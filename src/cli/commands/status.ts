@@ -1,6 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { StatusResult } from '../../api/results.js';
-import { describeSearch, plural, table } from '../format.js';
+import { describeModel, describeSearch, describeUsage, plural, table } from '../format.js';
 import { example, jsonOption, projectOption } from '../options.js';
 import { print, withFacade } from '../output.js';
 
@@ -17,10 +17,10 @@ export function addStatus(program: Command): void {
 }
 
 function render(status: StatusResult): string {
-  const { jobs, observer } = status;
+  const { jobs, observer, llm } = status;
   const compression =
     observer.observationTokens > 0
-      ? ` (${plural(observer.observedTokens, 'token')} compressed to ${observer.observationTokens.toLocaleString('en-US')})`
+      ? ` (${plural(observer.observedTokens, 'token')} compressed to ${observer.observationTokens.toLocaleString('en-US')}, which saves ${status.tokensSaved.toLocaleString('en-US')})`
       : '';
   return table([
     [
@@ -32,10 +32,20 @@ function render(status: StatusResult): string {
     ['Graph', `${plural(status.facts, 'fact')}, ${plural(status.entities, 'entity', 'entities')}`],
     ['Observer', plural(status.observations, 'observation') + compression],
     ['Search', describeSearch(status.embeddings)],
+    ['Model', describeModel(llm)],
+    ...(llm.state === 'off' && llm.total.calls === 0
+      ? []
+      : [
+          [
+            'Spent today',
+            `${describeUsage(llm.today)}; the cap is ${plural(llm.dailyTokens, 'token')}`,
+          ],
+          ['Spent in all', describeUsage(llm.total)],
+        ]),
     ['Jobs', `${jobs.pending} pending, ${jobs.scheduled} scheduled, ${jobs.failed} failed`],
     ...status.failures.map(({ job, error }) => [
       'Failure',
-      `${job}: ${error} ("threadlore observe" tries again)`,
+      `${job}: ${error === llm.reason ? 'as above' : error} ("threadlore observe" tries again)`,
     ]),
   ]);
 }

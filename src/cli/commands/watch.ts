@@ -45,7 +45,7 @@ async function watch(
     const started = Date.now();
     let wasIdle = true;
     try {
-      const result = await facade.import(request, { allowsMissing: true });
+      const result = await facade.import(request, { isWatching: true });
       wasIdle = result.messages === 0;
       if (!wasIdle) print(result, json, describeImport);
       for (const { path, problem } of result.problems) warnOnce(`${path}: ${problem}`);

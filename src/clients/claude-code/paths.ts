@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { expandTilde } from '../../config/settings.js';
+import { expandTilde } from '../../config/tilde.js';
 
 export function claudeFolder(): string {
   return resolve(expandTilde(process.env.CLAUDE_CONFIG_DIR || '~/.claude'));

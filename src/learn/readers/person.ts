@@ -1,11 +1,5 @@
 import { inCatalog } from '../../graph/catalog.js';
-import {
-  entityKey,
-  entityNamed,
-  THE_USER,
-  type EntityName,
-  type EntityType,
-} from '../../graph/names.js';
+import { entityKey, entityNamed, THE_USER, type EntityName } from '../../graph/names.js';
 import type { Stance } from '../../graph/stances.js';
 import { topicKey } from '../../graph/wording.js';
 import { contentTerms, isStopWord } from '../../text/stop-words.js';
@@ -19,7 +13,7 @@ interface Trait {
   readonly relation: string;
   /** Matches the third person; group 1 is the target. */
   readonly pattern: RegExp;
-  readonly type: EntityType;
+  readonly type: string;
 }
 
 const TRAITS: readonly Trait[] = [

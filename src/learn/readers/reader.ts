@@ -15,6 +15,10 @@ export interface Reading {
   readonly isVerbatim?: boolean;
   /** About the person, and so true in every project. */
   readonly isPersonal?: boolean;
+  readonly endsAt?: number;
+  readonly attributes?: Readonly<Record<string, unknown>>;
+  /** It holds across threads, and is also an observation of this name. */
+  readonly pattern?: string;
 }
 
 export interface Setting {

@@ -6,10 +6,12 @@ import {
   exploreRequest,
   getUserSummaryRequest,
   ingestRequest,
+  listObservationsRequest,
   listThreadsRequest,
   statusRequest,
 } from '../../api/requests.js';
 import { ADDS, defineTool, READS } from '../tool.js';
+import { MODEL_TOOLS } from './model.js';
 
 /** Listed only with `--tools all`. */
 export const EXTRA_TOOLS = [
@@ -81,4 +83,13 @@ export const EXTRA_TOOLS = [
     input: ingestRequest,
     run: (memory, request) => memory.ingest(request),
   }),
+  defineTool({
+    name: 'memory_list_observations',
+    description:
+      'List what has been observed across threads: recurring patterns, commitments and changes of state.',
+    annotations: { title: 'List observations', ...READS },
+    input: listObservationsRequest,
+    run: (memory, request) => memory.listObservations(request),
+  }),
+  ...MODEL_TOOLS,
 ];

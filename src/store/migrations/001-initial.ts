@@ -19,22 +19,23 @@ const ARCHIVE = `
   ) STRICT, WITHOUT ROWID;
 
   CREATE TABLE threads (
-    id                INTEGER PRIMARY KEY,
-    name              TEXT NOT NULL UNIQUE,
-    project_id        INTEGER NOT NULL REFERENCES projects,
-    kind              TEXT NOT NULL,
-    metadata          TEXT,
-    created_at        INTEGER NOT NULL,
-    updated_at        INTEGER NOT NULL,
-    ended_at          INTEGER,
-    seen_by           INTEGER NOT NULL DEFAULT 0,
-    next_position     INTEGER NOT NULL DEFAULT 0,
-    learnt_position   INTEGER NOT NULL DEFAULT 0,
-    observed_position INTEGER NOT NULL DEFAULT 0,
-    embedded_position INTEGER NOT NULL DEFAULT 0,
-    tokens            INTEGER NOT NULL DEFAULT 0,
-    unobserved_tokens INTEGER NOT NULL DEFAULT 0,
-    passages          INTEGER NOT NULL DEFAULT 0
+    id                 INTEGER PRIMARY KEY,
+    name               TEXT NOT NULL UNIQUE,
+    project_id         INTEGER NOT NULL REFERENCES projects,
+    kind               TEXT NOT NULL,
+    metadata           TEXT,
+    created_at         INTEGER NOT NULL,
+    updated_at         INTEGER NOT NULL,
+    ended_at           INTEGER,
+    seen_by            INTEGER NOT NULL DEFAULT 0,
+    next_position      INTEGER NOT NULL DEFAULT 0,
+    learnt_position    INTEGER NOT NULL DEFAULT 0,
+    observed_position  INTEGER NOT NULL DEFAULT 0,
+    embedded_position  INTEGER NOT NULL DEFAULT 0,
+    distilled_position INTEGER NOT NULL DEFAULT 0,
+    tokens             INTEGER NOT NULL DEFAULT 0,
+    unobserved_tokens  INTEGER NOT NULL DEFAULT 0,
+    passages           INTEGER NOT NULL DEFAULT 0
   ) STRICT;
   CREATE INDEX threads_by_project ON threads (project_id, kind, updated_at, created_at, passages);
   CREATE INDEX threads_unembedded ON threads (id) WHERE embedded_position < next_position;
@@ -127,6 +128,8 @@ const GRAPH = `
     created_at INTEGER NOT NULL,
     expired_at INTEGER,
     closed_by  INTEGER,
+    ends_at    INTEGER,
+    attributes TEXT,
     text       TEXT NOT NULL
   ) STRICT;
   CREATE INDEX facts_by_key ON facts (project_id, key);
@@ -140,6 +143,7 @@ const GRAPH = `
     fact_id    INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
     episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
     valid_at   INTEGER NOT NULL,
+    origin     TEXT NOT NULL,
     UNIQUE (episode_id, fact_id)
   ) STRICT;
   CREATE INDEX evidence_by_fact ON evidence (fact_id, valid_at);
@@ -190,7 +194,11 @@ const GRAPH = `
     id         INTEGER PRIMARY KEY,
     uuid       TEXT NOT NULL UNIQUE,
     thread_id  INTEGER REFERENCES threads,
+    project_id INTEGER REFERENCES projects,
     kind       TEXT NOT NULL,
+    name       TEXT,
+    by_model   INTEGER NOT NULL,
+    retired_at INTEGER,
     category   TEXT NOT NULL,
     priority   INTEGER NOT NULL,
     said_at    INTEGER NOT NULL,
@@ -200,6 +208,7 @@ const GRAPH = `
     summary    TEXT NOT NULL
   ) STRICT;
   CREATE INDEX observations_by_thread ON observations (thread_id, said_at);
+  CREATE INDEX patterns_by_project ON observations (project_id) WHERE project_id IS NOT NULL;
 `;
 
 const CAPTURE = `
@@ -232,6 +241,13 @@ const CAPTURE = `
   ) STRICT;
   CREATE INDEX failures_by_signature ON failures (signature, program);
   CREATE INDEX failures_by_fix ON failures (fixed_by) WHERE fixed_by IS NOT NULL;
+
+  CREATE TABLE corrections (
+    digest     TEXT NOT NULL,
+    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
+    PRIMARY KEY (episode_id, digest)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX corrections_by_digest ON corrections (digest);
 `;
 
 const VECTORS = `
@@ -270,6 +286,73 @@ const VECTORS = `
   WHEN old.topic IS NOT new.topic BEGIN
     UPDATE fact_vectors SET model = NULL, vector = NULL WHERE id = new.id;
   END;
+`;
+
+const LANGUAGE_MODEL = `
+  -- An episode with no row here is history that the model has not been asked to read.
+  CREATE TABLE studies (
+    id         INTEGER PRIMARY KEY REFERENCES episodes ON DELETE CASCADE,
+    state      TEXT NOT NULL DEFAULT 'waiting',
+    next_piece INTEGER NOT NULL DEFAULT 0
+  ) STRICT;
+  CREATE INDEX studies_waiting ON studies (id) WHERE state = 'waiting';
+
+  CREATE TABLE doubts (
+    project_id INTEGER NOT NULL,
+    kind       TEXT NOT NULL,
+    new_id     INTEGER NOT NULL,
+    known_id   INTEGER NOT NULL,
+    settled    INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (project_id, kind, new_id, known_id)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE entity_aliases (
+    key        TEXT NOT NULL,
+    project_id INTEGER NOT NULL,
+    name       TEXT NOT NULL,
+    entity_id  INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
+    PRIMARY KEY (key, project_id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX aliases_by_entity ON entity_aliases (entity_id);
+  CREATE INDEX aliases_by_episode ON entity_aliases (episode_id);
+
+  CREATE TABLE summaries (
+    entity_id  INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+    kind       TEXT NOT NULL,
+    project_id INTEGER NOT NULL,
+    made_at    INTEGER NOT NULL,
+    fact_ids   TEXT NOT NULL,
+    text       TEXT NOT NULL,
+    PRIMARY KEY (entity_id, kind, project_id)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE pattern_searches (
+    project_id INTEGER PRIMARY KEY REFERENCES projects ON DELETE CASCADE,
+    made_at    INTEGER NOT NULL
+  ) STRICT;
+
+  CREATE TABLE ontologies (
+    project_id INTEGER PRIMARY KEY REFERENCES projects ON DELETE CASCADE,
+    types      TEXT NOT NULL
+  ) STRICT;
+
+  CREATE TABLE spending (
+    day             TEXT PRIMARY KEY,
+    calls           INTEGER NOT NULL,
+    input_tokens    INTEGER NOT NULL,
+    output_tokens   INTEGER NOT NULL,
+    unpriced_tokens INTEGER NOT NULL,
+    dollars         REAL NOT NULL
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE model_pauses (
+    stamp    TEXT PRIMARY KEY,
+    until    INTEGER NOT NULL,
+    is_asked INTEGER NOT NULL,
+    failures INTEGER NOT NULL,
+    reason   TEXT NOT NULL
+  ) STRICT, WITHOUT ROWID;
 `;
 
 const JOBS = `
@@ -319,7 +402,7 @@ const keywordIndex = (name: string): string => `
 `;
 
 export function initial(db: Database.Database): void {
-  db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + JOBS + LAYER_ZERO);
+  db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + LANGUAGE_MODEL + JOBS + LAYER_ZERO);
   for (const [table, event, row] of LAYER_ZERO_SOURCES) {
     db.exec(`
       CREATE TRIGGER outdate_on_${table}_${event.slice(0, 6).toLowerCase()} AFTER ${event} ON ${table} BEGIN

@@ -1,0 +1,52 @@
+import type { NewObservation } from '../../graph/observations.js';
+import { clip, oneLine } from '../../text/clip.js';
+import { countTokens } from '../../text/tokens.js';
+import { takeTokens } from '../slices.js';
+import { cited } from './batch.js';
+import type { StudyReply } from './prompts.js';
+import { LEAST_SHARE, Source } from './support.js';
+
+/** A message, or an earlier observation. */
+export interface Noted {
+  readonly text: string;
+  readonly at: number;
+  readonly episodeIds: readonly number[];
+}
+
+const LONGEST_OBSERVATION = 500;
+
+/** Those of a model's observations that their sources bear out, the most important as far as `tokens` go. */
+export function observationsFrom(
+  given: StudyReply['observations'],
+  sources: readonly Noted[],
+  tokens: number,
+): NewObservation[] {
+  const sound = given.flatMap(({ category, priority, summary: written, from }) => {
+    const used = cited(
+      sources,
+      from.toSorted((a, b) => a - b),
+    );
+    const summary = clip(oneLine(written), LONGEST_OBSERVATION);
+    if (
+      !used[0] ||
+      !new Source(used.map(({ text }) => text)).supports(summary, LEAST_SHARE.summary)
+    )
+      return [];
+    return {
+      category,
+      priority: Math.min(3, Math.max(1, Math.round(priority))),
+      summary,
+      saidAt: used[0].at,
+      episodeIds: [...new Set(used.flatMap(({ episodeIds }) => episodeIds))],
+      byModel: true,
+      tokens: countTokens(summary),
+    };
+  });
+  const kept = new Set(
+    takeTokens(
+      sound.toSorted((a, b) => a.priority - b.priority),
+      tokens,
+    ),
+  );
+  return sound.filter((observation) => kept.has(observation));
+}

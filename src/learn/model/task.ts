@@ -1,0 +1,15 @@
+import type { Settings } from '../../config/definitions.js';
+import type { Store } from '../../store/store.js';
+import type { Gateway } from './gateway.js';
+
+export interface Tools {
+  readonly store: Store;
+  readonly gateway: Gateway;
+  readonly settings: Settings;
+}
+
+/**
+ * One round of a job: it reads, asks the model, and resolves to what saves the answer inside
+ * `store.write`. Until that has run, nothing has moved.
+ */
+export type Task = (tools: Tools, subject: number) => Promise<(() => void) | undefined>;

@@ -1,0 +1,154 @@
+import type { APIError } from 'openai';
+import type {
+  ChatCompletion,
+  ChatCompletionCreateParamsNonStreaming as Body,
+} from 'openai/resources/chat/completions';
+import { clip } from '../text/clip.js';
+import { causeWithout, openAiClient } from './client.js';
+import { Credentials, type CredentialSource } from './credentials.js';
+import { shownUrl } from './http.js';
+import {
+  ModelFailure,
+  type LanguageModel,
+  type ModelReply,
+  type ModelRequest,
+} from './language-model.js';
+import type { Provider } from './providers.js';
+
+type Endpoint = Provider & { readonly baseUrl: string; readonly model: string };
+type Refusal = Partial<Pick<APIError, 'status' | 'headers' | 'code' | 'error'>>;
+
+/** What an endpoint has been found to take. Which it is can depend on the model behind it. */
+interface Dialect {
+  format: 'json_schema' | 'json_object' | 'text';
+  outputLimit: 'max_tokens' | 'max_completion_tokens';
+  thinks: boolean;
+}
+
+const TOO_LARGE =
+  /context.{0,12}(?:length|window|size)|too (?:long|large|many tokens)|maximum number of tokens/i;
+const MOST_ADJUSTMENTS = 5;
+/** The caller's signal sets the real limit. */
+const TIMEOUT_MS = 600_000;
+
+/** An OpenAI-compatible `/chat/completions`. */
+export function chatModel(endpoint: Endpoint, source: CredentialSource): LanguageModel {
+  const credentials = new Credentials(source, endpoint);
+  const dialect: Dialect = {
+    format: endpoint.ignoresSchema ? 'text' : 'json_schema',
+    outputLimit: endpoint.outputLimit ?? 'max_tokens',
+    thinks: endpoint.thinks ?? false,
+  };
+  return async (request) => {
+    for (let adjustments = 0; ; adjustments++) {
+      const key = await credentials.key(request.signal);
+      try {
+        const client = await openAiClient(endpoint.baseUrl, key);
+        // The client's own retries would cut a long Retry-After short.
+        const options = { signal: request.signal, maxRetries: 0, timeout: TIMEOUT_MS };
+        return replyOf(
+          await client.chat.completions.create(bodyOf(endpoint, dialect, request), options),
+        );
+      } catch (error) {
+        const [refusal, cause] = [error as Refusal, causeWithout(key, error)];
+        const isMended =
+          refusal.status === 401
+            ? credentials.dropToken() && adjustments === 0
+            : [400, 422].includes(refusal.status ?? 0) && adjust(dialect, cause);
+        if (!isMended || adjustments >= MOST_ADJUSTMENTS) throw failureOf(endpoint, refusal, cause);
+      }
+    }
+  };
+}
+
+function bodyOf({ model }: Endpoint, dialect: Dialect, request: ModelRequest): Body {
+  const { system, user, schema, mostOutputTokens } = request;
+  return {
+    model,
+    messages: [
+      { role: 'system', content: system },
+      { role: 'user', content: user },
+    ],
+    [dialect.outputLimit]: mostOutputTokens,
+    ...(dialect.thinks && { reasoning_effort: 'low' }),
+    ...(dialect.format === 'json_object' && { response_format: { type: 'json_object' } }),
+    ...(dialect.format === 'json_schema' && {
+      response_format: {
+        type: 'json_schema',
+        json_schema: { name: 'reply', strict: true, schema },
+      },
+    }),
+  };
+}
+
+/** Gives up the parameter that an error names. Returns whether there was one. */
+function adjust(dialect: Dialect, cause: string): boolean {
+  if (dialect.thinks && /reasoning|thinking/i.test(cause)) dialect.thinks = false;
+  else if (
+    dialect.outputLimit === 'max_tokens' &&
+    cause.includes('max_completion_tokens') &&
+    !TOO_LARGE.test(cause)
+  )
+    dialect.outputLimit = 'max_completion_tokens';
+  else if (dialect.format !== 'text' && /response.?format|schema|json/i.test(cause))
+    dialect.format = dialect.format === 'json_schema' ? 'json_object' : 'text';
+  else return false;
+  return true;
+}
+
+function replyOf(completion: Partial<ChatCompletion> | null): ModelReply {
+  if (!Array.isArray(completion?.choices)) throw new Error('what it sent is not a chat completion');
+  const [choice] = completion.choices;
+  const {
+    prompt_tokens: input,
+    completion_tokens: output,
+    total_tokens: total,
+  } = completion.usage ?? {};
+  return {
+    text: typeof choice?.message?.content === 'string' ? choice.message.content : '',
+    isCut: choice?.finish_reason === 'length',
+    inputTokens: input,
+    // Gemini counts its thinking only in the total.
+    outputTokens: total && input ? total - input : output,
+  };
+}
+
+function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFailure {
+  const { status = 0, code } = refusal;
+  const failure = (kind: ModelFailure['kind'], advice: string, waitMs?: number): ModelFailure =>
+    new ModelFailure(
+      kind,
+      `The language model at ${shownUrl(endpoint.baseUrl)} failed: ${clip(cause, 200).replace(/\.$/, '')}. ${advice}.`,
+      waitMs,
+    );
+  // Gemini answers a wrong key with 400, and Anthropic an empty account.
+  if (status === 401 || status === 403 || (status === 400 && /api.?key/i.test(cause)))
+    return failure(
+      'down',
+      `Check ${endpoint.keyNames?.[0] ?? 'THREADLORE_LLM_API_KEY'} or llmTokenCommand`,
+    );
+  if (status === 402 || code === 'insufficient_quota' || /credit balance/i.test(cause))
+    return failure('down', "Check the account's credit");
+  if (status === 404 || status === 405)
+    return failure('down', 'Check the settings llmModel and llmBaseUrl');
+  if (status === 413 || (status === 400 && TOO_LARGE.test(cause)))
+    return failure('too-large', 'Choose a model with a larger context');
+  if (status === 400 || status === 422)
+    return failure('unusable', 'If it goes on, choose another llmModel');
+  const advice =
+    status === 0 ? 'Check that it is running, and the setting llmBaseUrl' : 'Try again later';
+  return failure('busy', advice, waitAskedFor(refusal));
+}
+
+/** In seconds or as a date; Azure also gives milliseconds, and Gemini puts it in the error. */
+function waitAskedFor({ headers, error }: Refusal): number | undefined {
+  const after =
+    headers?.get('retry-after') ??
+    /"retryDelay":"([\d.]+)s"/.exec(JSON.stringify(error ?? ''))?.[1] ??
+    '';
+  const wait = [
+    parseFloat(headers?.get('retry-after-ms') ?? ''),
+    /^[\d.]+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now(),
+  ].find(Number.isFinite);
+  return wait === undefined ? undefined : Math.max(0, Math.ceil(wait));
+}

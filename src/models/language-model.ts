@@ -1,0 +1,43 @@
+import { ThreadloreError } from '../errors.js';
+
+/** One question, to be answered in JSON. */
+export interface ModelRequest {
+  readonly system: string;
+  readonly user: string;
+  /** For providers that can hold a model to it. `system` describes it for the others. */
+  readonly schema: Record<string, unknown>;
+  readonly mostOutputTokens: number;
+  readonly signal: AbortSignal;
+}
+
+export interface ModelReply {
+  readonly text: string;
+  /** It ran out of output tokens. */
+  readonly isCut?: boolean;
+  /** As the provider counted them, if it says. */
+  readonly inputTokens?: number;
+  readonly outputTokens?: number;
+}
+
+/** Rejects with a `ModelFailure`. */
+export type LanguageModel = (request: ModelRequest) => Promise<ModelReply>;
+
+/**
+ * - `busy`: it may well work in a moment.
+ * - `down`: it will not work until the user mends something.
+ * - `capped`: today's tokens are spent.
+ * - `too-large`: the request or its answer did not fit.
+ * - `unusable`: it is this one request that fails.
+ */
+export type FailureKind = 'busy' | 'down' | 'capped' | 'too-large' | 'unusable';
+
+export class ModelFailure extends ThreadloreError {
+  constructor(
+    readonly kind: FailureKind,
+    message: string,
+    /** How long we were told to wait. */
+    readonly waitMs?: number,
+  ) {
+    super(kind === 'capped' ? 'LIMIT_EXCEEDED' : 'MODEL_ERROR', message);
+  }
+}

@@ -1,0 +1,46 @@
+import type { DistillResult } from '../api/model-results.js';
+import type { Checked, distillRequest } from '../api/requests.js';
+import { requireThread, threadById } from '../archive/threads.js';
+import { forgettingMark } from '../archive/tombstones.js';
+import { codeOf, messageOf } from '../errors.js';
+import { distillNow, lessonsOf } from '../learn/model/distill.js';
+import { jsonBytes } from '../text/budget.js';
+import { fitLists } from './fit.js';
+import { HOW_TO_TURN_ON } from './model-status.js';
+import { readScope } from './scope.js';
+import type { Session } from './session.js';
+import { asEdge } from './wire.js';
+
+const BY_RULES = 'These lessons were found without a language model.';
+
+export async function distill(
+  session: Session,
+  request: Checked<typeof distillRequest>,
+): Promise<DistillResult> {
+  const { store, worker } = session;
+  if (request.project !== undefined) readScope(session, request.project);
+  const thread = requireThread(store, request.threadId);
+  for (
+    let learnt = -1, now;
+    (now = threadById(store, thread.id)?.learntPosition ?? 0) > learnt;
+    learnt = now
+  )
+    worker.learnNow([thread.id]);
+
+  const tools = await session.model.tools();
+  let notice = tools ? undefined : `${BY_RULES} ${HOW_TO_TURN_ON}`;
+  try {
+    const mark = forgettingMark(store);
+    const save = tools && (await distillNow(tools, thread));
+    store.write(() => forgettingMark(store) === mark && save?.());
+  } catch (error) {
+    if (!['MODEL_ERROR', 'LIMIT_EXCEEDED', 'CONFIG_ERROR'].includes(codeOf(error))) throw error;
+    notice = `${BY_RULES} ${messageOf(error)}`;
+  }
+  worker.nudge();
+  const lessons = lessonsOf(store, thread.id).map((fact) => asEdge(store, fact));
+  return {
+    ...fitLists({ lessons }, session.replyBytes.atDefaultLimits - jsonBytes(notice ?? '')),
+    ...(notice && { notice }),
+  };
+}

@@ -1,0 +1,44 @@
+import type { ModelStatus, Usage } from '../api/model-results.js';
+import { countWaitingStudies } from '../archive/studies.js';
+import { ThreadloreError } from '../errors.js';
+import type { Tools } from '../learn/model/task.js';
+import { pauseOf, spent, type Spending } from '../store/spending.js';
+import { formatDay } from '../time.js';
+import type { Session } from './session.js';
+
+export const HOW_TO_TURN_ON =
+  'To turn one on, run "threadlore config set llm claude-cli", or codex-cli, openai, anthropic, gemini, azure, ollama or openai-compatible.';
+
+export async function requireModel({ model }: Session, forWhat: string): Promise<Tools> {
+  const tools = await model.tools();
+  if (tools) return tools;
+  throw new ThreadloreError(
+    'CONFIG_ERROR',
+    `${forWhat} needs a language model, and THREADLORE_LLM names none. ${HOW_TO_TURN_ON}`,
+  );
+}
+
+export function modelStatus({ store, model }: Session): ModelStatus {
+  const source = model.source();
+  const figures = {
+    dailyTokens: model.settings().llmDailyTokens,
+    today: usageOf(spent(store, formatDay(Date.now()))),
+    total: usageOf(spent(store)),
+    pending: countWaitingStudies(store),
+  };
+  if (!source) return { state: 'off', reason: HOW_TO_TURN_ON, ...figures };
+  const named = { provider: source.provider, model: source.model, ...figures };
+  const fault = source.fault ?? pauseOf(store, source.stamp)?.reason;
+  if (fault) return { state: 'failed', reason: fault, ...named };
+  return model.isCapped()
+    ? {
+        state: 'capped',
+        reason: 'It goes on at midnight UTC, or when llmDailyTokens is raised.',
+        ...named,
+      }
+    : { state: 'on', ...named };
+}
+
+export function usageOf({ unpricedTokens, dollars, ...counts }: Spending): Usage {
+  return { ...counts, ...(unpricedTokens === 0 && { cost: Math.abs(Number(dollars.toFixed(6))) }) };
+}
