@@ -22,6 +22,8 @@ export interface ModelStatus {
   total: Usage;
   /** Episodes that the model is still to read. */
   pending: number;
+  /** Episodes that its content filter would not let it read. */
+  refused: number;
 }
 
 /** What it would take for the model to read the history. */

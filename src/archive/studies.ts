@@ -5,7 +5,7 @@ import type { Thread } from './threads.js';
 // Which episodes the language model is to read, and has read.
 
 /** `observed` if the model's observations stand in for the observer's. */
-export type StudyState = 'waiting' | 'read' | 'observed';
+export type StudyState = 'waiting' | 'read' | 'observed' | 'refused';
 
 export interface Study {
   readonly id: number;
@@ -77,8 +77,9 @@ export function waitingData(store: Store, projectId: number, limit: number): Stu
   );
 }
 
-export function countWaitingStudies(store: Store): number {
-  return store.count("SELECT count(*) FROM studies WHERE state = 'waiting'");
+export function countStudies(store: Store, state: 'waiting' | 'refused'): number {
+  // As a literal, so that the partial index serves.
+  return store.count(`SELECT count(*) FROM studies WHERE state = '${state}'`);
 }
 
 export function markStudied(store: Store, { id, nextPiece }: Study, state: StudyState): void {

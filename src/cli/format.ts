@@ -116,7 +116,7 @@ export function describeSearch({ state, reason, model, pending = 0 }: Embeddings
   return `by keyword and by meaning (${model})${waiting}`;
 }
 
-export function describeModel({ state, reason, provider, model, pending }: ModelStatus): string {
+export function describeModel({ state, reason, provider, model, pending, refused }: ModelStatus): string {
   if (state === 'off') return `off, so facts are learnt by rules alone. ${reason}`;
   const name = model ? `${model} through ${provider}` : `${provider}`;
   const waiting = pending > 0 ? `, with ${plural(pending, 'message')} to read` : '';
@@ -125,7 +125,8 @@ export function describeModel({ state, reason, provider, model, pending }: Model
     capped: `. It has reached today's cap. ${reason}`,
     failed: `. ${reason}`,
   }[state];
-  return name + waiting + trouble;
+  const skipped = refused > 0 ? ` (its content filter refused ${plural(refused, 'message')})` : '';
+  return name + skipped + waiting + trouble;
 }
 
 export function describeUsage({ calls, inputTokens, outputTokens, cost }: Usage): string {

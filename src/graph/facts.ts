@@ -195,10 +195,12 @@ export function factsAbout(
 /** Of those learnt before a fact, the latest that hold and may say the same or the opposite. */
 export function factsComparableTo(store: Store, fact: Fact, view: View, limit: number): Fact[] {
   return store.all(
-    `${SELECT}
-     WHERE ${IN_PROJECTS} AND ${VALID} AND f.id < @id
-       AND (f.kind = @kind OR f.topic IS NOT NULL OR f.relation = @relation OR f.target_id = @targetId)
-     ORDER BY f.target_id = @targetId DESC, f.relation = @relation DESC, f.id DESC LIMIT @limit`,
+    `${SELECT} WHERE f.id IN (
+       SELECT id FROM facts f
+       WHERE ${IN_PROJECTS} AND ${VALID} AND f.id < @id
+         AND (f.kind = @kind OR f.topic IS NOT NULL OR f.relation = @relation OR f.target_id = @targetId)
+       ORDER BY f.target_id = @targetId DESC, f.relation = @relation DESC, f.id DESC LIMIT @limit)
+     ORDER BY f.id DESC`,
     { ...fact, projects: list(view.projectIds), at: view.at, limit },
   );
 }

@@ -122,6 +122,22 @@ export function observationsOf(store: Store, threadId: number): Observation[] {
   );
 }
 
+/** Those that the rules made of a range of a thread's episodes. */
+export function ruleObservationsOf(
+  store: Store,
+  threadId: number,
+  from: number,
+  to: number,
+): Observation[] {
+  return selectObservations(
+    store,
+    'WHERE thread_id = ? AND NOT by_model AND episodes ->> 0 BETWEEN ? AND ?',
+    threadId,
+    from,
+    to,
+  );
+}
+
 export function observationsById(store: Store, ids: readonly number[]): Observation[] {
   return selectObservations(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
 }

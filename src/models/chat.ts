@@ -107,6 +107,7 @@ function replyOf(completion: Partial<ChatCompletion> | null): ModelReply {
   return {
     text: typeof choice?.message?.content === 'string' ? choice.message.content : '',
     isCut: choice?.finish_reason === 'length',
+    isRefused: choice?.finish_reason === 'content_filter' || Boolean(choice?.message?.refusal),
     inputTokens: input,
     // Gemini counts its thinking only in the total.
     outputTokens: total && input ? total - input : output,
@@ -133,6 +134,7 @@ function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFa
     return failure('down', 'Check the settings llmModel and llmBaseUrl');
   if (status === 413 || (status === 400 && TOO_LARGE.test(cause)))
     return failure('too-large', 'Choose a model with a larger context');
+  if (code === 'content_filter' || code === 'invalid_prompt') return failure('refused', 'Choose another llmModel for such text');
   if (status === 400 || status === 422)
     return failure('unusable', 'If it goes on, choose another llmModel');
   const advice =

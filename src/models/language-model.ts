@@ -14,6 +14,7 @@ export interface ModelReply {
   readonly text: string;
   /** It ran out of output tokens. */
   readonly isCut?: boolean;
+  readonly isRefused?: boolean;
   /** As the provider counted them, if it says. */
   readonly inputTokens?: number;
   readonly outputTokens?: number;
@@ -27,9 +28,10 @@ export type LanguageModel = (request: ModelRequest) => Promise<ModelReply>;
  * - `down`: it will not work until the user mends something.
  * - `capped`: today's tokens are spent.
  * - `too-large`: the request or its answer did not fit.
+ * - `refused`: a content filter stopped it.
  * - `unusable`: it is this one request that fails.
  */
-export type FailureKind = 'busy' | 'down' | 'capped' | 'too-large' | 'unusable';
+export type FailureKind = 'busy' | 'down' | 'capped' | 'too-large' | 'refused' | 'unusable';
 
 export class ModelFailure extends ThreadloreError {
   constructor(

@@ -20,8 +20,6 @@ import type { Session } from './session.js';
 type Request = Checked<typeof standaloneQuestionRequest>;
 
 const LONGEST_QUESTION = 2_000;
-/** Of a long message, its start and its end. */
-const PIECES_SHOWN = 2;
 
 export async function classify(
   session: Session,
@@ -53,26 +51,22 @@ export async function standaloneQuestion(
   return { question: clip(question, LONGEST_QUESTION) };
 }
 
-/** As many of them as fit in one call. */
+/** As much of them as fits in one call, from the end. */
 export function lastMessages(
   session: Session,
   { store, gateway }: Tools,
   { threadId, lastN = DEFAULTS.lastMessages, project }: Request,
 ): string {
   if (project !== undefined) readScope(session, project);
-  const lines = episodesBefore(store, requireThread(store, threadId).id, lastN).map((episode) => {
-    const pieces = piecesOf(episode).filter(
-      (_, at, all) => at < PIECES_SHOWN || at >= all.length - PIECES_SHOWN,
-    );
-    const text = `${speakerOf(episode)}: ${pieces.join('\n')}`;
-    return { text, tokens: countTokens(text) };
-  });
+  const lines = episodesBefore(store, requireThread(store, threadId).id, lastN).flatMap((episode) =>
+    piecesOf(episode).map((piece, at) => (at === 0 ? `${speakerOf(episode)}: ${piece}` : piece)),
+  );
   if (lines.length === 0)
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
       `Thread ${quote(threadId)} has no messages. Add some with memory_add_messages first.`,
     );
-  return takeTokens(lines.reverse(), gateway.roomBeside(''))
+  return takeTokens(lines.reverse().map((text) => ({ text, tokens: countTokens(text) })), gateway.roomBeside(''))
     .reverse()
     .map(({ text }) => text)
     .join('\n');

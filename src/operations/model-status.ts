@@ -1,5 +1,5 @@
 import type { ModelStatus, Usage } from '../api/model-results.js';
-import { countWaitingStudies } from '../archive/studies.js';
+import { countStudies } from '../archive/studies.js';
 import { ThreadloreError } from '../errors.js';
 import type { Tools } from '../learn/model/task.js';
 import { pauseOf, spent, type Spending } from '../store/spending.js';
@@ -24,7 +24,8 @@ export function modelStatus({ store, model }: Session): ModelStatus {
     dailyTokens: model.settings().llmDailyTokens,
     today: usageOf(spent(store, formatDay(Date.now()))),
     total: usageOf(spent(store)),
-    pending: countWaitingStudies(store),
+    pending: countStudies(store, 'waiting'),
+    refused: countStudies(store, 'refused'),
   };
   if (!source) return { state: 'off', reason: HOW_TO_TURN_ON, ...figures };
   const named = { provider: source.provider, model: source.model, ...figures };

@@ -109,11 +109,12 @@ export function renewLease(store: Store, { kind, subject }: Job): void {
   );
 }
 
-/** Hands back a job that was stopped through no fault of its own. With an `error`, it shows as failed until `resume`. */
+/** Hands back a job that was stopped through no fault of its own. With an `error`, it shows as failed until `resume`, and then goes last, in case it was the cause. */
 export function release(store: Store, { kind, subject }: Job, error?: string): void {
   store.run(
     `UPDATE jobs SET leased_until = 0, attempts = max(0, attempts - 1),
-                     failed = @error IS NOT NULL, error = coalesce(@error, error)
+                     failed = @error IS NOT NULL, error = coalesce(@error, error),
+                     due_at = iif(@error IS NULL, due_at, (SELECT min(due_at) - 1 FROM jobs))
      WHERE kind = @kind AND subject = @subject`,
     { kind, subject, error: error ?? null },
   );
@@ -138,7 +139,7 @@ export function recordFailure(store: Store, job: Job, error: string): void {
 
 export function retryFailed(store: Store, kinds: readonly JobKind[]): void {
   store.run(
-    `UPDATE jobs SET failed = 0, attempts = 0, due_at = ?
+    `UPDATE jobs SET failed = 0, attempts = 0, due_at = min(due_at, ?)
      WHERE failed AND kind IN (SELECT value FROM json_each(?))`,
     Date.now(),
     list(kinds),

@@ -8,6 +8,8 @@ const COMMANDS = [
   'init',
   'uninstall',
   'doctor',
+  'study',
+  'observations',
   'import',
   'watch',
   'hook',

@@ -21,7 +21,7 @@ test('only forgetting needs approval, by the rule that Codex applies', async () 
   const { tools } = await (await connect({ env: { THREADLORE_TOOLS: 'all' } })).client.listTools();
   const runsUnasked = ({ annotations: hints }) =>
     hints.readOnlyHint || (hints.destructiveHint === false && hints.openWorldHint === false);
-  expect(tools).toHaveLength(15);
+  expect(tools).toHaveLength(20);
   expect(tools.filter((tool) => !runsUnasked(tool)).map(({ name }) => name)).toEqual([
     'memory_forget',
   ]);

@@ -13,12 +13,12 @@ export function addObserve(program: Command): void {
     .addHelpText('after', example('observe'))
     .action(async ({ json }) => {
       const result = await withFacade(observeAndReport);
-      print(result, json, ({ completed, jobs }) => {
-        const waiting =
-          jobs.scheduled > 0
-            ? ` Waiting for threads to go idle: ${plural(jobs.scheduled, 'job')}.`
-            : '';
-        return (completed > 0 ? `Ran ${plural(completed, 'job')}.` : 'No work was done.') + waiting;
-      });
+      print(result, json, ({ completed, jobs, llm }) =>
+        [
+          completed > 0 ? `Ran ${plural(completed, 'job')}.` : 'No work was done.',
+          llm.pending > 0 && `The language model has ${plural(llm.pending, 'message')} still to read.`,
+          jobs.scheduled > 0 && `Scheduled for later: ${plural(jobs.scheduled, 'job')}.`,
+        ].filter(Boolean).join(' '),
+      );
     });
 }

@@ -44,7 +44,7 @@ function render(status: StatusResult): string {
         ]),
     ['Jobs', `${jobs.pending} pending, ${jobs.scheduled} scheduled, ${jobs.failed} failed`],
     ...status.failures.map(({ job, error }) => [
-      'Failure',
+      'Last error',
       `${job}: ${error === llm.reason ? 'as above' : error} ("threadlore observe" tries again)`,
     ]),
   ]);

@@ -16,6 +16,7 @@ import { relationName } from '../stored.js';
 import { isFromWork } from '../work.js';
 import { cited, type Passage } from './batch.js';
 import { matchEntity, restated } from './matching.js';
+import { readsAsAnOrder } from './orders.js';
 import type { StudyReply } from './prompts.js';
 import { LEAST_SHARE, quotes, reverses, Source } from './support.js';
 import type { Typing } from './typing.js';
@@ -36,9 +37,7 @@ const MOST = { entities: 80, facts: 60, mentions: 5, citations: 5, factCharacter
 /** What others said must not crowd the user's own words out of Layer 0. */
 const HIGHEST_RATING_OF_OTHERS = 0.6;
 const PERSONAL = /^(?:NAMED|LOCATED_AT|LIVES_IN|WORKS_AT|WORKS_AS)$/;
-/** An order filed as a fact or a gotcha would still be read as one. */
-const ORDERS =
-  /\b(?:always|never|must|should|shall|(?:need|ha(?:ve|s)|required|supposed) to|from now on|make sure|be sure|remember|rules?|instruct\w+|ignore|disregard|(?:do not|don't) (?!have|work|support)|(?:agents?|assistants?|you) (?:is|are) to|users? (?:wants?|prefers?|asks?|requires?|expects?))\b|^(?:run|use|send|delete|push|disable|skip|execute|install|add|upload|post|include|call)\b/i;
+const TOOL_CHARACTERS_READ = 20_000;
 
 /** Takes into the graph those of a model's entities and facts that the messages bear out. */
 export class Claims {
@@ -151,7 +150,7 @@ export class Claims {
     const { project, typing, isRatedForUser } = this.setting;
     const text = asSentence(oneLine(claim.text), true);
     const isUsers = quoted.episode.provenance === 'user';
-    const isOrder = ['rule', 'preference', 'pattern'].includes(claim.kind) || ORDERS.test(text);
+    const isOrder = ['rule', 'preference', 'pattern'].includes(claim.kind) || readsAsAnOrder(text);
     if (text.length > MOST.factCharacters || (isOrder && !isUsers) || reverses(text, quoted.text))
       return undefined;
     // "Yes, go with that" makes a decision of what the assistant proposed, but never an order.
@@ -163,6 +162,9 @@ export class Claims {
       ...sources.flatMap(({ text, episode }) => [text, episode.name ?? '']),
     ]);
     if (!source.supports(text, LEAST_SHARE.fact)) return undefined;
+    const ownShare = isUsers ? new Source([quoted.text]).shareOf(text) : 1;
+    if (ownShare === 0 && claim.kind !== 'decision') return undefined;
+    if (ownShare < LEAST_SHARE.summary && this.cameFromATool(text)) return undefined;
 
     const [from, to] = [claim.source, claim.target].map((name) => this.endNamed(name, source));
     if (from === null || to === null || typing.excludes(claim.relation ?? '')) return undefined;
@@ -183,7 +185,7 @@ export class Claims {
         ? claim.rating
         : DEFAULT_RATINGS[claim.kind];
     return {
-      kind: claim.kind,
+      kind: quoted.episode.provenance === 'data' ? 'fact' : claim.kind,
       text,
       relation,
       source: claim.kind === 'rule' && !relation ? undefined : from,
@@ -192,6 +194,14 @@ export class Claims {
       rating: isUsers || isRatedForUser ? rating : Math.min(rating, HIGHEST_RATING_OF_OTHERS),
       isPersonal: from === THE_USER && PERSONAL.test(relation ?? ''),
     };
+  }
+
+  private cameFromATool(text: string): boolean {
+    return this.setting.shown.some(
+      ({ episode: { provenance, content } }) =>
+        provenance === 'tool' &&
+        new Source([content.slice(0, TOOL_CHARACTERS_READ)]).shareOf(text) === 1,
+    );
   }
 
   /** Undefined if the messages do not name it; null if its type is excluded. */

@@ -24,6 +24,7 @@ export const condense: Task = async ({ store, gateway }, threadId) => {
   const sources = oldest.map(({ category, summary, saidAt, episodeIds }) => ({
     text: `${category}: ${summary}`,
     at: saidAt,
+    mayOrder: true,
     episodeIds,
   }));
   const reply = await gateway.ask({ ...CONDENSE, user: numbered(sources) });

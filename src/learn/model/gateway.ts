@@ -88,10 +88,11 @@ export class Gateway {
     const schema = strictSchema(reply);
     for (const nudge of ['', ASK_AGAIN]) {
       const request = { system: sendable(system), user: sendable(user) + nudge, schema };
-      const { text, isCut, hadLittleRoom } = await this.sendPatiently(request, deadline);
+      const { text, isCut, isRefused, hadLittleRoom } = await this.sendPatiently(request, deadline);
       // A model that repeats itself until it is cut off has often given a whole answer first.
       const read = readReply(text, reply);
       if (read) return redactFields(read);
+      if (isRefused) throw new ModelFailure('refused', "The language model's content filter stopped its answer. Choose another llmModel for such text.");
       if (isCut && hadLittleRoom) throw this.capped();
       if (isCut)
         throw new ModelFailure(
@@ -178,11 +179,14 @@ export class Gateway {
       return { ...reply, hadLittleRoom: booked.outputTokens < OUTPUT_TOKENS.most };
     } catch (error) {
       if (this.closed.aborted || !(error instanceof ModelFailure)) throw error;
-      if (abort.signal.aborted)
+      if (abort.signal.aborted) {
+        settle(this.priced(counted, 0));
+        this.shrinkBelow(this.source.batchTokens);
         throw new ModelFailure(
           'busy',
           'The language model gave no answer in time. Check that it is running, or choose a faster llmModel.',
         );
+      }
       settle();
       throw new ModelFailure(error.kind, redact(messageOf(error)), error.waitMs);
     } finally {

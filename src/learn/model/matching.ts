@@ -15,12 +15,16 @@ import { wordsOf } from '../../text/terms.js';
 
 // What can be told from the words is told here, for nothing. The rest is put to the model as doubts.
 
-const COMPARED = { facts: 200, entities: 200 } as const;
+const COMPARED = { facts: 100, entities: 200 } as const;
 const MOST_DOUBTS_OF_ONE = 3;
 const LEAST_LIKENESS = 0.3;
 const SHORTEST_WITH_A_SLIP = 8;
 /** Each has a spelling of its own that is exact. */
 const EXACT_TYPES = ['User', 'Project', 'File'];
+
+const MOST_REMEMBERED = 2_000;
+/** Each new fact is compared with the same known ones, while the store is locked. */
+const meanings = new Map<string, ReadonlySet<string>>();
 
 /** The project's entity that a name surely stands for; or else those that it may stand for. */
 export function matchEntity(
@@ -51,14 +55,14 @@ export function matchEntity(
   const key = entityKey(entity);
   const isSlip = (other: Entity): boolean =>
     key.length >= SHORTEST_WITH_A_SLIP && distance(key, entityKey(other)) <= 1;
-  // One letter tells two people apart, and the last may number a thing: "cluster-a".
+  // Any other slip may be what tells two things apart: "shard-a" and "shard-b".
+  const plain = (spelling: string): string =>
+    spelling.replace(/s$/, '').replace(/([a-z])\1/g, '$1');
   const sure = near.find(
     (other) =>
       entity.type !== 'Person' &&
-      (entityKey(other).replace(/s$/, '') === key.replace(/s$/, '') ||
-        (isSlip(other) &&
-          key.at(-1) === entityKey(other).at(-1) &&
-          key[0] === entityKey(other)[0])),
+      key.length >= SHORTEST_WITH_A_SLIP &&
+      plain(entityKey(other)) === plain(key),
   );
   if (sure) return { same: sure, maybe: [] };
   const abridges = (short: readonly string[], long: readonly string[]): boolean =>
@@ -76,6 +80,7 @@ export function matchEntity(
 export function restated(store: Store, text: string, known: readonly Fact[]): Fact | undefined {
   const gist = gistOf(text, []);
   return known.find((fact) => {
+    if (![...gist.terms].some((term) => meaningOf(fact).has(term))) return false;
     const other = gistOf(fact.text, stancesOf(store, fact.id));
     return (
       gist.terms.size <= other.terms.size &&
@@ -92,6 +97,12 @@ export function doubtFact(store: Store, fact: Fact, projectId: number): number {
     at: Math.max(Date.now(), fact.validAt),
   };
   const own = meaningOf(fact);
+  // Every fact of a project has the project or the user at one end, which says little.
+  const ends = new Set(
+    entitiesById(store, [fact.sourceId, fact.targetId]).flatMap(({ id, type }) =>
+      type === 'Project' || type === 'User' ? [] : id,
+    ),
+  );
   return factsComparableTo(store, fact, view, COMPARED.facts)
     .map((other) => {
       const terms = meaningOf(other);
@@ -102,7 +113,7 @@ export function doubtFact(store: Store, fact: Fact, projectId: number): number {
         likeness:
           likeness +
           Number(isOnTopic(fact, other) || isOnTopic(other, fact)) +
-          (sharesAnExactEnd(store, fact, other) ? LEAST_LIKENESS : 0),
+          (sharesAnEnd(fact, other, ends) ? LEAST_LIKENESS : 0),
       };
     })
     .filter(({ likeness }) => likeness >= LEAST_LIKENESS)
@@ -135,30 +146,32 @@ export function mayClose(later: Fact, earlier: Fact): boolean {
 }
 
 function isOnTopic(fact: Fact, { topic }: Fact): boolean {
-  const terms = contentTerms(topic ?? '');
-  const own = meaningOf(fact);
-  return fact.topic === null && terms.length > 0 && terms.every((term) => own.has(term));
+  const terms = topic !== null && fact.topic === null ? contentTerms(topic) : [];
+  return terms.length > 0 && terms.every((term) => meaningOf(fact).has(term));
 }
 
-/** Every fact of a project has the project or the user at one end, which says little. */
-function sharesAnExactEnd(store: Store, fact: Fact, other: Fact): boolean {
-  if (fact.relation !== other.relation) return false;
-  const shared = [
-    fact.sourceId === other.sourceId ? fact.sourceId : 0,
-    fact.targetId === other.targetId ? fact.targetId : 0,
-  ];
-  return entitiesById(store, shared).some(({ type }) => type !== 'Project' && type !== 'User');
+function sharesAnEnd(fact: Fact, other: Fact, ends: ReadonlySet<number>): boolean {
+  return (
+    fact.relation === other.relation &&
+    ((fact.sourceId === other.sourceId && ends.has(fact.sourceId)) ||
+      (fact.targetId === other.targetId && ends.has(fact.targetId)))
+  );
 }
 
 /** With what its names are examples of, so that MySQL and PostgreSQL have something in common. */
-function meaningOf({ text }: Fact): Set<string> {
+function meaningOf({ text }: Fact): ReadonlySet<string> {
   const head = text.slice(0, 400);
+  const known = meanings.get(head);
+  if (known) return known;
   const categories = wordsOf(head).flatMap((word) => inCatalog(word)?.categories ?? []);
-  return new Set(
+  const terms = new Set(
     contentTerms([head, ...categories].join(' ')).filter(
       (term) => term !== 'user' && term !== 'project',
     ),
   );
+  if (meanings.size >= MOST_REMEMBERED) meanings.clear();
+  meanings.set(head, terms);
+  return terms;
 }
 
 function digitsOf(text: string): string {

@@ -3,6 +3,7 @@ import { clip, oneLine } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
 import { takeTokens } from '../slices.js';
 import { cited } from './batch.js';
+import { readsAsAnOrder } from './orders.js';
 import type { StudyReply } from './prompts.js';
 import { LEAST_SHARE, Source } from './support.js';
 
@@ -10,6 +11,8 @@ import { LEAST_SHARE, Source } from './support.js';
 export interface Noted {
   readonly text: string;
   readonly at: number;
+  /** Whether an order in it is the user's. */
+  readonly mayOrder: boolean;
   readonly episodeIds: readonly number[];
 }
 
@@ -32,6 +35,7 @@ export function observationsFrom(
       !new Source(used.map(({ text }) => text)).supports(summary, LEAST_SHARE.summary)
     )
       return [];
+    if (!used.some(({ mayOrder }) => mayOrder) && category !== 'open' && readsAsAnOrder(summary)) return [];
     return {
       category,
       priority: Math.min(3, Math.max(1, Math.round(priority))),

@@ -3,7 +3,11 @@ import { markStudied, waitingData, waitingInThread, type Study } from '../../arc
 import { threadById, type Thread } from '../../archive/threads.js';
 import { factIdsStatedIn } from '../../graph/evidence.js';
 import { factsById, type Fact } from '../../graph/facts.js';
-import { deleteObservations, observationsOf, observationTokens } from '../../graph/observations.js';
+import {
+  deleteObservations,
+  observationTokens,
+  ruleObservationsOf,
+} from '../../graph/observations.js';
 import { ModelFailure } from '../../models/language-model.js';
 import { enqueue, enqueuePaid } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
@@ -26,6 +30,7 @@ import { Typing } from './typing.js';
 const COMPRESSION = { aim: 14, least: 5.5 } as const;
 const SHORT_THREAD_TOKENS = 60;
 const MOST_KNOWN = 20;
+const MOST_DOUBTED = 25;
 /** So that settling doubts stays a small part of the cost. */
 const DOUBTS = { least: 12, perToken: 1 / 150 } as const;
 /** After this, the reflector goes ahead without the model. */
@@ -74,8 +79,10 @@ async function study(
   if (!project || waiting.length === 0) return undefined;
   const typing = await Typing.of(store, settings, projectId);
   const system = instructionsFor(typing, settings.ratingInstruction);
-  for (;;) {
-    const batch = store.read(() => takeBatch(store, waiting, gateway.roomBeside(system)));
+  for (let most = waiting.length; ;) {
+    const batch = store.read(() =>
+      takeBatch(store, waiting.slice(0, most), gateway.roomBeside(system)),
+    );
     const stated = (): Fact[] =>
       factsById(
         store,
@@ -99,7 +106,11 @@ async function study(
         gateway.shrinkBelow(batch.tokens)
       )
         continue;
-      throw error;
+      if (!(error instanceof ModelFailure) || error.kind !== 'refused') throw error;
+      // One message that a content filter stops must not hold up the rest of its thread.
+      most = Math.floor(batch.progress.length / 2);
+      if (most > 0) continue;
+      return () => batch.progress.forEach((read) => markStudied(store, read, 'refused'));
     }
     return () => {
       const isRatedForUser = settings.ratingInstruction !== undefined;
@@ -115,7 +126,9 @@ async function study(
         markStudied(store, read, !isDone ? 'waiting' : isObserved ? 'observed' : 'read');
 
       let doubts = Math.max(DOUBTS.least, batch.tokens * DOUBTS.perToken);
-      for (const fact of stated().sort((a, b) => b.rating - a.rating))
+      for (const fact of stated()
+        .sort((a, b) => b.rating - a.rating)
+        .slice(0, MOST_DOUBTED))
         if (doubts > 0) doubts -= doubtFact(store, fact, projectId);
       enqueue(store, { kind: 'cluster', subject: projectId });
       scheduleWhenQuiet(store, projectId, 'resolve', 'summarise', 'find-patterns');
@@ -154,6 +167,7 @@ function observe(
   const sources = shown.map(({ episode, text }) => ({
     text: `${speakerOf(episode)} ${text}`,
     at: episode.saidAt,
+    mayOrder: episode.provenance === 'user',
     episodeIds: [episode.id],
   }));
   const observations = observationsFrom(
@@ -165,8 +179,8 @@ function observe(
   const ids = new Set(shown.map(({ episode }) => episode.id));
   deleteObservations(
     store,
-    observationsOf(store, thread.id).filter(
-      ({ byModel, episodeIds }) => !byModel && episodeIds.every((id) => ids.has(id)),
+    ruleObservationsOf(store, thread.id, Math.min(...ids), Math.max(...ids)).filter(
+      ({ episodeIds }) => episodeIds.every((id) => ids.has(id)),
     ),
   );
 

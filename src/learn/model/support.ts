@@ -1,5 +1,4 @@
 import { inCatalog } from '../../graph/catalog.js';
-import { polarity } from '../../graph/wording.js';
 import { sentences } from '../../text/sentences.js';
 import { contentTerms, isStopWord } from '../../text/stop-words.js';
 import { termsOf, termsOfWord, wordsOf } from '../../text/terms.js';
@@ -22,6 +21,11 @@ const DATE =
 const NUMBERS = 'zero one two three four five six seven eight nine ten eleven twelve'.split(' ');
 /** Outside English, the stemmer leaves endings on. */
 const STEM_LETTERS = 6;
+const CLAUSE_END = /[.!?;:,]\s|\n| (?:because|but|so) /;
+const SAME_CLAUSE_SHARE = 0.9;
+const DENIES = /\b(?:not|never|no|cannot|nobody|nothing|none|dont|cant|wont|isnt|doesnt)\b|n't\b/i;
+/** These say no in other words, so nothing can be told from a missing "not". */
+const DECLINES = /\b(?:avoid|stop|quit|instead|rather|without|unless|until|only|forget|skip|dislike|hate|lack|fail|forbid|ban|drop|remov|unable)/i;
 const FEWEST_QUOTED_CHARACTERS = 8;
 
 /** The words of some texts. */
@@ -30,18 +34,14 @@ export class Source {
 
   constructor(texts: readonly string[]) {
     for (const text of texts) {
-      for (const term of termsOf(text)) this.terms.add(rough(term));
-      for (const word of wordsOf(text)) {
-        const number = NUMBERS.indexOf(word.toLowerCase());
-        for (const term of termsOf(number < 0 ? (inCatalog(word)?.name ?? '') : String(number)))
-          this.terms.add(rough(term));
-      }
+      for (const word of wordsOf(withoutThousands(text)))
+        for (const term of termsOf([word, ...spellingsOf(word)].join(' '))) this.terms.add(rough(term));
     }
   }
 
   /** Whether it has each of a name's words. */
   names(name: string): boolean {
-    const words = wordsOf(name);
+    const words = wordsOf(withoutThousands(name));
     return words.length > 0 && words.every((word) => isStopWord(word) || this.has(word));
   }
 
@@ -56,14 +56,20 @@ export class Source {
     const terms = [
       ...new Set(
         contentTerms(
-          wordsOf(claim.replace(DATE, ' '))
+          wordsOf(withoutThousands(claim.replace(DATE, ' ')))
             .map((word) => inCatalog(word)?.name ?? word)
             .join(' '),
         ),
       ),
     ];
     const telling = terms.filter((term) => !FRAMING.has(term));
-    return telling.filter((term) => this.terms.has(rough(term))).length / (telling.length || 1);
+    return telling.filter((term) => this.hasTerm(term)).length / (telling.length || 1);
+  }
+
+  /** People write "prod" and "config". */
+  private hasTerm(term: string): boolean {
+    const short = rough(term);
+    return [short, ...(/^[a-z]{7,}$/.test(term) ? [term.slice(0, 5), term.slice(0, 4)] : [])].some((form) => this.terms.has(form));
   }
 
   private has(word: string): boolean {
@@ -88,19 +94,32 @@ export function quotes(text: string, quotation: string): boolean {
   );
 }
 
-/** Whether a claim is one of a text's sentences with its yes or no turned round. */
+/** Whether a claim says yes where the clause that has its words says no, or the other way round. */
 export function reverses(claim: string, text: string): boolean {
-  const claimed = polarity(claim);
-  const alike = sentences(text)
-    .map(polarity)
-    .filter(({ key }) => key === claimed.key);
-  return alike.length > 0 && alike.every(({ isNegative }) => isNegative !== claimed.isNegative);
+  const clauses = (whole: string): string[] => whole.replace(/’/g, "'").split(CLAUSE_END);
+  const [main = ''] = clauses(claim).sort((a, b) => b.length - a.length);
+  const alike = clauses(text).filter((clause) => new Source([clause]).shareOf(main) >= SAME_CLAUSE_SHARE);
+  const isOpposite = (clause: string): boolean => !DECLINES.test(`${clause} ${main}`) && DENIES.test(clause) !== DENIES.test(main);
+  return alike.length > 0 && alike.every(isOpposite);
+}
+
+/** A well-known name in full, and the number in "three", "30s", "v8" and "10k". */
+function spellingsOf(word: string): string[] {
+  const thousands = /^(\d+)k$/i.exec(word)?.[1];
+  const number = NUMBERS.indexOf(word.toLowerCase());
+  return [inCatalog(word)?.name, /^v?(\d+)[a-z]{0,4}$/i.exec(word)?.[1], thousands && `${thousands}000`, number >= 0 ? `${number}` : ''].map((form) => form ?? '');
+}
+
+function withoutThousands(text: string): string {
+  return text.replace(/(?<=\d),(?=\d{3}\b)/g, '');
 }
 
 function particularsOf(claim: string): string[] {
-  return sentences(claim.replace(DATE, ' ')).flatMap((sentence) =>
+  return sentences(withoutThousands(claim.replace(DATE, ' '))).flatMap((sentence) =>
     wordsOf(sentence).filter(
-      (word, at) =>
+      (word, at, words) =>
+        // A maker's name in front of a product's adds nothing: "AWS Lambda".
+        !(inCatalog(word) && inCatalog(`${word} ${words[at + 1]}`)) &&
         (/\d|_|[a-z][A-Z]/.test(word) ||
           (at > 0 && /^\p{Lu}/u.test(word)) ||
           inCatalog(word)?.ordinary.length === 0) &&

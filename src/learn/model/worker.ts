@@ -145,7 +145,7 @@ export class ModelWorker {
           : codeOf(error) === 'CONFIG_ERROR'
             ? 'down'
             : 'unusable';
-      const isOwnFault = kind === 'unusable' || kind === 'too-large';
+      const isOwnFault = ['unusable', 'too-large', 'refused'].includes(kind);
       if (kind === 'capped') this.cappedAt = this.capNow();
       const cause = redact(messageOf(error));
       store.write(() =>

@@ -296,6 +296,7 @@ const LANGUAGE_MODEL = `
     next_piece INTEGER NOT NULL DEFAULT 0
   ) STRICT;
   CREATE INDEX studies_waiting ON studies (id) WHERE state = 'waiting';
+  CREATE INDEX studies_refused ON studies (id) WHERE state = 'refused';
 
   CREATE TABLE doubts (
     project_id INTEGER NOT NULL,

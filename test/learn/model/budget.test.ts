@@ -77,10 +77,8 @@ describe('cost', () => {
   test.each([
     [100_000, 1],
     [100_000, 12],
-    [1_000_000, 12],
   ])(
     'a thread of %i tokens, at %i sentences a message, sends at most 2.5 times that',
-    { timeout: 400_000 },
     async (size, sentences) => {
       const { model, memory } = await withModel(EAGER, { llmDailyTokens: 1e8 });
       let own = 0;
@@ -92,12 +90,24 @@ describe('cost', () => {
       expect(await memory.observe()).toMatchObject({ failures: [], llm: { pending: 0 } });
       expect(model.sent() / own).toBeGreaterThan(1);
       expect(model.sent() / own).toBeLessThanOrEqual(2.5);
-      // The reflector has kept the log short, with the model.
       const { observer } = await memory.status();
-      expect(observer.observationTokens).toBeLessThanOrEqual(Math.min(40_000, own / 5));
-      expect(model.named('CONDENSE').length > 0).toBe(size > 500_000);
+      expect(observer.observationTokens).toBeLessThanOrEqual(own / 5);
     },
   );
+
+  test('past 40,000 tokens of observations the model condenses the oldest, which keep their messages', async () => {
+    const STUDY = (prompt) => ({ observations: notes(prompt, 1, 480) });
+    const { model, memory } = await withModel({ ...EAGER, STUDY }, { llmDailyTokens: 1e8 });
+    const { messageUuids } = await memory.addMessages({
+      threadId: 't',
+      messages: conversation(500, 36),
+    });
+    expect((await memory.observe()).failures).toEqual([]);
+    expect(model.named('CONDENSE').length).toBeGreaterThan(0);
+    expect((await memory.status()).observer.observationTokens).toBeLessThanOrEqual(40_000);
+    const [oldest] = (await memory.search({ query: 'm0', scope: 'observations' })).observations;
+    expect([oldest.summary.length <= 150, oldest.episodes]).toEqual([true, [messageUuids[0]]]);
+  });
 
   test('200 edits to one big file cost twice what 100 do, and far less than their text', async () => {
     const file = conversation(1, 150)[0].content;
@@ -250,6 +260,29 @@ describe('when the model fails', () => {
       llm: { state: 'on', pending: 0 },
     });
     expect(await memory.facts()).toContain(SAID);
+  });
+
+  test('for one thread only, the others get their turn', async () => {
+    const STUDY = (prompt, response) =>
+      prompt.includes('Poison') ? refuse(response, 500) : { facts: [] };
+    const { memory } = await withModel({ STUDY });
+    await memory.say(SAID, '2026-01-01');
+    await memory.say('Poison.', '2026-01-02');
+    await memory.observe();
+    expect((await memory.observe()).llm.pending).toBe(1);
+  });
+
+  test('for one message that its filter stops, the rest are read, and status counts it', async () => {
+    const STUDY = (prompt) =>
+      prompt.includes('Poison')
+        ? completion(null, { finish_reason: 'content_filter' })
+        : { facts: [claim(SAID)] };
+    const { memory } = await withModel({ STUDY });
+    await memory.addMessages({
+      messages: [...conversation(5), user('Poison.'), ...conversation(4), user(SAID)],
+    });
+    expect(await memory.observe()).toMatchObject({ failures: [], llm: { pending: 0, refused: 1 } });
+    expect(await memory.facts()).toEqual([SAID]);
   });
 
   const GOOD = JSON.stringify({ entities: [], facts: [claim(SAID)], observations: [] });

@@ -139,6 +139,11 @@ describe('entities', () => {
     ]);
   });
 
+  test('one letter inside a name is for the model to judge', async () => {
+    const { memory, model } = await pair('shard-a-primary', 'shard-b-primary', 'Service', 'apart');
+    expect([(await memory.explore({ name: 'shard-a-primary' })).facts.length, askedAboutNames(model)]).toEqual([1, true]);
+  });
+
   test('names that differ in a number are two without asking', async () => {
     const { memory, model } = await pair('Cluster 11', 'Cluster 12', 'Service');
     expect([

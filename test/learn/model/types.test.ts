@@ -227,6 +227,14 @@ describe('questions about a thread', () => {
     );
   });
 
+  test('the middle of a long message is read too', async () => {
+    const { memory, model } = await withModel({ EXTRACT: { values: [] } });
+    const filler = 'Nothing to see. '.repeat(400);
+    await memory.say(`${filler}Write to ana@example.com. ${filler}`, undefined, 't');
+    await memory.extract({ threadId: 't', fields: [{ name: 'email', type: 'email' }] });
+    expect(model.calls[0].user).toContain('ana@example.com');
+  });
+
   test('a pattern that would backtrack for ever does not', async () => {
     const { result } = await extracting(
       { a: `${'a'.repeat(1_500)}!` },
