@@ -55,6 +55,7 @@ export function* longMemEval(path) {
       query: item.question,
       asOf: timeOf(parse(item.question_date), 0),
       answer: String(item.answer),
+      type: item.question_type,
       turns: [],
       threads: [],
     };
