@@ -72,7 +72,7 @@ export function loadSettings(home: string, flags: Partial<Settings> = {}): Setti
   ) as unknown as Settings;
 }
 
-/** For a process that runs long: the settings as they are at each call. A file that is being edited changes nothing. */
+/** For a process that runs long: the settings as they are at each call. */
 export function followSettings(home: string): () => Settings {
   const stampNow = (): string => {
     const file = statSync(configPath(home), { throwIfNoEntry: false });
@@ -83,7 +83,8 @@ export function followSettings(home: string): () => Settings {
     try {
       if (stamp !== stampNow()) [stamp, settings] = [stampNow(), loadSettings(home)];
     } catch {
-      // The next command, or `doctor`, names what is wrong with it.
+      // The user may have meant to turn it off. The next command, or `doctor`, names what is wrong.
+      return { ...settings, llm: 'none' };
     }
     return settings;
   };

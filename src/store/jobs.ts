@@ -113,7 +113,7 @@ export function renewLease(store: Store, { kind, subject }: Job): void {
 export function release(store: Store, { kind, subject }: Job, error?: string): void {
   store.run(
     `UPDATE jobs SET leased_until = 0, attempts = max(0, attempts - 1),
-                     failed = @error IS NOT NULL, error = coalesce(@error, error),
+                     failed = @error IS NOT NULL, error = coalesce(@error, iif(attempts > 1, error, NULL)),
                      due_at = iif(@error IS NULL, due_at, (SELECT min(due_at) - 1 FROM jobs))
      WHERE kind = @kind AND subject = @subject`,
     { kind, subject, error: error ?? null },

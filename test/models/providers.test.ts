@@ -1,8 +1,9 @@
-import { writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { refuse, withModel } from '../support/language-model.js';
-import { runAside } from '../support/processes.js';
+import { runAside, spawnServer } from '../support/processes.js';
 import { bytesUnder, scratchFolder } from '../support/scratch.js';
 
 const KEY = 'plainwordkey';
@@ -176,6 +177,23 @@ test('a token command is run once, and again when its token is refused', async (
   );
   expect(sent.map((token) => token === sent[0])).toEqual([true, true, true, false]);
   expect(bytesUnder(home)).not.toContain(sent[0]);
+});
+
+test('a program that is still answering ends with the server', async () => {
+  const folder = scratchFolder();
+  const [program, pidFile] = [join(folder, 'claude'), join(folder, 'pid')];
+  writeFileSync(program, `#!/bin/sh\nsleep 600 &\necho $! > '${pidFile}'\nwait\n`, { mode: 0o755 });
+  const { memory, env } = await withModel({}, { llm: 'claude-cli', llmProgram: program });
+  await memory.say('Hello there.', '2026-01-01');
+  const { child, exited } = spawnServer({ env });
+  const pid = () => existsSync(pidFile) && Number(readFileSync(pidFile, 'utf8'));
+  await expect.poll(pid, { timeout: 60_000 }).toBeTruthy();
+  child.stdin.end();
+  await exited;
+  const state = () =>
+    spawnSync('ps', ['-o', 'stat=', '-p', String(pid())], { encoding: 'utf8' }).stdout.trim();
+  await expect.poll(state).toMatch(/^(?:Z.*)?$/);
+  expect(await memory.status()).toMatchObject({ llm: { pending: 1 }, jobs: { failed: 0 } });
 });
 
 test('cross_encoder asks the language model, and falls back if that fails', async () => {

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import {
   claim,
@@ -203,6 +205,29 @@ describe('consent', () => {
     expect(model.calls).toEqual([]);
   });
 
+  test('what a hook captures is read, and what an import brings is history', async () => {
+    const { memory, env, home } = await withModel();
+    const path = join(home, 'old.jsonl');
+    const line = {
+      type: 'user',
+      uuid: 'u',
+      sessionId: 'old',
+      cwd: home,
+      timestamp: new Date().toISOString(),
+      message: { role: 'user', content: 'Imported words.' },
+    };
+    writeFileSync(path, `${JSON.stringify(line)}\n`);
+    expect(await memory.ingest({ path })).toMatchObject({ messages: 1 });
+    expect((await memory.status()).llm.pending).toBe(0);
+    const input = JSON.stringify({
+      hook_event_name: 'UserPromptSubmit',
+      session_id: 'new',
+      prompt: 'Live words.',
+    });
+    await runAside(['hook', 'claude-code'], { env, input });
+    expect((await memory.status()).llm.pending).toBe(1);
+  });
+
   test('history is read only on request, after an estimate', async () => {
     const { model, memory, env, home, on } = await withModel(EAGER);
     configure(home, {});
@@ -227,13 +252,16 @@ describe('consent', () => {
     expect((await runAside(['study'], { env })).stdout).toContain('no history');
   });
 
-  test('turning it off stops a running process, and what waited stays', async () => {
-    const { model, memory, home } = await withModel();
-    await memory.say('Hello there.');
-    configure(home, { llm: 'none' });
-    expect((await memory.observe()).llm).toMatchObject({ state: 'off', pending: 1 });
-    expect(model.calls).toEqual([]);
-  });
+  test.each(['none', 'mistyped'])(
+    'setting it to %s stops a running process, and what waited stays',
+    async (llm) => {
+      const { model, memory, home } = await withModel();
+      await memory.say('Hello there.');
+      configure(home, { llm });
+      expect((await memory.observe()).llm).toMatchObject({ state: 'off', pending: 1 });
+      expect(model.calls).toEqual([]);
+    },
+  );
 });
 
 describe('when the model fails', () => {

@@ -141,7 +141,10 @@ describe('entities', () => {
 
   test('one letter inside a name is for the model to judge', async () => {
     const { memory, model } = await pair('shard-a-primary', 'shard-b-primary', 'Service', 'apart');
-    expect([(await memory.explore({ name: 'shard-a-primary' })).facts.length, askedAboutNames(model)]).toEqual([1, true]);
+    expect([
+      (await memory.explore({ name: 'shard-a-primary' })).facts.length,
+      askedAboutNames(model),
+    ]).toEqual([1, true]);
   });
 
   test('names that differ in a number are two without asking', async () => {
@@ -332,6 +335,17 @@ describe('observations across threads', () => {
     const { next, listed, model } = await observing();
     await next('staging deploys timing out on Monday', pattern);
     expect([model.named('FIND_PATTERNS').length, await listed()]).toEqual([1, []]);
+  });
+
+  test('move with their project, as its types and waiting work do', async () => {
+    const { memory, next, listed } = await observing();
+    await next('staging deploys timing out on Monday', { ...SLOW, from: [1, 2] });
+    await memory.setOntology({ excludedEntityTypes: ['Location'] });
+    await memory.addData({ type: 'text', data: 'A waiting item.' });
+    await memory.store({ content: 'Elsewhere.', project: 'other' });
+    await memory.facade.mergeProjects({ from: 'shop', into: 'other' });
+    expect(await listed({ project: 'other' })).toHaveLength(1);
+    expect(await memory.observe()).toMatchObject({ failures: [], llm: { pending: 0 } });
   });
 
   test('are read-only, and go with their evidence', async () => {
