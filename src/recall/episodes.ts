@@ -8,10 +8,10 @@ import { coverage, totalWeight, type Posting } from './keywords.js';
 import { confidenceOf } from './meaning.js';
 import { readCandidate } from './read.js';
 import type { Search } from './search.js';
-import { answer, report } from './signals/answer.js';
 import { graph, linkRelated, linkWalked } from './signals/graph.js';
 import { counterparts, meaning, topic } from './signals/meaning.js';
 import { answersAMatch, reply, surroundings } from './signals/neighbours.js';
+import { report } from './signals/report.js';
 import { opening, speaker, voice } from './signals/speaker.js';
 import { thread } from './signals/threads.js';
 import { date, event, order, spokenDate } from './signals/time.js';
@@ -47,7 +47,6 @@ const READ: Signals<ReadCandidate> = {
   exact,
   counterparts,
   reply,
-  answer,
   report,
   spokenDate,
   event,

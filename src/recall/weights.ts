@@ -14,7 +14,6 @@ export const SIGNALS = {
   voice: 4,
   speaker: 3,
   opening: 1,
-  answer: 1.25,
   report: 0.5,
   date: 4,
   spokenDate: 3,
