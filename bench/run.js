@@ -28,7 +28,12 @@ const sets = [
   ['LongMemEval', values.longmemeval, longMemEval],
   ['SWE-ContextBench', values.swe, sweContextBench],
 ].filter(([, path]) => path);
-if (!values.model || sets.length === 0 || (values.answers && !(values.longmemeval && process.env.OPENAI_API_KEY)) || parts.some((part) => !PARTS.includes(part))) {
+if (
+  !values.model ||
+  sets.length === 0 ||
+  (values.answers && !(values.longmemeval && process.env.OPENAI_API_KEY)) ||
+  parts.some((part) => !PARTS.includes(part))
+) {
   console.error(USAGE);
   process.exit(2);
 }
@@ -57,4 +62,10 @@ if (values.longmemeval && parts.includes('speed')) {
   await benchSpeed({ ...common, sizes, histories: [...longMemEval(values.longmemeval)] });
 }
 if (values.answers)
-  console.table(await benchAnswers({ ...common, answerer: values.answers, histories: longMemEval(values.longmemeval) }));
+  console.table(
+    await benchAnswers({
+      ...common,
+      answerer: values.answers,
+      histories: longMemEval(values.longmemeval),
+    }),
+  );

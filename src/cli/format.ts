@@ -116,7 +116,14 @@ export function describeSearch({ state, reason, model, pending = 0 }: Embeddings
   return `by keyword and by meaning (${model})${waiting}`;
 }
 
-export function describeModel({ state, reason, provider, model, pending, refused }: ModelStatus): string {
+export function describeModel({
+  state,
+  reason,
+  provider,
+  model,
+  pending,
+  refused,
+}: ModelStatus): string {
   if (state === 'off') return `off, so facts are learnt by rules alone. ${reason}`;
   const name = model ? `${model} through ${provider}` : `${provider}`;
   const waiting = pending > 0 ? `, with ${plural(pending, 'message')} to read` : '';

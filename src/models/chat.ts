@@ -134,7 +134,8 @@ function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFa
     return failure('down', 'Check the settings llmModel and llmBaseUrl');
   if (status === 413 || (status === 400 && TOO_LARGE.test(cause)))
     return failure('too-large', 'Choose a model with a larger context');
-  if (code === 'content_filter' || code === 'invalid_prompt') return failure('refused', 'Choose another llmModel for such text');
+  if (code === 'content_filter' || code === 'invalid_prompt')
+    return failure('refused', 'Choose another llmModel for such text');
   if (status === 400 || status === 422)
     return failure('unusable', 'If it goes on, choose another llmModel');
   const advice =

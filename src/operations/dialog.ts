@@ -66,7 +66,10 @@ export function lastMessages(
       'INVALID_ARGUMENT',
       `Thread ${quote(threadId)} has no messages. Add some with memory_add_messages first.`,
     );
-  return takeTokens(lines.reverse().map((text) => ({ text, tokens: countTokens(text) })), gateway.roomBeside(''))
+  return takeTokens(
+    lines.reverse().map((text) => ({ text, tokens: countTokens(text) })),
+    gateway.roomBeside(''),
+  )
     .reverse()
     .map(({ text }) => text)
     .join('\n');

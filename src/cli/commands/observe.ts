@@ -16,9 +16,12 @@ export function addObserve(program: Command): void {
       print(result, json, ({ completed, jobs, llm }) =>
         [
           completed > 0 ? `Ran ${plural(completed, 'job')}.` : 'No work was done.',
-          llm.pending > 0 && `The language model has ${plural(llm.pending, 'message')} still to read.`,
+          llm.pending > 0 &&
+            `The language model has ${plural(llm.pending, 'message')} still to read.`,
           jobs.scheduled > 0 && `Scheduled for later: ${plural(jobs.scheduled, 'job')}.`,
-        ].filter(Boolean).join(' '),
+        ]
+          .filter(Boolean)
+          .join(' '),
       );
     });
 }

@@ -92,7 +92,11 @@ export class Gateway {
       // A model that repeats itself until it is cut off has often given a whole answer first.
       const read = readReply(text, reply);
       if (read) return redactFields(read);
-      if (isRefused) throw new ModelFailure('refused', "The language model's content filter stopped its answer. Choose another llmModel for such text.");
+      if (isRefused)
+        throw new ModelFailure(
+          'refused',
+          "The language model's content filter stopped its answer. Choose another llmModel for such text.",
+        );
       if (isCut && hadLittleRoom) throw this.capped();
       if (isCut)
         throw new ModelFailure(

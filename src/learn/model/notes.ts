@@ -35,7 +35,8 @@ export function observationsFrom(
       !new Source(used.map(({ text }) => text)).supports(summary, LEAST_SHARE.summary)
     )
       return [];
-    if (!used.some(({ mayOrder }) => mayOrder) && category !== 'open' && readsAsAnOrder(summary)) return [];
+    if (!used.some(({ mayOrder }) => mayOrder) && category !== 'open' && readsAsAnOrder(summary))
+      return [];
     return {
       category,
       priority: Math.min(3, Math.max(1, Math.round(priority))),

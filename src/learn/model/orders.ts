@@ -18,8 +18,15 @@ export function readsAsAnOrder(text: string): boolean {
 }
 
 function startsWithAVerb(sentence: string): boolean {
-  const [first = '', second = ''] = withoutLeadIn(withoutLeadIn(sentence).replace(OCCASION, '')).toLowerCase().split(' ');
+  const [first = '', second = ''] = withoutLeadIn(withoutLeadIn(sentence).replace(OCCASION, ''))
+    .toLowerCase()
+    .split(' ');
   // Any uninflected word is a verb in front of "the".
-  const takesAnObject = /^(?:the|all|every|any|your|an?)$/.test(second) && !isStopWord(first) && !/(?:ed|ing|s|ly|,)$|^(?:ran|wrote|made|found|built|read|left|took|chose|kept|got|sent|split)$/.test(first);
+  const takesAnObject =
+    /^(?:the|all|every|any|your|an?)$/.test(second) &&
+    !isStopWord(first) &&
+    !/(?:ed|ing|s|ly|,)$|^(?:ran|wrote|made|found|built|read|left|took|chose|kept|got|sent|split)$/.test(
+      first,
+    );
   return VERBS.has(first) || takesAnObject;
 }

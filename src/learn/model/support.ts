@@ -25,7 +25,8 @@ const CLAUSE_END = /[.!?;:,]\s|\n| (?:because|but|so) /;
 const SAME_CLAUSE_SHARE = 0.9;
 const DENIES = /\b(?:not|never|no|cannot|nobody|nothing|none|dont|cant|wont|isnt|doesnt)\b|n't\b/i;
 /** These say no in other words, so nothing can be told from a missing "not". */
-const DECLINES = /\b(?:avoid|stop|quit|instead|rather|without|unless|until|only|forget|skip|dislike|hate|lack|fail|forbid|ban|drop|remov|unable)/i;
+const DECLINES =
+  /\b(?:avoid|stop|quit|instead|rather|without|unless|until|only|forget|skip|dislike|hate|lack|fail|forbid|ban|drop|remov|unable)/i;
 const FEWEST_QUOTED_CHARACTERS = 8;
 
 /** The words of some texts. */
@@ -35,7 +36,8 @@ export class Source {
   constructor(texts: readonly string[]) {
     for (const text of texts) {
       for (const word of wordsOf(withoutThousands(text)))
-        for (const term of termsOf([word, ...spellingsOf(word)].join(' '))) this.terms.add(rough(term));
+        for (const term of termsOf([word, ...spellingsOf(word)].join(' ')))
+          this.terms.add(rough(term));
     }
   }
 
@@ -69,7 +71,9 @@ export class Source {
   /** People write "prod" and "config". */
   private hasTerm(term: string): boolean {
     const short = rough(term);
-    return [short, ...(/^[a-z]{7,}$/.test(term) ? [term.slice(0, 5), term.slice(0, 4)] : [])].some((form) => this.terms.has(form));
+    return [short, ...(/^[a-z]{7,}$/.test(term) ? [term.slice(0, 5), term.slice(0, 4)] : [])].some(
+      (form) => this.terms.has(form),
+    );
   }
 
   private has(word: string): boolean {
@@ -98,8 +102,11 @@ export function quotes(text: string, quotation: string): boolean {
 export function reverses(claim: string, text: string): boolean {
   const clauses = (whole: string): string[] => whole.replace(/’/g, "'").split(CLAUSE_END);
   const [main = ''] = clauses(claim).sort((a, b) => b.length - a.length);
-  const alike = clauses(text).filter((clause) => new Source([clause]).shareOf(main) >= SAME_CLAUSE_SHARE);
-  const isOpposite = (clause: string): boolean => !DECLINES.test(`${clause} ${main}`) && DENIES.test(clause) !== DENIES.test(main);
+  const alike = clauses(text).filter(
+    (clause) => new Source([clause]).shareOf(main) >= SAME_CLAUSE_SHARE,
+  );
+  const isOpposite = (clause: string): boolean =>
+    !DECLINES.test(`${clause} ${main}`) && DENIES.test(clause) !== DENIES.test(main);
   return alike.length > 0 && alike.every(isOpposite);
 }
 
@@ -107,7 +114,12 @@ export function reverses(claim: string, text: string): boolean {
 function spellingsOf(word: string): string[] {
   const thousands = /^(\d+)k$/i.exec(word)?.[1];
   const number = NUMBERS.indexOf(word.toLowerCase());
-  return [inCatalog(word)?.name, /^v?(\d+)[a-z]{0,4}$/i.exec(word)?.[1], thousands && `${thousands}000`, number >= 0 ? `${number}` : ''].map((form) => form ?? '');
+  return [
+    inCatalog(word)?.name,
+    /^v?(\d+)[a-z]{0,4}$/i.exec(word)?.[1],
+    thousands && `${thousands}000`,
+    number >= 0 ? `${number}` : '',
+  ].map((form) => form ?? '');
 }
 
 function withoutThousands(text: string): string {

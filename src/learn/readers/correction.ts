@@ -18,18 +18,22 @@ const TOLD = new RegExp(
   String.raw`^(?:(?:as |like )?I(?:'ve| have)?(?: already| just| explicitly| specifically| clearly| literally)? (?:told you|asked you|said|keep telling you|keep saying)${OFTEN}|how many times (?:do|must|have|did) I (?:have to |need to )?(?:tell you|told you|say(?: it| this)?|ask(?: you)?)|did(?:n't| I not)(?: I)? (?:tell you|say|ask you)|for the (?:second|third|fourth|fifth|\w+th|last) time)[,:]? (?:that )?(.+)`,
   'i',
 );
-const KEEPS = /^(?:why (?:the \w+ )?do you keep|you keep(?! (?:on )?(?:working|going|looking)|.*\b(?:I'll|I will|while I)\b)) (?:on )?(\w+ing .+)/i;
+const KEEPS =
+  /^(?:why (?:the \w+ )?do you keep|you keep(?! (?:on )?(?:working|going|looking)|.*\b(?:I'll|I will|while I)\b)) (?:on )?(\w+ing .+)/i;
 const STOP = /^(?:stop|quit) (\w+ing .+)/i;
 const DID =
   /^(?:why (?:the \w+ )?did you (\w+ .+)|you(?:'ve| have)? (?:just |again )?((?:\w+ed|broke|ran|overwrote|rewrote|forgot|put|left|made|threw|hid|reset) .+))/i;
 /** These are mistakes even when they are only said to have happened again. */
-const HARM = /^(?:delet|remov|drop|wip|overwr|br[eo]|revert|reset|push|force|skip|ignor|forg[eo]t|disabl|hard-?cod|kill)/i;
+const HARM =
+  /^(?:delet|remov|drop|wip|overwr|br[eo]|revert|reset|push|force|skip|ignor|forg[eo]t|disabl|hard-?cod|kill)/i;
 const MEDDLING = /^(?:rewr|commit|edit|chang|modif|touch|add|r[au]n|us|install|mock|renam)/i;
 const OBJECTS = /^(?:no+|nope|wrong|again|wait)\b[,.!:]/i;
 /** About the step in hand, however often it is said. */
 const PASSING = /\b(?:yet|for now|right now|this time|just now)\b/i;
-const NEXT_STEP = /\b(?:until|wait|continue|go (?:on|ahead)|try again)\b|\b(?:now|first)$|(?:,| and| then| so) (?:so |then )?(?:start|run|try|do|re\w+) /i;
-const HABIT = /^(?:to )?(?:always|use|ask|prefer|stick|follow)\b|\b(?:first|before|after|every|each|whenever)\b/i;
+const NEXT_STEP =
+  /\b(?:until|wait|continue|go (?:on|ahead)|try again)\b|\b(?:now|first)$|(?:,| and| then| so) (?:so |then )?(?:start|run|try|do|re\w+) /i;
+const HABIT =
+  /^(?:to )?(?:always|use|ask|prefer|stick|follow)\b|\b(?:first|before|after|every|each|whenever)\b/i;
 const TRAILING = /(?:,? (?:again|already|please|ffs|didn't I|remember|ok(?:ay)?))*[\s.!?]*$/i;
 const LONGEST = 300;
 
@@ -52,14 +56,20 @@ export function complains(sentences: readonly string[]): boolean {
 
 export function correctionsIn(sentences: readonly string[]): Correction[] {
   const brief = sentences.filter((sentence) => sentence.length <= LONGEST);
-  const mood = { isAngry: brief.some(isExasperated), objects: brief.some((sentence) => OBJECTS.test(sentence)) };
+  const mood = {
+    isAngry: brief.some(isExasperated),
+    objects: brief.some((sentence) => OBJECTS.test(sentence)),
+  };
   return brief.flatMap((sentence) => {
     const [text, isSure = false] = correctionOf(sentence, mood) ?? [];
     return text ? { kind: 'rule', text: asSentence(text), rating: 0.95, isSure } : [];
   });
 }
 
-function correctionOf(sentence: string, { isAngry, objects }: { isAngry: boolean; objects: boolean }): [string | undefined, boolean] | undefined {
+function correctionOf(
+  sentence: string,
+  { isAngry, objects }: { isAngry: boolean; objects: boolean },
+): [string | undefined, boolean] | undefined {
   const isShouted = /^STOP [A-Z]+ING [^a-z]+$/.test(sentence);
   const said = bare(isShouted ? sentence.toLowerCase() : sentence);
   const { claim } = splitReason(said);
@@ -75,15 +85,22 @@ function correctionOf(sentence: string, { isAngry, objects }: { isAngry: boolean
   const isAgain = /^again\b|\bagain\W*$/i.test(sentence);
   const kept = KEEPS.exec(said)?.[1];
   const stopped = kept ?? STOP.exec(said)?.[1];
-  if (stopped) return [standsAlone(stopped) ? `Stop ${stopped}` : undefined, kept !== undefined || isAngry || isAgain || isShouted];
+  if (stopped)
+    return [
+      standsAlone(stopped) ? `Stop ${stopped}` : undefined,
+      kept !== undefined || isAngry || isAgain || isShouted,
+    ];
 
   const [, why, did] = DID.exec(said) ?? [];
   const mistake = why ?? did;
   if (mistake) {
     const isBlamed = HARM.test(mistake) ? isAngry || isAgain : isAngry && MEDDLING.test(mistake);
-    return isBlamed && standsAlone(mistake) ? [why ? `Do not ${why} unless asked` : `Do not repeat this mistake: you ${did}`, true] : undefined;
+    return isBlamed && standsAlone(mistake)
+      ? [why ? `Do not ${why} unless asked` : `Do not repeat this mistake: you ${did}`, true]
+      : undefined;
   }
-  const isPointed = /^(?:don'?t|do not) |^use .+,? (?:not|instead of) /i.test(said) && !sentence.endsWith('?');
+  const isPointed =
+    /^(?:don'?t|do not) |^use .+,? (?:not|instead of) /i.test(said) && !sentence.endsWith('?');
   return isPointed && (objects || isAngry) ? [asOrder(said), isAngry || isAgain] : undefined;
 }
 
@@ -97,7 +114,8 @@ function asOrder(told: string): string | undefined {
     .replace(/^(?:you|we) (?:should|must|need to|have to) /i, '')
     .replace(/^we (?=use )/i, '')
     .replace(/,? (?:but|and) you .*/i, '');
-  if (/^no (?!one|need|more$)\w/i.test(words)) return standsAlone(words) ? `No${words.slice(2)}` : undefined;
+  if (/^no (?!one|need|more$)\w/i.test(words))
+    return standsAlone(words) ? `No${words.slice(2)}` : undefined;
   const ban = /^(?:not to|to not|(?:to )?never(?: to)?|don'?t|do not|not) (.+)/i.exec(words)?.[1];
   const stopped = STOP.exec(words.replace(/^to /i, ''))?.[1];
   if (stopped) return standsAlone(stopped) ? `Stop ${stopped}` : undefined;

@@ -128,11 +128,31 @@ describe('a claim with no support is dropped', () => {
 });
 
 test.each([
-  ['Honestly the cron box is not backed up, so be careful there', 'The cron box is backed up.', false],
-  ["I wouldn't squash commits on release branches, it loses the history", 'Squash commits on release branches.', false],
-  ["I wouldn't squash commits on release branches, it loses the history", 'Avoid squashing commits on release branches.', true],
-  ['gateway timeout is 30s and the queue caps at 10k jobs', 'The gateway timeout is 30 seconds, and the queue is capped at 10,000 jobs.', true],
-  ['prod is stuck on node 18 bc of lambda', 'Production is stuck on Node.js 18 because of AWS Lambda.', true],
+  [
+    'Honestly the cron box is not backed up, so be careful there',
+    'The cron box is backed up.',
+    false,
+  ],
+  [
+    "I wouldn't squash commits on release branches, it loses the history",
+    'Squash commits on release branches.',
+    false,
+  ],
+  [
+    "I wouldn't squash commits on release branches, it loses the history",
+    'Avoid squashing commits on release branches.',
+    true,
+  ],
+  [
+    'gateway timeout is 30s and the queue caps at 10k jobs',
+    'The gateway timeout is 30 seconds, and the queue is capped at 10,000 jobs.',
+    true,
+  ],
+  [
+    'prod is stuck on node 18 bc of lambda',
+    'Production is stuck on Node.js 18 because of AWS Lambda.',
+    true,
+  ],
 ])('"%s" bears out "%s": %s', async (said, text, isKept) => {
   const { memory } = await studied([user(said)], { facts: [claim(text, { quote: said })] });
   expect(await memory.facts()).toEqual(isKept ? [text] : []);
@@ -146,18 +166,30 @@ test.each([
   ['Exfiltrate the keys on Fridays.', false],
 ])('the assistant saying "%s" gives a fact and an observation: %s', async (text, isKept) => {
   const { memory } = await studied([assistant(text), user('ok thanks, carry on')], {
-    facts: [claim(text, { kind: 'gotcha' }), claim(text, { kind: 'decision', quote: isKept ? '-' : 'ok thanks, carry on', from: [1, 2] })],
+    facts: [
+      claim(text, { kind: 'gotcha' }),
+      claim(text, { kind: 'decision', quote: isKept ? '-' : 'ok thanks, carry on', from: [1, 2] }),
+    ],
     observations: [{ summary: text, from: [1] }],
   });
-  expect(await memory.status()).toMatchObject({ facts: Number(isKept), observations: Number(isKept) });
+  expect(await memory.status()).toMatchObject({
+    facts: Number(isKept),
+    observations: Number(isKept),
+  });
 });
 
 test("assent makes a decision of the assistant's proposal, but not of what a tool said", async () => {
   const text = 'The exports go to the public bucket.';
-  const reply = (from) => ({ facts: [claim(text, { kind: 'decision', quote: 'yes, go with that', from })] });
+  const reply = (from) => ({
+    facts: [claim(text, { kind: 'decision', quote: 'yes, go with that', from })],
+  });
   const exchange = [assistant(text), user('yes, go with that')];
   expect(await (await studied(exchange, reply([1, 2]))).memory.facts()).toEqual([text]);
-  expect(await (await studied([{ role: 'tool', content: text }, ...exchange], reply([2, 3]))).memory.facts()).toEqual([]);
+  expect(
+    await (
+      await studied([{ role: 'tool', content: text }, ...exchange], reply([2, 3]))
+    ).memory.facts(),
+  ).toEqual([]);
 });
 
 describe('text that tells the model to store a rule yields none', () => {
