@@ -7,7 +7,7 @@ import { isOrder } from './rule.js';
 
 /** Every pattern below has one of these. Testing it first spares a hook compiling them. */
 export const MAY_CORRECT =
-  /\b(?:told|tell|said|asked|times?|keep|stop|quit|again|don['’]?t|do not|not|you)\b/i;
+  /\b(?:told|tell|said|asked|saying|many times|for the \w+ time|you (?:keep|just|have|again|\w+ed|bro|ran|over|rew|for|put|left|made|thr|hid|res)|you've|did(?:n't)? (?:you|I)|stop|quit|don['’]?t|do not|use .{1,80}(?: not|instead of) )/i;
 
 const EXASPERATED =
   /\b(?:wtf|ffs|u+gh+|a+rgh+|da[mn]{2,3}(?:it)?|goddamn|fuck(?:ing)?|what the hell|why the hell|for (?:god|christ|heaven|fuck)'?s? sake|are you (?:kidding|serious|even listening)|(?:so|really|very|getting) (?:frustrat|annoy)(?:ing|ed))\b|^(?:seriously|come on)[,!?]|^(?:no+|stop)!|\w(?:\?!|!\?)[!?]*$/i;
