@@ -44,12 +44,11 @@ type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
 /** The lasting statements in an episode. It would rather miss one than make one up. */
 export function extract(episode: Said): Reading[] {
   const stated = statementsOf(episode);
-  const known = new Set(stated.map(({ text }) => statementKey(text)));
+  const isStated = (text: string): boolean =>
+    stated.some((other) => statementKey(other.text) === statementKey(text));
   return [
     ...stated,
-    ...correctionsOf(episode).filter(
-      ({ isSure, text }) => isSure && !known.has(statementKey(text)),
-    ),
+    ...correctionsOf(episode).filter(({ isSure, text }) => isSure && !isStated(text)),
   ];
 }
 

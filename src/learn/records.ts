@@ -19,7 +19,7 @@ const LONGEST_VALUE = 200;
 
 /** The things that a JSON episode describes: each top-level object with a name, and its plain fields. */
 export function recordsIn(json: string): NamedRecord[] {
-  return [parse(json)]
+  return [parseIfJson(json)]
     .flat()
     .slice(0, MOST_RECORDS)
     .flatMap((item) => {
@@ -40,7 +40,7 @@ export function recordsIn(json: string): NamedRecord[] {
 }
 
 /** Masking a secret can leave JSON that no longer parses. The text is searchable all the same. */
-function parse(json: string): unknown {
+export function parseIfJson(json: string): unknown {
   try {
     return JSON.parse(json.replace(/^\ufeff/, ''));
   } catch {

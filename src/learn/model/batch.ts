@@ -8,13 +8,13 @@ import { withoutForgotten } from '../forgotten.js';
 import { isDense, piecesOf } from './pieces.js';
 
 /** An episode, or some of it, as one numbered message. */
-export interface Passage {
+export interface ShownMessage {
   readonly episode: Episode;
   readonly text: string;
 }
 
 export interface Batch {
-  readonly shown: readonly Passage[];
+  readonly shown: readonly ShownMessage[];
   /** How far each episode will have been read. */
   readonly progress: readonly (Study & { isDone: boolean })[];
   /** Of what is shown. */
@@ -27,7 +27,7 @@ const LABEL_TOKENS = 5;
 
 /** The leading pieces of what waits that fit in `room` tokens, and always one. */
 export function takeBatch(store: Store, waiting: readonly Study[], room: number): Batch {
-  const shown: Passage[] = [];
+  const shown: ShownMessage[] = [];
   const progress: Batch['progress'][number][] = [];
   let [tokens, weight] = [0, 0];
   for (const { id, nextPiece: from } of waiting) {

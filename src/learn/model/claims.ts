@@ -14,7 +14,7 @@ import type { Reading } from '../readers/reader.js';
 import { DEFAULT_RATINGS } from '../statement.js';
 import { relationName } from '../stored.js';
 import { isFromWork } from '../work.js';
-import { cited, type Passage } from './batch.js';
+import { cited, type ShownMessage } from './batch.js';
 import { matchEntity, restated } from './matching.js';
 import { readsAsAnOrder } from './orders.js';
 import type { StudyReply } from './prompts.js';
@@ -26,7 +26,7 @@ type Claim = StudyReply['facts'][number];
 export interface Setting {
   readonly project: Project;
   readonly typing: Typing;
-  readonly shown: readonly Passage[];
+  readonly shown: readonly ShownMessage[];
   /** The facts that these messages have given already. */
   readonly known: readonly Fact[];
   /** Whether the ratings follow the user's own instruction. */
@@ -43,7 +43,7 @@ const TOOL_CHARACTERS_READ = 20_000;
 export class Claims {
   private readonly roots: readonly string[];
   /** What each message can vouch for: of the user's, only what they wrote themselves. */
-  private readonly stating: (Passage & { source: Source })[];
+  private readonly stating: (ShownMessage & { source: Source })[];
   /** By the key of the name as the model wrote it. Null for one of an excluded type. */
   private readonly entities = new Map<string, EntityName | null>();
 
@@ -146,7 +146,11 @@ export class Claims {
       .at(-1);
   }
 
-  private read(claim: Claim, quoted: Passage, named: readonly Passage[]): Reading | undefined {
+  private read(
+    claim: Claim,
+    quoted: ShownMessage,
+    named: readonly ShownMessage[],
+  ): Reading | undefined {
     const { project, typing, isRatedForUser } = this.setting;
     const text = asSentence(oneLine(claim.text), true);
     const isUsers = quoted.episode.provenance === 'user';
@@ -226,7 +230,7 @@ export class Claims {
 }
 
 /** Tools and subagents state nothing, and neither does what the user pasted. */
-function statedIn({ episode, text }: Passage): string {
+function statedIn({ episode, text }: ShownMessage): string {
   if (episode.provenance !== 'user')
     return ['assistant', 'data'].includes(episode.provenance) ? text : '';
   return ownSentences(episode.content).join('\n');

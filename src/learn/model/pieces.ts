@@ -3,6 +3,7 @@ import { GLIMPSE_TOKENS } from '../../archive/studies.js';
 import { clip, clipTokens, oneLine, safeCut } from '../../text/clip.js';
 import { dropElements } from '../../text/frame.js';
 import { sentenceSpans } from '../../text/sentences.js';
+import { parseIfJson } from '../records.js';
 
 // A stored cursor counts pieces, so the same text must always be cut the same way.
 
@@ -18,7 +19,7 @@ export function piecesOf({ content, provenance, type, toolCall }: Episode): stri
   const text = dropElements(content, 'threadlore').trim();
   if (provenance === 'tool' || provenance === 'subagent')
     return [glimpse(text, toolCall)].filter(Boolean);
-  const json = type === 'json' && text.length > PIECE_CHARACTERS ? parsed(text) : undefined;
+  const json = type === 'json' && text.length > PIECE_CHARACTERS ? parseIfJson(text) : undefined;
   return json === undefined ? textPieces(text) : jsonPieces(json, '');
 }
 
@@ -84,12 +85,4 @@ function jsonPieces(value: unknown, path: string): string[] {
   }
   flush();
   return pieces;
-}
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
