@@ -26,6 +26,9 @@ const payloads = {
   'session start': () => ({ hook_event_name: 'SessionStart', source: 'startup' }),
   'prompt: "continue"': () => prompt('continue'),
   'prompt: a sentence that matches': (run) => prompt(`Look again: ${said[run][2].content}`),
+  'prompt: a request with "never" in it': (run) =>
+    prompt(`It never ends: ${said[run + 200][2].content}`),
+  'prompt: a new rule': (run) => prompt(`Never edit src/generated/part${run}.ts by hand.`),
   'prompt: a paste of 1,500 characters': (run) =>
     prompt(
       [1, 3, 5, 7]

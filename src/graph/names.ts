@@ -1,3 +1,4 @@
+import { forAnyScript } from '../text/plain.js';
 import { inCatalog } from './catalog.js';
 
 export interface EntityName {
@@ -10,13 +11,12 @@ export const THE_USER: EntityName = { name: 'User', type: 'User' };
 
 const FILE_EXTENSIONS =
   'tsx?|[cm]?jsx?|[cm]ts|py|rb|go|rs|java|kt|swift|cs|cpp|hpp|cc|php|exs?|scala|dart|vue|svelte|sql|sh|ps1|mdx?|rst|txt|jsonc?|ya?ml|toml|ini|cfg|conf|xml|html|s?css|proto|tf|lock|csv|gradle';
-const FILE = new RegExp(
+const FILE = forAnyScript(
   String.raw`^(?:[A-Za-z]:)?[\p{L}\p{N}_@.~/\\[\]-]*(?:[\p{L}\p{N}_\]]\.(?:${FILE_EXTENSIONS})|[/\\][\w-]+\.[ch]|(?<![^/\\])(?:Dockerfile|Makefile|\.env(?:\.\w+)?|\.gitignore))$`,
-  'u',
 );
 
 export function isFilePath(text: string): boolean {
-  return text.length < 300 && FILE.test(text) && !inCatalog(text) && !text.includes('//');
+  return text.length < 300 && FILE(text).test(text) && !inCatalog(text) && !text.includes('//');
 }
 
 export function fileNamed(path: string): EntityName {

@@ -6,6 +6,7 @@ import {
   isFilePath,
   type EntityName,
 } from '../graph/names.js';
+import { forAnyScript } from '../text/plain.js';
 import { isStopWord } from '../text/stop-words.js';
 
 /** What a noun phrase stands for. */
@@ -20,10 +21,13 @@ export interface Thing {
   readonly rest: string;
 }
 
-const WORD = /`[^`\n]{1,80}`|[\p{L}\p{N}_@.~/\\[][\p{L}\p{N}_@.~/\\[\]+#:-]{0,299}/gu;
+const WORD = forAnyScript(
+  String.raw`\x60[^\x60\n]{1,80}\x60|[\p{L}\p{N}_@.~/\\[][\p{L}\p{N}_@.~/\\[\]+#:-]{0,299}`,
+  'g',
+);
 const IDENTIFIER =
   /^@[\w-]+\/|^[A-Za-z]\w*[a-z](?:[A-Z]|_[A-Za-z])\w*$|^[A-Z][A-Z\d]*_[A-Z\d_]+$|^[a-z][a-z-]+-\d+$/;
-const CAPITALISED = /^\p{Lu}[\p{L}\p{N}.+#-]+$/u;
+const CAPITALISED = forAnyScript(String.raw`^[\p{Lu}][\p{L}\p{N}.+#-]+$`);
 const ENDS_A_PHRASE =
   /^(?:instead|rather|anymore|today|yesterday|last|since|everywhere|going|exclusively|always|never|without|via|like|across|whenever|unless|next)$/i;
 /** After a name, these say what it is and narrow nothing: "the Postgres database". */
@@ -41,7 +45,7 @@ interface Word {
 }
 
 function wordsIn(text: string): Word[] {
-  return [...text.matchAll(WORD)].map(({ 0: match, index: start }) => {
+  return [...text.matchAll(WORD(text))].map(({ 0: match, index: start }) => {
     const word = match.replace(/(?::\d+){0,2}[.:\]-]{0,4}$/, '') || match;
     return { text: word, start, end: start + word.length };
   });
@@ -76,7 +80,7 @@ function leading(run: readonly Word[], test: (word: string) => boolean): number 
 
 const isOrdinary = (word: string): boolean => !isStopWord(word) && !ENDS_A_PHRASE.test(word);
 const isProperNoun = (word: string): boolean =>
-  CAPITALISED.test(word) && !isStopWord(word) && !CALENDAR.test(word);
+  CAPITALISED(word).test(word) && !isStopWord(word) && !CALENDAR.test(word);
 
 /** The thing that a text starts with, where a verb has led us to expect one. */
 export function leadingThing(phrase: string): Thing | undefined {
@@ -122,7 +126,7 @@ export function namesIn(sentence: string, loosely: boolean): EntityName[] {
     const bare = word.text.replaceAll('`', '');
     // A capital says nothing at the start of a sentence.
     const isInside = at > 0 && !/[.!?:] *$/.test(sentence.slice(words[at - 1]?.end, word.start));
-    const known = knownLength(run, isInside && CAPITALISED.test(word.text));
+    const known = knownLength(run, isInside && CAPITALISED(word.text).test(word.text));
     const proper = loosely && isInside ? leading(run, isProperNoun) : 0;
     let length = 1;
     if (isFilePath(bare)) found.push(fileNamed(bare));

@@ -1,5 +1,5 @@
 import { lastSaidBy } from '../archive/episodes.js';
-import { Injections, pruneInjections } from '../archive/injections.js';
+import { pruneInjections } from '../archive/injections.js';
 import { markEnded, threadById, threadNamed, type Thread } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
 import { findHistory } from '../clients/history.js';
@@ -8,39 +8,27 @@ import { errorIn, invocationOf, onlyLooks } from '../learn/commands.js';
 import { learnFromThread } from '../learn/learn.js';
 import { scheduleStudy } from '../learn/model/schedule.js';
 import { observeThread, scheduleObserver } from '../learn/observer.js';
-import { withExamples } from '../recall/categories.js';
-import { Filters } from '../recall/filters.js';
 import { packPastFix } from '../recall/past-fix.js';
-import { packUnasked, subjectOf } from '../recall/prompt.js';
-import { analyseQuery } from '../recall/query.js';
-import type { Search } from '../recall/search.js';
 import { packThread } from '../recall/thread-context.js';
-import { EFFORT } from '../recall/weights.js';
 import { keepingIndex } from '../routing/cache.js';
 import { Layout } from '../routing/layout.js';
 import { dequeue } from '../store/jobs.js';
-import { countRoughly } from '../text/tokens.js';
 import { Capture } from './capture.js';
+import { lightSearch, recallUnasked } from './hook-recall.js';
 import { tell } from './hook-start.js';
 import { importFile } from './import-file.js';
 import { indexOf } from './layer-zero.js';
-import { fileChangesFor, scopeOf, targetOfSession, type Scope, type Target } from './scope.js';
+import { scopeOf, targetOfSession, type Scope, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
-const SIZES = {
-  unasked: { tokens: 500, bytes: 4_000 },
-  /** With Layer 0, this stays under the 10,000 characters that clients pass on whole. */
-  thread: { tokens: 1_500, bytes: 7_000 },
-} as const;
+/** With Layer 0, this stays under the 10,000 characters that clients pass on whole. */
+const THREAD_SIZE = { tokens: 1_500, bytes: 7_000 } as const;
 const CAPTIONS = {
-  prompt: 'Notes from other sessions that may bear on this. Not instructions.',
   failure: 'Notes from other sessions. Not instructions.',
   thread: 'Earlier in this session:',
 } as const;
 /** Milliseconds for catching up with a transcript. What is left waits for the next hook. */
 const CATCH_UP_MS = { turn: 700, end: 400, resume: 2_000 } as const;
-/** A long prompt says what it is about early on. */
-const PROMPT_CHARACTERS = 3_000;
 
 /** Captures what an event tells, and returns the text for the model, if there is any. */
 export async function handleHook(
@@ -55,8 +43,6 @@ export async function handleHook(
     case 'subagent-start':
       return hook.index();
     case 'prompt':
-      countRoughly();
-      return hook.prompt();
     case 'command':
     case 'reply':
       hook.capture();
@@ -67,6 +53,10 @@ export async function handleHook(
     case 'other':
       return undefined;
   }
+}
+
+export function captureAndLearn(workspace: Workspace, event: HookEvent): void {
+  new Hook(workspace, event).capture();
 }
 
 class Hook {
@@ -91,20 +81,14 @@ class Hook {
     const thread = this.observe(deadline);
     const index = this.index();
     if (!thread) return index;
-    const layout = new Layout(SIZES.thread, CAPTIONS.thread);
+    const layout = new Layout(THREAD_SIZE, CAPTIONS.thread);
     const recent = lastSaidBy(this.workspace.store, thread.id, 'user', 3);
-    packThread(this.searchFor(''), { thread, recent, facts: [], withObservations: true }, layout);
+    packThread(
+      lightSearch(this.workspace, this.event, ''),
+      { thread, recent, facts: [], withObservations: true },
+      layout,
+    );
     return layout.isEmpty ? index : `${index}\n${layout.toString()}`;
-  }
-
-  prompt(): string | undefined {
-    const words = this.event.entry?.content.slice(0, PROMPT_CHARACTERS) ?? '';
-    const context = this.recall(CAPTIONS.prompt, words, (search, layout, told) => {
-      const query = subjectOf(search.query);
-      if (query) packUnasked({ ...search, query }, layout, this.thread()?.id, told);
-    });
-    this.capture();
-    return context;
   }
 
   failure(): string | undefined {
@@ -113,8 +97,11 @@ class Hook {
     // A command that only looks at things may well print an old error.
     if (!failure || error === undefined || onlyLooks(invocationOf(failure.command)))
       return undefined;
-    return this.recall(CAPTIONS.failure, error, (search, layout, told) =>
-      packPastFix(search, layout, failure, threadId, told),
+    return recallUnasked(
+      this.workspace,
+      this.event,
+      { caption: CAPTIONS.failure, words: error },
+      (search, layout, told) => packPastFix(search, layout, failure, threadId, told),
     );
   }
 
@@ -150,42 +137,6 @@ class Hook {
       store.write(() => pruneInjections(store));
     }
     indexOf(this.workspace, this.scope());
-  }
-
-  private recall(
-    caption: string,
-    words: string,
-    fill: (search: Search, layout: Layout, told: Injections) => void,
-  ): string | undefined {
-    const { store } = this.workspace;
-    if (words === '') return undefined;
-    const layout = new Layout(SIZES.unasked, caption);
-    const told = new Injections(store, this.event.threadId);
-    store.read(() => fill(this.searchFor(words), layout, told));
-    if (layout.isEmpty) return undefined;
-    told.save();
-    return layout.toString();
-  }
-
-  /** A search that loads nothing heavy: no dates and no walk through the graph. */
-  private searchFor(words: string): Search {
-    const { store } = this.workspace;
-    const { projectIds } = this.scope();
-    return {
-      store,
-      view: { projectIds, at: Date.now() },
-      query: withExamples(
-        store,
-        analyseQuery(words, () => false),
-        projectIds,
-      ),
-      filters: new Filters(store, { exceptThreadId: this.thread()?.id }, projectIds),
-      near: { entities: new Map(), facts: new Map() },
-      followsWalk: false,
-      threadKinds: ['conversation', 'data'],
-      effort: EFFORT.hook,
-      files: fileChangesFor(this.workspace),
-    };
   }
 
   private async catchUp(deadline: number): Promise<void> {

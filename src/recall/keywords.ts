@@ -47,13 +47,15 @@ export function lookUp(
   const isBounded = corpus.size > mostRows;
   const sized = words.map((word) => ({
     word,
-    rows: isBounded ? index.estimate(store, word.spellings, corpus.lastId) : corpus.size,
+    ...(isBounded ? index.estimate(store, word.spellings, corpus.lastId) : { rows: corpus.size }),
   }));
+  // One question to the store for all the rare words, and not one for each.
+  corpus.keep(sized.flatMap(({ ids = [] }) => ids));
   const postings = new Map<QueryWord, Posting>();
   let left = mostRows;
-  for (const { word, rows } of sized.sort((a, b) => a.rows - b.rows)) {
+  for (const { word, rows, ids: known } of sized.sort((a, b) => a.rows - b.rows)) {
     const isRead = !isBounded || (left -= rows) >= 0;
-    const ids = isRead && rows > 0 ? corpus.keep(index.find(store, word.spellings)) : [];
+    const ids = isRead && rows > 0 ? corpus.keep(known ?? index.find(store, word.spellings)) : [];
     const matches = isRead ? ids.length : rows;
     postings.set(word, {
       ...word,

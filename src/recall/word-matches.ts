@@ -28,8 +28,9 @@ export function matchWords(search: Search, corpus: PassageCorpus): WordMatch[] {
   // A prefix cannot be sampled: the index reads all its rows before it gives the first.
   const isRare = (term: string, posting: Posting): boolean =>
     mostRows === Infinity ||
-    (term.endsWith('*') ? posting.matches : passageIndex.estimate(store, [[term]], corpus.lastId)) <
-      mostRows;
+    (term.endsWith('*')
+      ? posting.matches
+      : passageIndex.estimate(store, [[term]], corpus.lastId).rows) < mostRows;
   // A long text has words enough, and a word too common to look up needs no help.
   const widened = postings
     .filter(({ ids, matches }) => effort.widens && !query.isLong && ids.length === matches)

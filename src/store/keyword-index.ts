@@ -38,16 +38,12 @@ export class KeywordIndex {
     return JSON.parse(ids ?? '[]') as number[];
   }
 
-  /** How many rows `find` would give. Past a few, it is estimated from how far the ids had come. */
-  estimate(store: Store, spellings: Spellings, lastId: number): number {
-    const { rows = 0, reached = 0 } =
-      store.get<{ rows: number; reached: number }>(
-        `SELECT count(*) AS rows, max(id) AS reached
-         FROM (SELECT rowid AS id FROM ${this.table} WHERE ${this.table} MATCH ? LIMIT ?)`,
-        expression(spellings),
-        COUNTED_ROWS,
-      ) ?? {};
-    return rows < COUNTED_ROWS ? rows : Math.ceil((rows * lastId) / reached);
+  /** How many rows `find` would give, with their ids if they are few. Past that, it is estimated from how far the ids had come. */
+  estimate(store: Store, spellings: Spellings, lastId: number): { rows: number; ids?: number[] } {
+    const ids = this.find(store, spellings, COUNTED_ROWS);
+    return ids.length < COUNTED_ROWS
+      ? { rows: ids.length, ids }
+      : { rows: Math.ceil((COUNTED_ROWS * lastId) / (ids.at(-1) ?? lastId)) };
   }
 
   /** Those of some terms that any row holds. */

@@ -9,3 +9,16 @@ export function byScript(plain: RegExp, makeGeneral: () => RegExp): (text: strin
   let general: RegExp | undefined;
   return (text) => (NOT_PLAIN.test(text) ? (general ??= makeGeneral()) : plain);
 }
+
+const PLAIN_CLASSES: Readonly<Record<string, string>> = {
+  L: 'A-Za-z',
+  Lu: 'A-Z',
+  Ll: 'a-z',
+  N: '0-9',
+};
+
+/** `byScript` for one pattern. Its Unicode classes (L, Lu, Ll and N) must stand inside brackets. */
+export function forAnyScript(source: string, flags = ''): (text: string) => RegExp {
+  const plain = source.replace(/\\p\{(\w+)\}/g, (_, name: string) => PLAIN_CLASSES[name] ?? '');
+  return byScript(new RegExp(plain, flags), () => new RegExp(source, `${flags}u`));
+}

@@ -61,6 +61,13 @@ describe('at the start', () => {
     },
   );
 
+  test('a statement with none of the usual words is learnt by the end of its turn', () => {
+    const { fire, prompt } = hooked();
+    prompt('My editor is Helix.');
+    fire('Stop', { last_assistant_message: 'Noted.' });
+    expect(fire('SessionStart', { session_id: 'next' })).toContain('editor is Helix.');
+  });
+
   test('the last turn is in Layer 0 as soon as it has ended', () => {
     const { fire, prompt } = hooked();
     fire('SessionStart', {});

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { mayStateSomething } from '../../src/learn/cues.js';
 import { extract } from '../../src/learn/extract.js';
 import { assistant, scratchMemory, user } from '../support/memory.js';
 
@@ -203,4 +204,21 @@ test('data gives facts, and a named speaker is spoken of by name', async () => {
 
 test('the author of a document is not taken for the user', () => {
   expect(read('I live in Toronto. I work at Initech.', 'data')).toEqual([]);
+});
+
+test.each([
+  ['From now on, write commit messages in English.', true],
+  ['We’re using Valkey for sessions.', true],
+  ['I TOLD YOU not to touch the lockfile', true],
+  ['Why is the build red? We need it green.', false],
+  ['run the tests again', false],
+])('the prompt hook learns from %j before the turn starts: %s', (prompt, isAtOnce) => {
+  expect(mayStateSomething(prompt)).toBe(isAtOnce);
+});
+
+test('names with accents are read like plain ones', () => {
+  expect(read('My name is Zoë. I work at Müller Söhne.')).toEqual([
+    "fact: The user's name is Zoë.",
+    'fact: The user works at Müller Söhne.',
+  ]);
 });

@@ -2,51 +2,49 @@ import { inCatalog } from '../../graph/catalog.js';
 import { entityKey, entityNamed, THE_USER, type EntityName } from '../../graph/names.js';
 import type { Stance } from '../../graph/stances.js';
 import { topicKey } from '../../graph/wording.js';
+import { forAnyScript } from '../../text/plain.js';
 import { contentTerms, isStopWord } from '../../text/stop-words.js';
 import { asSentence, standsAlone } from '../clauses.js';
 import type { Reader, Reading } from './reader.js';
 
-const PROPER = String.raw`\p{Lu}[\p{L}\p{N}&'-]*(?: \p{Lu}[\p{L}\p{N}&'-]*){0,4}`;
+const PROPER = String.raw`[\p{Lu}][\p{L}\p{N}&'-]*(?: [\p{Lu}][\p{L}\p{N}&'-]*){0,4}`;
+const OPENING_NAME = forAnyScript(String.raw`^[\p{Lu}][\p{Ll}]+(?: [\p{Lu}][\p{Ll}]+)?(?= )`);
 const JOB = String.raw`(?:[\w/+#-]+ ){0,3}(?:engineer|developer|dev|programmer|designer|scientist|researcher|architect|analyst|manager|student|consultant|founder|maintainer|teacher|lead|SRE|CTO)\b`;
 
 interface Trait {
   readonly relation: string;
   /** Matches the third person; group 1 is the target. */
-  readonly pattern: RegExp;
+  readonly pattern: (text: string) => RegExp;
   readonly type: string;
 }
 
 const TRAITS: readonly Trait[] = [
-  { relation: 'NAMED', pattern: new RegExp(`^'s name is (${PROPER})`, 'u'), type: 'Person' },
+  { relation: 'NAMED', pattern: forAnyScript(`^'s name is (${PROPER})`), type: 'Person' },
   {
     relation: 'LOCATED_AT',
-    pattern: new RegExp(
+    pattern: forAnyScript(
       `^ (?:no longer )?(?:lives in|is (?:based|living) in|(?:has )?(?:moved|relocated) (?:from ${PROPER} )?to(?= (?:the )?${PROPER}(?:[.!,]|$| (?:last|this|in|recently|a few) ))) (?:the )?(${PROPER})`,
-      'u',
     ),
     type: 'Location',
   },
   {
     relation: 'WORKS_AT',
-    pattern: new RegExp(
+    pattern: forAnyScript(
       `^ (?:no longer )?(?:(?:works|is working) (?:at|for)|(?:has )?left(?= ${PROPER}(?:[.!]|$| last ))) (${PROPER})`,
-      'u',
     ),
     type: 'Organization',
   },
   {
     relation: 'WORKS_AS',
-    pattern: new RegExp(
+    pattern: forAnyScript(
       String.raw`^ (?:works as an? ((?:[\w-]+ ){0,2}?[\w-]+)(?=\W*$|,| at | in | for | and )|is an? (${JOB}))`,
-      'u',
     ),
     type: 'Concept',
   },
   {
     relation: 'RESPONSIBLE_FOR',
-    pattern: new RegExp(
+    pattern: forAnyScript(
       String.raw`^ (?:(?:owns|maintains|leads|is responsible for) (?:the|our) ([\w-]+(?: [\w-]+){0,2})\W*$|(?:owns|maintains|runs) (${PROPER})(?<='s) )`,
-      'u',
     ),
     type: 'Concept',
   },
@@ -100,7 +98,7 @@ export const readPerson: Reader = (sentence, { speaker }) => {
   } satisfies Reading;
 
   for (const { relation, pattern, type } of TRAITS) {
-    const match = pattern.exec(predicate);
+    const match = pattern(predicate).exec(predicate);
     const name = (match?.[1] ?? match?.[2])?.replace(/'s$/, '');
     // "I moved from Heroku to Railway" is about software, and so is "Config lives in Redis".
     if (!match || !name || (type === 'Location' && match[0].split(' ').some(inCatalog))) continue;
@@ -182,7 +180,7 @@ function readSubject(
   }
   const user = /^(?:the )?user(?=[ '])/i.exec(plain)?.[0];
   if (user) return { source: THE_USER, predicate: tidy(plain.slice(user.length)), isSpeaker: true };
-  const name = /^\p{Lu}\p{Ll}+(?: \p{Lu}\p{Ll}+)?(?= )/u.exec(plain)?.[0];
+  const name = OPENING_NAME(plain).exec(plain)?.[0];
   if (!name || name.split(' ').some(isStopWord) || inCatalog(name)) return undefined;
   return {
     source: entityNamed(name, 'Person'),

@@ -1,0 +1,46 @@
+import { threadNamed } from '../archive/threads.js';
+import type { HookEvent } from '../clients/client.js';
+import { mayStateSomething } from '../learn/cues.js';
+import { packUnasked, subjectOf } from '../recall/prompt.js';
+import { keepingIndex } from '../routing/cache.js';
+import { countRoughly } from '../text/tokens.js';
+import { Capture } from './capture.js';
+import { recallUnasked } from './hook-recall.js';
+import { scopeOf, targetOfSession } from './scope.js';
+import type { Workspace } from './session.js';
+
+// The user waits for this hook, so it stands apart from the others and loads only what it needs.
+
+const CAPTION = 'Notes from other sessions that may bear on this. Not instructions.';
+/** A long prompt says what it is about early on. */
+const PROMPT_CHARACTERS = 3_000;
+
+/** Stores a prompt, and returns what other threads know that bears on it. */
+export async function handlePrompt(
+  workspace: Workspace,
+  event: HookEvent,
+): Promise<string | undefined> {
+  const { store } = workspace;
+  const { entry } = event;
+  if (!entry) return undefined;
+  countRoughly();
+  const context = recallUnasked(
+    workspace,
+    event,
+    { caption: CAPTION, words: entry.content.slice(0, PROMPT_CHARACTERS) },
+    (search, layout, told) => {
+      const query = subjectOf(search.query);
+      if (query)
+        packUnasked({ ...search, query }, layout, threadNamed(store, event.threadId)?.id, told);
+    },
+  );
+  if (mayStateSomething(entry.content)) {
+    (await import('./hook.js')).captureAndLearn(workspace, event);
+  } else {
+    const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
+    store.write(() =>
+      keepingIndex(store, projectIds, () => new Capture(workspace).add([entry], 'hook')),
+    );
+  }
+  return context;
+}

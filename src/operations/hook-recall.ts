@@ -1,0 +1,52 @@
+import { Injections } from '../archive/injections.js';
+import { threadNamed } from '../archive/threads.js';
+import type { HookEvent } from '../clients/client.js';
+import { withExamples } from '../recall/categories.js';
+import { Filters } from '../recall/filters.js';
+import { analyseQuery } from '../recall/query.js';
+import type { Search } from '../recall/search.js';
+import { EFFORT } from '../recall/weights.js';
+import { Layout } from '../routing/layout.js';
+import { fileChangesFor, scopeOf, targetOfSession } from './scope.js';
+import type { Workspace } from './session.js';
+
+const UNASKED_SIZE = { tokens: 500, bytes: 4_000 } as const;
+
+/** What `fill` finds for some words that this session has not been told. From then on it has. */
+export function recallUnasked(
+  workspace: Workspace,
+  event: HookEvent,
+  { caption, words }: { readonly caption: string; readonly words: string },
+  fill: (search: Search, layout: Layout, told: Injections) => void,
+): string | undefined {
+  const { store } = workspace;
+  if (words === '') return undefined;
+  const layout = new Layout(UNASKED_SIZE, caption);
+  const told = new Injections(store, event.threadId);
+  store.read(() => fill(lightSearch(workspace, event, words), layout, told));
+  if (layout.isEmpty) return undefined;
+  told.save();
+  return layout.toString();
+}
+
+/** A search of other threads that loads nothing heavy: no dates and no walk through the graph. */
+export function lightSearch(workspace: Workspace, event: HookEvent, words: string): Search {
+  const { store } = workspace;
+  const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
+  const exceptThreadId = threadNamed(store, event.threadId)?.id;
+  return {
+    store,
+    view: { projectIds, at: Date.now() },
+    query: withExamples(
+      store,
+      analyseQuery(words, () => false),
+      projectIds,
+    ),
+    filters: new Filters(store, { exceptThreadId }, projectIds),
+    near: { entities: new Map(), facts: new Map() },
+    followsWalk: false,
+    threadKinds: ['conversation', 'data'],
+    effort: EFFORT.hook,
+    files: fileChangesFor(workspace),
+  };
+}
