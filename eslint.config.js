@@ -5,9 +5,9 @@ import tseslint from 'typescript-eslint';
 
 /** From the top down. A module imports from its own tier and from those below it. */
 const TIERS = [
-  ['cli', 'mcp', 'index'],
+  ['cli', 'mcp', 'http', 'agents', 'index'],
   ['memory', 'hook', 'operations'],
-  ['clients', 'learn', 'recall', 'routing'],
+  ['clients', 'documents', 'learn', 'recall', 'routing'],
   ['archive', 'graph'],
   ['store', 'models'],
   ['api', 'config', 'text', 'errors', 'time', 'package'],

@@ -30,10 +30,11 @@ const COMMON = {
 };
 
 // Large, and seldom needed. Each gets a file of its own, which costs start-up nothing.
-const APART = ['openai', 'undici', 're2js'];
+const APART = ['openai', 'undici', 're2js', 'markdown-it', 'yaml', 'hono', '@hono/node-server'];
+const fileOf = (name) => name.replace('@', '').replace('/', '-');
 const { metafile: apart } = await build({
   ...COMMON,
-  entryPoints: Object.fromEntries(APART.map((name) => [name, name])),
+  entryPoints: Object.fromEntries(APART.map((name) => [fileOf(name), name])),
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   format: 'cjs',
@@ -44,12 +45,22 @@ COMMON.supported = { 'dynamic-import': false };
 COMMON.plugins = [
   {
     name: 'apart',
-    setup: (bundler) =>
+    // Through a module that only requires it, since a bundle's own imports are all run at its start.
+    setup(bundler) {
       bundler.onResolve({ filter: new RegExp(`^(${APART.join('|')})$`) }, ({ path }) => ({
+        path,
+        namespace: 'apart',
+      }));
+      bundler.onLoad({ filter: /./, namespace: 'apart' }, ({ path }) => {
         // The same from bin/ and from dist/.
-        path: `../dist/${path}.cjs`,
+        const file = `require('../dist/${fileOf(path)}.cjs')`;
+        return { contents: `module.exports = ${file}${path === 'markdown-it' ? '.default' : ''};` };
+      });
+      bundler.onResolve({ filter: /./, namespace: 'apart' }, ({ path }) => ({
+        path,
         external: true,
-      })),
+      }));
+    },
   },
 ];
 
@@ -61,6 +72,12 @@ await build({
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
+});
+await build({
+  ...COMMON,
+  entryPoints: ['src/agents/index.ts'],
+  outfile: 'dist/agents.js',
+  format: 'esm',
 });
 const { code } = transformSync(readFileSync('src/clients/install/compile.ts'), { loader: 'ts' });
 const { compileScript } = await import(`data:text/javascript,${encodeURIComponent(code)}`);

@@ -1,12 +1,14 @@
-export type ErrorCode =
-  | 'INVALID_ARGUMENT'
-  | 'NOT_FOUND'
-  | 'LIMIT_EXCEEDED'
-  | 'CONFIG_ERROR'
-  | 'STORE_ERROR'
-  | 'MODEL_ERROR'
-  | 'FORBIDDEN'
-  | 'INTERNAL_ERROR';
+export const ERROR_CODES = [
+  'INVALID_ARGUMENT',
+  'NOT_FOUND',
+  'LIMIT_EXCEEDED',
+  'CONFIG_ERROR',
+  'STORE_ERROR',
+  'MODEL_ERROR',
+  'FORBIDDEN',
+  'INTERNAL_ERROR',
+] as const;
+export type ErrorCode = (typeof ERROR_CODES)[number];
 
 /** Every failure that reaches a caller. The message names the cause and the next step. */
 export class ThreadloreError extends Error {

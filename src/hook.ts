@@ -1,14 +1,12 @@
 import { isAbsolute } from 'node:path';
 import type { ClientName } from './api/vocabulary.js';
 import { redact } from './archive/redact.js';
-import type { HookEvent } from './clients/client.js';
 import { logHookRun } from './clients/hook-log.js';
 import { embedded, text } from './clients/json.js';
 import { CLIENTS } from './clients/registry.js';
 import { findHome, loadSettings } from './config/settings.js';
 import { messageOf } from './errors.js';
-import { keptIndexFor } from './operations/hook-start.js';
-import type { Workspace } from './operations/session.js';
+import { answerEvent } from './operations/hook-answer.js';
 import { explainFailure } from './store/failures.js';
 import { openStore } from './store/open.js';
 
@@ -46,7 +44,7 @@ export async function runHook(
         exclude,
         hasModel: () => settings.llm !== 'none',
       };
-      context = await answer(workspace, event);
+      context = await answerEvent(workspace, event, { countsRoughly: true });
     } catch (failure) {
       throw explainFailure(failure, store.path);
     } finally {
@@ -61,14 +59,4 @@ export async function runHook(
   return client !== 'cursor' && 'cursor_version' in payload
     ? ''
     : hooks.answer(name, error === undefined ? context : undefined);
-}
-
-/** Each path loads no more than it needs. */
-async function answer(workspace: Workspace, event: HookEvent): Promise<string | undefined> {
-  if (event.moment === 'prompt' && !event.isEcho)
-    return (await import('./operations/hook-prompt.js')).handlePrompt(workspace, event);
-  return (
-    keptIndexFor(workspace, event) ??
-    (await import('./operations/hook.js')).handleHook(workspace, event)
-  );
 }

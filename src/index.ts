@@ -1,6 +1,8 @@
 import type { Memory, OpenOptions } from './api/memory.js';
 import { openFacade } from './memory.js';
 
+export type { DocumentParser, ParsedDocument } from './api/documents.js';
+export type { AgentEvent } from './api/events.js';
 export type { Memory, OpenOptions } from './api/memory.js';
 export type { ErrorCode, ThreadloreError } from './errors.js';
 

@@ -79,6 +79,7 @@ function describe(issue: z.core.$ZodIssue): string {
         ? `${argument} must not be empty`
         : `${argument} must be at least ${issue.minimum}`;
     case 'invalid_union':
+      if (issue.errors.length === 0) return `${argument} ${issue.message}`;
       return `${argument} must be a string or a list of strings`;
     default:
       return `${argument} ${issue.message}`;

@@ -1,3 +1,6 @@
+import type * as batches from './batches.js';
+import type { DocumentParser } from './documents.js';
+import type { AgentEvent, AgentListener } from './events.js';
 import type * as modelResults from './model-results.js';
 import type { Field } from './ontology.js';
 import type * as requests from './requests.js';
@@ -50,7 +53,9 @@ export interface Memory {
   status(request?: Input<typeof requests.statusRequest>): Promise<results.StatusResult>;
   /** One entity, fact or file, with its neighbours, history, evidence and causes. */
   explore(request: Input<typeof requests.exploreRequest>): Promise<results.ExploreResult>;
-  /** Imports what is new in transcripts. Their text is searchable when it resolves. */
+  /** Adds a kind of document to `ingest`. It is asked before the built-in ones. */
+  registerParser(parser: DocumentParser): void;
+  /** Imports what is new in transcripts, documents and code. Their text is searchable when it resolves. */
   ingest(request?: Input<typeof requests.ingestRequest>): Promise<results.IngestResult>;
   /** What has been observed across threads, the latest first. */
   listObservations(
@@ -74,6 +79,32 @@ export interface Memory {
   standaloneQuestion(
     request: Input<typeof requests.standaloneQuestionRequest>,
   ): Promise<modelResults.StandaloneQuestionResult>;
+  /** The most mentioned first. */
+  listEntities(
+    request?: Input<typeof requests.listEntitiesRequest>,
+  ): Promise<{ nodes: results.Node[]; truncated?: true }>;
+  /** Deletes an entity from a project, with the facts that name it. */
+  forgetEntity(request: Input<typeof requests.forgetEntityRequest>): Promise<results.ForgetResult>;
+  /** Starts a draft for a bulk load. */
+  createBatch(request?: Input<typeof batches.createBatchRequest>): Promise<batches.BatchSummary>;
+  /** Adds messages and data to a draft. They are on disk when it resolves, but not searchable yet. */
+  addToBatch(request: Input<typeof batches.addToBatchRequest>): Promise<batches.BatchSummary>;
+  /** Resolves at once. Any open memory, server or `threadlore observe` then does the work. */
+  processBatch(request: Input<typeof batches.batchRequest>): Promise<batches.BatchSummary>;
+  getBatch(request: Input<typeof batches.batchRequest>): Promise<batches.BatchSummary>;
+  /** The latest first. */
+  listBatches(
+    request?: Input<typeof batches.listBatchesRequest>,
+  ): Promise<batches.ListBatchesResult>;
+  listBatchItems(
+    request: Input<typeof batches.listBatchItemsRequest>,
+  ): Promise<batches.ListBatchItemsResult>;
+  /** Only a draft can be deleted. */
+  deleteBatch(request: Input<typeof batches.batchRequest>): Promise<{ batchId: string }>;
+  /** Captures what an agent did, as a hook would. `context` is text for the model's next call. */
+  emit(event: AgentEvent): Promise<{ context?: string }>;
+  /** Hears each event of `emit`, and so of the adapters. Returns what stops that. */
+  onEvent(listener: AgentListener): () => void;
   /** Background work that is left stays queued for the next process. */
   close(): Promise<void>;
 }

@@ -1,53 +1,24 @@
 import * as z from 'zod';
-import { parseTime } from '../time.js';
+import {
+  count,
+  dataItem,
+  factIds,
+  filledContent,
+  fraction,
+  message,
+  metadata,
+  name,
+  names,
+  project,
+  query,
+  time,
+} from './fields.js';
 import { LIMITS } from './limits.js';
 import { fields, ontology } from './ontology.js';
-import { CLIENT_NAMES, EPISODE_TYPES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
+import { CLIENT_NAMES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
 
 // Descriptions go to the model in every session, so each must earn its tokens. Limits are stated
 // in words because Codex drops them from schemas.
-
-const hasText = (text: string): boolean => text.trim() !== '';
-const name = z.string().max(LIMITS.nameCharacters).refine(hasText, 'must not be empty');
-const names = z.array(name).max(LIMITS.idsPerCall);
-const factIds = z.union([names, name.transform((uuid) => [uuid])]);
-const content = z.string().max(LIMITS.itemCharacters);
-const filledContent = content.refine(hasText, 'must not be empty');
-const query = z
-  .string()
-  .refine(hasText, 'must not be empty')
-  .transform((text) => text.slice(0, LIMITS.queryCharacters));
-const fraction = z.number().min(0).max(1);
-const count = (most: number): z.ZodInt => z.int().min(1).max(most);
-const metadata = z
-  .record(z.string(), z.unknown())
-  .refine((fields) => z.json().safeParse(fields).success, 'must be plain JSON');
-const project = name.optional();
-
-const time = z.string().transform((text, context) => {
-  const parsed = parseTime(text);
-  if (parsed === undefined)
-    context.addIssue('must be an ISO 8601 time, such as 2026-03-14 or 2026-03-14T09:30:00Z');
-  return parsed ?? z.NEVER;
-});
-
-const message = z.strictObject({
-  role: z.enum(ROLES),
-  content,
-  id: name.optional().describe('Makes a retry safe'),
-  name: z.string().max(LIMITS.nameCharacters).optional().describe('Speaker'),
-  createdAt: time.optional().describe('ISO 8601'),
-  metadata: metadata.optional(),
-  toolCall: z
-    .strictObject({
-      name,
-      command: content.optional(),
-      exitCode: z.int().optional(),
-      filesRead: names.optional(),
-      filesChanged: names.optional(),
-    })
-    .optional(),
-});
 
 export const addMessagesRequest = z.strictObject({
   messages: z.array(message).min(1).max(LIMITS.messagesPerCall).describe('Up to 1000'),
@@ -149,13 +120,6 @@ export const getMessagesRequest = z.strictObject({
   project,
 });
 
-const dataItem = {
-  data: filledContent.describe('Up to 1,000,000 characters'),
-  type: z.enum(EPISODE_TYPES).describe('A message reads "Speaker: words"'),
-  createdAt: time.optional().describe('ISO 8601'),
-  metadata: metadata.optional(),
-};
-
 export const addDataRequest = z.strictObject({ ...dataItem, project });
 
 export const addDataBatchRequest = z.strictObject({
@@ -203,9 +167,15 @@ export const ingestRequest = z.strictObject({
   path: z
     .union([z.string().min(1), z.array(z.string().min(1))])
     .optional()
-    .describe("A transcript or a folder of them. Default: every client's history"),
+    .describe("Transcripts, documents or folders. Default: every client's history"),
+  type: name
+    .optional()
+    .describe('Read every document as adr, feature-spec, project-overview, mcp-memory or full-doc'),
+  pattern: name.optional().describe('In folders, only files that match this glob'),
+  code: z.boolean().optional().describe('Also TypeScript, JavaScript and Python source'),
+  dryRun: z.boolean().optional().describe('Only list what would be imported'),
   clients: z.array(z.enum(CLIENT_NAMES)).optional().describe('With no path: only these'),
-  project: project.describe('Put new threads here, whatever folder they ran in'),
+  project: project.describe('Put new threads and documents here, wherever they are from'),
 });
 
 export const listObservationsRequest = z.strictObject({
@@ -252,6 +222,13 @@ export const studyRequest = z.strictObject({
   confirmed: z.boolean().optional(),
   project,
 });
+
+export const listEntitiesRequest = z.strictObject({
+  limit: count(LIMITS.idsPerCall).optional().describe('Default 50'),
+  project,
+});
+
+export const forgetEntityRequest = z.strictObject({ uuid: name, project });
 
 export const showRequest = z.strictObject({ id: name, project });
 

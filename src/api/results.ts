@@ -240,6 +240,7 @@ export interface StatusResult {
   facts: number;
   entities: number;
   observations: number;
+  documents: number;
   projects: number;
   /** `pending` jobs are due; `scheduled` ones wait for their thread to go idle. */
   jobs: { pending: number; scheduled: number; failed: number };
@@ -257,6 +258,19 @@ export interface StatusResult {
   version: string;
 }
 
+/** A file or package at the other end of some links in code. A call reads `caller → callee`. */
+export interface CodeNeighbour {
+  name: string;
+  /** It is no file of the project. */
+  external?: true;
+  /** It depends on the subject only by way of this file. */
+  through?: string;
+  imports?: string[];
+  calls?: string[];
+  extends?: string[];
+  implements?: string[];
+}
+
 export interface ExploreResult {
   node?: Node;
   edge?: Edge;
@@ -269,6 +283,11 @@ export interface ExploreResult {
   /** The causal chain in each direction, nearest first. */
   causes: Edge[];
   effects: Edge[];
+  /** After `import --code`: the file meant, what depends on the subject (nearest first), and what that depends on. */
+  file?: string;
+  dependentCount?: number;
+  dependents?: CodeNeighbour[];
+  dependencies?: CodeNeighbour[];
   truncated?: true;
 }
 
@@ -299,8 +318,18 @@ export interface ObserveResult {
   llm: ModelStatus;
 }
 
+/** A file that was imported, or in a dry run would be. */
+export interface ImportedFile {
+  path: string;
+  /** `transcript`, `code`, or its parser's type. */
+  type: string;
+  project?: string;
+  pieces?: number;
+  facts?: number;
+}
+
 export interface IngestResult {
-  /** Those that had something unread. */
+  /** Transcripts that had something unread. */
   files: number;
   /** Those that gained messages, and how many they gained. */
   threads: number;
@@ -315,6 +344,21 @@ export interface IngestResult {
     excluded: number;
     forgotten: number;
   };
-  /** The first 20 files that could not be read. */
+  documents: {
+    /** Files that are new or changed, and the pieces and facts that they added. */
+    imported: number;
+    pieces: number;
+    facts: number;
+    unchanged: number;
+    /** Source files that are gone, and files that are now empty. */
+    removed: number;
+    projects: string[];
+  };
+  /** In a dry run: every file that would be read. */
+  planned?: ImportedFile[];
+  truncated?: true;
+  /** What was imported, but perhaps not as it was meant. */
+  warnings: { path: string; problem: string }[];
+  /** Files that could not be read. */
   problems: { path: string; problem: string }[];
 }

@@ -47,6 +47,41 @@ export const FIELD_TYPES = [
 
 export const CLIENT_NAMES = ['claude-code', 'codex', 'cursor'] as const;
 
+/** What happens in an agent's work, in the same words for the clients' hooks and for agent SDKs. */
+export const EVENT_TYPES = [
+  'session.start',
+  'session.end',
+  'message',
+  'tool.start',
+  'tool.end',
+  'agent.start',
+  'agent.end',
+  'model.start',
+  'model.end',
+  'handoff',
+  'error',
+] as const;
+
+export const BATCH_STATUSES = [
+  'draft',
+  'queued',
+  'processing',
+  'succeeded',
+  'partial',
+  'failed',
+] as const;
+export const ITEM_STATUSES = ['pending', 'queued', 'succeeded', 'failed', 'skipped'] as const;
+export const WEBHOOK_EVENTS = [
+  'episode.processed',
+  'ingest.batch.completed',
+  'model.rate_limited',
+  'model.request_failed',
+] as const;
+
+export type EventType = (typeof EVENT_TYPES)[number];
+export type BatchStatus = (typeof BATCH_STATUSES)[number];
+export type ItemStatus = (typeof ITEM_STATUSES)[number];
+export type WebhookEvent = (typeof WEBHOOK_EVENTS)[number];
 export type ClientName = (typeof CLIENT_NAMES)[number];
 export type ProviderName = (typeof PROVIDER_NAMES)[number];
 export type FieldType = (typeof FIELD_TYPES)[number];

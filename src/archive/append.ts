@@ -12,7 +12,15 @@ import { isForgotten, messageTombstone } from './tombstones.js';
 
 export type NewEpisode = Pick<
   Episode,
-  'type' | 'role' | 'provenance' | 'name' | 'subagent' | 'toolCall' | 'metadata' | 'content'
+  | 'type'
+  | 'role'
+  | 'provenance'
+  | 'name'
+  | 'subagent'
+  | 'author'
+  | 'toolCall'
+  | 'metadata'
+  | 'content'
 > & {
   /** Made from the sender's own id, so that it is the same however often the episode arrives. */
   readonly uuid?: string;
@@ -70,11 +78,11 @@ export function appendEpisodes(
     const [id, tokens] = [episodeIdAt(thread.id, position), countTokens(content)];
     store.run(
       `INSERT INTO episodes (id, uuid, type, role, provenance, name, subagent, learn, seen_by,
-                             said_at, ingested_at, tokens, tool_call, metadata, content)
-       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+                             said_at, ingested_at, tokens, tool_call, metadata, content, author)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       [id, uuid, episode.type, role, episode.provenance, episode.name || null, subagent ?? null],
       [episode.learn === false ? 0 : 1, CHANNELS[channel], saidAt, now, tokens],
-      [asJson(toolCall), asJson(episode.metadata), content],
+      [asJson(toolCall), asJson(episode.metadata), content, episode.author ?? null],
     );
     added.passages += indexPassages(store, { ...episode, id });
     added.tokens += tokens;
@@ -99,7 +107,7 @@ export function appendEpisodes(
   return appended;
 }
 
-function redacted(episode: NewEpisode): NewEpisode {
+export function redacted(episode: NewEpisode): NewEpisode {
   const { name, subagent, toolCall, metadata, content } = episode;
   return {
     ...episode,

@@ -6,6 +6,9 @@ import { episodeRange, THREAD_SHIFT, threadIdOf } from './addresses.js';
 /** Whose words an episode holds. Only `user` and `note` can make a rule. */
 export type Provenance = 'user' | 'assistant' | 'subagent' | 'tool' | 'system' | 'data' | 'note';
 
+/** The user whose store this is. */
+export const OWNER = 'local';
+
 export interface Episode {
   readonly id: number;
   readonly uuid: string;
@@ -17,6 +20,8 @@ export interface Episode {
   readonly name?: string;
   /** The subagent whose message this is. */
   readonly subagent?: string;
+  /** Who sent it over HTTP: a token's user, or `OWNER`. */
+  readonly author?: string;
   /** False if the caller asked to keep it out of the graph. */
   readonly learn: boolean;
   /** The channels that it came by. */
@@ -29,20 +34,21 @@ export interface Episode {
   readonly content: string;
 }
 
-type Optional = 'name' | 'subagent' | 'toolCall' | 'metadata';
+type Optional = 'name' | 'subagent' | 'author' | 'toolCall' | 'metadata';
 type Row = Omit<Episode, Optional | 'learn'> & Record<Optional, string | null> & { learn: number };
 
 const SELECT = `
   SELECT e.id, e.uuid, t.name AS threadName, t.project_id AS projectId, e.type, e.role,
-         e.provenance, e.name, e.subagent, e.learn, e.seen_by AS seenBy, e.said_at AS saidAt,
+         e.provenance, e.name, e.subagent, e.author, e.learn, e.seen_by AS seenBy, e.said_at AS saidAt,
          e.ingested_at AS ingestedAt, e.tokens, e.tool_call AS toolCall, e.metadata, e.content
   FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}`;
 
 function select(store: Store, clauses: string, ...parameters: unknown[]): Episode[] {
-  return store.all<Row>(`${SELECT} ${clauses}`, ...parameters).map((row) => ({
+  return store.reachable(store.all<Row>(`${SELECT} ${clauses}`, ...parameters)).map((row) => ({
     ...row,
     name: row.name ?? undefined,
     subagent: row.subagent ?? undefined,
+    author: row.author ?? undefined,
     learn: row.learn === 1,
     toolCall: row.toolCall ? (JSON.parse(row.toolCall) as ToolCall) : undefined,
     metadata: row.metadata ? (JSON.parse(row.metadata) as Episode['metadata']) : undefined,

@@ -2,6 +2,7 @@ import type { Store } from '../store/store.js';
 import { stretchIdOf, threadIdOf } from './addresses.js';
 import type { Episode } from './episodes.js';
 import { removePassages } from './passages.js';
+import { bodyOf, headingOf, wordsUuidOf } from './pieces.js';
 import { otherUuidsOf } from './sightings.js';
 import { bury, messageTombstone } from './tombstones.js';
 import { refreshStretch } from './vectors.js';
@@ -10,7 +11,13 @@ import { refreshStretch } from './vectors.js';
 export function eraseEpisode(store: Store, episode: Episode): void {
   for (const uuid of [episode.uuid, ...otherUuidsOf(store, episode.id)])
     bury(store, ['uuid', uuid]);
+  if (headingOf(episode)) bury(store, ['uuid', wordsUuidOf(episode.threadName, bodyOf(episode))]);
   bury(store, messageTombstone(episode.threadName, episode));
+  removeEpisode(store, episode);
+}
+
+/** Deletes an episode that has only been replaced, and so may come again. */
+export function removeEpisode(store: Store, episode: Episode): void {
   store.run(
     'UPDATE threads SET tokens = tokens - ?, passages = passages - ? WHERE id = ?',
     episode.tokens,

@@ -20,7 +20,7 @@ export type AliasKind = 'remote' | 'path' | 'repository' | 'name';
 const SELECT = 'SELECT id, uuid, name FROM projects';
 
 export function allProjects(store: Store): Project[] {
-  return store.all(`${SELECT} ORDER BY name`);
+  return store.all<Project>(`${SELECT} ORDER BY name`).filter(({ id }) => store.reaches(id));
 }
 
 export function projectById(store: Store, id: number): Project | undefined {
@@ -29,11 +29,11 @@ export function projectById(store: Store, id: number): Project | undefined {
 
 /** By its name, its uuid, its remote or a name that it took over in a merge. */
 export function projectNamed(store: Store, name: string): Project | undefined {
-  return (
-    store.get(`${SELECT} WHERE name = @name OR uuid = @name`, { name }) ??
+  const project =
+    store.get<Project>(`${SELECT} WHERE name = @name OR uuid = @name`, { name }) ??
     byAlias(store, 'name', name.toLowerCase()) ??
-    byAlias(store, 'remote', name.toLowerCase())
-  );
+    byAlias(store, 'remote', name.toLowerCase());
+  return project && store.reaches(project.id) ? project : undefined;
 }
 
 export function aliasesOf(store: Store, project: Pick<Project, 'id'>, kind: AliasKind): string[] {

@@ -13,6 +13,7 @@ export const SECRET_SHAPES = new RegExp(
   String.raw`(?:(?<![A-Za-z\d])|(?<=\\[nrt]|%[\dA-F]{2}))(?:${[
     /sk-(?:ant|proj|svcacct|admin|or|lf)-[\w-]{16,}/, // Anthropic, OpenAI and their like
     /sk-(?=[\w-]{0,40}[A-Z\d])[\w-]{20,}|sk-[a-z]{32,}/,
+    /tlk_[\w-]{43}/, // Our own
     /(?:sk|rk)_(?:live|test|prod)_\w{10,}|whsec_[\w+/=]{20,}/, // Stripe
     /gh[pousr]_[A-Za-z\d]{20,}|github_pat_\w{20,}/,
     /gl(?:pat|rt|dt|ptt|oas)-[\w-]{16,}/, // GitLab

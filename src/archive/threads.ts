@@ -35,18 +35,23 @@ const SELECT = `
          ended_at AS endedAt, seen_by AS seenBy, distilled_position AS distilledPosition
   FROM threads`;
 
+function select(store: Store, clauses: string, ...parameters: unknown[]): Thread[] {
+  return store.reachable(store.all<Thread>(`${SELECT} ${clauses}`, ...parameters));
+}
+
 export function threadById(store: Store, id: number): Thread | undefined {
-  return store.get(`${SELECT} WHERE id = ?`, id);
+  return select(store, 'WHERE id = ?', id)[0];
 }
 
 export function threadNamed(store: Store, name: string): Thread | undefined {
-  return store.get(`${SELECT} WHERE name = ?`, name);
+  return select(store, 'WHERE name = ?', name)[0];
 }
 
 /** By its id or a prefix of it. For reading only. */
 export function findThread(store: Store, name: string): Thread | undefined {
-  const matches = store.all<Thread>(
-    `${SELECT} WHERE name BETWEEN ? AND ? ORDER BY name LIMIT 2`,
+  const matches = select(
+    store,
+    'WHERE name BETWEEN ? AND ? ORDER BY name LIMIT 20',
     ...prefixRange(name),
   );
   return matches[0]?.name === name ? matches[0] : onlyMatch(name, matches);
@@ -56,10 +61,7 @@ export function findThread(store: Store, name: string): Thread | undefined {
 export function findThreadToChange(store: Store, name: string): Thread | undefined {
   const exact = threadNamed(store, name);
   if (exact || !/^[\da-f]{8}/i.test(name)) return exact;
-  const longer = store.all<Thread>(
-    `${SELECT} WHERE name BETWEEN ? AND ? LIMIT 20`,
-    ...prefixRange(name),
-  );
+  const longer = select(store, 'WHERE name BETWEEN ? AND ? LIMIT 20', ...prefixRange(name));
   return onlyMatch(
     name,
     longer.filter((thread) => isUuid(thread.name)),
@@ -95,14 +97,22 @@ export interface NewThread {
   readonly metadata?: Readonly<Record<string, unknown>>;
 }
 
+/** An id cannot be masked as text can: the caller needs it to find the thread again. */
+export function checkThreadName(name: string): void {
+  if (redact(name) === name) return;
+  throw new ThreadloreError(
+    'INVALID_ARGUMENT',
+    'threadId looks like a secret, and secrets are never stored. Choose another id, or leave it out.',
+  );
+}
+
 export function createThread(store: Store, { name, projectId, kind, metadata }: NewThread): Thread {
-  // An id cannot be masked as text can: the caller needs it to find the thread again.
-  if (redact(name) !== name) {
+  checkThreadName(name);
+  if (store.reach && threadNamed(store.within(), name))
     throw new ThreadloreError(
-      'INVALID_ARGUMENT',
-      'threadId looks like a secret, and secrets are never stored. Choose another id, or leave it out.',
+      'FORBIDDEN',
+      `The threadId ${quote(name)} is taken by another project. Choose another id.`,
     );
-  }
   const id = store.insert(
     `INSERT INTO threads (name, project_id, kind, metadata, created_at, updated_at)
      VALUES (@name, @projectId, @kind, @metadata, @now, @now)`,

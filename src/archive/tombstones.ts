@@ -7,6 +7,7 @@ export type Tombstone =
   | readonly [kind: 'thread', name: string]
   | readonly [kind: 'uuid', uuid: string]
   | readonly [kind: 'message', threadName: string, role: string, content: string]
+  | readonly [kind: 'entity', projectUuid: string, entityKey: string]
   | readonly [kind: 'paraphrased', episodeUuid: string]
   | readonly [kind: 'fact', episodeOrProjectUuid: string, factKey: string];
 

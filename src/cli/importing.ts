@@ -1,7 +1,7 @@
-import type { IngestResult } from '../api/results.js';
+import type { ImportedFile, IngestResult } from '../api/results.js';
 import { keepHeapSmall } from '../config/heap.js';
 import type { Facade } from '../memory.js';
-import { plural } from './format.js';
+import { plural, table } from './format.js';
 import { warn } from './output.js';
 import { Progress } from './progress.js';
 
@@ -14,16 +14,18 @@ export async function importAndLearn(
   request: Parameters<Facade['import']>[0],
 ): Promise<IngestResult> {
   keepHeapSmall();
-  const [reading, learning] = [new Progress('Reading history'), new Progress('Learning')];
+  const [reading, learning] = [new Progress('Reading'), new Progress('Learning')];
   try {
     const result = await facade.import(request, {
       onProgress: reading.update,
       leavesVectors: true,
     });
     reading.clear();
+    for (const { path, problem } of [...result.warnings, ...result.problems])
+      warn(`threadlore: ${path}: ${problem}`);
+    if (request.dryRun) return result;
     const { failures } = await facade.observe({ onProgress: learning.update, isLocalOnly: true });
     learning.clear();
-    for (const { path, problem } of result.problems) warn(`threadlore: ${path}: ${problem}`);
     for (const { job, error } of failures)
       warn(`threadlore: the ${job} job failed, and will be tried again: ${error}`);
     return result;
@@ -32,18 +34,45 @@ export async function importAndLearn(
   }
 }
 
-export function describeImport({ messages, threads, skipped }: IngestResult): string {
+export function describeImport({
+  messages,
+  threads,
+  skipped,
+  documents,
+  planned,
+}: IngestResult): string {
+  if (planned) return describePlan(planned);
+  const { imported, pieces, facts, unchanged, removed, projects } = documents;
+  const hasDocuments = imported + unchanged > 0;
   const reasons = [
     [skipped.broken, 'broken line'],
     [skipped.unknown, 'line of an unknown kind', 'lines of an unknown kind'],
     [skipped.oversized, 'line over 64 MB', 'lines over 64 MB'],
-    [skipped.excluded, 'excluded message'],
-    [skipped.forgotten, 'forgotten message'],
+    [skipped.excluded, messages > 0 || !hasDocuments ? 'excluded message' : 'excluded file'],
+    [skipped.forgotten, messages > 0 || !hasDocuments ? 'forgotten message' : 'forgotten piece'],
   ] as const;
   const left = reasons.flatMap(([count, one, many]) => (count > 0 ? plural(count, one, many) : []));
-  const summary =
-    messages > 0
-      ? `Imported ${plural(messages, 'message')} in ${plural(threads, 'thread')}.`
-      : 'Found nothing new to import.';
-  return left.length > 0 ? `${summary} Skipped ${left.join(', ')}.` : summary;
+  return [
+    messages > 0 && `Imported ${plural(messages, 'message')} in ${plural(threads, 'thread')}.`,
+    imported > 0 &&
+      `Imported ${plural(imported, 'file')} into ${projects.join(', ')}: ${plural(pieces, 'piece')}, ${plural(facts, 'fact')}.`,
+    messages + imported === 0 && 'Found nothing new to import.',
+    unchanged > 0 && `${plural(unchanged, 'file')} had not changed.`,
+    removed > 0 && `Removed ${plural(removed, 'file')}, now gone or empty.`,
+    left.length > 0 && `Skipped ${left.join(', ')}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function describePlan(planned: readonly ImportedFile[]): string {
+  if (planned.length === 0) return 'Found nothing to import.';
+  const rows = planned.map(({ type, project = '', pieces = '', facts = '', path }) => [
+    type,
+    project,
+    `${pieces}`,
+    `${facts}`,
+    path,
+  ]);
+  return `${table([['TYPE', 'PROJECT', 'PIECES', 'FACTS', 'FILE'], ...rows])}\n\nWould read ${plural(planned.length, 'file')}. Nothing was stored.`;
 }

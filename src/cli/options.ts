@@ -20,3 +20,10 @@ export function collect(value: string, earlier: readonly string[] = []): string[
 export function example(...calls: readonly string[]): string {
   return `\n${calls.length > 1 ? 'Examples' : 'Example'}:\n${calls.map((call) => `  threadlore ${call}`).join('\n')}`;
 }
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}

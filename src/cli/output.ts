@@ -1,5 +1,5 @@
 import { successOf } from '../api/envelope.js';
-import type { Facade, openFacade } from '../memory.js';
+import type { Admin, Facade, openFacade } from '../memory.js';
 
 /** Stored text may hold escape sequences, which a terminal would obey. */
 function printable(text: string): string {
@@ -35,4 +35,8 @@ export async function withFacade<Result>(
   } finally {
     await facade.memory.close();
   }
+}
+
+export function withAdmin<Result>(work: (admin: Admin) => Promise<Result>): Promise<Result> {
+  return withFacade(async (facade) => work(await facade.admin()));
 }

@@ -1,5 +1,6 @@
 import { Command } from '@commander-js/extra-typings';
 import { VERSION } from '../package.js';
+import { addBatches } from './commands/batches.js';
 import { addConfig } from './commands/config.js';
 import { addContext } from './commands/context.js';
 import { addDoctor } from './commands/doctor.js';
@@ -18,8 +19,10 @@ import { addStatus } from './commands/status.js';
 import { addStore } from './commands/store.js';
 import { addStudy } from './commands/study.js';
 import { addThreads } from './commands/threads.js';
+import { addTokens } from './commands/tokens.js';
 import { addUninstall } from './commands/uninstall.js';
 import { addWatch } from './commands/watch.js';
+import { addWebhooks } from './commands/webhooks.js';
 import { example } from './options.js';
 
 const COMMANDS = [
@@ -40,6 +43,9 @@ const COMMANDS = [
   addEmbed,
   addImport,
   addWatch,
+  addBatches,
+  addTokens,
+  addWebhooks,
   addConfig,
   addHook,
   addUninstall,

@@ -1,3 +1,4 @@
+import type { EventType } from '../api/vocabulary.js';
 import type { Entry } from './entry.js';
 import type { Json } from './json.js';
 
@@ -18,19 +19,10 @@ export interface TranscriptFormat {
   history(): string[];
 }
 
-export type HookMoment =
-  | 'start'
-  | 'subagent-start'
-  | 'prompt'
-  | 'command'
-  | 'reply'
-  | 'turn-end'
-  | 'session-end'
-  | 'other';
-
 /** A hook's payload, in the same terms for every client. */
 export interface HookEvent {
-  readonly moment: HookMoment;
+  /** Undefined for one that we have no use for. */
+  readonly type?: EventType;
   readonly threadId: string;
   readonly cwd?: string;
   /** Files and folders that hold this thread's transcripts. */

@@ -1,21 +1,10 @@
-import type { HookDialect, HookEvent, HookMoment } from './client.js';
+import type { HookDialect, HookEvent } from './client.js';
 import { promptEntry, replyEntry } from './entry.js';
+import { HOOK_EVENTS } from './hook-events.js';
 import { embedded, integer, object, text, textOfBlocks, type Json } from './json.js';
 import { commandOf } from './steps.js';
 
 // Codex took over Claude Code's hook protocol, so the two share this.
-
-const MOMENTS: Readonly<Record<string, HookMoment>> = {
-  SessionStart: 'start',
-  SubagentStart: 'subagent-start',
-  UserPromptSubmit: 'prompt',
-  PostToolUse: 'command',
-  PostToolUseFailure: 'command',
-  Stop: 'turn-end',
-  SubagentStop: 'turn-end',
-  PreCompact: 'turn-end',
-  SessionEnd: 'session-end',
-};
 
 const BARE_SLASH_COMMAND = /^\s*\/[\w:-]+\s*$/;
 
@@ -37,7 +26,7 @@ export function parseCommonHook(payload: Json): HookEvent | undefined {
         ? replyEntry(origin, text(payload.last_assistant_message) ?? '')
         : [];
   return {
-    moment: Object.hasOwn(MOMENTS, name) ? (MOMENTS[name] ?? 'other') : 'other',
+    type: Object.hasOwn(HOOK_EVENTS, name) ? HOOK_EVENTS[name] : undefined,
     threadId,
     cwd: origin.cwd,
     transcripts: [text(payload.transcript_path), text(payload.agent_transcript_path)].filter(

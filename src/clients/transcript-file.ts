@@ -27,6 +27,27 @@ export interface Batch {
 const BATCH = { entries: 150, characters: 150_000 } as const;
 const LINES_TRIED_FOR_A_HEADER = 200;
 
+/** By how it starts. A packed file, a database or one that cannot be read yet is left to the importer to judge. */
+export async function isTranscript(path: string): Promise<boolean> {
+  if (/\.(?:jsonl\.(?:zst|gz)|vscdb)$/i.test(path)) return true;
+  // A guide may quote a transcript's lines.
+  if (/\.(?:md|markdown)$/i.test(path)) return false;
+  const formats = Object.values(CLIENTS).map(({ transcripts }) => transcripts);
+  let tried = 0;
+  try {
+    for await (const lines of linesOf(path, 0)) {
+      for (const { text = '' } of lines) {
+        if (objectsOn(text)?.some((line) => formats.some((format) => format.recognises(line))))
+          return true;
+        if (++tried >= LINES_TRIED_FOR_A_HEADER) return false;
+      }
+    }
+  } catch {
+    return /\.jsonl$/i.test(path);
+  }
+  return false;
+}
+
 /** Reads a transcript of any client from a place on. The last batch is always yielded, even if empty. */
 export async function* readTranscript(
   path: string,

@@ -47,8 +47,13 @@ export function findEntity(store: Store, uuid: string): Entity | undefined {
   return onlyMatch(
     uuid,
     store.all<Entity>(
-      `${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`,
+      `${SELECT}
+       WHERE uuid BETWEEN ? AND ? AND (@reach IS NULL OR EXISTS (
+         SELECT 1 FROM mention_counts
+         WHERE entity_id = entities.id AND project_id IN (SELECT value FROM json_each(@reach))))
+       LIMIT 2`,
       ...prefixRange(uuid.toLowerCase()),
+      { reach: store.reach ? list(store.reach) : null },
     ),
   );
 }

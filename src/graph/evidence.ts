@@ -1,3 +1,4 @@
+import { THREAD_SHIFT } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
 
 /** One time that a fact was stated. Of two at the same time, the one that came later is later. */
@@ -96,4 +97,14 @@ export function ratingsOfEpisodes(
     { ids: list(episodeIds), at },
   );
   return new Map(rows.map(({ id, rating }) => [id, rating]));
+}
+
+/** For a fact that only documents state: whether clients load one of those by themselves. */
+export function documentsStating(store: Store, factId: number): { isLoaded: boolean } | undefined {
+  const sources = store.column<number | null>(
+    `SELECT d.is_loaded FROM evidence v LEFT JOIN documents d ON d.thread_id = v.episode_id >> ${THREAD_SHIFT}
+     WHERE v.fact_id = ? LIMIT 20`,
+    factId,
+  );
+  return sources.includes(null) ? undefined : { isLoaded: sources.includes(1) };
 }

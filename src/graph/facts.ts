@@ -46,6 +46,10 @@ const SELECT = `
 const IN_PROJECTS = 'f.project_id IN (SELECT value FROM json_each(@projects))';
 const VALID = 'f.valid_at <= @at AND (f.invalid_at IS NULL OR f.invalid_at > @at)';
 
+function select(store: Store, clauses: string, ...parameters: unknown[]): Fact[] {
+  return store.reachable(store.all<Fact>(`${SELECT} ${clauses}`, ...parameters));
+}
+
 export function isValidAt(fact: Pick<Fact, 'validAt' | 'invalidAt'>, at: number): boolean {
   return fact.validAt <= at && (fact.invalidAt === null || fact.invalidAt > at);
 }
@@ -108,15 +112,12 @@ export function deleteFactRow(store: Store, fact: Fact): void {
 }
 
 export function factById(store: Store, id: number): Fact | undefined {
-  return store.get(`${SELECT} WHERE id = ?`, id);
+  return select(store, 'WHERE id = ?', id)[0];
 }
 
 /** In the order of `ids`. */
 export function factsById(store: Store, ids: readonly number[]): Fact[] {
-  const facts = store.all<Fact>(
-    `${SELECT} WHERE id IN (SELECT value FROM json_each(?))`,
-    list(ids),
-  );
+  const facts = select(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
   const byId = new Map(facts.map((fact) => [fact.id, fact]));
   return ids.flatMap((id) => byId.get(id) ?? []);
 }
@@ -125,10 +126,7 @@ export function factsById(store: Store, ids: readonly number[]): Fact[] {
 export function findFact(store: Store, uuid: string): Fact | undefined {
   return onlyMatch(
     uuid,
-    store.all<Fact>(
-      `${SELECT} WHERE uuid BETWEEN ? AND ? LIMIT 2`,
-      ...prefixRange(uuid.toLowerCase()),
-    ),
+    select(store, 'WHERE uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())),
   );
 }
 
@@ -138,7 +136,7 @@ export function factsWithKey(store: Store, projectId: number, key: string): Fact
 }
 
 export function factsClosedBy(store: Store, factId: number): Fact[] {
-  return store.all(`${SELECT} WHERE closed_by = ? ORDER BY valid_at DESC`, factId);
+  return select(store, 'WHERE closed_by = ? ORDER BY valid_at DESC', factId);
 }
 
 /** For a fact that had ended by some time, the one that holds then in its place. */

@@ -1,3 +1,4 @@
+import { THREAD_SHIFT } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
 import { entityIdOfAlias } from './aliases.js';
 import { ensureEntity, entitiesById, type Entity } from './entities.js';
@@ -146,4 +147,12 @@ export function moveMentions(store: Store, fromProjectId: number, toProjectId: n
       { ...row, toProjectId },
     );
   }
+}
+
+export function isOnlyInDocuments(store: Store, entityId: number): boolean {
+  return !store.value(
+    `SELECT 1 FROM mentions
+     WHERE entity_id = ? AND episode_id >> ${THREAD_SHIFT} NOT IN (SELECT thread_id FROM documents)`,
+    entityId,
+  );
 }

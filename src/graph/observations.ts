@@ -150,6 +150,14 @@ export function findObservation(store: Store, uuid: string): Observation | undef
       store,
       'WHERE uuid BETWEEN ? AND ? LIMIT 2',
       ...prefixRange(uuid.toLowerCase()),
+    ).filter(({ id }) =>
+      store.reaches(
+        store.count(
+          `SELECT coalesce(o.project_id, t.project_id)
+           FROM observations o LEFT JOIN threads t ON t.id = o.thread_id WHERE o.id = ?`,
+          id,
+        ),
+      ),
     ),
   );
 }

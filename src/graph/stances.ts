@@ -70,7 +70,15 @@ export function isOverridden(store: Store, fact: Fact, { projectIds, at }: View)
   });
 }
 
+export function factIdsAnswering(store: Store, projectId: number, question: string): number[] {
+  return store.column(
+    `SELECT f.id FROM stances s CROSS JOIN facts f ON f.id = s.fact_id
+     WHERE s.question = ? AND f.project_id = ?`,
+    question,
+    projectId,
+  );
+}
+
 export function factAnswering(store: Store, projectId: number, question: string): Fact | undefined {
-  const ids = store.column<number>('SELECT fact_id FROM stances WHERE question = ?', question);
-  return factsById(store, ids).find((fact) => fact.projectId === projectId);
+  return factsById(store, factIdsAnswering(store, projectId, question).slice(0, 1))[0];
 }

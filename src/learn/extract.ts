@@ -1,4 +1,4 @@
-import type { Episode } from '../archive/episodes.js';
+import { OWNER, type Episode } from '../archive/episodes.js';
 import { entityNamed, THE_USER } from '../graph/names.js';
 import { statementKey } from '../graph/wording.js';
 import { asSentence, isFirm, splitReason, withoutLeadIn } from './clauses.js';
@@ -39,7 +39,7 @@ const SETS_A_TASK =
 const PREAMBLE =
   /^(?=[^:]*\b(?:thing|start|rules?|reminder)\b)[^:`]{1,60}: (?=always |never |from now on)/i;
 
-type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'content'>;
+type Said = Pick<Episode, 'provenance' | 'type' | 'name' | 'author' | 'content'>;
 
 /** The lasting statements in an episode. It would rather miss one than make one up. */
 export function extract(episode: Said): Reading[] {
@@ -59,7 +59,9 @@ export function correctionsOf({ provenance, content }: Said): Correction[] {
 }
 
 function statementsOf(episode: Said): Reading[] {
-  const { provenance, type, name, content } = episode;
+  const { provenance, type, author, content } = episode;
+  // A token's user is not the store's.
+  const name = episode.name ?? (author === OWNER ? undefined : author);
   if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
   if (provenance === 'assistant' && !/because|gotcha\**:/i.test(content)) return [];
   // One word, or one question, is what most prompts are.

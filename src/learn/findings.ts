@@ -1,5 +1,5 @@
 import { episodeRange, threadIdOf } from '../archive/addresses.js';
-import type { Episode } from '../archive/episodes.js';
+import { OWNER, type Episode } from '../archive/episodes.js';
 import { GLOBAL_PROJECT_ID, projectById, type Project } from '../archive/projects.js';
 import { isForgotten } from '../archive/tombstones.js';
 import type { EvidenceOrigin } from '../graph/evidence.js';
@@ -72,6 +72,7 @@ export function recordFinding(
     return undefined;
   const isGlobal =
     roots.length > 0 &&
+    (episode.author ?? OWNER) === OWNER &&
     episode.provenance === 'user' &&
     (reading.isPersonal || EVERYWHERE.test(reading.text));
   const home = (isGlobal && projectById(store, GLOBAL_PROJECT_ID)) || project;
@@ -82,8 +83,9 @@ export function recordFinding(
     validAt,
     origin,
   });
-  // In an import, the file as it is now says nothing of how it was then.
-  if (Date.now() - episode.saidAt < MINUTE) noteFiles(store, episode.id, roots);
+  // In an import, the file as it is now says nothing of how it was then. A remote caller's paths are never opened.
+  if (episode.author === undefined && Date.now() - episode.saidAt < MINUTE)
+    noteFiles(store, episode.id, roots);
   if (previous !== undefined && !reading.isVerbatim && factById(store, previous))
     link(store, fact.id, 'follows', previous);
   linkCause(store, fact);

@@ -1,11 +1,15 @@
 import { positionOf } from '../archive/addresses.js';
+import { documentOfThread } from '../archive/documents.js';
 import { episodesById, episodeSizes, type Episode } from '../archive/episodes.js';
-import { aliasesOf, projectById } from '../archive/projects.js';
+import { aliasesOf, projectById, type Project } from '../archive/projects.js';
 import { markLearnt, threadById } from '../archive/threads.js';
+import { forgottenAt } from '../archive/tombstones.js';
 import { recordMention } from '../graph/mentions.js';
-import { distinctEntities, fileNamed } from '../graph/names.js';
+import { distinctEntities, entityKey, fileNamed } from '../graph/names.js';
 import { enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
+import { announceProcessed } from './announce.js';
+import { learnFromPiece } from './document-facts.js';
 import { extract } from './extract.js';
 import { inProject, recordFinding } from './findings.js';
 import { proseOf } from './own-words.js';
@@ -31,13 +35,21 @@ export function learnFromThread(store: Store, threadId: number): void {
     SLICE_TOKENS,
   );
   const roots = aliasesOf(store, project, 'path');
+  const document = thread.kind === 'data' ? documentOfThread(store, threadId) : undefined;
   let hasLearnt = false;
-  for (const episode of episodesById(
+  const episodes = episodesById(
     store,
     slice.map(({ id }) => id),
-  )) {
+  );
+  for (const episode of episodes) {
     if (!episode.learn) continue;
-    const names = recordNames(store, episode, roots);
+    // A document is full of examples and of what was ruled out, so only its parser finds facts in it.
+    if (document) {
+      const names = document.type === 'code' ? 0 : recordNames(store, episode, project, roots);
+      hasLearnt = names + learnFromPiece(store, episode, project, roots) > 0 || hasLearnt;
+      continue;
+    }
+    const names = recordNames(store, episode, project, roots);
     const findings = [
       ...extract(episode).map((reading) => ({ reading, episode })),
       ...repeatedCorrections(store, episode),
@@ -50,12 +62,18 @@ export function learnFromThread(store: Store, threadId: number): void {
   const last = slice.at(-1);
   const position = last ? positionOf(last.id) + 1 : thread.nextPosition;
   markLearnt(store, threadId, position);
+  announceProcessed(store, project, episodes);
   if (position < thread.nextPosition) enqueue(store, { kind: 'learn', subject: threadId });
   if (hasLearnt) enqueue(store, { kind: 'cluster', subject: project.id });
 }
 
 /** Returns how many entities the episode names. */
-function recordNames(store: Store, episode: Episode, roots: readonly string[]): number {
+function recordNames(
+  store: Store,
+  episode: Episode,
+  project: Project,
+  roots: readonly string[],
+): number {
   const { type, provenance, content, toolCall } = episode;
   const records = type === 'json' ? recordsIn(content) : [];
   for (const { entity, attributes } of records) recordMention(store, entity, episode, attributes);
@@ -68,7 +86,13 @@ function recordNames(store: Store, episode: Episode, roots: readonly string[]): 
       )
     : [];
   const files = [...(toolCall?.filesChanged ?? []), ...(toolCall?.filesRead ?? [])].map(fileNamed);
-  const names = distinctEntities([...spoken, ...files].map((entity) => inProject(entity, roots)));
+  // A forgotten entity comes back only when it is spoken of again.
+  const names = distinctEntities(
+    [...spoken, ...files].map((entity) => inProject(entity, roots)),
+  ).filter(
+    (entity) =>
+      (forgottenAt(store, ['entity', project.uuid, entityKey(entity)]) ?? 0) < episode.ingestedAt,
+  );
   for (const entity of names) recordMention(store, entity, episode);
   return records.length + names.length;
 }

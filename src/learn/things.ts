@@ -46,8 +46,10 @@ interface Word {
 
 function wordsIn(text: string): Word[] {
   return [...text.matchAll(WORD(text))].map(({ 0: match, index: start }) => {
-    const word = match.replace(/(?::\d+){0,2}[.:\]-]{0,4}$/, '') || match;
-    return { text: word, start, end: start + word.length };
+    // A link's text is no path with a bracket in it, as `[id].tsx` is.
+    const opening = Number(/^\[[^\]]*\]?$/.test(match) && match.length > 2);
+    const word = match.slice(opening).replace(/(?::\d+){0,2}[.:\]-]{0,4}$/, '') || match;
+    return { text: word, start: start + opening, end: start + opening + word.length };
   });
 }
 

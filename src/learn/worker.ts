@@ -25,7 +25,13 @@ import { AFTER_A_WRITE_MS, LOCK_WAIT_MS, Ticker } from './ticker.js';
 import type { Vectors } from './vectors.js';
 
 /** `compact` rewrites the whole file, so it never runs between tool calls. */
-const BACKGROUND_JOBS: readonly LocalJobKind[] = ['learn', 'observe', 'reflect', 'cluster'];
+const BACKGROUND_JOBS: readonly LocalJobKind[] = [
+  'learn',
+  'observe',
+  'reflect',
+  'cluster',
+  'batch',
+];
 const ALL_JOBS: readonly LocalJobKind[] = [...BACKGROUND_JOBS, 'compact'];
 
 /** Episodes, for a progress bar. */
@@ -37,6 +43,13 @@ const EMBED_AGAIN_MS = 600_000;
 
 type WithLock = <Result>(work: () => Result) => Result;
 
+interface Links {
+  /** Storing a batch is the facade's work, so that hands it in. */
+  readonly loadBatchJob: () => Promise<() => void>;
+  /** Something was written, which may have left a delivery to send. */
+  readonly afterWork: () => void;
+}
+
 /** Does the jobs that need no language model, in short slices. */
 export class Worker {
   private readonly ticker = new Ticker(() => this.tick());
@@ -46,6 +59,7 @@ export class Worker {
     private readonly store: Store,
     private readonly observeThreshold: number,
     private readonly vectors: Vectors,
+    private readonly links: Links,
   ) {}
 
   start(): void {
@@ -58,6 +72,7 @@ export class Worker {
 
   nudge(): void {
     this.ticker.nudge();
+    this.links.afterWork();
   }
 
   /**
@@ -105,7 +120,7 @@ export class Worker {
     const job =
       impatiently(() => claim(this.store, BACKGROUND_JOBS)) ??
       (await this.claimEmbedding(impatiently));
-    if (job) await this.attempt(job, impatiently);
+    if (job && (await this.attempt(job, impatiently))) this.links.afterWork();
     return job !== undefined;
   }
 
@@ -149,6 +164,7 @@ export class Worker {
     kind: Exclude<LocalJobKind, 'compact'>,
   ): Promise<(store: Store, subject: number) => void> {
     if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
+    if (kind === 'batch') return this.links.loadBatchJob();
     if (kind === 'cluster') return (await import('../graph/cluster.js')).clusterEntities;
     if (kind === 'observe')
       return (store, threadId) => observeThread(store, threadId, this.observeThreshold);

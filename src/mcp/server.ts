@@ -15,7 +15,7 @@ import { REPLY_BYTES } from '../api/limits.js';
 import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
 import type { Settings } from '../config/definitions.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
-import type { Facade } from '../memory.js';
+import type { Access } from '../memory.js';
 import { jsonBytes } from '../text/budget.js';
 import { VERSION } from '../package.js';
 import { failureReply, successReply } from './replies.js';
@@ -43,32 +43,37 @@ const NO_VALIDATOR = {
   },
 };
 
+/** What a server remembers of its client. Over HTTP it outlives the server, which answers one request. */
+export interface ClientState {
+  client?: ClientName;
+  hasSentIndex?: boolean;
+}
+
 /** `open` throws while the store cannot be opened. Each call tries again and reports why not. */
 export function createServer(
-  open: () => Facade,
+  open: () => Access,
   toolSet: Settings['tools'],
   hookDeliversIndex: (client: ClientName) => boolean,
+  state: ClientState = {},
 ): Server {
   const tools = toolSet === 'all' ? [...CORE_TOOLS, ...EXTRA_TOOLS] : CORE_TOOLS;
   const serverInfo = { name: 'threadlore', title: 'Threadlore', version: VERSION };
   const capabilities = { tools: {}, resources: {} };
   const server = new Server(serverInfo, { capabilities, jsonSchemaValidator: NO_VALIDATOR });
-  let client: ClientName | undefined;
-  let hasSentIndex = false;
 
   // Our own handler, because the instructions depend on who asks.
   server.setRequestHandler(
     InitializeRequestSchema,
     ({ params: { clientInfo, protocolVersion } }) => {
-      client = CLIENT_NAMES.find((name) => clientInfo.name.toLowerCase().includes(name));
-      hasSentIndex = client !== undefined && hookDeliversIndex(client);
+      state.client = CLIENT_NAMES.find((name) => clientInfo.name.toLowerCase().includes(name));
+      state.hasSentIndex = state.client !== undefined && hookDeliversIndex(state.client);
       return {
         protocolVersion: SUPPORTED_PROTOCOL_VERSIONS.includes(protocolVersion)
           ? protocolVersion
           : LATEST_PROTOCOL_VERSION,
         capabilities,
         serverInfo,
-        instructions: instructions(open, !hasSentIndex),
+        instructions: instructions(open, !state.hasSentIndex),
       };
     },
   );
@@ -80,14 +85,14 @@ export function createServer(
       const tool = tools.find(({ name }) => name === params.name);
       if (!tool) throw unknownTool(params.name);
       // Not every client shows `instructions`, so the first search brings Layer 0 along.
-      const extra = tool === search && !hasSentIndex ? { index: open().index() } : {};
-      const most = client === 'codex' ? CODEX_REPLY_BYTES : REPLY_BYTES.most;
+      const extra = tool === search && !state.hasSentIndex ? { index: open().index() } : {};
+      const most = state.client === 'codex' ? CODEX_REPLY_BYTES : REPLY_BYTES.most;
       const memory = open().within({
         most: most - jsonBytes(extra),
         atDefaultLimits: REPLY_BYTES.atDefaultLimits - jsonBytes(extra),
       });
       const result = await tool.run(memory, params.arguments);
-      hasSentIndex ||= tool === search;
+      state.hasSentIndex ||= tool === search;
       return successReply({ ...result, ...extra });
     } catch (error) {
       return failureReply(error);
@@ -107,7 +112,7 @@ export function createServer(
   return server;
 }
 
-function instructions(open: () => Facade, withIndex: boolean): string {
+function instructions(open: () => Access, withIndex: boolean): string {
   try {
     const facade = open();
     return withIndex ? `${GUIDANCE}\n\n${facade.index()}` : GUIDANCE;

@@ -121,6 +121,7 @@ function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFa
       kind,
       `The language model at ${shownUrl(endpoint.baseUrl)} failed: ${clip(cause, 200).replace(/\.$/, '')}. ${advice}.`,
       waitMs,
+      status === 429 && kind === 'busy',
     );
   // Gemini answers a wrong key with 400, and Anthropic an empty account.
   if (status === 401 || status === 403 || (status === 400 && /api.?key/i.test(cause)))

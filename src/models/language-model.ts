@@ -39,6 +39,7 @@ export class ModelFailure extends ThreadloreError {
     message: string,
     /** How long we were told to wait. */
     readonly waitMs?: number,
+    readonly isRateLimit = false,
   ) {
     super(kind === 'capped' ? 'LIMIT_EXCEEDED' : 'MODEL_ERROR', message);
   }

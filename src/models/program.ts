@@ -100,6 +100,8 @@ export function programFailure(program: string, output: string): ModelFailure {
     : new ModelFailure(
         'down',
         `${program} failed: ${cause}. Check that it is up to date and logged in, and within its plan's limits.`,
+        undefined,
+        /(?:rate|usage) limit/i.test(cause),
       );
 }
 

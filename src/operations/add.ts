@@ -24,7 +24,7 @@ import { scheduleObserver } from '../learn/observer.js';
 import { stableUuid } from '../store/ids.js';
 import { enqueue } from '../store/jobs.js';
 import { writeScope } from './scope.js';
-import type { Session } from './session.js';
+import type { Session, Workspace } from './session.js';
 
 const PROVENANCE: Readonly<Record<Role, Provenance>> = {
   user: 'user',
@@ -38,27 +38,17 @@ export async function addMessages(
   session: Session,
   request: Checked<typeof addMessagesRequest>,
 ): Promise<AddMessagesResult> {
-  const episodes = request.messages.map(
-    ({ id, createdAt, ...message }): NewEpisode & { id?: string } => ({
-      ...message,
-      type: 'message',
-      provenance: message.toolCall ? 'tool' : PROVENANCE[message.role],
-      id,
-      saidAt: createdAt,
-      learn: !request.ignoreRoles?.includes(message.role),
-    }),
-  );
+  const episodes = request.messages.map((message) => ({
+    ...messageEpisode(message),
+    learn: !request.ignoreRoles?.includes(message.role),
+  }));
   const { thread, appended, notice } = session.store.write(() => {
     const { project, notice } = writeScope(session, request.project);
     const thread = openThread(session, project, request.threadId);
     return {
       thread,
       notice,
-      appended: append(
-        session,
-        thread,
-        episodes.map((episode) => withUuid(episode, thread)),
-      ),
+      appended: append(session, thread, episodes),
     };
   });
   session.worker.learnNow([thread.id]);
@@ -97,11 +87,7 @@ export async function addData(session: Session, request: DataRequest): Promise<A
   const { items, notice } = session.store.write(() => {
     const { project, notice } = writeScope(session, request.project);
     const items = episodes.map((episode) => {
-      const thread = createThread(session.store, {
-        name: randomUUID(),
-        projectId: project.id,
-        kind: 'data',
-      });
+      const thread = dataThread(session, project);
       return { thread, appended: append(session, thread, [episode]) };
     });
     return { items, notice };
@@ -113,16 +99,32 @@ export async function addData(session: Session, request: DataRequest): Promise<A
   return { episodeIds, count: episodeIds.length, ...(notice && { notice }) };
 }
 
-function withUuid({ id, ...episode }: NewEpisode & { id?: string }, thread: Thread): NewEpisode {
-  return id === undefined ? episode : { ...episode, uuid: stableUuid('episode', thread.name, id) };
+/** With the sender's own id, which counts only within its thread. */
+export type SentEpisode = NewEpisode & { readonly id?: string };
+
+export function messageUuid(threadName: string, id: string): string {
+  return stableUuid('episode', threadName, id);
+}
+
+export function messageEpisode({
+  createdAt,
+  ...message
+}: Checked<typeof addMessagesRequest>['messages'][number]): SentEpisode {
+  const provenance = message.toolCall ? 'tool' : PROVENANCE[message.role];
+  return { ...message, type: 'message', provenance, saidAt: createdAt };
 }
 
 /** The text and the jobs that will work on it commit together. */
-function append(
-  { store, observeThreshold, hasModel }: Session,
+export function append(
+  { store, observeThreshold, hasModel, remoteUser }: Workspace,
   thread: Thread,
-  episodes: readonly NewEpisode[],
+  sent: readonly SentEpisode[],
 ): Appended[] {
+  const episodes = sent.map(({ id, ...episode }) => ({
+    author: remoteUser,
+    ...episode,
+    ...(id !== undefined && { uuid: messageUuid(thread.name, id) }),
+  }));
   const appended = appendEpisodes(store, thread, episodes);
   enqueue(store, { kind: 'learn', subject: thread.id });
   scheduleObserver(store, thread.id, observeThreshold);
@@ -131,8 +133,12 @@ function append(
   return appended;
 }
 
-function openThread(
-  { store }: Session,
+export function dataThread({ store }: Workspace, project: Project): Thread {
+  return createThread(store, { name: randomUUID(), projectId: project.id, kind: 'data' });
+}
+
+export function openThread(
+  { store }: Workspace,
   project: Project,
   name: string = randomUUID(),
   metadata?: NewThread['metadata'],
@@ -154,7 +160,7 @@ function openThread(
   );
 }
 
-function dataEpisode({
+export function dataEpisode({
   data,
   type,
   createdAt,

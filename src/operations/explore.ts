@@ -1,5 +1,6 @@
 import type { Checked, exploreRequest } from '../api/requests.js';
 import type { ExploreResult } from '../api/results.js';
+import { documentsAt, pieceIdsOf, type StoredDocument } from '../archive/documents.js';
 import { episodesById, inSpokenOrder } from '../archive/episodes.js';
 import { quote, ThreadloreError } from '../errors.js';
 import {
@@ -9,7 +10,7 @@ import {
   findEntity,
   type Entity,
 } from '../graph/entities.js';
-import { evidenceOf } from '../graph/evidence.js';
+import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
 import {
   entityIdsOf,
   factById,
@@ -17,15 +18,17 @@ import {
   factsById,
   factsClosedBy,
   findFact,
+  isValidAt,
   type Fact,
   type View,
 } from '../graph/facts.js';
 import { chainFrom, linkedFrom, linkedTo } from '../graph/links.js';
 import { entitiesMentionedIn, episodesMentioning, seenIn } from '../graph/mentions.js';
-import { entityNamed, isFilePath } from '../graph/names.js';
+import { entityNamed, fileNamed, isFilePath } from '../graph/names.js';
 import type { Store } from '../store/store.js';
 import { jsonBytes } from '../text/budget.js';
-import { fitLists } from './fit.js';
+import { codeAroundFile, codeAroundName } from './explore-code.js';
+import { fitLists, rigid } from './fit.js';
 import { fileChangesFor, readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
 import { asEdge, asEpisodeHit, asNode, withChangedFiles } from './wire.js';
@@ -41,7 +44,16 @@ interface Surroundings {
   readonly roots: readonly Fact[];
 }
 
+const NOTHING: Surroundings = {
+  neighbourIds: [],
+  facts: [],
+  history: [],
+  episodeIds: [],
+  roots: [],
+};
 const DEFAULT_LIMIT = 10;
+/** Files are short to list, and a change must find all that it breaks. */
+const FILES_TO_A_HIT = 4;
 const SUBJECT_CHARACTERS = 1_500;
 
 export function explore(session: Session, request: Request): ExploreResult {
@@ -56,10 +68,22 @@ export function explore(session: Session, request: Request): ExploreResult {
     projectIds: fact ? [...projectIds, fact.projectId] : projectIds,
     at: request.asOf ?? Date.now(),
   };
-  const entity = fact ? undefined : findSubject(store, request, view);
-  const around = entity
-    ? aroundEntity(store, entity, view, limit)
-    : fact && aroundFact(store, fact, limit);
+  const named = fact ? undefined : findSubject(store, request, view);
+  const path =
+    file ?? (named?.type === 'File' ? named.name : name && isFilePath(name) ? name : undefined);
+  const [document] = path === undefined ? [] : documentsAt(store, projectIds, fileNamed(path).name);
+  const entity = document ? findSubject(store, { file: document.path }, view) : named;
+  const code =
+    path === undefined
+      ? codeAroundName(store, projectIds, name ?? named?.name ?? '')
+      : codeAroundFile(store, projectIds, document?.path ?? fileNamed(path).name, document);
+  const home =
+    entity ??
+    (code?.file === undefined ? undefined : findSubject(store, { file: code.file }, view));
+  const known = home ? aroundEntity(store, home, view, limit) : (code ?? document) && NOTHING;
+  const around = fact
+    ? aroundFact(store, fact, limit)
+    : known && withDocument(store, known, document, view, limit);
   if (!around) {
     throw new ThreadloreError(
       'NOT_FOUND',
@@ -79,6 +103,7 @@ export function explore(session: Session, request: Request): ExploreResult {
       ),
     ]);
   const subject = {
+    ...(code && { file: code.file, dependentCount: code.dependents.length }),
     ...(entity && { node: asNode(store, entity, view, 1).cutTo(SUBJECT_CHARACTERS) }),
     ...(fact && {
       edge: withChangedFiles(asEdge(store, fact), files.ofFact(fact)).cutTo(SUBJECT_CHARACTERS),
@@ -86,7 +111,7 @@ export function explore(session: Session, request: Request): ExploreResult {
   };
   const lists = {
     neighbours: entitiesById(store, around.neighbourIds)
-      .filter(({ id, type }) => id !== entity?.id && type !== 'Project')
+      .filter(({ id, type }) => id !== home?.id && type !== 'Project')
       .slice(0, limit)
       .map((each) => asNode(store, each, view, 1)),
     facts: edges(around.facts),
@@ -97,9 +122,45 @@ export function explore(session: Session, request: Request): ExploreResult {
     causes: edges(follow(linkedFrom)),
     effects: edges(follow(linkedTo)),
   };
+  const room = replyRoom(session, limit, DEFAULT_LIMIT) - jsonBytes(subject);
+  const linked =
+    code &&
+    fitLists(
+      {
+        dependents: code.dependents
+          .filter(({ through }, at) => at < limit * (through ? 2 : FILES_TO_A_HIT))
+          .map(rigid),
+        dependencies: code.dependencies.slice(0, limit * FILES_TO_A_HIT).map(rigid),
+      },
+      room * 0.6,
+    );
   return {
     ...subject,
-    ...fitLists(lists, replyRoom(session, limit, DEFAULT_LIMIT) - jsonBytes(subject)),
+    ...linked,
+    ...fitLists(lists, room - jsonBytes(linked ?? {})),
+  };
+}
+
+/** Adds an imported file's own pieces, and the facts that they state. */
+function withDocument(
+  store: Store,
+  around: Surroundings,
+  document: StoredDocument | undefined,
+  { at }: View,
+  limit: number,
+): Surroundings {
+  if (!document) return around;
+  const pieceIds = [...pieceIdsOf(store, document.threadId).values()];
+  const stated = factsById(store, factIdsStatedIn(store, pieceIds).slice(0, limit));
+  const joined = (known: readonly Fact[], isWanted: (fact: Fact) => boolean): Fact[] => [
+    ...known,
+    ...stated.filter((fact) => isWanted(fact) && !known.some(({ id }) => id === fact.id)),
+  ];
+  return {
+    ...around,
+    facts: joined(around.facts, (fact) => isValidAt(fact, at)),
+    history: joined(around.history, (fact) => !isValidAt(fact, at)),
+    episodeIds: [...new Set([...around.episodeIds, ...pieceIds])].slice(0, limit),
   };
 }
 

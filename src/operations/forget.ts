@@ -8,15 +8,11 @@ import {
   findEpisode,
   type Episode,
 } from '../archive/episodes.js';
+import { skipItemsFor } from '../archive/batches.js';
 import { eraseEpisode } from '../archive/erase.js';
+import { dropContexts, headingOf } from '../archive/pieces.js';
 import { projectById } from '../archive/projects.js';
-import {
-  deleteThread,
-  findThreadToChange,
-  noSuchThread,
-  threadById,
-  type Thread,
-} from '../archive/threads.js';
+import { findThreadToChange, noSuchThread, threadById, type Thread } from '../archive/threads.js';
 import { bury, isForgotten } from '../archive/tombstones.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { deleteUnusedEntities, findEntity } from '../graph/entities.js';
@@ -31,9 +27,9 @@ import { trimToEvidence } from '../graph/trim.js';
 import { unobserveThread } from '../learn/observer.js';
 import { isFromWork, WORK } from '../learn/work.js';
 import { ambiguousId } from '../store/ids.js';
-import { dequeue } from '../store/jobs.js';
 import { requestScrub, scrub } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
+import { dropThread } from './drop-thread.js';
 import { listMatches } from './forget-matches.js';
 import { readScope } from './scope.js';
 import type { Session } from './session.js';
@@ -59,7 +55,12 @@ const SOURCES_STAY =
 const NOT_SCRUBBED =
   'It can no longer be recalled. The store is large or busy, so run "threadlore observe" to clear the last traces from its files.';
 
-export async function forget(session: Session, request: Request): Promise<ForgetResult> {
+/** `first` is more to delete in the same transaction. */
+export async function forget(
+  session: Session,
+  request: Request,
+  first?: () => void,
+): Promise<ForgetResult> {
   const { uuids, threadId, query } = request;
   if ((uuids !== undefined || threadId !== undefined) === (query !== undefined)) {
     throw new ThreadloreError(
@@ -71,7 +72,11 @@ export async function forget(session: Session, request: Request): Promise<Forget
   if (request.project !== undefined) readScope(session, request.project);
 
   const { store } = session;
-  const { forgotten, sources } = store.write(() => erase(session, findDoomed(store, request)));
+  const { forgotten, sources } = store.write(() => {
+    first?.();
+    // What was derived from it goes too, wherever that is.
+    return erase({ ...session, store: store.within() }, findDoomed(store, request));
+  });
   const notices = [
     ...(sources.length > 0 ? [SOURCES_STAY] : []),
     ...(scrub(store) ? [] : [NOT_SCRUBBED]),
@@ -140,7 +145,7 @@ function erase(
     if (hasOrigin(store, fact.id, 'wording')) bury(store, ['paraphrased', episode.uuid]);
     bury(store, ['uuid', fact.uuid]);
     bury(store, ['fact', episode.uuid, fact.key]);
-    if (episode.provenance === 'tool')
+    if (episode.provenance === 'tool' || headingOf(episode))
       bury(store, ['fact', projectById(store, fact.projectId)?.uuid ?? '', fact.key]);
     if (episode.provenance === 'note') episodeIds.add(episode.id);
   }
@@ -176,6 +181,7 @@ function erase(
   ]);
   let observationCount = distinct.length + patterns.length;
   for (const id of touched) {
+    dropContexts(store, id);
     observationCount += unobserveThread(store, id, observeThreshold);
     const thread = threadById(store, id);
     const isEmptiedItem =
@@ -219,7 +225,6 @@ function retract(store: Store, stated: readonly Stated[]): void {
 
 function removeThread(store: Store, thread: Thread): void {
   bury(store, ['thread', thread.name]);
-  for (const kind of ['learn', 'observe', 'reflect', 'study', 'distill', 'condense'] as const)
-    dequeue(store, { kind, subject: thread.id });
-  deleteThread(store, thread.id);
+  skipItemsFor(store, thread.name);
+  dropThread(store, thread.id);
 }

@@ -1,9 +1,8 @@
-import { threadNamed } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
+import type { Entry } from '../clients/entry.js';
 import { mayStateSomething } from '../learn/cues.js';
 import { packUnasked, subjectOf } from '../recall/prompt.js';
 import { keepingIndex } from '../routing/cache.js';
-import { countRoughly } from '../text/tokens.js';
 import { Capture } from './capture.js';
 import { recallUnasked } from './hook-recall.js';
 import { scopeOf, targetOfSession } from './scope.js';
@@ -19,19 +18,16 @@ const PROMPT_CHARACTERS = 3_000;
 export async function handlePrompt(
   workspace: Workspace,
   event: HookEvent,
+  entry: Entry,
 ): Promise<string | undefined> {
   const { store } = workspace;
-  const { entry } = event;
-  if (!entry) return undefined;
-  countRoughly();
   const context = recallUnasked(
     workspace,
     event,
     { caption: CAPTION, words: entry.content.slice(0, PROMPT_CHARACTERS) },
     (search, layout, told) => {
       const query = subjectOf(search.query);
-      if (query)
-        packUnasked({ ...search, query }, layout, threadNamed(store, event.threadId)?.id, told);
+      if (query) packUnasked({ ...search, query }, layout, told);
     },
   );
   if (mayStateSomething(entry.content)) {

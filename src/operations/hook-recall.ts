@@ -1,3 +1,4 @@
+import { loadedDocumentIds } from '../archive/documents.js';
 import { Injections } from '../archive/injections.js';
 import { threadNamed } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
@@ -33,7 +34,11 @@ export function recallUnasked(
 export function lightSearch(workspace: Workspace, event: HookEvent, words: string): Search {
   const { store } = workspace;
   const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
-  const exceptThreadId = threadNamed(store, event.threadId)?.id;
+  // The model has this thread, and its client's instruction files, before it already.
+  const exceptThreadIds = [
+    threadNamed(store, event.threadId)?.id ?? 0,
+    ...loadedDocumentIds(store),
+  ];
   return {
     store,
     view: { projectIds, at: Date.now() },
@@ -42,7 +47,7 @@ export function lightSearch(workspace: Workspace, event: HookEvent, words: strin
       analyseQuery(words, () => false),
       projectIds,
     ),
-    filters: new Filters(store, { exceptThreadId }, projectIds),
+    filters: new Filters(store, { exceptThreadIds }, projectIds),
     near: { entities: new Map(), facts: new Map() },
     followsWalk: false,
     threadKinds: ['conversation', 'data'],

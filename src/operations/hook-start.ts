@@ -10,7 +10,7 @@ export function keptIndexFor(workspace: Workspace, event: HookEvent): string | u
   if (
     event.isEcho ||
     event.isContinued ||
-    (event.moment !== 'start' && event.moment !== 'subagent-start')
+    (event.type !== 'session.start' && event.type !== 'agent.start')
   )
     return undefined;
   const { name, projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
@@ -22,7 +22,7 @@ export function keptIndexFor(workspace: Workspace, event: HookEvent): string | u
 /** A subagent has a context of its own, so what it is told does not count as told to its parent. */
 export function tell({ store }: Workspace, event: HookEvent, { text, factIds }: Index): string {
   const told = new Injections(store, event.threadId);
-  told.add(event.moment === 'start' ? factIds : []);
+  told.add(event.type === 'session.start' ? factIds : []);
   told.save();
   return text;
 }

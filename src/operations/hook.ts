@@ -37,20 +37,19 @@ export async function handleHook(
 ): Promise<string | undefined> {
   const hook = new Hook(workspace, event);
   if (event.isEcho) return void hook.capture();
-  switch (event.moment) {
-    case 'start':
+  switch (event.type) {
+    case 'session.start':
       return event.isContinued ? hook.resume() : hook.index();
-    case 'subagent-start':
+    case 'agent.start':
       return hook.index();
-    case 'prompt':
-    case 'command':
-    case 'reply':
+    case 'message':
+    case 'tool.end':
       hook.capture();
       return hook.failure();
-    case 'turn-end':
-    case 'session-end':
+    case 'agent.end':
+    case 'session.end':
       return void (await hook.finish());
-    case 'other':
+    default:
       return undefined;
   }
 }
@@ -121,8 +120,8 @@ class Hook {
 
   async finish(): Promise<void> {
     const { store } = this.workspace;
-    const { moment, entry } = this.event;
-    const deadline = Date.now() + (moment === 'session-end' ? CATCH_UP_MS.end : CATCH_UP_MS.turn);
+    const { type, entry } = this.event;
+    const deadline = Date.now() + (type === 'session.end' ? CATCH_UP_MS.end : CATCH_UP_MS.turn);
     try {
       await this.catchUp(deadline);
     } finally {
@@ -132,7 +131,7 @@ class Hook {
         this.learn(deadline);
       });
     }
-    if (moment === 'session-end') {
+    if (type === 'session.end') {
       this.observe(deadline);
       store.write(() => pruneInjections(store));
     }

@@ -1,15 +1,19 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Checked, ingestRequest } from '../api/requests.js';
 import type { IngestResult } from '../api/results.js';
 import { threadById } from '../archive/threads.js';
-import { findHistory, historyOf, type Problem } from '../clients/history.js';
+import { findHistory, historyOf } from '../clients/history.js';
 import { loadSettings } from '../config/settings.js';
 import { expandTilde } from '../config/tilde.js';
-import { codeOf, messageOf, quote, ThreadloreError } from '../errors.js';
-import { Capture } from './capture.js';
-import { importFile } from './import-file.js';
+import { requireTreeSitter } from '../documents/code/reader.js';
+import { Parsers } from '../documents/parsers.js';
+import { quote, ThreadloreError } from '../errors.js';
+import { findFiles, type Report } from './find-files.js';
+import { fitLists, rigid } from './fit.js';
+import { DocumentImport } from './import-documents.js';
+import { importTranscripts } from './import-transcripts.js';
+import { refuseRemote } from './scope.js';
 import type { Session } from './session.js';
 
 export interface ImportOptions {
@@ -20,91 +24,117 @@ export interface ImportOptions {
   readonly leavesVectors?: boolean;
 }
 
-const LISTED = 20;
-const NOT_A_TRANSCRIPT = 'It is not a transcript of Claude Code, Codex or Cursor.';
+type Request = Checked<typeof ingestRequest>;
 
-/** Imports the transcripts at some paths, or else every client's history. One bad file stops nothing. */
-export async function importHistory(
+const THREADS_LISTED = 20;
+/** Documents. The rest are left to the queue, so that the lock is soon free again. */
+const LEARNT_AT_ONCE = 100;
+
+/** Imports what lies at some paths, or else every client's history. One bad file stops nothing. */
+export async function importFiles(
   opened: Session,
-  request: Checked<typeof ingestRequest>,
-  { onProgress, isWatching, leavesVectors }: ImportOptions = {},
+  request: Request,
+  { onProgress, isWatching = false, leavesVectors }: ImportOptions = {},
 ): Promise<IngestResult> {
+  refuseRemote(opened, 'Importing files');
   const { store } = opened;
   // A watcher or a server may have been running since before the user excluded something.
-  const session = {
-    ...opened,
-    exclude: loadSettings(dirname(store.path)).exclude,
-    hasModel: () => isWatching === true && opened.hasModel(),
+  const session = { ...opened, exclude: loadSettings(dirname(store.path)).exclude };
+  const paths = pathsOf(session, request, isWatching);
+  const parsers = new Parsers(session.parsers, request.type);
+  if (request.code) requireTreeSitter();
+
+  const report: Report = { problems: [], warnings: [] };
+  const { transcripts, documents, folders } =
+    paths.length > 0 && !isWatching
+      ? await findFiles(paths, request, parsers, report)
+      : {
+          transcripts: findHistory(
+            paths.length > 0 ? paths : historyOf(request.clients),
+            report.problems,
+          ),
+          documents: [],
+          folders: [],
+        };
+  const sizes = documents.map((path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0);
+  let done = transcripts.reduce((sum, { bytes }) => sum + bytes, 0);
+  const total = sizes.reduce((sum, size) => sum + size, done);
+
+  const { capture, files, skipped } = await importTranscripts(
+    { ...session, hasModel: () => isWatching && opened.hasModel() },
+    request.dryRun ? [] : transcripts,
+    {
+      project: request.project,
+      named: paths,
+      problems: report.problems,
+      onProgress: (bytes) => onProgress?.(bytes, total),
+    },
+  );
+  const reading = new DocumentImport(session, request, parsers, report, folders);
+  for (const [at, path] of documents.entries()) {
+    await reading.add(path);
+    onProgress?.((done += sizes[at] ?? 0), total);
+  }
+  if (request.code && !request.dryRun) await reading.removeGoneSources();
+  onProgress?.(total, total);
+  if (!leavesVectors) {
+    session.worker.learnNow(reading.threadIds.slice(0, LEARNT_AT_ONCE));
+    await session.vectors.fillNow([...capture.threadIds, ...reading.threadIds]);
+  }
+  session.worker.nudge();
+
+  const { stored, excluded, forgotten } = capture.counts;
+  const planned = [
+    ...transcripts.map(({ path }) => ({ path, type: 'transcript' })),
+    ...reading.planned,
+  ];
+  const { planned: listed, ...lists } = fitLists(
+    {
+      problems: report.problems.map(rigid),
+      warnings: report.warnings.map(rigid),
+      planned: (request.dryRun ? planned : []).map(rigid),
+    },
+    session.replyBytes.atDefaultLimits * 0.7,
+  );
+  return {
+    files,
+    threads: capture.threadIds.size,
+    messages: stored,
+    threadIds: [...capture.threadIds]
+      .slice(-THREADS_LISTED)
+      .flatMap((id) => threadById(store, id)?.name ?? []),
+    skipped: {
+      ...skipped,
+      excluded: excluded + reading.skipped.excluded,
+      forgotten: forgotten + reading.skipped.forgotten,
+    },
+    documents: reading.counts,
+    ...(request.dryRun && { planned: listed }),
+    ...lists,
   };
-  const given = [request.path ?? []]
-    .flat()
-    .map((path) => resolve(session.folder, expandTilde(path)));
-  const missing = isWatching ? undefined : given.find((path) => !existsSync(path));
+}
+
+/** With no path, `code` means the current folder. */
+function pathsOf({ folder }: Session, request: Request, isWatching: boolean): string[] {
+  const given = [request.path ?? []].flat();
+  const paths = (given.length === 0 && request.code ? ['.'] : given).map((path) =>
+    resolve(folder, expandTilde(path)),
+  );
+  const missing = isWatching ? undefined : paths.find((path) => !existsSync(path));
   if (missing !== undefined)
     throw new ThreadloreError(
       'NOT_FOUND',
       `There is no file or folder ${quote(missing)}. Check the path, or give none to import every client's history.`,
+    );
+  if (paths.length === 0 && (request.type ?? request.pattern) !== undefined)
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      'type and pattern are for documents. Give a path too, such as ".".',
     );
   if (request.project === '*')
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
       'project "*" is for reading only. Leave it out, and each thread goes to the project that it ran in.',
     );
-
-  const problems: Problem[] = [];
-  const files = findHistory(given.length > 0 ? given : historyOf(request.clients), problems);
-  const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
-  const capture = new Capture(session, request.project);
-  const skipped = { broken: 0, unknown: 0, oversized: 0 };
-  let [done, read] = [0, 0];
-
-  for (const file of files) {
-    const inFile = { broken: 0, unknown: 0, oversized: 0 };
-    const afterBatch = async (bytes: number): Promise<boolean> => {
-      onProgress?.(done + bytes, total);
-      await nextTurn();
-      return true;
-    };
-    try {
-      const outcome = await importFile(session, file, { capture, skipped: inFile, afterBatch });
-      if (outcome === 'read') read++;
-      if (outcome !== 'unrecognised')
-        for (const key of ['broken', 'unknown', 'oversized'] as const) skipped[key] += inFile[key];
-      // A folder may hold other JSON Lines too. Only a file that was named must be a transcript.
-      else if (given.includes(file.path))
-        problems.push({ path: file.path, problem: NOT_A_TRANSCRIPT });
-    } catch (error) {
-      if (isAboutOurStore(error, file.path)) throw error;
-      if (codeOf(error) !== 'ENOENT')
-        problems.push({
-          path: file.path,
-          problem: `${messageOf(error)}. What came before that was imported.`,
-        });
-    }
-    done += file.bytes;
-  }
-  onProgress?.(total, total);
-  if (!leavesVectors) await session.vectors.fillNow([...capture.threadIds]);
-  session.worker.nudge();
-
-  const { stored, excluded, forgotten } = capture.counts;
-  return {
-    files: read,
-    threads: capture.threadIds.size,
-    messages: stored,
-    threadIds: [...capture.threadIds]
-      .slice(-LISTED)
-      .flatMap((id) => threadById(store, id)?.name ?? []),
-    skipped: { ...skipped, excluded, forgotten },
-    problems: problems.slice(0, LISTED),
-  };
-}
-
-/** Cursor's database fails with the same codes as ours, but it is only read. */
-function isAboutOurStore(error: unknown, path: string): boolean {
-  const code = codeOf(error);
-  return (
-    code === 'STORE_ERROR' ||
-    (code.startsWith('SQLITE_') && (!path.endsWith('.vscdb') || /FULL|READONLY$/.test(code)))
-  );
+  return paths;
 }

@@ -23,6 +23,8 @@ export function indexOf(
   return store.read(() => {
     const [projectId = 0] = projectIds;
     const isUsual =
+      // The kept text has what is global in it.
+      !store.reach &&
       asOf === undefined &&
       maxTokens >= LIMITS.indexTokens &&
       projectIds.length <= 2 &&

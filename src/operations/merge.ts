@@ -1,3 +1,4 @@
+import { moveItems } from '../archive/batches.js';
 import { absorbProject, type Project } from '../archive/projects.js';
 import { moveThreads } from '../archive/threads.js';
 import { moveAliases } from '../graph/aliases.js';
@@ -10,10 +11,13 @@ import { moveFacts } from '../graph/record.js';
 import { dropIndex } from '../routing/cache.js';
 import { dequeue, enqueue, enqueuePaid, isQueued } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
+import { moveWebhooks } from '../store/webhooks.js';
 
 /** Moves all that `from` holds, and every name it has, to `into`. Call it inside `store.write`. */
 export function mergeInto(store: Store, from: Project, into: Project): void {
   moveThreads(store, from.id, into.id);
+  moveItems(store, from.id, into.id);
+  moveWebhooks(store, from.id, into.id);
   moveMentions(store, from.id, into.id);
   moveFacts(store, from.id, into.id);
   moveAliases(store, from.id, into.id);

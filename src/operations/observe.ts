@@ -23,6 +23,7 @@ export async function observe(
       onProgress?.(waiting - modelStatus(session).pending, waiting);
     });
     completed += asked;
+    await session.courier.drain();
   }
   return {
     completed,

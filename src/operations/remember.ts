@@ -3,6 +3,7 @@ import type { Checked, storeRequest } from '../api/requests.js';
 import type { StoreResult } from '../api/results.js';
 import { episodeIdAt } from '../archive/addresses.js';
 import { appendEpisodes } from '../archive/append.js';
+import { episodesById } from '../archive/episodes.js';
 import { aliasesOf, GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { hasUnclosedPrivate, REDACTED, redactFields } from '../archive/redact.js';
 import { createThread, markLearnt } from '../archive/threads.js';
@@ -11,6 +12,7 @@ import { findFact, type Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
 import { link } from '../graph/links.js';
 import { recordStatement } from '../graph/record.js';
+import { announceProcessed } from '../learn/announce.js';
 import { linkCause, projectEntity, withFilesInProject } from '../learn/findings.js';
 import { scheduleWhenQuiet } from '../learn/model/schedule.js';
 import { statementOfNote, type Note } from '../learn/stored.js';
@@ -74,7 +76,14 @@ export async function remember(
       },
     };
     const [appended] = appendEpisodes(store, thread, [
-      { type: 'text', role: 'user', provenance: 'note', content, metadata },
+      {
+        type: 'text',
+        role: 'user',
+        provenance: 'note',
+        author: session.remoteUser,
+        content,
+        metadata,
+      },
     ]);
     markLearnt(store, thread.id, 1);
 
@@ -94,6 +103,7 @@ export async function remember(
       link(store, fact.id, 'caused_by', findFact(store, uuid)?.id ?? fact.id);
     linkCause(store, fact);
     noteFiles(store, episodeIdAt(thread.id, 0), [checkoutOf(session, project.id) ?? []].flat());
+    announceProcessed(store, project, episodesById(store, [episodeIdAt(thread.id, 0)]));
     enqueue(store, { kind: 'cluster', subject: project.id });
     if (matching) {
       matching.doubtFact(store, fact, project.id);

@@ -48,7 +48,8 @@ export function scopeOf(workspace: Workspace, target: Target): Scope {
   const name =
     projects[0]?.name ??
     ('place' in target ? freeNameFor(workspace.store, target.place) : target.name);
-  return { name, projectIds: [...new Set([...projects.map(({ id }) => id), GLOBAL_PROJECT_ID])] };
+  const ids = new Set([...projects.map(({ id }) => id), GLOBAL_PROJECT_ID]);
+  return { name, projectIds: [...ids].filter((id) => workspace.store.reaches(id)) };
 }
 
 /** The project to write to, made if need be. Call it inside `store.write`. */
@@ -85,7 +86,11 @@ export function projectToWrite(workspace: Workspace, target: Target): Project {
 }
 
 /** Where a project's files are: the checkout that we are in, or else one that is on record. */
-export function checkoutOf({ store, folder }: Workspace, projectId: number): string | undefined {
+export function checkoutOf(
+  { store, folder, remoteUser }: Workspace,
+  projectId: number,
+): string | undefined {
+  if (remoteUser !== undefined) return undefined;
   const here = locateWorkplace(folder);
   if (projectsAt(store, here).some(({ id }) => id === projectId)) return here.checkout;
   return aliasesOf(store, { id: projectId }, 'path').find((path) => existsSync(path));
@@ -128,15 +133,37 @@ export function recordedTarget(cwd: string, remote: string | undefined): Target 
   };
 }
 
+/** For what only the store's owner may do, at its own machine. */
+export function refuseRemote({ remoteUser }: Workspace, what: string): void {
+  if (remoteUser === undefined) return;
+  throw new ThreadloreError(
+    'FORBIDDEN',
+    `${what} is not open over HTTP. Use the threadlore command on the server's machine.`,
+  );
+}
+
 function targetOf(workspace: Workspace, asked: string | undefined): Target {
   const given = (asked ?? workspace.pinnedProject)?.trim();
   if (given === undefined) return { place: locateWorkplace(workspace.folder) };
   if (projectNamed(workspace.store, given)) return { name: given };
+  if (workspace.store.reach) {
+    const granted = allProjects(workspace.store).map(({ name }) => name);
+    throw new ThreadloreError(
+      'FORBIDDEN',
+      `This token does not reach the project ${quote(given)}. Use one of its own (${granted.join(', ')}), or ask the owner for another token.`,
+    );
+  }
   const path = resolve(workspace.folder, expandTilde(given));
+  const isRemote = asked !== undefined && workspace.remoteUser !== undefined;
   const isPath =
     isAbsolute(given) ||
     /^(?:~|\.\.?)(?:$|[\\/])/.test(given) ||
-    (/[\\/]/.test(given) && existsSync(path));
+    (/[\\/]/.test(given) && (isRemote || existsSync(path)));
+  if (isPath && isRemote)
+    throw new ThreadloreError(
+      'FORBIDDEN',
+      "Over HTTP, project is never a path. Give the project's name.",
+    );
   if (isPath) return { place: locateWorkplace(path) };
   // The current project answers to its name even before its first write.
   const here =

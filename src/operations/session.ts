@@ -1,4 +1,7 @@
+import type { DocumentParser } from '../api/documents.js';
+import type { AgentListener } from '../api/events.js';
 import type { Network } from '../graph/network.js';
+import type { Courier } from '../learn/courier.js';
 import type { ModelWorker } from '../learn/model/worker.js';
 import type { Vectors } from '../learn/vectors.js';
 import type { Worker } from '../learn/worker.js';
@@ -20,6 +23,8 @@ export interface Workspace {
   readonly exclude: readonly string[];
   /** Whether a language model is turned on, and so is to read what is written now. */
   readonly hasModel: () => boolean;
+  /** The user who calls over HTTP. Nothing that such a caller says leads to a local file. */
+  readonly remoteUser?: string;
 }
 
 /** What every other operation works with. */
@@ -30,6 +35,10 @@ export interface Session extends Workspace {
   /** The rerank endpoint, if there is one. */
   readonly reranker: Reranker | undefined;
   readonly replyBytes: ReplyBytes;
+  /** Those that the library's caller registered, the latest first. */
+  readonly parsers: DocumentParser[];
+  readonly listeners: Set<AgentListener>;
+  readonly courier: Courier;
   /** Loads graphology on first use. */
   readonly network: () => Promise<Network>;
 }

@@ -3,16 +3,17 @@ import type { Checked, showRequest } from '../api/requests.js';
 import type { ShowResult } from '../api/results.js';
 import { findEpisode } from '../archive/episodes.js';
 import { findThread } from '../archive/threads.js';
-import { quote, ThreadloreError } from '../errors.js';
+import { codeOf, quote, ThreadloreError } from '../errors.js';
 import { findEntity } from '../graph/entities.js';
 import { findFact } from '../graph/facts.js';
 import { findObservation } from '../graph/observations.js';
 import { explore } from './explore.js';
 import { getMessages } from './messages.js';
+import { readScope } from './scope.js';
 import type { Session } from './session.js';
 import { asMessage, asObservation } from './wire.js';
 
-/** Whatever an id stands for. For a person at a terminal, so a message comes whole. */
+/** Whatever an id, a name or a path stands for. For a person at a terminal, so a message comes whole. */
 export function show(session: Session, { id, project }: Checked<typeof showRequest>): ShowResult {
   const { store } = session;
   if (findFact(store, id)) return { type: 'fact', ...explore(session, { uuid: id, project }) };
@@ -35,8 +36,14 @@ export function show(session: Session, { id, project }: Checked<typeof showReque
       type: 'thread',
       ...getMessages(session, { threadId: id, project, limit: LIMITS.messagesPerCall }),
     };
+  try {
+    return { type: 'entity', ...explore(session, { name: id, project }) };
+  } catch (error) {
+    if (codeOf(error) !== 'NOT_FOUND') throw error;
+    readScope(session, project);
+  }
   throw new ThreadloreError(
     'NOT_FOUND',
-    `Nothing has the id ${quote(id)}. Give an id from "threadlore search" or "threadlore threads": all of it, or its first eight characters.`,
+    `Nothing has the id or name ${quote(id)}. Give an id from "threadlore search" or "threadlore threads": all of it, or its first eight characters.`,
   );
 }

@@ -2,6 +2,7 @@ import { DEFAULTS } from '../api/limits.js';
 import type { Checked, checkStatusRequest, statusRequest } from '../api/requests.js';
 import type { CheckStatusResult, StatusResult } from '../api/results.js';
 import { positionOf, threadIdOf } from '../archive/addresses.js';
+import { countDocuments } from '../archive/documents.js';
 import { countEpisodes, findEpisode } from '../archive/episodes.js';
 import { allProjects } from '../archive/projects.js';
 import { countConversations, observedTokens, threadById } from '../archive/threads.js';
@@ -15,13 +16,14 @@ import type { Store } from '../store/store.js';
 import { VERSION } from '../package.js';
 import { fitLists, rigid } from './fit.js';
 import { modelStatus } from './model-status.js';
-import { readScope } from './scope.js';
+import { readScope, refuseRemote } from './scope.js';
 import { replyRoom, type Session } from './session.js';
 
 export async function status(
   session: Session,
   request: Checked<typeof statusRequest>,
 ): Promise<StatusResult> {
+  if (session.store.reach) refuseRemote(session, 'The status of the whole store');
   const embeddings = await session.vectors.status();
   return session.store.read(() => ({
     ...countAll(session, request),
@@ -46,6 +48,7 @@ function countAll(
     facts: countFacts(store, everywhere),
     entities: countEntities(store),
     observations: countObservations(store),
+    documents: countDocuments(store),
     // "global" is always there, and is nobody's project.
     projects: everywhere.length - 1,
     jobs: countJobs(store),

@@ -1,7 +1,7 @@
 import { DEFAULTS } from '../api/limits.js';
 import type { Checked, listThreadsRequest } from '../api/requests.js';
 import type { ListThreadsResult, ThreadSummary } from '../api/results.js';
-import { countEpisodes, firstSaidBy } from '../archive/episodes.js';
+import { countEpisodes, firstSaidBy, OWNER } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
 import { recentThreads, type Thread } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
@@ -48,15 +48,12 @@ function readCursor(cursor: string): Pick<Thread, 'updatedAt' | 'id'> {
 }
 
 function summarise(store: Store, thread: Thread): Elastic<ThreadSummary> {
+  const first = firstSaidBy(store, thread.id, 'user');
   const summary = {
     threadId: thread.name,
-    // A store has one user.
-    userId: 'local',
+    userId: first?.author ?? OWNER,
     project: projectById(store, thread.projectId)?.name ?? '',
-    title: clip(
-      oneLine(firstSaidBy(store, thread.id, 'user')?.content.slice(0, 500) ?? ''),
-      TITLE_CHARACTERS,
-    ),
+    title: clip(oneLine(first?.content.slice(0, 500) ?? ''), TITLE_CHARACTERS),
     messages: countEpisodes(store, thread.id),
     createdAt: formatTime(thread.createdAt),
     updatedAt: formatTime(thread.updatedAt),

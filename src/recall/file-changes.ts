@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import type { ChangedFile } from '../api/results.js';
+import { threadIdOf } from '../archive/addresses.js';
+import { documentOfThread } from '../archive/documents.js';
 import type { Episode } from '../archive/episodes.js';
 import type { Fact } from '../graph/facts.js';
 import { digestOfFile, filesOfFact } from '../graph/files.js';
@@ -31,7 +33,13 @@ export class FileChanges {
       });
   }
 
-  ofEpisode({ toolCall, projectId, saidAt }: Episode): ChangedFile[] {
+  ofEpisode({ id, provenance, toolCall, projectId, saidAt }: Episode): ChangedFile[] {
+    const document =
+      provenance === 'data' ? documentOfThread(this.store, threadIdOf(id)) : undefined;
+    if (document) {
+      const root = isAbsolute(document.path) ? undefined : this.rootOf(projectId);
+      return root === undefined ? [] : this.since(root, document.path, document.readAt);
+    }
     const paths = [...(toolCall?.filesChanged ?? []), ...(toolCall?.filesRead ?? [])].slice(
       0,
       MOST_FILES,

@@ -1,9 +1,11 @@
 import { stretchIdOf, threadIdOf } from '../archive/addresses.js';
+import { documentsAt, pieceIdsOf } from '../archive/documents.js';
 import { episodeIdsSaidBetween, episodeIdsWithMetadata } from '../archive/episodes.js';
 import { entitiesById, filesAt } from '../graph/entities.js';
 import { evidenceOf } from '../graph/evidence.js';
 import { entityIdsOf, type Fact } from '../graph/facts.js';
 import { episodesMentioning } from '../graph/mentions.js';
+import { fileNamed } from '../graph/names.js';
 import { relationName } from '../learn/stored.js';
 import type { Store } from '../store/store.js';
 
@@ -14,7 +16,7 @@ export interface FilterRequest {
   readonly after?: number;
   readonly before?: number;
   readonly threadId?: number;
-  readonly exceptThreadId?: number;
+  readonly exceptThreadIds?: readonly number[];
   readonly file?: string;
   readonly metadata?: Readonly<Record<string, unknown>>;
   readonly includeInvalid?: boolean;
@@ -43,7 +45,12 @@ export class Filters {
       );
     }
     this.fileIds = file === undefined ? undefined : filesAt(store, file).map(({ id }) => id);
-    this.withFile = this.fileIds && new Set(episodesMentioning(store, this.fileIds, projectIds));
+    const pieceIds = (
+      file === undefined ? [] : documentsAt(store, projectIds, fileNamed(file).name)
+    ).flatMap(({ threadId }) => [...pieceIdsOf(store, threadId).values()]);
+    this.withFile =
+      this.fileIds &&
+      new Set([...episodesMentioning(store, this.fileIds, projectIds), ...pieceIds]);
     if (metadata && Object.keys(metadata).length > 0)
       this.withMetadata = new Set(episodeIdsWithMetadata(store, metadata));
   }
@@ -69,7 +76,7 @@ export class Filters {
   }
 
   allowsEpisode(id: number): boolean {
-    if (threadIdOf(id) === this.request.exceptThreadId) return false;
+    if (this.request.exceptThreadIds?.includes(threadIdOf(id))) return false;
     return (
       this.isFromSource(id) && (this.inPeriod?.has(id) ?? true) && (this.withFile?.has(id) ?? true)
     );

@@ -1,5 +1,6 @@
 import type { ChangedFile } from '../api/results.js';
 import type { Episode } from '../archive/episodes.js';
+import { headingOf } from '../archive/pieces.js';
 import type { Fact } from '../graph/facts.js';
 import type { Observation } from '../graph/observations.js';
 import { withTopic } from '../routing/index-text.js';
@@ -19,13 +20,13 @@ export function validity({ validAt, invalidAt }: Pick<Fact, 'validAt' | 'invalid
 export function factLine(
   fact: Fact,
   tokens: number,
-  thread?: string,
+  source?: string,
   changed: readonly ChangedFile[] = [],
 ): string {
   const details = [
     ...(fact.kind === 'fact' ? [] : [fact.kind]),
     validity(fact),
-    ...(thread ? [`thread ${label(thread)}`] : []),
+    ...(source ? [label(source)] : []),
   ];
   return `- ${clipTokens(inert(withTopic(fact).slice(0, 20_000)), tokens)} (${details.join(', ')})${changes(changed)}`;
 }
@@ -39,12 +40,19 @@ export function threadHeading(at: number, thread: string): string {
 }
 
 export function episodeLine(
-  { name, role, subagent, provenance }: Episode,
+  episode: Episode,
   text: string,
   isOutdated = false,
   changed: readonly ChangedFile[] = [],
 ): string {
-  const speaker = subagent ? 'subagent' : provenance === 'data' ? 'data' : (name ?? role);
+  const { name, role, subagent, provenance } = episode;
+  // Of a long path of headings, the last says most.
+  const section = headingOf(episode)?.replace(/^(?=.{80})(.*?) › .* › /, '$1 › ');
+  const speaker = subagent
+    ? 'subagent'
+    : provenance === 'data'
+      ? (section ?? 'data')
+      : (name ?? role);
   return `- ${label(speaker)}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}${changes(changed)}`;
 }
 

@@ -1,5 +1,7 @@
 import { threadIdOf } from '../archive/addresses.js';
+import { documentOfThread } from '../archive/documents.js';
 import type { Episode } from '../archive/episodes.js';
+import { headingOf } from '../archive/pieces.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
 import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
 import { currentSuccessor, factsById, factsClosedBy, type Fact } from '../graph/facts.js';
@@ -130,7 +132,9 @@ export class FactList {
     if (this.has(fact)) return true;
     const thread = threadById(store, threadIdOf(evidenceOf(store, fact.id, 1)[0] ?? 0));
     const reference =
-      thread?.kind === 'conversation' ? shortThreadName(store, thread.name) : undefined;
+      thread?.kind === 'conversation'
+        ? `thread ${shortThreadName(store, thread.name)}`
+        : thread && documentOfThread(store, thread.id)?.path;
     const line = factLine(fact, Math.max(room, LEAST_USEFUL_TOKENS), reference, files.ofFact(fact));
     if (layout.budget.tokens - countTokens(line) < floor || !layout.add(FACTS, line)) return false;
     this.shown.add(fact.id);
@@ -236,13 +240,14 @@ function withoutStaleAsides(
   postings: readonly Posting[],
   at: number,
 ): { content: string; successors: Fact[] } {
-  let { content } = episode;
+  // A piece's heading is shown as its speaker. Spaces keep the passages' offsets true.
+  const heading = headingOf(episode) ?? '';
+  let content = ' '.repeat(heading.length) + episode.content.slice(heading.length);
   const successors: Fact[] = [];
   for (const fact of stated) {
     const successor = currentSuccessor(store, fact, at);
     if (!successor) continue;
     const isAside = content.includes(fact.text) && matchText(fact.text, postings).score === 0;
-    // Spaces keep the passages' offsets true.
     if (isAside) content = content.replace(fact.text, ' '.repeat(fact.text.length));
     else successors.push(successor);
   }

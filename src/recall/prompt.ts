@@ -1,6 +1,5 @@
 import { closingReply, filesLastChanged, type Episode } from '../archive/episodes.js';
 import type { Injections } from '../archive/injections.js';
-import { threadIdOf } from '../archive/addresses.js';
 import { evidenceOf } from '../graph/evidence.js';
 import { isOverridden } from '../graph/stances.js';
 import type { Layout } from '../routing/layout.js';
@@ -55,12 +54,7 @@ export function subjectOf(query: Query): Query | undefined {
 }
 
 /** What other threads know that clearly bears on a prompt, and that this session has not been told. */
-export function packUnasked(
-  search: Search,
-  layout: Layout,
-  threadId: number | undefined,
-  told: Injections,
-): void {
+export function packUnasked(search: Search, layout: Layout, told: Injections): void {
   const { store, view } = search;
   const ranked = rankEpisodes(search);
   const { postings, passageCount } = ranked;
@@ -90,7 +84,7 @@ export function packUnasked(
     .filter(
       (fact) =>
         !isOverridden(store, fact, view) &&
-        evidenceOf(store, fact.id, 5).some((id) => threadIdOf(id) !== threadId),
+        evidenceOf(store, fact.id, 5).some((id) => search.filters.allowsEpisode(id)),
     );
 
   // What was asked back then is of little use without how it ended.

@@ -2,7 +2,7 @@ import type { FactKind } from '../api/vocabulary.js';
 import { recentThreads } from '../archive/threads.js';
 import { communitiesOf } from '../graph/communities.js';
 import type { Entity } from '../graph/entities.js';
-import { countEvidence } from '../graph/evidence.js';
+import { countEvidence, documentsStating } from '../graph/evidence.js';
 import {
   bestFacts,
   factsAbout,
@@ -13,7 +13,7 @@ import {
   type View,
 } from '../graph/facts.js';
 import { linkedFrom } from '../graph/links.js';
-import { mostMentioned } from '../graph/mentions.js';
+import { isOnlyInDocuments, mostMentioned } from '../graph/mentions.js';
 import { isOverridden, stancesOf } from '../graph/stances.js';
 import { isFromWork, WORK } from '../learn/work.js';
 import type { Store } from '../store/store.js';
@@ -36,6 +36,7 @@ export interface Digest {
 /** More than 500 tokens can hold of any one kind, with room for repeats. */
 const CANDIDATES = 60;
 const TOPIC_ENTITIES = 30;
+const LEAST_RATING_OF_A_DOCUMENT = 0.5;
 /** Of what commands have shown, only what they showed most often. */
 const FROM_WORK = { commands: 4, failures: 2 } as const;
 
@@ -44,6 +45,7 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
   const best = (...kinds: FactKind[]): Fact[] =>
     kinds
       .flatMap((kind) => bestFacts(store, projectIds, kind, at, CANDIDATES))
+      .filter((fact) => earnsItsPlace(store, fact))
       .sort((a, b) => b.rating - a.rating)
       .slice(0, CANDIDATES);
   const user = factsAboutUser(store, projectIds, at, CANDIDATES)
@@ -90,10 +92,18 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
       .map((members) =>
         members
           .slice(0, 8)
+          // Documents name many files that nobody has worked on.
+          .filter(({ id, type }) => type !== 'File' || !isOnlyInDocuments(store, id))
           .filter((entity) => isName(entity) && !isGivenUp(store, entity, { projectIds, at })),
       ),
     hasThreads: recentThreads(store, projectIds, 1).length > 0,
   };
+}
+
+/** The model reads its client's instruction files anyway, and a document's details are for a search. */
+function earnsItsPlace(store: Store, { id, rating }: Fact): boolean {
+  const documents = documentsStating(store, id);
+  return !documents || (!documents.isLoaded && rating >= LEAST_RATING_OF_A_DOCUMENT);
 }
 
 export function topicsOf(store: Store, projectIds: readonly number[]): Entity[][] {

@@ -4,6 +4,7 @@ import { list, type Store } from './store.js';
 export const MODEL_JOBS = [
   'study',
   'study-data',
+  'situate',
   'distill',
   'condense',
   'resolve',
@@ -12,7 +13,8 @@ export const MODEL_JOBS = [
 ] as const;
 
 export type ModelJobKind = (typeof MODEL_JOBS)[number];
-export type LocalJobKind = 'learn' | 'observe' | 'reflect' | 'cluster' | 'embed' | 'compact';
+export type LocalJobKind =
+  'learn' | 'observe' | 'reflect' | 'cluster' | 'embed' | 'batch' | 'compact';
 export type JobKind = LocalJobKind | ModelJobKind;
 
 export interface Job<Kind extends JobKind = JobKind> {
@@ -23,6 +25,8 @@ export interface Job<Kind extends JobKind = JobKind> {
 
 /** One job for the whole store. Threads and facts know for themselves whether they wait for it. */
 export const EMBED_JOB: Job = { kind: 'embed', subject: 0 };
+
+export const BATCH_JOB: Job = { kind: 'batch', subject: 0 };
 
 export interface JobCounts {
   readonly pending: number;

@@ -1,16 +1,46 @@
 import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
 
+interface Shared {
+  hasWritten: boolean;
+  readonly statements: Map<string, Database.Statement>;
+}
+
 /** One connection to memory.db. A row's type is the caller's word, next to the SQL that makes it. */
 export class Store {
-  hasWritten = false;
-  private readonly statements = new Map<string, Database.Statement>();
-
   constructor(
     readonly db: Database.Database,
     readonly format: number,
     private readonly lockWaitMs: number,
+    /** If given, the only projects whose rows are found through this store. */
+    readonly reach?: ReadonlySet<number>,
+    private readonly shared: Shared = { hasWritten: false, statements: new Map() },
   ) {}
+
+  /** The same connection, for a caller who may see only some projects. With none given, for the owner. */
+  within(projectIds?: readonly number[]): Store {
+    return new Store(
+      this.db,
+      this.format,
+      this.lockWaitMs,
+      projectIds && new Set(projectIds),
+      this.shared,
+    );
+  }
+
+  /** Whatever loads a project's rows by their ids passes them through here. */
+  reachable<Row extends { readonly projectId: number }>(rows: Row[]): Row[] {
+    const { reach } = this;
+    return reach ? rows.filter(({ projectId }) => reach.has(projectId)) : rows;
+  }
+
+  reaches(projectId: number): boolean {
+    return this.reach?.has(projectId) ?? true;
+  }
+
+  get hasWritten(): boolean {
+    return this.shared.hasWritten;
+  }
 
   get path(): string {
     return this.db.name;
@@ -63,7 +93,7 @@ export class Store {
 
   /** Runs `work` whole or not at all. It locks at once: a read that later writes cannot wait its turn. */
   write<Result>(work: () => Result): Result {
-    this.hasWritten = true;
+    this.shared.hasWritten = true;
     if (this.db.inTransaction) return work();
     return this.db
       .transaction(() => {
@@ -71,6 +101,11 @@ export class Store {
         return work();
       })
       .immediate();
+  }
+
+  /** Inside `write`: undoes `work` alone if it throws. */
+  attempt<Result>(work: () => Result): Result {
+    return this.db.transaction(work)();
   }
 
   /** Runs `work` with a shorter wait for locks, for what can as well be done later. */
@@ -88,8 +123,8 @@ export class Store {
   }
 
   private prepare(sql: string): Database.Statement {
-    const statement = this.statements.get(sql) ?? this.db.prepare(sql);
-    this.statements.set(sql, statement);
+    const statement = this.shared.statements.get(sql) ?? this.db.prepare(sql);
+    this.shared.statements.set(sql, statement);
     return statement;
   }
 }

@@ -8,6 +8,7 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    // Without `stream`, some versions of Node read this as Latin-1, and lose the dashes and quotes.
+    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
   }
 }

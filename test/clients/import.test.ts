@@ -145,7 +145,7 @@ test('a file that is no transcript, or a damaged archive, is named, and the othe
   const { folder, path, user } = setting();
   save(path, [user('Good.')]);
   const [notes, damaged] = [
-    save(join(folder, 'notes.txt'), 'hello\n'),
+    save(join(folder, 'notes.jsonl.gz'), gzipSync('hello\n')),
     save(join(folder, 'cut.jsonl.gz'), gzipSync(jsonLines([user('Lost.')])).subarray(0, 30)),
   ];
   const { status, stdout, stderr } = run(['import', folder, notes]);

@@ -65,6 +65,7 @@ export async function realClients() {
   };
   return {
     cwd,
+    env,
     home,
     model,
     programs: { 'claude-cli': CLAUDE, 'codex-cli': CODEX },

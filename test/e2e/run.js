@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const clients = fileURLToPath(new URL('clients', import.meta.url));
-if (!existsSync(`${clients}/node_modules`))
+if (!existsSync(`${clients}/node_modules/@openai/agents`))
   execSync('npm ci --ignore-scripts', { cwd: clients, stdio: 'inherit' });
 
 // Where the system allows it, they run with no network but loopback.

@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
+import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { onTestFinished } from 'vitest';
 import { NO_HUB } from './scratch.js';
 
@@ -91,4 +92,46 @@ export function runAside(args, { env, input } = {}) {
       (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
     ).stdin.end(input),
   );
+}
+
+/** The built server on a free port. `call` resolves to a reply's JSON, with its status as `http` and its `headers` beside that. */
+export async function serveHttp({ args = [], env, cwd = process.env.HOME } = {}) {
+  const child = spawn(process.execPath, [BIN, 'serve', '--http', '--port', '0', ...args], {
+    env: environment(env),
+    cwd,
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
+  const exited = once(child, 'close');
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await exited;
+  });
+  const [url] = await once(createInterface({ input: child.stdout }), 'line');
+  const as = (token) => async (route, body, headers) => {
+    const [method, path] = route.split(' ');
+    const response = await fetch(url + path, {
+      method,
+      headers: {
+        'content-type': 'application/json',
+        ...(token && { authorization: `Bearer ${token}` }),
+        ...headers,
+      },
+      body: typeof body === 'string' ? body : JSON.stringify(body),
+    });
+    return { ...(await response.json()), http: response.status, headers: response.headers };
+  };
+  const mcp = async (token) => {
+    const client = new Client({ name: 'test', version: '1' });
+    const headers = token ? { authorization: `Bearer ${token}` } : {};
+    await client.connect(
+      new StreamableHTTPClientTransport(new URL(`${url}/mcp`), { requestInit: { headers } }),
+    );
+    onTestFinished(() => client.close());
+    return {
+      client,
+      tool: async (name, request = {}) =>
+        JSON.parse((await client.callTool({ name, arguments: request })).content[0].text),
+    };
+  };
+  return { url, child, exited, as, call: as(), mcp };
 }

@@ -1,5 +1,5 @@
 import type { Command } from '@commander-js/extra-typings';
-import type { ShowResult } from '../../api/results.js';
+import type { CodeNeighbour, ShowResult } from '../../api/results.js';
 import {
   edgeEntry,
   episodeEntry,
@@ -15,11 +15,11 @@ import { print, withFacade } from '../output.js';
 export function addShow(program: Command): void {
   program
     .command('show')
-    .description('show a thread, message, fact, entity or observation')
-    .argument('<id>', 'its id, or the first eight characters or more')
+    .description('show a thread, message, fact, entity, observation or file')
+    .argument('<id>', 'its id or the first eight characters of that; or a name or a path')
     .addOption(projectOption)
     .addOption(jsonOption)
-    .addHelpText('after', example('show 3fa85f64'))
+    .addHelpText('after', example('show 3fa85f64', 'show src/store.ts'))
     .action(async (id, { json, project }) => {
       print(await withFacade((facade) => facade.show({ id, project })), json, render);
     });
@@ -43,6 +43,8 @@ function render(shown: ShowResult): string {
         Fact: shown.edge && [edgeEntry(shown.edge)],
         Entity: shown.node && [nodeEntry(shown.node)],
         [shown.edge ? 'Stated alongside' : 'Facts']: shown.facts.map(edgeEntry),
+        [`Depended on by (${shown.dependentCount})`]: shown.dependents?.map(codeEntry),
+        'Depends on': shown.dependencies?.map(codeEntry),
         History: shown.history.map(edgeEntry),
         'Caused by': shown.causes.map(edgeEntry),
         'Led to': shown.effects.map(edgeEntry),
@@ -50,4 +52,17 @@ function render(shown: ShowResult): string {
         Related: shown.neighbours.map(({ uuid, name }) => `  ${shortId(uuid)}  ${name}`),
       });
   }
+}
+
+function codeEntry({
+  name,
+  through,
+  imports = [],
+  calls = [],
+  extends: bases = [],
+}: CodeNeighbour): string {
+  const detail = through
+    ? `through ${through}`
+    : (imports.length > 0 ? imports : [...bases, ...calls]).join(', ');
+  return detail ? `  ${name}  (${detail})` : `  ${name}`;
 }

@@ -28,7 +28,10 @@ function render(status: StatusResult): string {
       `${status.path} (${(status.bytes / 2 ** 20).toFixed(1)} MB, ${plural(status.projects, 'project')})`,
     ],
     ['This project', status.project],
-    ['Archive', `${plural(status.threads, 'thread')}, ${plural(status.episodes, 'episode')}`],
+    [
+      'Archive',
+      `${plural(status.threads, 'thread')}, ${plural(status.documents, 'document')}, ${plural(status.episodes, 'episode')}`,
+    ],
     ['Graph', `${plural(status.facts, 'fact')}, ${plural(status.entities, 'entity', 'entities')}`],
     ['Observer', plural(status.observations, 'observation') + compression],
     ['Search', describeSearch(status.embeddings)],

@@ -1,4 +1,5 @@
-import type { HookDialect, HookMoment } from '../client.js';
+import type { EventType } from '../../api/vocabulary.js';
+import type { HookDialect } from '../client.js';
 import {
   promptEntry,
   replyEntry,
@@ -11,18 +12,18 @@ import { embedded, integer, items, text, textOfBlocks, type Json } from '../json
 import { stepOf } from '../steps.js';
 
 /** In lower case, and with Claude Code's names too, under which Cursor may run its hooks. */
-const MOMENTS = new Map<string, HookMoment>([
-  ['sessionstart', 'start'],
-  ['beforesubmitprompt', 'prompt'],
-  ['userpromptsubmit', 'prompt'],
-  ['afteragentresponse', 'reply'],
-  ['posttooluse', 'command'],
-  ['posttoolusefailure', 'command'],
-  ['afterfileedit', 'command'],
-  ['aftershellexecution', 'command'],
-  ['stop', 'turn-end'],
-  ['precompact', 'turn-end'],
-  ['sessionend', 'session-end'],
+const EVENTS = new Map<string, EventType>([
+  ['sessionstart', 'session.start'],
+  ['beforesubmitprompt', 'message'],
+  ['userpromptsubmit', 'message'],
+  ['afteragentresponse', 'message'],
+  ['posttooluse', 'tool.end'],
+  ['posttoolusefailure', 'tool.end'],
+  ['afterfileedit', 'tool.end'],
+  ['aftershellexecution', 'tool.end'],
+  ['stop', 'agent.end'],
+  ['precompact', 'agent.end'],
+  ['sessionend', 'session.end'],
 ]);
 
 export const cursorHooks: HookDialect = {
@@ -30,22 +31,22 @@ export const cursorHooks: HookDialect = {
     const threadId = text(payload.conversation_id) ?? text(payload.session_id);
     if (threadId === undefined) return undefined;
     const name = (text(payload.hook_event_name) ?? '').toLowerCase();
-    const moment = MOMENTS.get(name) ?? 'other';
+    const type = EVENTS.get(name);
     // A user's hooks run in ~/.cursor, so the working directory says nothing.
     const cwd = (
       text(items(payload.workspace_roots)[0]) ?? text(process.env.CURSOR_PROJECT_DIR)
     )?.replace(/^\/(?=[a-z]:)/i, '');
     const turn = text(payload.tool_use_id) ?? text(payload.generation_id);
-    const step = moment === 'command' ? stepIn(payload, name) : undefined;
+    const step = type === 'tool.end' ? stepIn(payload, name) : undefined;
     const hasFailed = step?.command !== undefined && step.exitCode !== 0;
     return {
-      moment,
+      type,
       threadId,
       cwd,
       transcripts: [text(payload.transcript_path) ?? []].flat(),
       entry: entriesIn(
         payload,
-        moment,
+        name,
         { threadId, cwd, identity: turn && `${threadId} ${turn}` },
         step,
       )[0],
@@ -62,12 +63,12 @@ export const cursorHooks: HookDialect = {
 
 function entriesIn(
   payload: Json,
-  moment: HookMoment,
+  eventName: string,
   origin: Origin,
   step: Step | undefined,
 ): Entry[] {
-  if (moment === 'prompt') return promptEntry(origin, text(payload.prompt) ?? '');
-  if (moment === 'reply') return replyEntry(origin, text(payload.text) ?? '');
+  if (eventName === 'afteragentresponse') return replyEntry(origin, text(payload.text) ?? '');
+  if (eventName.includes('prompt')) return promptEntry(origin, text(payload.prompt) ?? '');
   return step ? stepEntry(origin, step) : [];
 }
 

@@ -17,6 +17,7 @@ import {
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { codeOf, messageOf, ThreadloreError } from '../../errors.js';
+import { TREE_SITTER, TREE_SITTER_FILES, treeSitterFolder } from '../../documents/code/grammars.js';
 import { packageFolder } from '../../package.js';
 import { SQLITE_BINARY, sqliteFolder } from '../../store/native.js';
 import { VECTOR_BINARY, vectorBinary } from '../../store/vector-extension.js';
@@ -89,6 +90,9 @@ export function installRuntime(): void {
   for (const part of ['package.json', SQLITE_BINARY])
     cpSync(join(sqliteFolder(), part), join(draft, SQLITE, part), { dereference: true });
   copyVectorExtension(draft);
+  const treeSitter = treeSitterFolder();
+  for (const part of treeSitter ? TREE_SITTER_FILES : [])
+    cpSync(join(treeSitter ?? '', part), join(draft, TREE_SITTER, part), { dereference: true });
   for (const script of readdirSync(join(draft, 'dist')).filter((name) => name.endsWith('.script')))
     compileScript(join(draft, 'dist', script));
   placeNode(draft);

@@ -11,6 +11,7 @@ import {
 } from '../../models/language-model.js';
 import type { ModelSource } from '../../models/providers.js';
 import { readReply, strictSchema } from '../../models/reply.js';
+import { gather } from '../../store/outbox.js';
 import {
   endPause,
   pauseOf,
@@ -104,10 +105,12 @@ export class Gateway {
           "The language model's answer was cut off. If it goes on, choose another llmModel.",
         );
     }
-    throw new ModelFailure(
+    const failure = new ModelFailure(
       'unusable',
       'The language model twice gave no answer in the JSON that was asked for. If it goes on, choose a stronger llmModel.',
     );
+    this.report(failure);
+    throw failure;
   }
 
   private async sendPatiently(request: Unsent, deadline: number): Promise<Answer> {
@@ -126,6 +129,7 @@ export class Gateway {
         return await this.send(request, deadline);
       } catch (error) {
         this.closed.throwIfAborted();
+        this.report(error);
         if (!(error instanceof ModelFailure) || !['busy', 'down'].includes(error.kind)) throw error;
         const { kind, waitMs } = error;
         const isLast = kind === 'down' || retries >= RETRY.times || Date.now() > deadline;
@@ -192,11 +196,23 @@ export class Gateway {
         );
       }
       settle();
-      throw new ModelFailure(error.kind, redact(messageOf(error)), error.waitMs);
+      throw new ModelFailure(error.kind, redact(messageOf(error)), error.waitMs, error.isRateLimit);
     } finally {
       clearTimeout(timer);
       this.closed.removeEventListener('abort', leave);
     }
+  }
+
+  /** To the webhooks. Our own cap is no failure of the model's. A provider's message may quote the prompt, so it stays here. */
+  private report(error: unknown): void {
+    if (!(error instanceof ModelFailure) || error.kind === 'capped') return;
+    const { llm: provider, llmModel: model } = this.settings();
+    const event = error.isRateLimit ? 'model.rate_limited' : 'model.request_failed';
+    gather(this.store, event, {
+      provider,
+      model,
+      reason: error.isRateLimit ? 'rate-limited' : error.kind,
+    });
   }
 
   private tokensLeft(): number {

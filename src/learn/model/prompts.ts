@@ -192,3 +192,11 @@ ${JSON_ONLY}
 {"scores": [{"text": number, "score": number}]}`,
   reply: z.object({ scores: z.array(z.object({ text: number, score: number })) }),
 } as const;
+
+export const SITUATE = {
+  system: `You are given a document's title and opening, and then numbered pieces of it. ${MATERIAL}
+For each piece, write one short sentence that says what it is about and where it belongs in the document, so that a search can find it. Name what its pronouns stand for. Keep to the document's words and language.
+${JSON_ONLY}
+{"pieces": [{"piece": number, "context": text}]}`,
+  reply: z.object({ pieces: z.array(z.object({ piece: number, context: words })) }),
+} as const;

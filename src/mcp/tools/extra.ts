@@ -70,7 +70,7 @@ export const EXTRA_TOOLS = [
   defineTool({
     name: 'memory_explore',
     description:
-      'Look at one entity, fact or file: its neighbours, history, evidence and causal chain. Give one of uuid, name and file.',
+      'Look at one entity, fact or file: its neighbours, history, evidence, causal chain, and what code depends on it. Give one of uuid, name and file.',
     annotations: { title: 'Explore the graph', ...READS },
     input: exploreRequest,
     run: (memory, request) => memory.explore(request),
@@ -78,8 +78,8 @@ export const EXTRA_TOOLS = [
   defineTool({
     name: 'memory_ingest',
     description:
-      'Import a Claude Code, Codex or Cursor transcript now. What was imported before is not stored again.',
-    annotations: { title: 'Import a transcript', ...ADDS, idempotentHint: true },
+      'Import transcripts, documents or code now. What was imported before is not stored again, and a changed file replaces its earlier version.',
+    annotations: { title: 'Import files', ...ADDS, idempotentHint: true },
     input: ingestRequest,
     run: (memory, request) => memory.ingest(request),
   }),

@@ -48,6 +48,7 @@ const ARCHIVE = `
     provenance  TEXT NOT NULL,
     name        TEXT,
     subagent    TEXT,
+    author      TEXT,
     learn       INTEGER NOT NULL,
     seen_by     INTEGER NOT NULL,
     said_at     INTEGER NOT NULL,
@@ -356,6 +357,109 @@ const LANGUAGE_MODEL = `
   ) STRICT, WITHOUT ROWID;
 `;
 
+const DOCUMENTS = `
+  CREATE TABLE documents (
+    thread_id INTEGER PRIMARY KEY REFERENCES threads ON DELETE CASCADE,
+    path      TEXT NOT NULL,
+    type      TEXT NOT NULL,
+    title     TEXT NOT NULL,
+    is_loaded INTEGER NOT NULL,
+    digest    TEXT NOT NULL,
+    read_at   INTEGER NOT NULL
+  ) STRICT;
+  CREATE INDEX documents_by_path ON documents (path);
+  CREATE INDEX documents_loaded ON documents (thread_id) WHERE is_loaded;
+
+  CREATE TABLE pieces (
+    id      INTEGER PRIMARY KEY REFERENCES episodes ON DELETE CASCADE,
+    claims  TEXT,
+    context TEXT
+  ) STRICT;
+
+  CREATE TABLE code_links (
+    thread_id     INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    kind          TEXT NOT NULL,
+    symbol        TEXT NOT NULL,
+    target        TEXT NOT NULL,
+    target_symbol TEXT NOT NULL,
+    line          INTEGER NOT NULL,
+    PRIMARY KEY (thread_id, kind, symbol, target, target_symbol)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX code_links_by_target ON code_links (target);
+  CREATE INDEX code_links_by_symbol ON code_links (target_symbol);
+`;
+
+const BATCHES = `
+  CREATE TABLE batches (
+    id           INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid         TEXT NOT NULL UNIQUE,
+    author       TEXT,
+    status       TEXT NOT NULL,
+    metadata     TEXT,
+    created_at   INTEGER NOT NULL,
+    started_at   INTEGER,
+    completed_at INTEGER
+  ) STRICT;
+
+  -- An item holds its text only until that is in the archive.
+  CREATE TABLE batch_items (
+    batch_id   INTEGER NOT NULL REFERENCES batches ON DELETE CASCADE,
+    position   INTEGER NOT NULL,
+    project_id INTEGER NOT NULL REFERENCES projects,
+    status     TEXT NOT NULL,
+    uuid       TEXT,
+    error      TEXT,
+    thread     TEXT,
+    episode    TEXT,
+    PRIMARY KEY (batch_id, position)
+  ) STRICT;
+  CREATE INDEX batch_items_by_status ON batch_items (batch_id, status, position);
+`;
+
+const REMOTE = `
+  CREATE TABLE tokens (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid       TEXT NOT NULL UNIQUE,
+    digest     TEXT NOT NULL UNIQUE,
+    user       TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    revoked_at INTEGER
+  ) STRICT;
+
+  CREATE TABLE grants (
+    token_id   INTEGER NOT NULL REFERENCES tokens,
+    project_id INTEGER NOT NULL REFERENCES projects ON DELETE CASCADE,
+    UNIQUE (token_id, project_id)
+  ) STRICT;
+
+  CREATE TABLE webhooks (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid       TEXT NOT NULL UNIQUE,
+    url        TEXT NOT NULL,
+    events     TEXT NOT NULL,
+    project_id INTEGER REFERENCES projects,
+    secret     TEXT NOT NULL,
+    is_enabled INTEGER NOT NULL,
+    created_at INTEGER NOT NULL
+  ) STRICT;
+
+  CREATE TABLE deliveries (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid       TEXT NOT NULL UNIQUE,
+    webhook_id INTEGER NOT NULL REFERENCES webhooks ON DELETE CASCADE,
+    episode_id INTEGER REFERENCES episodes ON DELETE CASCADE,
+    event      TEXT NOT NULL,
+    status     TEXT NOT NULL,
+    tries      INTEGER NOT NULL DEFAULT 0,
+    due_at     INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    attempts   TEXT NOT NULL DEFAULT '[]',
+    data       TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX deliveries_by_webhook ON deliveries (webhook_id, status, due_at);
+  CREATE INDEX deliveries_by_episode ON deliveries (episode_id) WHERE episode_id IS NOT NULL;
+`;
+
 const JOBS = `
   CREATE TABLE jobs (
     kind         TEXT NOT NULL,
@@ -403,7 +507,8 @@ const keywordIndex = (name: string): string => `
 `;
 
 export function initial(db: Database.Database): void {
-  db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + LANGUAGE_MODEL + JOBS + LAYER_ZERO);
+  db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + LANGUAGE_MODEL);
+  db.exec(DOCUMENTS + BATCHES + REMOTE + JOBS + LAYER_ZERO);
   for (const [table, event, row] of LAYER_ZERO_SOURCES) {
     db.exec(`
       CREATE TRIGGER outdate_on_${table}_${event.slice(0, 6).toLowerCase()} AFTER ${event} ON ${table} BEGIN

@@ -1,0 +1,4 @@
+// Adapters for agent SDKs. They know the SDKs only by shape, so neither is a dependency.
+
+export { claudeAgentHooks } from './claude.js';
+export { withMemory } from './openai.js';

@@ -1,0 +1,88 @@
+import type { DocumentSection } from '../api/documents.js';
+import { stableUuid } from '../store/ids.js';
+import type { Store } from '../store/store.js';
+import { countTokens } from '../text/tokens.js';
+import { episodeRange, positionOf, stretchIdOf, threadIdOf } from './addresses.js';
+import { episodesById, type Episode } from './episodes.js';
+import { indexPassages, removePassages } from './passages.js';
+import { refreshStretch } from './vectors.js';
+
+// A piece reads: its title and headings on one line, perhaps a model's line of context, an empty
+// line, and then the document's own words.
+
+/** What a parser found in a piece. Kept, so that its facts can be learnt without the file. */
+export type Claims = Pick<DocumentSection, 'facts' | 'entities'>;
+
+export function pieceContent(heading: string, text: string): string {
+  return `${heading}\n\n${text}`;
+}
+
+/** The line of title and headings, if this is a piece of a document. */
+export function headingOf({ provenance, metadata, content }: Episode): string | undefined {
+  const heading = provenance === 'data' ? metadata?.section : undefined;
+  return typeof heading === 'string' && content.startsWith(`${heading}\n`) ? heading : undefined;
+}
+
+export function bodyOf({ content }: Episode): string {
+  return content.slice(content.indexOf('\n\n') + 2);
+}
+
+/** Stands for a piece's own words in one document, under whatever heading. */
+export function wordsUuidOf(threadName: string, body: string): string {
+  return stableUuid('words', threadName, body);
+}
+
+export function savePiece(store: Store, uuid: string, claims: Claims | undefined): void {
+  store.run(
+    'INSERT INTO pieces (id, claims) SELECT id, ? FROM episodes WHERE uuid = ?',
+    claims ? JSON.stringify(claims) : null,
+    uuid,
+  );
+}
+
+export function claimsOf(store: Store, episodeId: number): Claims {
+  return JSON.parse(
+    store.value<string>('SELECT claims FROM pieces WHERE id = ?', episodeId) ?? '{}',
+  ) as Claims;
+}
+
+/** Those that no model has been asked about. */
+export function piecesWithoutContext(store: Store, threadId: number, limit: number): Episode[] {
+  return episodesById(
+    store,
+    store.column<number>(
+      'SELECT id FROM pieces WHERE id BETWEEN ? AND ? AND context IS NULL LIMIT ?',
+      ...episodeRange(threadId),
+      limit,
+    ),
+  );
+}
+
+/** Puts a model's line into a piece, and indexes that again. An empty one says that it had none to give. */
+export function setContext(store: Store, piece: Episode, context: string): void {
+  store.run('UPDATE pieces SET context = ? WHERE id = ?', context, piece.id);
+  const head = [headingOf(piece), context].filter(Boolean).join('\n');
+  const content = pieceContent(head, bodyOf(piece));
+  if (content === piece.content) return;
+  const [tokens, before] = [countTokens(content), removePassages(store, piece)];
+  store.run('UPDATE episodes SET content = ?, tokens = ? WHERE id = ?', content, tokens, piece.id);
+  store.run(
+    `UPDATE threads SET tokens = tokens + ?, passages = passages + ?,
+                        embedded_position = min(embedded_position, ?)
+     WHERE id = ?`,
+    tokens - piece.tokens,
+    indexPassages(store, { ...piece, content }) - before,
+    positionOf(piece.id),
+    threadIdOf(piece.id),
+  );
+  refreshStretch(store, stretchIdOf(piece.id));
+}
+
+/** A line of context may repeat any part of its document, so all go when a part is forgotten. */
+export function dropContexts(store: Store, threadId: number): void {
+  const ids = store.column<number>(
+    "SELECT id FROM pieces WHERE id BETWEEN ? AND ? AND context != ''",
+    ...episodeRange(threadId),
+  );
+  for (const piece of episodesById(store, ids)) setContext(store, piece, '');
+}

@@ -1,0 +1,170 @@
+import type { Node } from '@vscode/tree-sitter-wasm';
+import {
+  definitionOf,
+  lineOf,
+  present,
+  useOf,
+  type Definition,
+  type Import,
+  type Syntax,
+  type Use,
+} from './syntax.js';
+
+const DECLARATIONS =
+  /^(?:(?:generator_)?function|(?:abstract_)?class|interface|type_alias|enum)_declaration$|^(?:class|function_expression)$/;
+const FUNCTIONS = /^(?:arrow_function|function_expression|class)$/;
+const BOILERPLATE = /copyright|licen[cs]e|eslint-|@ts-|prettier-ignore|sourceMappingURL/i;
+
+/** JavaScript and TypeScript, whose grammars name their nodes alike. */
+export function readJavaScript(root: Node): Syntax {
+  const statements = present(root.namedChildren);
+  const definitions = withComments(statements).flatMap(([node, comment]) =>
+    definitionsIn(node, comment),
+  );
+  const about = statements
+    .filter(({ type }) => type === 'comment')
+    .map(commentText)
+    .filter((text) => !BOILERPLATE.test(text));
+  const attached = definitions.map(({ comment }) => comment).join('\n');
+  const find = (...types: string[]): Node[] => present(root.descendantsOfType(types));
+  const calls = find('call_expression');
+  return {
+    about: about
+      .slice(0, 30)
+      .filter((text) => !attached.includes(text))
+      .join('\n'),
+    definitions,
+    imports: [
+      ...find('import_statement', 'export_statement').flatMap(importsIn),
+      ...calls.flatMap(requiredBy),
+    ],
+    uses: [
+      ...calls.flatMap((call) => useOf('calls', call.childForFieldName('function'))),
+      ...find('new_expression').flatMap((node) =>
+        useOf('calls', node.childForFieldName('constructor')),
+      ),
+      ...find('jsx_opening_element', 'jsx_self_closing_element').flatMap((node) =>
+        useOf('calls', node.childForFieldName('name')),
+      ),
+      ...find('class_heritage', 'extends_type_clause').flatMap(basesIn),
+    ],
+  };
+}
+
+/** Each node that is no comment, with the comments right above it. */
+function withComments(nodes: readonly Node[]): [Node, string][] {
+  const found: [Node, string][] = [];
+  let above: Node[] = [];
+  for (const node of nodes) {
+    if ((above.at(-1)?.endPosition.row ?? -2) + 1 < node.startPosition.row) above = [];
+    if (node.type === 'comment') above.push(node);
+    else found.push([node, above.splice(0).map(commentText).join('\n')]);
+  }
+  return found;
+}
+
+function commentText({ text }: Node): string {
+  return text.replace(/^\/\/+|^\/\*+|\*\/$|^[ \t]{0,40}\*(?!\/)/gm, '').trim();
+}
+
+function definitionsIn(statement: Node, comment: string): Definition[] {
+  const isExported = statement.type === 'export_statement';
+  const node = isExported
+    ? (statement.childForFieldName('declaration') ?? statement.childForFieldName('value'))
+    : statement;
+  if (!node) return [];
+  if (DECLARATIONS.test(node.type)) {
+    const name = node.childForFieldName('name')?.text ?? 'default';
+    const body = node.childForFieldName('body');
+    const methods = withComments(present(body?.type === 'class_body' ? body.namedChildren : []))
+      .filter(([{ type }]) => /^(?:method_definition|abstract_method_signature)$/.test(type))
+      .map(([method, said]) =>
+        definitionOf(
+          `${name}.${method.childForFieldName('name')?.text}`,
+          method,
+          method.childForFieldName('body'),
+          said,
+        ),
+      );
+    return [definitionOf(name, statement, body, comment), ...methods];
+  }
+  if (!/^(?:lexical|variable)_declaration$/.test(node.type)) return [];
+  return present(node.namedChildren).flatMap((declarator) => {
+    const [name, value] = [
+      declarator.childForFieldName('name'),
+      declarator.childForFieldName('value'),
+    ];
+    const isFunction = FUNCTIONS.test(value?.type ?? '');
+    if (name?.type !== 'identifier' || !(isExported || isFunction || comment)) return [];
+    // A number says something. Any other value may be long, or a credential.
+    const end = isFunction
+      ? value?.childForFieldName('body')
+      : value?.type === 'number'
+        ? undefined
+        : value;
+    return definitionOf(name.text, node.namedChildCount > 1 ? declarator : statement, end, comment);
+  });
+}
+
+function importsIn(statement: Node): Import[] {
+  const required = present(statement.namedChildren).find(
+    ({ type }) => type === 'import_require_clause',
+  );
+  const module = stringIn((required ?? statement).childForFieldName('source'));
+  if (module === undefined) return [];
+  const line = lineOf(statement);
+  const named = present(statement.descendantsOfType(['import_specifier', 'export_specifier'])).map(
+    (specifier) => {
+      const name = specifier.childForFieldName('name')?.text ?? '';
+      const alias = specifier.childForFieldName('alias')?.text;
+      return {
+        module,
+        name,
+        line,
+        local: specifier.type === 'import_specifier' ? (alias ?? name) : undefined,
+      };
+    },
+  );
+  const clause =
+    required ?? present(statement.namedChildren).find(({ type }) => type === 'import_clause');
+  const whole = present(clause?.namedChildren ?? []).flatMap((part): Import | [] => {
+    if (part.type === 'namespace_import')
+      return { module, name: '', line, local: part.namedChild(0)?.text };
+    return part.type === 'identifier'
+      ? { module, name: required ? '' : 'default', line, local: part.text }
+      : [];
+  });
+  return named.length + whole.length > 0 ? [...whole, ...named] : [{ module, name: '', line }];
+}
+
+/** `require("x")` and `import("x")`, with the names that they are assigned to. */
+function requiredBy(call: Node): Import[] {
+  const callee = call.childForFieldName('function');
+  if (callee?.type !== 'import' && !(callee?.type === 'identifier' && callee.text === 'require'))
+    return [];
+  const module = stringIn(call.childForFieldName('arguments')?.namedChild(0));
+  if (module === undefined) return [];
+  const line = lineOf(call);
+  const holder = call.parent?.type === 'await_expression' ? call.parent.parent : call.parent;
+  const target =
+    holder?.type === 'variable_declarator' ? holder.childForFieldName('name') : undefined;
+  if (target?.type !== 'object_pattern') return [{ module, name: '', line, local: target?.text }];
+  return present(target.namedChildren).map((field) => ({
+    module,
+    line,
+    name: (field.childForFieldName('key') ?? field).text,
+    local: (field.childForFieldName('value') ?? field).text,
+  }));
+}
+
+function basesIn(heritage: Node): Use[] {
+  return present(heritage.namedChildren).flatMap((part) => {
+    if (!part.type.endsWith('_clause')) return useOf('extends', part);
+    const kind = part.type === 'implements_clause' ? 'implements' : 'extends';
+    return present(part.namedChildren).flatMap((base) => useOf(kind, base));
+  });
+}
+
+function stringIn(node: Node | null | undefined): string | undefined {
+  return node?.type === 'string' ? node.text.slice(1, -1) : undefined;
+}

@@ -1,0 +1,96 @@
+import { items } from '../clients/json.js';
+import { clip } from '../text/clip.js';
+import { sentences } from '../text/sentences.js';
+import { labelOf, plain, type Markdown, type Section } from './markdown.js';
+
+// What people write in a document's head and under its headings, in the many ways that they do.
+
+/** What is further down a section is prose, whatever it looks like. */
+const READ_CHARACTERS = 6_000;
+const FIELD = /^[\s>*+|_-]{0,12}(\p{L}[\p{L} _-]{1,24}?)[*_ ]{0,4}[:|][*_]{0,3}(.*)/u;
+const LIST_MARK = /^\s*(?:[-*+]|\d{1,3}[.)])\s+(?:\[[ xX]\]\s+)?/;
+const NOT_PROSE = /^\s*(?:\||<|\[!|!\[|import |\[[^\]]+\]:|[-=*_ ]{3,}$)/;
+
+/** "Status: accepted" as a line, a list item or a table's row; also several to a line, in bold. */
+export function fieldsIn(text: string): Map<string, string> {
+  const fields = new Map<string, string>();
+  const lines = text.slice(0, READ_CHARACTERS).split(/\n|[ |·]+(?=\*\*[\w ]{2,24}(?::\*\*|\*\*:))/);
+  for (const line of lines) {
+    const [, name, value = ''] = FIELD.exec(line) ?? [];
+    const cleaned = value.replace(/^[\s|:*_]+/, '').replace(/(?<![\s|])[\s|]+$/, '');
+    if (name && cleaned && !fields.has(labelOf(name))) fields.set(labelOf(name), cleaned);
+  }
+  return fields;
+}
+
+/** The first of some fields that the front matter, the document's head or a section of that name has. */
+export function fieldOf(
+  { frontMatter, sections }: Markdown,
+  ...names: string[]
+): string | undefined {
+  const head = fieldsIn(
+    sections
+      .slice(0, 4)
+      .filter(({ label }) => /^(?:|status|meta ?data|details)$/.test(label))
+      .map(({ text }) => text)
+      .join('\n'),
+  );
+  for (const name of names) {
+    const given = frontMatter[name];
+    const value =
+      (typeof given === 'string' ? given : items(given).join(', ')) ||
+      sections.find(({ label }) => label === name)?.text.slice(0, READ_CHARACTERS) ||
+      head.get(name);
+    if (value) return value.trim();
+  }
+  return undefined;
+}
+
+/** The first section whose heading fits, with those below it. */
+export function partOf({ sections }: Markdown, label: RegExp): Section[] {
+  const start = sections.findIndex((section) => label.test(section.label));
+  const depth = sections[start]?.headings.length;
+  if (depth === undefined) return [];
+  const end = sections.findIndex(({ headings }, at) => at > start && headings.length <= depth);
+  return sections.slice(start, end < 0 ? undefined : end);
+}
+
+export function listItems(text: string): string[] {
+  return withoutCode(text)
+    .split('\n')
+    .filter((line) => LIST_MARK.test(line))
+    .map((line) => plain(line.replace(LIST_MARK, '')));
+}
+
+/** How a text opens, in whole sentences and on one line. Badges, tables and code are passed over. */
+export function leadOf(text: string, characters: number, skipped?: RegExp): string {
+  const [first = '', second = ''] = withoutCode(text)
+    .split(/\n[ \t]*\n/)
+    .map((paragraph) => {
+      const lines = paragraph.split('\n').filter((line) => !NOT_PROSE.test(line));
+      const joined = lines.map((line, at) =>
+        line
+          .replace(/^\s*> ?/, '')
+          .replace(LIST_MARK, at > 0 && !/[:.;]\s*$/.test(lines[at - 1] ?? '') ? '; ' : ''),
+      );
+      return plain(joined.join(' ')).replaceAll(' ; ', '; ');
+    })
+    .filter((paragraph) => /\p{L}/u.test(paragraph) && !skipped?.test(paragraph));
+  const [opening = '', ...rest] = sentences(first.endsWith(':') ? `${first} ${second}` : first);
+  let lead = opening;
+  for (const sentence of rest) {
+    if (lead.length + sentence.length >= characters) break;
+    lead += ` ${sentence}`;
+  }
+  return clip(lead, characters);
+}
+
+export function withFullStop(text: string): string {
+  return /[.!?…。]$/.test(text) ? text : `${text.replace(/[:;,]$/, '')}.`;
+}
+
+function withoutCode(text: string): string {
+  return text
+    .slice(0, READ_CHARACTERS)
+    .replace(/^ {0,8}(```|~~~)[^]*?(?:^ {0,8}\1.*|(?![^]))|<!--[^]*?(?:-->|(?![^]))/gm, '');
+}

@@ -1,0 +1,205 @@
+import { posix } from 'node:path';
+import type { DocumentEntity, DocumentFact, DocumentParser } from '../../api/documents.js';
+import { readDate } from '../dates.js';
+import { fieldOf, fieldsIn, leadOf, listItems, partOf, withFullStop } from '../fields.js';
+import { MARKDOWN_EXTENSIONS, outlineOf, plain, type Markdown, type Section } from '../markdown.js';
+import { wholeIfShort } from '../pieces.js';
+
+const NAMED_AS_ONE =
+  /(?:^|\/)(?:feature[-_][^/]*|[^/]*[-_]feature[-_]spec\.\w+|specs?\/[^/]+\/tasks\.\w+)$/i;
+const TASKS = /^(?:implementation )?(?:tasks|task (?:list|breakdown))$/;
+const OVERVIEW = /^(?:overview|summary|description|goals?|purpose|problem)$/;
+const ID = String.raw`(?:[A-Za-z]+(?:-[A-Za-z\d]+){0,3}-\d+|T\d+)`;
+const TASK = new RegExp(String.raw`^\x60?(${ID})\b\x60?[\s:.—–|-]*(.*)`);
+const DEPENDS = /\(?\b(?:depends on|dependenc(?:y|ies):|blocked by):?([^)]*)\)?/i;
+/** A task is found by search. The index has room only for the feature. */
+const IMPORTANCE = { feature: 0.55, detail: 0.4 } as const;
+const LONGEST_NAME = 200;
+
+interface Task {
+  readonly id?: string;
+  readonly name: string;
+  readonly fields: Map<string, string>;
+  readonly section: Section;
+}
+
+export const featureSpecs: DocumentParser = {
+  type: 'feature-spec',
+  extensions: MARKDOWN_EXTENSIONS,
+  recognises(file) {
+    const outline = outlineOf(file);
+    if (fieldOf(outline, 'feature id') !== undefined) return true;
+    const isNamed = NAMED_AS_ONE.test(file.path) || /^feature\b/i.test(outline.title ?? '');
+    return (
+      (isNamed || partOf(outline, TASKS).length > 0) &&
+      tasksIn(outline, isNamed).some(({ id }) => id ?? isNamed)
+    );
+  },
+  parse(file) {
+    const outline = outlineOf(file);
+    const id = firstLine(fieldOf(outline, 'feature id'))?.toUpperCase();
+    const name =
+      firstLine(fieldOf(outline, 'feature name')) ??
+      outline.title?.replace(/^(?:feature(?: spec(?:ification)?)?|tasks) *[:—–-] */i, '') ??
+      posix.parse(file.path).name;
+    const state = stateOf((field) => fieldOf(outline, field));
+    const feature = { name: id ?? name, type: 'Feature', attributes: { title: name, ...state } };
+    const overview = partOf(outline, OVERVIEW)[0];
+    const facts = new Map<Section | undefined, DocumentFact[]>();
+    const add = (section: Section | undefined, ...found: DocumentFact[]): void => {
+      if (!facts.get(section)?.push(...found)) facts.set(section, found);
+    };
+
+    const home = overview ?? outline.sections.find(({ text }) => text !== '');
+    add(home, {
+      content:
+        `${withFullStop(`Feature ${id ? `${id}: ` : ''}${name}${inBrackets(state)}`)} ${leadOf(overview?.text ?? '', 200)}`.trim(),
+      predicate: 'HAS_FEATURE',
+      object: feature,
+      importance: IMPORTANCE.feature,
+    });
+    const own = partOf(outline, /^dependencies$/).find(({ headings }) => headings.length === 1);
+    const listed =
+      outline.frontMatter.dependencies === undefined ? '' : fieldOf(outline, 'dependencies');
+    for (const other of new Set(
+      [...listItems(own?.text ?? ''), ...(listed?.split(',') ?? [])].flatMap(nameAtStart),
+    ))
+      add(
+        own ?? home,
+        dependency(feature, { name: other, type: /^FEAT/i.test(other) ? 'Feature' : undefined }),
+      );
+
+    // "T001" is in every feature's list, so it is known with its feature's name.
+    const entityOf = (task: string): DocumentEntity => ({
+      name: /^(?:T|TASK-)\d+$/i.test(task) ? `${feature.name} ${task}` : task,
+      type: /^FEAT/i.test(task) ? 'Feature' : 'Task',
+    });
+    for (const { id: taskId, name: title, fields, section } of tasksIn(outline, true)) {
+      const taskState = stateOf((field) => fields.get(field));
+      const task = { ...entityOf(taskId ?? title), attributes: { title, ...taskState } };
+      const needs = fields.get('dependencies') ?? fields.get('depends on') ?? '';
+      add(
+        section,
+        {
+          content: withFullStop(
+            `Task ${taskId ? `${taskId} ` : ''}of ${feature.name}: ${title}${inBrackets(taskState)}`,
+          ),
+          subject: task,
+          predicate: 'PART_OF',
+          object: feature,
+          importance: IMPORTANCE.detail,
+        },
+        ...idsIn(needs).map((other) => dependency(task, entityOf(other))),
+      );
+    }
+
+    const { date, warning } = readDate(fieldOf(outline, 'date', 'created'));
+    return {
+      title: outline.title ?? name,
+      date,
+      sections: wholeIfShort(
+        outline.text,
+        outline.sections.map((section) => ({ ...section, facts: facts.get(section) })),
+      ),
+      warnings: [...outline.warnings, ...(warning ? [warning] : [])],
+    };
+  },
+};
+
+/** Tasks are headings, list items or a table's rows: under "Tasks", or anywhere if they have ids. */
+function tasksIn(outline: Markdown, looksEverywhere: boolean): Task[] {
+  const part = partOf(outline, TASKS);
+  const sections = part.length > 0 || !looksEverywhere ? part : outline.sections;
+  const headed = sections.flatMap((section): Task | [] => {
+    const [, id, name = ''] = TASK.exec(section.headings.at(-1) ?? '') ?? [];
+    return id ? { id: id.toUpperCase(), name, fields: fieldsOfTask(section.text), section } : [];
+  });
+  if (headed.length > 0) return headed;
+  return sections
+    .flatMap((section) => [...rowsIn(section), ...itemsIn(section)])
+    .filter(({ id }) => id !== undefined || part.length > 0);
+}
+
+/** Dependencies may also be a list under their label. */
+function fieldsOfTask(text: string): Map<string, string> {
+  return fieldsIn(
+    text
+      .slice(0, 6_000)
+      .replace(/(?<=(?:dependencies|depends on)[*_:]{1,5})\s*((?:\n *[-*] .+)+)/i, (list) =>
+        list.replaceAll('\n', ' '),
+      ),
+  );
+}
+
+function itemsIn(section: Section): Task[] {
+  return section.text.split('\n').flatMap((line): Task | [] => {
+    const [, box, written] =
+      /^(?:[-*+]|\d+[.)]) +(?:\[([ xX])\] +)?(.+)/.exec(line.slice(0, 1_000)) ?? [];
+    if (!written) return [];
+    const text = plain(written);
+    const [, id, rest = text] = TASK.exec(text) ?? [];
+    const fields = new Map([['dependencies', DEPENDS.exec(rest)?.[1] ?? '']]);
+    if (box) fields.set('status', box === ' ' ? 'open' : 'done');
+    const name = rest
+      .replace(DEPENDS, '')
+      .replace(/^(?:\[\w+\] *)+/, '')
+      .trim()
+      .slice(0, LONGEST_NAME);
+    return name ? { id: id?.toUpperCase(), name, fields, section } : [];
+  });
+}
+
+function rowsIn(section: Section): Task[] {
+  const [header = [], ...rows] = section.text
+    .split('\n')
+    .filter((line) => line.startsWith('|'))
+    .map((line) => line.split('|').slice(1).map(plain));
+  return rows.flatMap((cells): Task | [] => {
+    const [, id, rest] = TASK.exec(cells[0] ?? '') ?? [];
+    const fields = new Map(header.map((name, at) => [name.toLowerCase(), cells[at] ?? '']));
+    return id ? { id: id.toUpperCase(), name: rest || cells[1] || id, fields, section } : [];
+  });
+}
+
+function dependency(subject: DocumentEntity, object: DocumentEntity): DocumentFact {
+  return {
+    content: `${subject.name} depends on ${object.name}.`,
+    subject,
+    predicate: 'DEPENDS_ON',
+    object,
+    importance: IMPORTANCE.detail,
+  };
+}
+
+function idsIn(text: string): string[] {
+  const ids = text.slice(0, 2_000).match(new RegExp(String.raw`\b(?:${ID}|FEAT-[\w-]+)\b`, 'g'));
+  return [...new Set(ids?.map((id) => id.toUpperCase()))];
+}
+
+/** "FEAT-DB" in "FEAT-DB (database setup)". */
+function nameAtStart(item: string): string[] {
+  const name =
+    item
+      .split(/ *[(:—–]| - /)[0]
+      ?.replaceAll('`', '')
+      .trim() ?? '';
+  return name.length > 0 && name.length <= 60 && !/^(?:none|n\/a)\.?$/i.test(name) ? [name] : [];
+}
+
+function stateOf(field: (name: string) => string | undefined): Record<string, string> {
+  return Object.fromEntries(
+    ['status', 'priority'].flatMap((name) => {
+      const value = firstLine(field(name))?.toLowerCase();
+      return value ? [[name, value]] : [];
+    }),
+  );
+}
+
+function inBrackets({ status, priority }: Record<string, string>): string {
+  const notes = [status, priority && `${priority} priority`].filter(Boolean);
+  return notes.length > 0 ? ` (${notes.join(', ')})` : '';
+}
+
+function firstLine(text: string | undefined): string | undefined {
+  return plain(text?.split('\n')[0]?.slice(0, LONGEST_NAME) ?? '') || undefined;
+}

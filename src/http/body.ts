@@ -1,0 +1,48 @@
+import type { IncomingMessage } from 'node:http';
+import { checkNesting, requestTooLarge } from '../api/check.js';
+import { LIMITS } from '../api/limits.js';
+import { ThreadloreError } from '../errors.js';
+import { decodeText } from '../text/decode.js';
+import { Refusal } from './refusal.js';
+
+/** A client that is still sending cannot hear a refusal, so this much is read and thrown away. */
+const MOST_DRAINED_BYTES = 8 * LIMITS.requestBytes;
+
+/** A request's JSON. With no body, an empty object. */
+export async function readJson(incoming: IncomingMessage): Promise<unknown> {
+  const {
+    'content-length': length,
+    'content-type': type = '',
+    'content-encoding': encoding = 'identity',
+  } = incoming.headers;
+  if (Number(length) > MOST_DRAINED_BYTES) throw requestTooLarge();
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of incoming as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size <= LIMITS.requestBytes) chunks.push(chunk);
+    else if (size > MOST_DRAINED_BYTES) break;
+  }
+  if (size > LIMITS.requestBytes) throw requestTooLarge();
+  if (size === 0) return {};
+  if (!/^application\/json\b/i.test(type) || encoding !== 'identity')
+    throw new Refusal(
+      415,
+      'INVALID_ARGUMENT',
+      'Send the body uncompressed, with "Content-Type: application/json".',
+    );
+
+  let body: unknown;
+  try {
+    body = JSON.parse(decodeText(Buffer.concat(chunks)));
+  } catch (error) {
+    // The parser's own message quotes the text, which may hold a secret.
+    const place = / at position \d+/.exec(String(error))?.[0] ?? '';
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      `The body is not valid JSON${place}. Correct it and call again.`,
+    );
+  }
+  checkNesting(body, 'The request');
+  return body;
+}

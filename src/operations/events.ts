@@ -1,0 +1,69 @@
+import type { AgentEvent } from '../api/events.js';
+import type { HookEvent } from '../clients/client.js';
+import { promptEntry, replyEntry, stepEntry, type Entry, type Step } from '../clients/entry.js';
+import { embedded } from '../clients/json.js';
+import { stepOf } from '../clients/steps.js';
+import { messageOf, ThreadloreError } from '../errors.js';
+import { answerEvent } from './hook-answer.js';
+import { refuseRemote, writeScope } from './scope.js';
+import type { Session } from './session.js';
+
+/** Does for an agent's event what a hook does for a client's, and tells the listeners. */
+export async function emit(session: Session, event: AgentEvent): Promise<{ context?: string }> {
+  refuseRemote(session, 'An event, which can name a folder,');
+  const { type, role, content, tool, project } = event;
+  if (type === 'message' && (role === undefined || content === undefined))
+    throw new ThreadloreError('INVALID_ARGUMENT', 'A message needs a role and content. Give both.');
+  if (type.startsWith('tool.') && !tool)
+    throw new ThreadloreError('INVALID_ARGUMENT', `${type} needs tool. Give its name at least.`);
+  if (project === '*') writeScope(session, project);
+
+  // A listener is never waited for, and cannot fail the agent.
+  for (const listener of session.listeners)
+    new Promise((resolve) => resolve(listener(event))).catch((error) =>
+      process.emitWarning(`A Threadlore listener failed: ${messageOf(error)}`),
+    );
+  const context = await answerEvent(
+    { ...session, pinnedProject: project ?? session.pinnedProject },
+    asHookEvent(event),
+  );
+  session.worker.nudge();
+  return context === undefined ? {} : { context };
+}
+
+function asHookEvent(event: AgentEvent): HookEvent {
+  const { type, threadId, cwd, isContinued, subagent } = event;
+  const step = type === 'tool.end' ? stepIn(event) : undefined;
+  return {
+    type,
+    threadId,
+    cwd,
+    isContinued,
+    transcripts: [],
+    // A subagent's report is its parent's step. Its own steps could not be told from a transcript's later.
+    entry: entriesIn(event, subagent ? undefined : step)[0],
+    failure:
+      step?.command !== undefined && step.hasFailed
+        ? { command: step.command, output: step.output ?? '' }
+        : undefined,
+  };
+}
+
+function entriesIn(
+  { type, threadId, cwd, id, subagent, role, content = '' }: AgentEvent,
+  step: Step | undefined,
+): Entry[] {
+  const origin = { threadId, cwd, subagent, identity: id && `${threadId} ${id}` };
+  if (type === 'message') return (role === 'user' ? promptEntry : replyEntry)(origin, content);
+  return step ? stepEntry(origin, step) : [];
+}
+
+function stepIn({ tool }: AgentEvent): Step | undefined {
+  if (!tool) return undefined;
+  const { name, output, exitCode = tool.hasFailed ? 1 : undefined } = tool;
+  const input = embedded(tool.input);
+  const step = stepOf(name, input, { output, exitCode, hasFailed: Boolean(exitCode) });
+  // The arguments of a program's own tools mean nothing to us, so all of them are kept.
+  const isOwn = step && !(step.command ?? step.detail ?? step.filesRead ?? step.filesChanged);
+  return isOwn && Object.keys(input).length > 0 ? { ...step, detail: JSON.stringify(input) } : step;
+}

@@ -1,0 +1,95 @@
+import type { CodeNeighbour } from '../api/results.js';
+import { documentsAt, type StoredDocument } from '../archive/documents.js';
+import { linksFrom, linksTo, linksToSymbol, PACKAGE, type FoundLink } from '../graph/code.js';
+import type { Store } from '../store/store.js';
+
+export interface CodeAround {
+  /** The file that is asked about, or that defines the name. */
+  readonly file?: string;
+  readonly dependents: CodeNeighbour[];
+  readonly dependencies: CodeNeighbour[];
+}
+
+const NAMES_LISTED = 8;
+/** Past this, "much of the project" is answer enough. */
+const MOST_DEPENDENTS = 500;
+
+/** What `import --code` recorded about a file. Its dependents come nearest first. */
+export function codeAroundFile(
+  store: Store,
+  projectIds: readonly number[],
+  file: string,
+  document: StoredDocument | undefined,
+): CodeAround | undefined {
+  const source = document?.type === 'code' ? document : undefined;
+  const dependents = new Map(
+    grouped(linksTo(store, projectIds, file), 'file').map((each) => [each.name, each]),
+  );
+  if (!source && dependents.size === 0) return undefined;
+  for (const through of dependents.keys()) {
+    if (dependents.size >= MOST_DEPENDENTS) break;
+    for (const link of linksTo(store, projectIds, through))
+      if (link.file !== file && !dependents.has(link.file))
+        dependents.set(link.file, { name: link.file, through });
+  }
+  const own = source ? linksFrom(store, projectIds, source.threadId) : [];
+  return {
+    file,
+    dependents: [...dependents.values()],
+    dependencies: grouped(
+      own.filter(({ target }) => target !== file),
+      'target',
+    ),
+  };
+}
+
+/** The same for a function, a class or a package. */
+export function codeAroundName(
+  store: Store,
+  projectIds: readonly number[],
+  name: string,
+): CodeAround | undefined {
+  if (name === '') return undefined;
+  const links = [
+    ...linksToSymbol(store, projectIds, name),
+    ...linksTo(store, projectIds, PACKAGE + name.toLowerCase()),
+  ];
+  const homes = links.filter(({ kind }) => kind === 'defines').map(({ file }) => file);
+  const [source] = homes[0] === undefined ? [] : documentsAt(store, projectIds, homes[0]);
+  const own = (source ? linksFrom(store, projectIds, source.threadId) : []).filter(
+    ({ symbol }) => symbol === name || symbol.startsWith(`${name}.`),
+  );
+  if (links.length === 0) return undefined;
+  return {
+    file: source?.path,
+    dependents: grouped(
+      links.filter(({ kind }) => kind !== 'defines'),
+      'file',
+    ),
+    dependencies: grouped(own, 'target'),
+  };
+}
+
+function grouped(links: readonly FoundLink[], end: 'file' | 'target'): CodeNeighbour[] {
+  const groups = new Map<string, FoundLink[]>();
+  for (const link of links) if (!groups.get(link[end])?.push(link)) groups.set(link[end], [link]);
+  return [...groups].map(([key, group]) => {
+    const named = (
+      kind: 'imports' | 'calls' | 'extends' | 'implements',
+    ): Partial<CodeNeighbour> => {
+      const names = group
+        .filter((link) => link.kind === kind && link.targetSymbol !== '')
+        .map(({ symbol, targetSymbol }) => (symbol ? `${symbol} → ${targetSymbol}` : targetSymbol));
+      return names.length > 0 ? { [kind]: names.slice(0, NAMES_LISTED) } : {};
+    };
+    return {
+      ...(key.startsWith(PACKAGE)
+        ? { name: key.slice(PACKAGE.length) || 'built in', external: true }
+        : { name: key }),
+      ...named('imports'),
+      ...named('calls'),
+      ...named('extends'),
+      ...named('implements'),
+    };
+  });
+}

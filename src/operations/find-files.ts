@@ -1,0 +1,95 @@
+import { realpathSync, statSync } from 'node:fs';
+import { basename, relative } from 'node:path';
+import picomatch from 'picomatch/posix.js';
+import { findHistory, type HistoryFile, type Problem } from '../clients/history.js';
+import { isTranscript } from '../clients/transcript-file.js';
+import { grammarOf } from '../documents/code/grammars.js';
+import { MARKDOWN_EXTENSIONS } from '../documents/markdown.js';
+import type { Parsers } from '../documents/parsers.js';
+import { filesUnder, forwardSlashes } from '../documents/walk.js';
+
+export interface Wanted {
+  readonly type?: string;
+  readonly pattern?: string;
+  readonly code?: boolean;
+}
+
+export interface FoundFiles {
+  readonly transcripts: HistoryFile[];
+  /** Real paths, source files among them. */
+  readonly documents: string[];
+  readonly folders: string[];
+}
+
+export interface Report {
+  readonly problems: Problem[];
+  readonly warnings: Problem[];
+}
+
+const CLIENT_FOLDER = /[\\/]\.(?:claude|codex|cursor)(?:[\\/]|$)/;
+
+/** Sorts what lies at some paths into transcripts and documents. A file that is named is always taken. */
+export async function findFiles(
+  paths: readonly string[],
+  wanted: Wanted,
+  parsers: Parsers,
+  { problems, warnings }: Report,
+): Promise<FoundFiles> {
+  const transcripts = new Map<string, HistoryFile>();
+  const documents = new Set<string>();
+  const folders: string[] = [];
+  const glob =
+    wanted.pattern === undefined
+      ? undefined
+      : picomatch(wanted.pattern.replace(/^\.\//, ''), { dot: true, nocase: true });
+
+  for (const path of paths) {
+    const stat = statSync(path);
+    const real = realpathSync.native(path);
+    const isFolder = stat.isDirectory();
+    const matches = (file: string, top: string): boolean =>
+      !glob || !isFolder || glob(basename(file)) || glob(forwardSlashes(relative(top, file)));
+    const found: HistoryFile[] = [];
+    for (const file of wanted.type === undefined ? findHistory([path], problems) : [])
+      if (matches(file.path, path) && (await isTranscript(file.path))) found.push(file);
+    for (const file of found) transcripts.set(file.path, file);
+    if (!isFolder) {
+      if (!stat.isFile()) problems.push({ path, problem: 'It is neither a file nor a folder.' });
+      else if (!grammarOf(path) || wanted.code || wanted.type !== undefined) {
+        if (found.length === 0) documents.add(real);
+      } else problems.push({ path, problem: 'It is source code. Add --code to import it.' });
+      continue;
+    }
+
+    folders.push(real);
+    const taken = new Set(found.map((file) => realpathSync.native(file.path)));
+    const files = filesUnder(path, problems).filter(
+      (file) =>
+        !taken.has(file) &&
+        matches(file, real) &&
+        (grammarOf(file) && wanted.code ? true : parsers.wants(file)),
+    );
+    // Beside their transcripts, clients keep settings, credentials and tool output.
+    const isSafe = (file: string): boolean =>
+      found.length === 0 ||
+      glob !== undefined ||
+      (!CLIENT_FOLDER.test(real) &&
+        (grammarOf(file) !== undefined ||
+          MARKDOWN_EXTENSIONS.some((ending) => file.toLowerCase().endsWith(ending))));
+    const safe = files.filter(isSafe);
+    for (const file of safe) documents.add(file);
+    if (safe.length > 0 && safe.length < files.length)
+      warnings.push({
+        path,
+        problem:
+          'It holds transcripts, so its JSON and text files were left out. Name them, or use --pattern.',
+      });
+  }
+  return {
+    transcripts: [...transcripts.values()].sort(
+      (a, b) => a.modifiedAt - b.modifiedAt || (a.path < b.path ? -1 : 1),
+    ),
+    documents: [...documents],
+    folders,
+  };
+}

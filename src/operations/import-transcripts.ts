@@ -1,0 +1,64 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { HistoryFile, Problem } from '../clients/history.js';
+import type { Skipped } from '../clients/transcript-file.js';
+import { codeOf, messageOf } from '../errors.js';
+import { Capture } from './capture.js';
+import { importFile } from './import-file.js';
+import type { Workspace } from './session.js';
+
+interface Options {
+  readonly project?: string;
+  /** The paths that the caller gave. */
+  readonly named: readonly string[];
+  readonly problems: Problem[];
+  readonly onProgress: (bytesRead: number) => void;
+}
+
+const NOT_A_TRANSCRIPT = 'It is not a transcript of Claude Code, Codex or Cursor.';
+
+/** `files` counts those that had something unread. */
+export async function importTranscripts(
+  session: Workspace,
+  files: readonly HistoryFile[],
+  { project, named: given, problems, onProgress }: Options,
+): Promise<{ capture: Capture; files: number; skipped: Skipped }> {
+  const capture = new Capture(session, project);
+  const skipped = { broken: 0, unknown: 0, oversized: 0 };
+  let [done, read] = [0, 0];
+
+  for (const file of files) {
+    const inFile = { broken: 0, unknown: 0, oversized: 0 };
+    const afterBatch = async (bytes: number): Promise<boolean> => {
+      onProgress(done + bytes);
+      await nextTurn();
+      return true;
+    };
+    try {
+      const outcome = await importFile(session, file, { capture, skipped: inFile, afterBatch });
+      if (outcome === 'read') read++;
+      if (outcome !== 'unrecognised')
+        for (const key of ['broken', 'unknown', 'oversized'] as const) skipped[key] += inFile[key];
+      // A folder may hold other JSON Lines too. Only a file that was named must be a transcript.
+      else if (given.includes(file.path))
+        problems.push({ path: file.path, problem: NOT_A_TRANSCRIPT });
+    } catch (error) {
+      if (isAboutOurStore(error, file.path)) throw error;
+      if (codeOf(error) !== 'ENOENT')
+        problems.push({
+          path: file.path,
+          problem: `${messageOf(error)}. What came before that was imported.`,
+        });
+    }
+    done += file.bytes;
+  }
+  return { capture, files: read, skipped };
+}
+
+/** Cursor's database fails with the same codes as ours, but it is only read. */
+function isAboutOurStore(error: unknown, path: string): boolean {
+  const code = codeOf(error);
+  return (
+    code === 'STORE_ERROR' ||
+    (code.startsWith('SQLITE_') && (!path.endsWith('.vscdb') || /FULL|READONLY$/.test(code)))
+  );
+}
