@@ -5,6 +5,8 @@ import { messageOf } from '../errors.js';
 export interface AdapterOptions {
   /** Default: the memory's own. */
   readonly project?: string;
+  /** Who the agent talks to, if not you. Nothing outside `project` is then read or written. */
+  readonly user?: string;
   /** Memory never fails an agent. Its errors come here; by default they are process warnings. */
   readonly onError?: (error: unknown) => void;
 }
@@ -12,17 +14,23 @@ export interface AdapterOptions {
 /** Sends events one after another, and resolves to the text for the model. It never rejects. */
 export function emitter(
   memory: Pick<Memory, 'emit'>,
-  {
-    project,
-    onError = (error) => process.emitWarning(`Threadlore: ${messageOf(error)}`),
-  }: AdapterOptions,
+  { project, user, onError = warn }: AdapterOptions,
 ): (event: AgentEvent) => Promise<string | undefined> {
   let last: Promise<unknown> = Promise.resolve();
   return (event) => {
     const sent = last
-      .then(async () => (await memory.emit({ ...event, ...(project && { project }) })).context)
-      .catch((error) => void onError(error));
+      .then(
+        async () =>
+          (await memory.emit({ ...event, ...(project && { project }), ...(user && { user }) }))
+            .context,
+      )
+      .catch((error) => void onError(error))
+      .catch((error) => void warn(error));
     last = sent;
     return sent;
   };
+}
+
+function warn(error: unknown): void {
+  process.emitWarning(`Threadlore: ${messageOf(error)}`);
 }

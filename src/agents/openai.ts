@@ -70,7 +70,7 @@ export function withMemory<Given extends { run: (...call: never[]) => unknown }>
     };
     const fail = (error: unknown): void =>
       conversation.tell({ type: 'error', content: messageOf(error) });
-    conversation.ask(promptIn(input));
+    conversation.ask(promptsIn(input));
     try {
       const result = await current.run(conversation, () =>
         runner.run(agent, input, {
@@ -107,10 +107,11 @@ class Conversation {
 
   constructor(private readonly send: (event: Event) => Promise<string | undefined>) {}
 
-  ask(prompt: string | undefined): void {
+  ask(prompts: readonly string[]): void {
     this.index ??= this.send({ type: 'session.start' });
     this.used = { inputTokens: 0, outputTokens: 0 };
-    if (prompt) this.tell({ type: 'message', role: 'user', content: prompt, id: randomUUID() });
+    for (const content of prompts)
+      this.tell({ type: 'message', role: 'user', content, id: randomUUID() });
   }
 
   tell(event: Event): void {
@@ -183,10 +184,13 @@ function attach(runner: Runner): void {
   ]);
 }
 
-/** A list of items is the history again, with the new prompt at its end. */
-function promptIn(input: unknown): string | undefined {
-  const last = object(items(input).at(-1));
-  return text(input) ?? (last.role === 'user' ? textOfBlocks(last.content) : undefined);
+/** A list of items is the history again, with the new prompts at its end. */
+function promptsIn(input: unknown): string[] {
+  const history =
+    typeof input === 'string' ? [{ role: 'user', content: input }] : items(input).map(object);
+  return history
+    .slice(history.findLastIndex(({ role }) => role !== 'user') + 1)
+    .map(({ content }) => textOfBlocks(content));
 }
 
 function nameOf(named: unknown): string | undefined {

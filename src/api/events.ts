@@ -6,6 +6,8 @@ export const agentEvent = z.strictObject({
   type: z.enum(EVENT_TYPES),
   threadId: name,
   project,
+  /** Who speaks, if not the store's owner. It needs `project`, and then nothing outside that is read or written. */
+  user: name.optional(),
   /** The folder that the agent works in. It picks the project, unless one is pinned or given. */
   cwd: name.optional(),
   /** Of the turn or the tool call. It makes a repeat safe. */

@@ -350,7 +350,7 @@ export interface IngestResult {
     pieces: number;
     facts: number;
     unchanged: number;
-    /** Source files that are gone, and files that are now empty. */
+    /** Source files that are gone, and files that have moved or are now empty. */
     removed: number;
     projects: string[];
   };

@@ -169,11 +169,12 @@ export function projectIdsOf(store: Store, batchId: number): number[] {
   return store.column('SELECT DISTINCT project_id FROM batch_items WHERE batch_id = ?', batchId);
 }
 
-/** What still waits for a forgotten thread is forgotten with it. */
-export function skipItemsFor(store: Store, threadName: string): void {
-  store.run(
-    "UPDATE batch_items SET status = 'skipped', thread = NULL, episode = NULL WHERE thread = ?",
-    threadName,
+/** What still waits for a thread is forgotten with it. Returns how many items that was. */
+export function skipItemsFor(store: Store, threadName: string): number {
+  return store.run(
+    `UPDATE batch_items SET status = 'skipped', thread = NULL, episode = NULL
+     WHERE thread = @threadName AND (@reach IS NULL OR project_id IN (SELECT value FROM json_each(@reach)))`,
+    { threadName, reach: store.reach ? list(store.reach) : null },
   );
 }
 

@@ -45,8 +45,8 @@ export function documentsAt(
   );
 }
 
-export function documentsOfType(store: Store, projectId: number, type: string): StoredDocument[] {
-  return store.all(`${SELECT} WHERE t.project_id = ? AND d.type = ?`, projectId, type);
+export function documentsIn(store: Store, projectId: number): StoredDocument[] {
+  return store.all(`${SELECT} WHERE t.project_id = ?`, projectId);
 }
 
 /** The threads of the files that clients put before the model by themselves. */

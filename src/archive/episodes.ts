@@ -20,7 +20,7 @@ export interface Episode {
   readonly name?: string;
   /** The subagent whose message this is. */
   readonly subagent?: string;
-  /** Who sent it over HTTP: a token's user, or `OWNER`. */
+  /** Who said it from afar: a token's or an agent's user, or `OWNER` over HTTP. */
   readonly author?: string;
   /** False if the caller asked to keep it out of the graph. */
   readonly learn: boolean;

@@ -33,6 +33,7 @@ export function redact(text: string): string {
   if (HINTS.shape.test(clean)) clean = clean.replace(SECRET_SHAPES, REDACTED);
   if (!HINTS.context.test(clean)) return clean;
   for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
+  if (clean.includes('|')) clean = clean.replace(/(?:^\|.*\n?){3,}/gm, maskColumns);
   clean = maskAssignments(clean);
   for (const pattern of RANDOM_SECRETS) clean = clean.replace(pattern, `$1${REDACTED}`);
   return clean;
@@ -72,6 +73,20 @@ export function redactFields<Value>(value: Value): Value {
     return typeof item === 'string' ? redact(item) : item;
   };
   return visit(value, '') as Value;
+}
+
+/** In a Markdown table, a column's head can mark its values as secrets. */
+function maskColumns(table: string): string {
+  const [head = [], ...rows] = table.split('\n').map((row) => row.split('|'));
+  const names = head.map((name) => name.replace(/[*`]/g, '').trim().slice(0, 60));
+  const isMarked = names.map((name) => SECRET_FIELD.test(name));
+  const masked = (cell: string, at: number): string => {
+    const value = cell.replaceAll('`', '').trim();
+    return isMarked[at] && /^[^\s:-]\S*$/.test(value) && isSecret(names[at] ?? '', value, 'prose')
+      ? ` ${REDACTED} `
+      : cell;
+  };
+  return [head, ...rows.map((row) => row.map(masked))].map((row) => row.join('|')).join('\n');
 }
 
 /** A quoted string or an environment variable; a line of settings or code; or a sentence. */

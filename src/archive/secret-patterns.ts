@@ -41,6 +41,7 @@ export const PRIVATE_KEY_BLOCK =
 
 /** In each, group 1 stays and the rest of the match is the secret. */
 export const SECRETS_IN_PLACE: readonly RegExp[] = [
+  /("auth" ?: ?")[A-Za-z\d+/]{12,}={0,2}(?=")/g, // Docker's logins
   // scheme://user:password@host, where the password may itself hold an @ or a slash
   /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
   // user:password@host with no scheme, but not npm:name@tag or image:tag@sha256

@@ -2,7 +2,9 @@ import { quote, ThreadloreError } from '../errors.js';
 import { isUuid, onlyMatch, prefixRange, SHORTEST_PREFIX } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
 import { MOST_THREADS } from './addresses.js';
+import { allProjects } from './projects.js';
 import { redact, redactFields } from './redact.js';
+import { isForgotten } from './tombstones.js';
 
 /** Data items and stored notes each get a thread of their own, which no list of threads shows. */
 export type ThreadKind = 'conversation' | 'data' | 'note';
@@ -68,6 +70,13 @@ export function findThreadToChange(store: Store, name: string): Thread | undefin
   );
 }
 
+/** Whether a thread of this id was forgotten in a project that the store reaches. */
+export function wasForgottenHere(store: Store, name: string): boolean {
+  return store.reach
+    ? allProjects(store).some(({ uuid }) => isForgotten(store, ['thread-in', uuid, name]))
+    : isForgotten(store, ['thread', name]);
+}
+
 export function requireThread(store: Store, name: string): Thread {
   const thread = findThread(store, name);
   if (thread) return thread;
@@ -108,7 +117,10 @@ export function checkThreadName(name: string): void {
 
 export function createThread(store: Store, { name, projectId, kind, metadata }: NewThread): Thread {
   checkThreadName(name);
-  if (store.reach && threadNamed(store.within(), name))
+  // The tombstones of another project's thread would bar this one's messages.
+  const wasAnothers = (): boolean =>
+    isForgotten(store, ['thread', name]) && !wasForgottenHere(store, name);
+  if (store.reach && (threadNamed(store.within(), name) || wasAnothers()))
     throw new ThreadloreError(
       'FORBIDDEN',
       `The threadId ${quote(name)} is taken by another project. Choose another id.`,

@@ -5,6 +5,7 @@ import type { Episode } from './episodes.js';
 /** What was forgotten, by what would identify it if it came again. Only a digest is kept. */
 export type Tombstone =
   | readonly [kind: 'thread', name: string]
+  | readonly [kind: 'thread-in', projectUuid: string, name: string]
   | readonly [kind: 'uuid', uuid: string]
   | readonly [kind: 'message', threadName: string, role: string, content: string]
   | readonly [kind: 'entity', projectUuid: string, entityKey: string]

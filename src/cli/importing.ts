@@ -58,7 +58,7 @@ export function describeImport({
       `Imported ${plural(imported, 'file')} into ${projects.join(', ')}: ${plural(pieces, 'piece')}, ${plural(facts, 'fact')}.`,
     messages + imported === 0 && 'Found nothing new to import.',
     unchanged > 0 && `${plural(unchanged, 'file')} had not changed.`,
-    removed > 0 && `Removed ${plural(removed, 'file')}, now gone or empty.`,
+    removed > 0 && `Removed ${plural(removed, 'file')}, now moved, gone or empty.`,
     left.length > 0 && `Skipped ${left.join(', ')}.`,
   ]
     .filter(Boolean)

@@ -7,13 +7,16 @@ import { labelOf, plain, type Markdown, type Section } from './markdown.js';
 
 /** What is further down a section is prose, whatever it looks like. */
 const READ_CHARACTERS = 6_000;
+const MOST_COLUMNS = 20;
 const FIELD = /^[\s>*+|_-]{0,12}(\p{L}[\p{L} _-]{1,24}?)[*_ ]{0,4}[:|][*_]{0,3}(.*)/u;
 const LIST_MARK = /^\s*(?:[-*+]|\d{1,3}[.)])\s+(?:\[[ xX]\]\s+)?/;
+const ASIDE =
+  /^[\s>*_]{0,12}(?:\[!\w+\]|\W{0,4}(?:note|warning|important|caution|deprecated)[*_]{0,2}[:!])/i;
 const NOT_PROSE = /^\s*(?:\||<|\[!|!\[|import |\[[^\]]+\]:|[-=*_ ]{3,}$)/;
 
 /** "Status: accepted" as a line, a list item or a table's row; also several to a line, in bold. */
 export function fieldsIn(text: string): Map<string, string> {
-  const fields = new Map<string, string>();
+  const fields = fieldsAcross(text.slice(0, READ_CHARACTERS));
   const lines = text.slice(0, READ_CHARACTERS).split(/\n|[ |·]+(?=\*\*[\w ]{2,24}(?::\*\*|\*\*:))/);
   for (const line of lines) {
     const [, name, value = ''] = FIELD.exec(line) ?? [];
@@ -21,6 +24,25 @@ export function fieldsIn(text: string): Map<string, string> {
     if (name && cleaned && !fields.has(labelOf(name))) fields.set(labelOf(name), cleaned);
   }
   return fields;
+}
+
+/** A table with the names in its head and one row of values. */
+function fieldsAcross(text: string): Map<string, string> {
+  const [head = [], , values = [], more] = tableIn(text);
+  const isAcross =
+    head.some((name) => labelOf(name) === 'status') &&
+    head.length > 1 &&
+    !more &&
+    !/^(?:date|deciders|authors?)$/.test(labelOf(values[0] ?? ''));
+  return new Map(isAcross ? head.map((name, at) => [labelOf(name), values[at] ?? '']) : []);
+}
+
+/** The rows of a text's tables, with the line under a head among them. */
+export function tableIn(text: string): string[][] {
+  return text
+    .split('\n')
+    .filter((line) => line.startsWith('|'))
+    .map((line) => line.replace(/\| *$/, '').split('|', MOST_COLUMNS).slice(1).map(plain));
 }
 
 /** The first of some fields that the front matter, the document's head or a section of that name has. */
@@ -47,8 +69,10 @@ export function fieldOf(
 }
 
 /** The first section whose heading fits, with those below it. */
-export function partOf({ sections }: Markdown, label: RegExp): Section[] {
-  const start = sections.findIndex((section) => label.test(section.label));
+export function partOf({ sections }: Markdown, label: RegExp, deepest = Infinity): Section[] {
+  const start = sections.findIndex(
+    (section) => section.headings.length <= deepest && label.test(section.label),
+  );
   const depth = sections[start]?.headings.length;
   if (depth === undefined) return [];
   const end = sections.findIndex(({ headings }, at) => at > start && headings.length <= depth);
@@ -66,6 +90,7 @@ export function listItems(text: string): string[] {
 export function leadOf(text: string, characters: number, skipped?: RegExp): string {
   const [first = '', second = ''] = withoutCode(text)
     .split(/\n[ \t]*\n/)
+    .filter((paragraph) => !ASIDE.test(paragraph) && !isMostlyLinks(paragraph))
     .map((paragraph) => {
       const lines = paragraph.split('\n').filter((line) => !NOT_PROSE.test(line));
       const joined = lines.map((line, at) =>
@@ -93,4 +118,12 @@ function withoutCode(text: string): string {
   return text
     .slice(0, READ_CHARACTERS)
     .replace(/^ {0,8}(```|~~~)[^]*?(?:^ {0,8}\1.*|(?![^]))|<!--[^]*?(?:-->|(?![^]))/gm, '');
+}
+
+/** A table of contents, or a row of translations. */
+function isMostlyLinks(paragraph: string): boolean {
+  const letters = (text: string): number => plain(text).replace(/\P{L}/gu, '').length;
+  return (
+    letters(paragraph.replace(/\[[^[\]]{0,300}\]\([^()]{0,1000}\)/g, '')) < letters(paragraph) / 3
+  );
 }

@@ -8,7 +8,7 @@ import { overviews } from './parsers/overview.js';
 import { wholeDocuments } from './parsers/whole.js';
 
 /** The first that recognises a file has it. */
-const BUILT_IN = [overviews, decisionRecords, featureSpecs, memoryServerFiles, wholeDocuments];
+const BUILT_IN = [decisionRecords, overviews, featureSpecs, memoryServerFiles, wholeDocuments];
 
 /** The parsers of one import: the caller's own before ours, or else the one that was asked for. */
 export class Parsers {

@@ -5,7 +5,7 @@ import { decodeText } from '../text/decode.js';
 
 const SAMPLE = 64 * 1024;
 /** A few accents may stand together by chance. */
-const FEWEST_FOREIGN_BYTES = 8;
+const FEWEST_FOREIGN_BYTES = 3;
 
 /** A file's text, the same however an editor saved it. Throws what the user should be told. */
 export function readText(path: string): string {

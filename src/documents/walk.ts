@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync, type Dirent } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { locateWorkplace, selfAndParents } from '../archive/workplace.js';
@@ -19,12 +19,11 @@ export function forwardSlashes(path: string): string {
   return path.split(sep).join('/');
 }
 
-/** The files under a folder that no .gitignore covers, in the order of their names. */
+/** The files under a folder that no .gitignore covers, in the order of their names. A link could lead anywhere, and is not followed. */
 export function filesUnder(given: string, problems: Problem[]): string[] {
   const top = realpathSync.native(given);
   const { checkout } = locateWorkplace(top);
-  const files = new Set<string>();
-  const links: string[] = [];
+  const files: string[] = [];
 
   const visit = (folder: string, inherited: readonly Rules[]): void => {
     const rules = [...inherited, ...rulesIn(folder, '.gitignore')];
@@ -32,8 +31,7 @@ export function filesUnder(given: string, problems: Problem[]): string[] {
       const path = join(folder, entry.name);
       if (NEVER_WANTED.test(entry.name) || isIgnored(path, entry.isDirectory(), rules)) continue;
       if (entry.isDirectory()) visit(path, rules);
-      else if (entry.isFile()) files.add(path);
-      else if (entry.isSymbolicLink()) links.push(path);
+      else if (entry.isFile()) files.push(path);
     }
   };
   const above = selfAndParents(top)
@@ -44,12 +42,7 @@ export function filesUnder(given: string, problems: Problem[]): string[] {
     ...rulesIn(checkout, join('.git', 'info', 'exclude')),
     ...above.flatMap((folder) => rulesIn(folder, '.gitignore')),
   ]);
-  // A link out of the checkout could lead to anything, and one to a file that is here says nothing new.
-  for (const link of links) {
-    const target = fileBehind(link);
-    if (target && isInside(target, checkout) && !isInside(target, top)) files.add(target);
-  }
-  return [...files];
+  return files;
 }
 
 /** Whether a path is a folder, or lies under it. */
@@ -85,12 +78,4 @@ function isIgnored(path: string, isFolder: boolean, rules: readonly Rules[]): bo
     if (ignored || unignored) return ignored;
   }
   return false;
-}
-
-function fileBehind(link: string): string | undefined {
-  try {
-    return statSync(link).isFile() ? realpathSync.native(link) : undefined;
-  } catch {
-    return undefined;
-  }
 }

@@ -6,6 +6,9 @@ import { list, type Store } from '../store/store.js';
 /** What a target starts with if it is no file of the project. */
 export const PACKAGE = 'package:';
 
+/** The `symbol` of a default export and of its imports, which each call it what they like. */
+export const DEFAULT_EXPORT = 'default';
+
 export interface CodeLink {
   readonly kind: 'defines' | 'imports' | 'calls' | 'extends' | 'implements';
   /** The function, method or class that it stands in, if any. */
@@ -53,7 +56,7 @@ export function linksFrom(
 /** From other files. */
 export function linksTo(store: Store, projectIds: readonly number[], target: string): FoundLink[] {
   return store.all(
-    `${SELECT} WHERE target = ? AND d.path != target ORDER BY file, line`,
+    `${SELECT} WHERE target = ? AND d.path != target ORDER BY file, line, target_symbol`,
     list(projectIds),
     target,
   );
@@ -64,5 +67,9 @@ export function linksToSymbol(
   projectIds: readonly number[],
   name: string,
 ): FoundLink[] {
-  return store.all(`${SELECT} WHERE target_symbol = ? ORDER BY file, line`, list(projectIds), name);
+  return store.all(
+    `${SELECT} WHERE target_symbol = ? ORDER BY file, line, target_symbol`,
+    list(projectIds),
+    name,
+  );
 }

@@ -156,3 +156,14 @@ export function isOnlyInDocuments(store: Store, entityId: number): boolean {
     entityId,
   );
 }
+
+/** When the projects that the store reaches first heard of an entity. Its own date may be another project's. */
+export function firstSeenAt(store: Store, { id, createdAt }: Entity): number {
+  if (!store.reach) return createdAt;
+  return store.count(
+    `SELECT ingested_at FROM mentions m CROSS JOIN episodes e ON e.id = m.episode_id
+     WHERE entity_id = ? AND m.project_id IN (SELECT value FROM json_each(?)) ORDER BY episode_id LIMIT 1`,
+    id,
+    list(store.reach),
+  );
+}

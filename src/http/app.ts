@@ -88,7 +88,7 @@ function notAdmitted(bearer: string | undefined): Refusal {
   const cause =
     bearer === undefined
       ? 'This server needs a token'
-      : 'That token is unknown, was revoked or has no project left';
+      : 'That token is unknown, or was revoked by hand or by a merge of its project';
   return new Refusal(
     401,
     'FORBIDDEN',
@@ -99,7 +99,13 @@ function notAdmitted(bearer: string | undefined): Refusal {
 
 /** MCP's GET and DELETE are refused here too: this server starts no messages, and keeps nothing to end. */
 function unrouted(path: string): ThreadloreError {
-  const methods = [{ path: '/mcp', method: 'post' }, { path: '/', method: 'post' }, ...ROUTES]
+  const methods = [
+    { path: '/mcp', method: 'post' },
+    { path: '/', method: 'post' },
+    { path: '/health', method: 'get' },
+    { path: '/openapi.json', method: 'get' },
+    ...ROUTES,
+  ]
     .filter((route) => new RegExp(`^${route.path.replace(/\{\w+\}/g, '[^/]+')}$`).test(path))
     .map(({ method }) => method.toUpperCase())
     .join(', ');

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js';
+import { object } from '../clients/json.js';
 import type { Settings } from '../config/definitions.js';
 import type { Access } from '../memory.js';
 import { createServer, type ClientState } from './server.js';
@@ -18,8 +19,11 @@ export class McpEndpoint {
 
   async answer(request: Request, body: unknown, access: Access): Promise<Response> {
     const given = request.headers.get(SESSION_HEADER)?.slice(0, 100);
-    const isOpening =
-      typeof body === 'object' && body !== null && 'method' in body && body.method === 'initialize';
+    const isOpening = object(body).method === 'initialize';
+    // A request that is cancelled in its own batch would never be answered.
+    const parsedBody = Array.isArray(body)
+      ? body.filter((message) => object(message).method !== 'notifications/cancelled')
+      : body;
     const id = isOpening ? randomUUID() : given;
     // Whether a hook gives this client the index is known only on its own machine.
     const server = createServer(
@@ -31,7 +35,7 @@ export class McpEndpoint {
     const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
     await server.connect(transport);
     try {
-      const response = await transport.handleRequest(request, { parsedBody: body });
+      const response = await transport.handleRequest(request, { parsedBody });
       if (isOpening && id) response.headers.set(SESSION_HEADER, id);
       return response;
     } finally {

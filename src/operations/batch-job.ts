@@ -8,6 +8,7 @@ import {
   type Batch,
   type Item,
 } from '../archive/batches.js';
+import { OWNER } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
 import { threadById } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
@@ -75,14 +76,15 @@ function storeRun(workspace: Workspace, batch: Batch, run: readonly Item[]): voi
   };
   if (!project || first.episode === null) return fail(first?.error ?? null);
   try {
-    // Only the item's own project is looked in, since its sender may reach no other.
-    const within = { ...workspace, store: store.within([project.id]) };
+    const episodes = run.map(({ episode }) => JSON.parse(episode ?? '') as NewEpisode);
+    // For a token's items only their own project is looked in, since it may reach no other.
+    const isOwners = (episodes[0]?.author ?? OWNER) === OWNER;
+    const within = isOwners ? workspace : { ...workspace, store: store.within([project.id]) };
     const { id, appended } = store.attempt(() => {
       const thread =
         first.thread === null
           ? dataThread(within, project)
           : openThread(within, project, first.thread);
-      const episodes = run.map(({ episode }) => JSON.parse(episode ?? '') as NewEpisode);
       return { id: thread.id, appended: append(within, thread, episodes) };
     });
     run.forEach(({ position }, at) => {

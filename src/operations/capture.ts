@@ -110,6 +110,7 @@ export class Capture {
       role,
       provenance,
       subagent,
+      author: this.workspace.remoteUser,
       saidAt,
       content,
       toolCall,

@@ -1,4 +1,5 @@
 import type { AgentEvent } from '../api/events.js';
+import { redact } from '../archive/redact.js';
 import type { HookEvent } from '../clients/client.js';
 import { promptEntry, replyEntry, stepEntry, type Entry, type Step } from '../clients/entry.js';
 import { embedded } from '../clients/json.js';
@@ -6,7 +7,7 @@ import { stepOf } from '../clients/steps.js';
 import { messageOf, ThreadloreError } from '../errors.js';
 import { answerEvent } from './hook-answer.js';
 import { refuseRemote, writeScope } from './scope.js';
-import type { Session } from './session.js';
+import type { Session, Workspace } from './session.js';
 
 /** Does for an agent's event what a hook does for a client's, and tells the listeners. */
 export async function emit(session: Session, event: AgentEvent): Promise<{ context?: string }> {
@@ -23,12 +24,25 @@ export async function emit(session: Session, event: AgentEvent): Promise<{ conte
     new Promise((resolve) => resolve(listener(event))).catch((error) =>
       process.emitWarning(`A Threadlore listener failed: ${messageOf(error)}`),
     );
-  const context = await answerEvent(
-    { ...session, pinnedProject: project ?? session.pinnedProject },
-    asHookEvent(event),
-  );
+  const context = await answerEvent(workspaceFor(session, event), asHookEvent(event));
   session.worker.nudge();
   return context === undefined ? {} : { context };
+}
+
+function workspaceFor(
+  session: Session,
+  { user, project = session.pinnedProject }: AgentEvent,
+): Workspace {
+  const workspace = { ...session, pinnedProject: project };
+  if (user === undefined) return workspace;
+  if (project === undefined)
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      'With user, give a project too: one for each user, unless they are to share what they say.',
+    );
+  const { store } = session;
+  const { id, name } = store.write(() => writeScope(workspace)).project;
+  return { ...workspace, store: store.within([id]), pinnedProject: name, remoteUser: redact(user) };
 }
 
 function asHookEvent(event: AgentEvent): HookEvent {

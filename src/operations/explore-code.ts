@@ -1,6 +1,13 @@
 import type { CodeNeighbour } from '../api/results.js';
 import { documentsAt, type StoredDocument } from '../archive/documents.js';
-import { linksFrom, linksTo, linksToSymbol, PACKAGE, type FoundLink } from '../graph/code.js';
+import {
+  DEFAULT_EXPORT,
+  linksFrom,
+  linksTo,
+  linksToSymbol,
+  PACKAGE,
+  type FoundLink,
+} from '../graph/code.js';
 import type { Store } from '../store/store.js';
 
 export interface CodeAround {
@@ -54,18 +61,23 @@ export function codeAroundName(
     ...linksToSymbol(store, projectIds, name),
     ...linksTo(store, projectIds, PACKAGE + name.toLowerCase()),
   ];
-  const homes = links.filter(({ kind }) => kind === 'defines').map(({ file }) => file);
-  const [source] = homes[0] === undefined ? [] : documentsAt(store, projectIds, homes[0]);
+  const [home, ...namesakes] = links.filter(({ kind }) => kind === 'defines');
+  const [source] = home ? documentsAt(store, projectIds, home.file) : [];
+  // Any other file that it is imported from only passes it on.
+  const isThisOne = ({ kind, target }: FoundLink): boolean =>
+    kind !== 'defines' &&
+    !(home && target.startsWith(PACKAGE)) &&
+    !namesakes.some(({ file }) => file === target);
+  const renamed = (
+    home?.symbol === DEFAULT_EXPORT ? linksTo(store, projectIds, home.file) : []
+  ).filter(({ symbol, targetSymbol }) => symbol === DEFAULT_EXPORT && targetSymbol !== name);
   const own = (source ? linksFrom(store, projectIds, source.threadId) : []).filter(
     ({ symbol }) => symbol === name || symbol.startsWith(`${name}.`),
   );
   if (links.length === 0) return undefined;
   return {
     file: source?.path,
-    dependents: grouped(
-      links.filter(({ kind }) => kind !== 'defines'),
-      'file',
-    ),
+    dependents: grouped([...links.filter(isThisOne), ...renamed], 'file'),
     dependencies: grouped(own, 'target'),
   };
 }
@@ -79,7 +91,9 @@ function grouped(links: readonly FoundLink[], end: 'file' | 'target'): CodeNeigh
     ): Partial<CodeNeighbour> => {
       const names = group
         .filter((link) => link.kind === kind && link.targetSymbol !== '')
-        .map(({ symbol, targetSymbol }) => (symbol ? `${symbol} → ${targetSymbol}` : targetSymbol));
+        .map(({ symbol, targetSymbol }) =>
+          symbol && kind !== 'imports' ? `${symbol} → ${targetSymbol}` : targetSymbol,
+        );
       return names.length > 0 ? { [kind]: names.slice(0, NAMES_LISTED) } : {};
     };
     return {

@@ -42,6 +42,12 @@ export async function findFiles(
     wanted.pattern === undefined
       ? undefined
       : picomatch(wanted.pattern.replace(/^\.\//, ''), { dot: true, nocase: true });
+  // A pattern such as *.yaml asks for those files, though no parser knows them.
+  const namesAKind = /\.[\w{},]+$/.test(wanted.pattern ?? '');
+  const isWanted = (file: string): boolean =>
+    (grammarOf(file) !== undefined && wanted.code === true) ||
+    parsers.wants(file) ||
+    (namesAKind && !grammarOf(file));
 
   for (const path of paths) {
     const stat = statSync(path);
@@ -64,10 +70,7 @@ export async function findFiles(
     folders.push(real);
     const taken = new Set(found.map((file) => realpathSync.native(file.path)));
     const files = filesUnder(path, problems).filter(
-      (file) =>
-        !taken.has(file) &&
-        matches(file, real) &&
-        (grammarOf(file) && wanted.code ? true : parsers.wants(file)),
+      (file) => !taken.has(file) && matches(file, real) && isWanted(file),
     );
     // Beside their transcripts, clients keep settings, credentials and tool output.
     const isSafe = (file: string): boolean =>

@@ -12,7 +12,13 @@ import { skipItemsFor } from '../archive/batches.js';
 import { eraseEpisode } from '../archive/erase.js';
 import { dropContexts, headingOf } from '../archive/pieces.js';
 import { projectById } from '../archive/projects.js';
-import { findThreadToChange, noSuchThread, threadById, type Thread } from '../archive/threads.js';
+import {
+  findThreadToChange,
+  noSuchThread,
+  threadById,
+  wasForgottenHere,
+  type Thread,
+} from '../archive/threads.js';
 import { bury, isForgotten } from '../archive/tombstones.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { deleteUnusedEntities, findEntity } from '../graph/entities.js';
@@ -69,13 +75,14 @@ export async function forget(
     );
   }
   if (query !== undefined) return listMatches(session, { ...request, query });
-  if (request.project !== undefined) readScope(session, request.project);
 
   const { store } = session;
+  const { project = '*' } = request;
+  const searched = project === '*' ? store : store.within(readScope(session, project).projectIds);
   const { forgotten, sources } = store.write(() => {
     first?.();
     // What was derived from it goes too, wherever that is.
-    return erase({ ...session, store: store.within() }, findDoomed(store, request));
+    return erase({ ...session, store: store.within() }, findDoomed(searched, request));
   });
   const notices = [
     ...(sources.length > 0 ? [SOURCES_STAY] : []),
@@ -94,8 +101,9 @@ function findDoomed(store: Store, { uuids = [], threadId }: Request): Doomed {
   const doomed: Doomed = { threads: [], episodeIds: new Set(), facts: [], observations: [] };
   if (threadId !== undefined) {
     const thread = findThreadToChange(store, threadId);
+    const waiting = skipItemsFor(store, thread?.name ?? threadId);
     if (thread) doomed.threads.push(thread);
-    else if (!isForgotten(store, ['thread', threadId])) throw noSuchThread(threadId);
+    else if (waiting === 0 && !wasForgottenHere(store, threadId)) throw noSuchThread(threadId);
   }
   for (const uuid of new Set(uuids)) {
     const [episode, fact, observation] = [
@@ -225,6 +233,6 @@ function retract(store: Store, stated: readonly Stated[]): void {
 
 function removeThread(store: Store, thread: Thread): void {
   bury(store, ['thread', thread.name]);
-  skipItemsFor(store, thread.name);
+  bury(store, ['thread-in', projectById(store, thread.projectId)?.uuid ?? '', thread.name]);
   dropThread(store, thread.id);
 }

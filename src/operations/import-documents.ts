@@ -1,19 +1,18 @@
 import { existsSync, statSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, relative, resolve } from 'node:path';
 import type { ImportedFile, IngestResult } from '../api/results.js';
-import { documentsOfType } from '../archive/documents.js';
+import { documentOfThread, documentsIn, type StoredDocument } from '../archive/documents.js';
 import { hasUnclosedPrivate, redact, withoutPrivate } from '../archive/redact.js';
 import { locateWorkplace } from '../archive/workplace.js';
 import { grammarOf } from '../documents/code/grammars.js';
 import { Modules } from '../documents/code/modules.js';
-import { looksGenerated, readSource } from '../documents/code/reader.js';
+import { looksGenerated, readSource, withoutPrivateCode } from '../documents/code/reader.js';
 import type { Parsers } from '../documents/parsers.js';
 import { splitText } from '../documents/pieces.js';
 import { readText } from '../documents/read.js';
 import { forwardSlashes, isInside } from '../documents/walk.js';
 import { codeOf, messageOf } from '../errors.js';
 import { saveLinks, type CodeLink } from '../graph/code.js';
-import { dropElements } from '../text/frame.js';
 import { Exclusions } from './exclusions.js';
 import type { Report } from './find-files.js';
 import { scopeOf, targetOfSession, projectToWrite, type Target } from './scope.js';
@@ -77,16 +76,29 @@ export class DocumentImport {
     }
   }
 
-  /** A document that is gone may be the only copy, and stays. A source file's links would only mislead. */
-  async removeGoneSources(): Promise<void> {
+  /** A document that is gone may be the only copy, and stays unless it has only moved. A source file's links would mislead. */
+  async removeGone(): Promise<void> {
     const { store } = this.workspace;
-    for (const folder of this.folders) {
-      const { target, root = folder } = this.homeOf(folder);
+    const arrived = new Set(
+      this.threadIds.flatMap((id) => documentOfThread(store, id) ?? []).map(identityOf),
+    );
+    const homes = new Map(
+      [...this.folders.map((folder) => this.homeOf(folder)), ...this.homes.values()].map((home) => [
+        home.root,
+        home,
+      ]),
+    );
+    for (const { target, root } of homes.values()) {
       const [projectId = 0] = scopeOf(this.workspace, target).projectIds;
-      for (const { path, threadId } of documentsOfType(store, projectId, 'code')) {
-        const file = resolve(root, path);
-        if (!isInside(file, folder) || existsSync(file)) continue;
-        await removeDocument(store, threadId);
+      for (const document of documentsIn(store, projectId)) {
+        if (root === undefined && !isAbsolute(document.path)) continue;
+        const file = resolve(root ?? '', document.path);
+        const isReplaced =
+          document.type === 'code'
+            ? this.request.code && this.folders.some((folder) => isInside(file, folder))
+            : arrived.has(identityOf(document));
+        if (!isReplaced || existsSync(file)) continue;
+        await removeDocument(store, document.threadId);
         this.counts.removed++;
       }
     }
@@ -108,8 +120,7 @@ export class DocumentImport {
     const grammar = this.request.code ? grammarOf(path) : undefined;
     if (!grammar && hasUnclosedPrivate(whole))
       warn('It has a <private> tag that is never closed, so all after that was left out.');
-    // In code, a lone tag is a string. If it is in a comment, it hides the rest of the outline.
-    const file = { path, text: grammar ? dropElements(whole, 'private') : withoutPrivate(whole) };
+    const file = { path, text: grammar ? withoutPrivateCode(whole) : withoutPrivate(whole) };
     const known = { path, modifiedAt: statSync(absolute).mtimeMs };
     if (!grammar) {
       const parser = this.parsers.for(file);
@@ -188,4 +199,14 @@ export class DocumentImport {
       isExcluded: exclusions.coversProject([scopeOf(workspace, target).name, own.remote]),
     };
   }
+}
+
+/** What stays the same when a file is moved. One with no title has only its name, which says too little. */
+function identityOf({ type, title, path }: StoredDocument): string {
+  const hasTitle = type !== 'mcp-memory' && title !== basename(path);
+  return type === 'adr'
+    ? title.replace(/ \(\w+\)$/, '')
+    : hasTitle
+      ? `${basename(path)} ${title}`
+      : path;
 }

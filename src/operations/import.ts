@@ -75,7 +75,7 @@ export async function importFiles(
     await reading.add(path);
     onProgress?.((done += sizes[at] ?? 0), total);
   }
-  if (request.code && !request.dryRun) await reading.removeGoneSources();
+  if (!request.dryRun) await reading.removeGone();
   onProgress?.(total, total);
   if (!leavesVectors) {
     session.worker.learnNow(reading.threadIds.slice(0, LEARNT_AT_ONCE));

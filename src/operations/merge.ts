@@ -11,12 +11,14 @@ import { moveFacts } from '../graph/record.js';
 import { dropIndex } from '../routing/cache.js';
 import { dequeue, enqueue, enqueuePaid, isQueued } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
+import { revokeTokensOf } from '../store/tokens.js';
 import { moveWebhooks } from '../store/webhooks.js';
 
 /** Moves all that `from` holds, and every name it has, to `into`. Call it inside `store.write`. */
 export function mergeInto(store: Store, from: Project, into: Project): void {
   moveThreads(store, from.id, into.id);
   moveItems(store, from.id, into.id);
+  revokeTokensOf(store, from.id);
   moveWebhooks(store, from.id, into.id);
   moveMentions(store, from.id, into.id);
   moveFacts(store, from.id, into.id);

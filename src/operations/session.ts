@@ -23,7 +23,7 @@ export interface Workspace {
   readonly exclude: readonly string[];
   /** Whether a language model is turned on, and so is to read what is written now. */
   readonly hasModel: () => boolean;
-  /** The user who calls over HTTP. Nothing that such a caller says leads to a local file. */
+  /** The user who calls over HTTP, or speaks to an agent of the owner's. Nothing that such a caller says leads to a local file. */
   readonly remoteUser?: string;
 }
 

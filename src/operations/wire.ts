@@ -15,7 +15,7 @@ import type { Community } from '../graph/communities.js';
 import { entitiesById, type Entity } from '../graph/entities.js';
 import { evidenceOf } from '../graph/evidence.js';
 import { factsAbout, type Fact, type View } from '../graph/facts.js';
-import { attributesOf, mentionCounts } from '../graph/mentions.js';
+import { attributesOf, firstSeenAt, mentionCounts } from '../graph/mentions.js';
 import { spellingsOf } from '../graph/names.js';
 import type { Observation } from '../graph/observations.js';
 import { currentSummary } from '../graph/summaries.js';
@@ -139,7 +139,7 @@ export function asNode(store: Store, entity: Entity, view: View, score: number):
         summary: clip(summary, characters),
         ...cutMark(summary.length > characters || !keepsAttributes),
         attributes: keepsAttributes ? attributes : {},
-        createdAt: formatTime(entity.createdAt),
+        createdAt: formatTime(firstSeenAt(store, entity)),
         score: round(score),
       };
     },

@@ -35,7 +35,7 @@ export function findToken(store: Store, uuid: string): Token | undefined {
   );
 }
 
-/** In the order that they were named. A merge ends the grants of the project that goes, since the other holds more. */
+/** In the order that they were named. */
 export function grantsOf(store: Store, tokenId: number): number[] {
   return store.column('SELECT project_id FROM grants WHERE token_id = ? ORDER BY rowid', tokenId);
 }
@@ -55,4 +55,13 @@ export function insertToken(
 
 export function markRevoked(store: Store, id: number): void {
   store.run('UPDATE tokens SET revoked_at = coalesce(revoked_at, ?) WHERE id = ?', Date.now(), id);
+}
+
+/** For a project that is merged away: the other holds more than these tokens were given. */
+export function revokeTokensOf(store: Store, projectId: number): void {
+  for (const id of store.column<number>(
+    'SELECT token_id FROM grants WHERE project_id = ?',
+    projectId,
+  ))
+    markRevoked(store, id);
 }

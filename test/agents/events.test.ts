@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { claudeAgentHooks } from '../../src/agents/index.js';
+import { checkout } from '../support/files.js';
 import { scratchMemory } from '../support/memory.js';
 
 const shell = (command, output, exitCode) => ({
@@ -60,4 +61,18 @@ test('a memory that fails does not fail the agent', async () => {
   ] = claudeAgentHooks(memory, { onError: ({ code }) => errors.push(code) }).Stop;
   expect(await hook({ hook_event_name: 'Stop', session_id: 't' })).toEqual({});
   expect(errors).toEqual(['STORE_ERROR']);
+});
+
+test("an agent's user who is not the owner sees and changes nothing outside their project", async () => {
+  const memory = checkout({});
+  await memory.say('My name is Owen.');
+  const theirs = { threadId: 't', user: 'Ana', project: 'ana' };
+  await memory.emit({ ...theirs, type: 'message', role: 'user', content: 'I live in Lisbon.' });
+  const { context } = await memory.emit({ ...theirs, type: 'session.start' });
+  expect(context).toContain('Ana lives in Lisbon.');
+  expect(context).not.toContain('Owen');
+  expect(await memory.facts()).toEqual(["The user's name is Owen."]);
+  await expect(memory.emit({ type: 'session.start', threadId: 't', user: 'Ana' })).rejects.toThrow(
+    /project/,
+  );
 });

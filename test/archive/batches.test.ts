@@ -77,7 +77,7 @@ test('an item that cannot be stored fails alone, with its cause, and a repeat is
     message('t', 'Kept'),
   ]);
   expect((await memory.listBatchItems(batch)).items).toMatchObject([
-    { status: 'failed', error: expect.stringContaining('another project') },
+    { status: 'failed', error: expect.stringContaining('belongs to the project "zoo"') },
     { status: 'failed', error: expect.stringContaining('not valid JSON') },
     { status: 'skipped' },
     { status: 'succeeded' },

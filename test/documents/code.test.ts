@@ -107,3 +107,22 @@ test('broken and minified source is named, and source without --code is refused'
   expect((await memory.explore({ file: 'b.js' })).dependents).toEqual([{ name: 'a.js' }]);
   expect((await memory.load({ path: 'a.js' })).problems[0].problem).toContain('--code');
 });
+
+test('a name is traced to its own definition, however it is exported', async () => {
+  const memory = checkout({
+    'tsconfig.json': '{ "references": [{ "path": "./tsconfig.app.json" }] }',
+    'tsconfig.app.json': '{ "compilerOptions": { "paths": { "@/*": ["./*"] } } }',
+    'a.ts':
+      'const OPEN = "<private>";\nexport default function real() {}\nexport function parse() {}\nconst END = "</private>";\n// <private>\nexport function hidden() {}\n// </private>',
+    'b.js': 'exports.parse = function (text) {};\nclass Pump { go = () => 1; }',
+    'one.ts': "import other, { parse } from '@/a';",
+    'two.ts': "import { parse } from './b'; import { parse as read } from 'yaml';",
+  });
+  await memory.load({ code: true });
+  for (const name of ['real', 'parse'])
+    expect((await memory.explore({ name })).dependents).toMatchObject([{ name: 'one.ts' }]);
+  expect((await memory.explore({ file: 'b.js' })).evidence[0].content).toBe(
+    'b.js\n\nexports.parse = function (text)\nclass Pump\nPump: go = ()',
+  );
+  expect(await memory.found('hidden')).toEqual([]);
+});

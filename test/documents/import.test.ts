@@ -66,6 +66,8 @@ describe('a long document', () => {
     ).join('\n');
     const key = ['BEGIN', 'END'].map((end) => `-----${end} PRIVATE KEY-----`).join(`\n${body}\n`);
     const memory = checkout({
+      'logins.md':
+        '| User | Password |\n|--|--|\n| admin | Zebra5yZa12 |\n\n{"auth":"emVicmE6zebraGFzc3dvcmQ="}',
       'keys.txt': `${filler(30)}\n${key}`,
       'plan.md': `# Plan\n<private>\n## Pay\nzebra ${filler(60)}\n</private>\nOpen.`,
     });
@@ -127,7 +129,7 @@ describe('a changed file', () => {
 });
 
 describe('a folder', () => {
-  test('is read as git would, without hidden folders, lock files and links that lead out', async () => {
+  test('is read as git would, without hidden folders, lock files and links', async () => {
     const memory = checkout({
       '.gitignore': '\ufeffbuild/\r\n*.txt\r\n/docs/draft.md\r\n',
       '.git/info/exclude': 'mine.md',
@@ -168,6 +170,7 @@ describe('a folder', () => {
     expect(await planned(memory, { path: 'docs' })).toEqual(['docs/D.MD', 'docs/keep.txt']);
     expect(await planned(memory, { pattern: '*.md' })).toEqual(['a.md', 'docs/D.MD']);
     expect(await planned(memory, { pattern: 'docs/**' })).toEqual(['docs/D.MD', 'docs/keep.txt']);
+    expect(await planned(memory, { pattern: '*.png' })).toEqual(['y.png']);
     expect(await planned(memory, { path: 'n.txt' })).toEqual(['n.txt']);
     expect(await memory.status()).toMatchObject({ episodes: 0, projects: 0 });
   });

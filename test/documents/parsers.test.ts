@@ -1,5 +1,8 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readDate } from '../../src/documents/dates.js';
+import { decisionRecords } from '../../src/documents/parsers/decision-record.js';
 import { checkout, filler } from '../support/files.js';
 
 const nygard = (number, title, status, date, decision) =>
@@ -117,6 +120,56 @@ describe('a decision record', () => {
     expect(await memory.index()).not.toContain('Only proposed');
   });
 
+  test.each([
+    ['Accepted (may be superseded once we move)', 'accepted'],
+    ['Accepted. Cron jobs are replaced by timers.', 'accepted'],
+    ['- [x] Accepted\n- [ ] Superseded', 'accepted'],
+    ['accepted <!-- superseded by [ADR-0005](0005-x.md) -->', 'accepted'],
+    ['Proposed 2021-01-10\n\n✅ Accepted 2021-02-01', 'accepted'],
+    ['Accepted, later superseded by ADR-4', 'superseded'],
+    ['~~Accepted~~ Deprecated', 'deprecated'],
+    ['Not yet approved', 'proposed'],
+    ['Under discussion', 'proposed'],
+    ['Vertagt', 'unknown'],
+  ])('with the status %j is %s', (said, status) => {
+    const { sections, warnings } = decisionRecords.parse({ path: 'ADR-1.md', text: REDIS(said) });
+    expect(sections[0].facts[0].attributes.status).toBe(status);
+    expect(warnings).toHaveLength(Number(status === 'unknown'));
+  });
+
+  test('replaces only what it names so, also under Links, in a folder of its own, and by its day', async () => {
+    const record = (title, more) => `# ${title}\n\n${more}\n\n## Decision\n\nYes.\n`;
+    const memory = checkout({
+      'adr/0001-use-template-engine.md': record(
+        'One',
+        '| Status | Date |\n|--|--|\n| Accepted | 2020-01-01 |',
+      ),
+      'adr/0002-two/README.md': record('Two', 'Status: accepted\nDate: 2020-02-02'),
+      'adr/0003-three.md': record('Three', 'Status: Accepted. Supersedes ADR-2. See also ADR-1.'),
+      'adr/20210101-four.md': record('Four', '- Status: accepted'),
+      'adr/20220202-five.md': record('Five', '## Links\n\n* Supersedes [Four](20210101-four.md)'),
+    });
+    await memory.load();
+    expect(await memory.facts()).toEqual([
+      'Five. Yes.',
+      'One (ADR-0001). Yes.',
+      'Three (ADR-0003). Yes.',
+    ]);
+    expect(await memory.edges('Four', { asOf: '2021-06-01' })).toMatchObject([
+      { invalidAt: '2022-02-02T00:00:00.000Z' },
+    ]);
+    expect((await memory.edges('One'))[0].attributes.date).toBe('2020-01-01');
+  });
+
+  test('that has moved takes its decision along', async () => {
+    const memory = checkout({ 'adr/0001-redis.md': REDIS('Accepted') });
+    await memory.load();
+    rmSync(join(memory.root, 'adr'), { recursive: true });
+    memory.write({ 'decisions/0001-queue.md': REDIS('Rejected') });
+    await memory.load({ path: 'decisions' });
+    expect(await memory.facts()).toEqual(['Rejected: Queue jobs in Redis (ADR-0001).']);
+  });
+
   test('follows its file when the status changes, and back', async () => {
     const memory = checkout({ 'adr/0001-redis.md': REDIS('Accepted') });
     for (const [status, holding] of [
@@ -219,6 +272,25 @@ describe('a feature spec', () => {
   );
 });
 
+test('only tasks are tasks, and only tasks and features are depended on', async () => {
+  const memory = checkout({
+    'feature-flags.md': '# Feature flags\n\n- UTF-8 is used for all names\n',
+    'specs/1-x/spec.md':
+      '# Feature Specification: Export\n\n## Requirements\n\n- FR-001: It must stream\n',
+    'specs/1-x/tasks.md':
+      '# Tasks: Export\n\n## Phase 1\n\n- [ ] T001 Write\n  - [ ] T002 Quote\n- [ ] T003 Zip\n- [ ] T004 Ship, blocked by T001-T003 and UTF-8\n',
+    'plan.md':
+      '# Import\n\n## Dependencies\n\n- None at this time.\n\n## Tasks\n\n### Task 1: Read\n\n- Must stream\n\n### Task 2: Save\n\nDependencies: Task 1\n',
+  });
+  await memory.load();
+  const facts = await memory.facts();
+  expect(facts.filter((fact) => fact.includes('depends'))).toEqual([
+    ...['T001', 'T002', 'T003'].map((id) => `Export T004 depends on Export ${id}.`),
+    'Import TASK-2 depends on Import TASK-1.',
+  ]);
+  expect(facts.join()).not.toMatch(/UTF|stream|flags/);
+});
+
 describe('an overview', () => {
   const text = (purpose) =>
     `# Shop\n\n[![build](https://example.com/b.svg)](https://example.com)\n\n${purpose}\n\n## 🛠 TECH STACK\n\n- **TypeScript** on Node\n- [PostgreSQL](https://example.com)\n\n## Architecture\n\nA queue parts the web tier from the workers.\n\n## Rules\n\nAlways run the linter. We use Jest.\n`;
@@ -237,6 +309,15 @@ describe('an overview', () => {
     ]);
     expect(await memory.index()).toContain('Sells tea');
     expect(await memory.index()).not.toContain('shop front');
+  });
+
+  test('takes no table of contents, callout or part of its API for its purpose', async () => {
+    const memory = checkout({
+      'README.md':
+        '# Shop\n\nEnglish | [Русский язык](ru.md) | [Bahasa Indonesia](id.md)\n\n> [!WARNING]\n> Do not use this yet.\n\n**Note:** This branch is unstable.\n\nSells tea.\n\n## API\n\n### Context\n\nAn object that is passed around.\n',
+    });
+    await memory.load();
+    expect(await memory.facts()).toEqual(['Purpose: Sells tea.']);
   });
 
   test.each(['CLAUDE.md', 'AGENTS.md'])(

@@ -103,6 +103,7 @@ test('a wrong request gets its status and its cause, and the server goes on', as
     ['DELETE /threads/x?uuids=y', undefined, {}, 400, /takes no "uuids"/],
     ['GET /threads/nobody', undefined, {}, 404, /no thread/],
     ['GET /nothing', undefined, {}, 404, /openapi/],
+    ['POST /health', {}, {}, 405, /GET/],
     ['GET /mcp', undefined, {}, 405, /POST/],
   ])
     expect(await call(route, body, headers), route).toMatchObject({
@@ -203,4 +204,20 @@ test('SIGTERM takes no new request, but finishes a write that is still arriving'
   expect((await json(response)).success).toBe(true);
   expect(await exited).toEqual([0, null]);
   expect(await inHome().facts()).toEqual(['Kept.']);
+});
+
+test('a request that is cancelled in its own JSON-RPC batch is still answered', async () => {
+  const { call } = await serve();
+  const batch = [
+    { id: 1, method: 'ping' },
+    { method: 'notifications/cancelled', params: { requestId: 1 } },
+  ];
+  const accept = 'application/json, text/event-stream';
+  expect(
+    await call(
+      'POST /mcp',
+      batch.map((message) => ({ jsonrpc: '2.0', ...message })),
+      { accept },
+    ),
+  ).toMatchObject({ id: 1, result: {} });
 });

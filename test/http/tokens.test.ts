@@ -162,10 +162,10 @@ test("what a token's user says stays in its project, under that user's name", as
     expect((await (await owner.facade.admit(other)).memory.listBatches()).batches).toEqual([]);
 });
 
-test('a merge does not widen a token', async () => {
+test('a merge neither widens a token nor moves its default: it revokes it', async () => {
   const owner = scratchMemory({ project: 'vault' });
   await owner.say('Hello');
-  const token = await tokenFor(owner, 'ana', 'old');
+  const token = await tokenFor(owner, 'ana', 'old', 'handbook');
   await owner.facade.mergeProjects({ from: 'old', into: 'vault' });
   expect(await owner.facade.admit(token)).toBeUndefined();
 });
@@ -190,4 +190,30 @@ test('no caller over HTTP makes the server open a file, even with no token', asy
   const db = new Database(join(home(), 'memory.db'), { readonly: true });
   expect(db.prepare('SELECT count(file_digest) FROM mentions').pluck().get()).toBe(1);
   db.close();
+});
+
+test("one token's forgetting touches nothing of another project that uses the same thread id", async () => {
+  const owner = scratchMemory({ project: 'shop' });
+  const as = async (project) =>
+    (await owner.facade.admit(await tokenFor(owner, project, project))).memory;
+  const [shop, bank] = [await as('shop'), await as('bank')];
+  const threadId = 'ticket';
+  const { batchId } = await bank.createBatch();
+  await bank.addToBatch({
+    batchId,
+    items: [{ type: 'message', threadId, role: 'user', content: 'Waiting' }],
+  });
+  await shop.addMessages({ threadId, messages: [{ ...user('Mine'), id: '1' }] });
+  await expect(owner.forget({ threadId, project: 'bank' })).resolves.toMatchObject({
+    forgotten: { threads: 0 },
+  });
+  await bank.addToBatch({
+    batchId,
+    items: [{ type: 'message', threadId, role: 'user', content: 'Waiting too' }],
+  });
+  for (let round = 0; round < 2; round++) await shop.forget({ threadId });
+  expect((await bank.getBatch({ batchId })).progress).toMatchObject({ skipped: 1, pending: 1 });
+  await expect(
+    bank.addMessages({ threadId, messages: [{ ...user('Theirs'), id: '1' }] }),
+  ).rejects.toThrow(/is taken/);
 });

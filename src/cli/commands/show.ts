@@ -41,6 +41,7 @@ function render(shown: ShowResult): string {
     default:
       return sections({
         Fact: shown.edge && [edgeEntry(shown.edge)],
+        File: shown.file === undefined ? [] : [`  ${shown.file}`],
         Entity: shown.node && [nodeEntry(shown.node)],
         [shown.edge ? 'Stated alongside' : 'Facts']: shown.facts.map(edgeEntry),
         [`Depended on by (${shown.dependentCount})`]: shown.dependents?.map(codeEntry),

@@ -73,19 +73,24 @@ function definitionsIn(statement: Node, comment: string): Definition[] {
     ? (statement.childForFieldName('declaration') ?? statement.childForFieldName('value'))
     : statement;
   if (!node) return [];
+  const assigned = node.type === 'expression_statement' ? node.namedChild(0) : undefined;
+  const [, exported] =
+    /^(?:module\.)?exports\.(\w+)$/.exec(assigned?.childForFieldName('left')?.text ?? '') ?? [];
+  const value = assigned?.childForFieldName('right');
+  if (exported)
+    return [definitionOf(exported, node, value?.childForFieldName('body') ?? value, comment)];
   if (DECLARATIONS.test(node.type)) {
     const name = node.childForFieldName('name')?.text ?? 'default';
     const body = node.childForFieldName('body');
-    const methods = withComments(present(body?.type === 'class_body' ? body.namedChildren : []))
-      .filter(([{ type }]) => /^(?:method_definition|abstract_method_signature)$/.test(type))
-      .map(([method, said]) =>
-        definitionOf(
-          `${name}.${method.childForFieldName('name')?.text}`,
-          method,
-          method.childForFieldName('body'),
-          said,
-        ),
-      );
+    const members = withComments(present(body?.type === 'class_body' ? body.namedChildren : []));
+    const methods = members.flatMap(([member, said]) => {
+      const method = /^(?:method_definition|abstract_method_signature)$/.test(member.type)
+        ? member
+        : member.childForFieldName('value');
+      if (!method || (method !== member && !FUNCTIONS.test(method.type))) return [];
+      const own = member.childForFieldName('name') ?? member.childForFieldName('property');
+      return definitionOf(`${name}.${own?.text}`, member, method.childForFieldName('body'), said);
+    });
     return [definitionOf(name, statement, body, comment), ...methods];
   }
   if (!/^(?:lexical|variable)_declaration$/.test(node.type)) return [];

@@ -1,4 +1,4 @@
-import { PACKAGE, type CodeLink } from '../../graph/code.js';
+import { DEFAULT_EXPORT, PACKAGE, type CodeLink } from '../../graph/code.js';
 import type { Definition, Import, Syntax } from './syntax.js';
 
 /** Where an import leads: a file's path or a package, and the name that is taken from it. */
@@ -32,16 +32,16 @@ export function linksOf(
   };
 
   return [
-    ...definitions.map(({ name, line }) => ({
+    ...definitions.map(({ name, signature, line }) => ({
       kind: 'defines' as const,
-      symbol: '',
+      symbol: signature.startsWith('export default') ? DEFAULT_EXPORT : '',
       target: path,
       targetSymbol: name,
       line,
     })),
     ...traced.map(({ target, targetSymbol, local = '', line }) => ({
       kind: 'imports' as const,
-      symbol: '',
+      symbol: targetSymbol === 'default' ? DEFAULT_EXPORT : '',
       target,
       targetSymbol: targetSymbol === 'default' ? local : targetSymbol,
       line,

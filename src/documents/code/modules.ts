@@ -92,9 +92,23 @@ export class Modules {
     const folder = dirname(file);
     const config = object(parseJsonc(decodeText(readFileSync(file))));
     const { baseUrl, paths } = object(config.compilerOptions);
-    const parent = resolve(folder, text(config.extends) ?? '.');
+    // Vite's template keeps its paths in a file that this one only refers to.
+    const others = [
+      ...items(config.references)
+        .slice(0, 5)
+        .map((each) => object(each).path),
+      config.extends,
+    ].flat();
+    const inherited = others
+      .flatMap((other) => text(other) ?? [])
+      .map((other) =>
+        this.readAliases(
+          this.firstFile([resolve(folder, other), resolve(folder, `${other}.json`)]),
+          depth + 1,
+        ),
+      );
     return {
-      ...this.readAliases(this.firstFile([parent, `${parent}.json`]), depth + 1),
+      ...inherited.reduce((all, each) => ({ ...all, ...each }), {}),
       ...(typeof baseUrl === 'string' && { baseUrl: resolve(folder, baseUrl) }),
       ...(paths !== undefined && { paths: { folder, patterns: object(paths) } }),
     };

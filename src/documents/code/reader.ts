@@ -48,6 +48,15 @@ export function looksGenerated(text: string): boolean {
   );
 }
 
+/** In code the tags count only in comments. One that is never closed hides the rest of the outline. */
+export function withoutPrivateCode(text: string): string {
+  const end = text.toLowerCase().lastIndexOf('</private>') + '</private>'.length;
+  return (
+    text.slice(0, end).replace(/(?<=(?:\/\/|#|\*) {0,4})<private>[^]*?<\/private>/gi, '') +
+    text.slice(end)
+  );
+}
+
 /** A source file as an outline to search, and its links to other files. The bodies of functions are not kept. */
 export async function readSource(
   file: SourceFile,

@@ -1,15 +1,16 @@
 import { posix } from 'node:path';
 import type { DocumentEntity, DocumentFact, DocumentParser } from '../../api/documents.js';
 import { readDate } from '../dates.js';
-import { fieldOf, fieldsIn, leadOf, listItems, partOf, withFullStop } from '../fields.js';
+import { fieldOf, fieldsIn, leadOf, listItems, partOf, tableIn, withFullStop } from '../fields.js';
 import { MARKDOWN_EXTENSIONS, outlineOf, plain, type Markdown, type Section } from '../markdown.js';
 import { wholeIfShort } from '../pieces.js';
 
-const NAMED_AS_ONE =
-  /(?:^|\/)(?:feature[-_][^/]*|[^/]*[-_]feature[-_]spec\.\w+|specs?\/[^/]+\/tasks\.\w+)$/i;
+const NAMED_AS_ONE = /(?:^|\/)(?:(?:[^/]*[-_])?feature[-_]spec[^/]*|specs?\/[^/]+\/tasks\.\w+)$/i;
 const TASKS = /^(?:implementation )?(?:tasks|task (?:list|breakdown))$/;
 const OVERVIEW = /^(?:overview|summary|description|goals?|purpose|problem)$/;
-const ID = String.raw`(?:[A-Za-z]+(?:-[A-Za-z\d]+){0,3}-\d+|T\d+)`;
+/** Under "Tasks", any ticket's id will do. Elsewhere "UTF-8" and "FR-001" look the same, so only these. */
+const SURE_ID = /^(?:TASK|FEAT|T\d)/;
+const ID = String.raw`(?:[Tt]ask \d+|[A-Za-z]+(?:-[A-Za-z\d]+){0,3}-\d+|T\d+)`;
 const TASK = new RegExp(String.raw`^\x60?(${ID})\b\x60?[\s:.—–|-]*(.*)`);
 const DEPENDS = /\(?\b(?:depends on|dependenc(?:y|ies):|blocked by):?([^)]*)\)?/i;
 /** A task is found by search. The index has room only for the feature. */
@@ -29,11 +30,10 @@ export const featureSpecs: DocumentParser = {
   recognises(file) {
     const outline = outlineOf(file);
     if (fieldOf(outline, 'feature id') !== undefined) return true;
-    const isNamed = NAMED_AS_ONE.test(file.path) || /^feature\b/i.test(outline.title ?? '');
-    return (
-      (isNamed || partOf(outline, TASKS).length > 0) &&
-      tasksIn(outline, isNamed).some(({ id }) => id ?? isNamed)
-    );
+    const isNamed =
+      NAMED_AS_ONE.test(file.path) || /^feature(?: spec\w*)? *[:—–]/i.test(outline.title ?? '');
+    const tasks = isNamed || partOf(outline, TASKS).length > 0 ? tasksIn(outline) : [];
+    return tasks.some(({ id }) => id ?? isNamed);
   },
   parse(file) {
     const outline = outlineOf(file);
@@ -74,7 +74,9 @@ export const featureSpecs: DocumentParser = {
       name: /^(?:T|TASK-)\d+$/i.test(task) ? `${feature.name} ${task}` : task,
       type: /^FEAT/i.test(task) ? 'Feature' : 'Task',
     });
-    for (const { id: taskId, name: title, fields, section } of tasksIn(outline, true)) {
+    const tasks = tasksIn(outline);
+    const ids = tasks.flatMap((task) => task.id ?? []);
+    for (const { id: taskId, name: title, fields, section } of tasks) {
       const taskState = stateOf((field) => fields.get(field));
       const task = { ...entityOf(taskId ?? title), attributes: { title, ...taskState } };
       const needs = fields.get('dependencies') ?? fields.get('depends on') ?? '';
@@ -89,7 +91,7 @@ export const featureSpecs: DocumentParser = {
           object: feature,
           importance: IMPORTANCE.detail,
         },
-        ...idsIn(needs).map((other) => dependency(task, entityOf(other))),
+        ...idsIn(needs, ids).map((other) => dependency(task, entityOf(other))),
       );
     }
 
@@ -107,17 +109,19 @@ export const featureSpecs: DocumentParser = {
 };
 
 /** Tasks are headings, list items or a table's rows: under "Tasks", or anywhere if they have ids. */
-function tasksIn(outline: Markdown, looksEverywhere: boolean): Task[] {
+function tasksIn(outline: Markdown): Task[] {
   const part = partOf(outline, TASKS);
-  const sections = part.length > 0 || !looksEverywhere ? part : outline.sections;
-  const headed = sections.flatMap((section): Task | [] => {
-    const [, id, name = ''] = TASK.exec(section.headings.at(-1) ?? '') ?? [];
-    return id ? { id: id.toUpperCase(), name, fields: fieldsOfTask(section.text), section } : [];
-  });
-  if (headed.length > 0) return headed;
-  return sections
-    .flatMap((section) => [...rowsIn(section), ...itemsIn(section)])
-    .filter(({ id }) => id !== undefined || part.length > 0);
+  const sections = part.length > 0 ? part : outline.sections;
+  const isTask = ({ id = '' }: Task): boolean => part.length > 0 || SURE_ID.test(id);
+  const headed = sections
+    .flatMap((section): Task | [] => {
+      const [, id, name = ''] = TASK.exec(section.headings.at(-1) ?? '') ?? [];
+      return id ? { id: idOf(id), name, fields: fieldsOfTask(section.text), section } : [];
+    })
+    .filter(isTask);
+  return headed.length > 0
+    ? headed
+    : sections.flatMap((section) => [...rowsIn(section), ...itemsIn(section)]).filter(isTask);
 }
 
 /** Dependencies may also be a list under their label. */
@@ -134,7 +138,7 @@ function fieldsOfTask(text: string): Map<string, string> {
 function itemsIn(section: Section): Task[] {
   return section.text.split('\n').flatMap((line): Task | [] => {
     const [, box, written] =
-      /^(?:[-*+]|\d+[.)]) +(?:\[([ xX])\] +)?(.+)/.exec(line.slice(0, 1_000)) ?? [];
+      /^ {0,8}(?:[-*+]|\d+[.)]) +(?:\[([ xX])\] +)?(.+)/.exec(line.slice(0, 1_000)) ?? [];
     if (!written) return [];
     const text = plain(written);
     const [, id, rest = text] = TASK.exec(text) ?? [];
@@ -145,19 +149,22 @@ function itemsIn(section: Section): Task[] {
       .replace(/^(?:\[\w+\] *)+/, '')
       .trim()
       .slice(0, LONGEST_NAME);
-    return name ? { id: id?.toUpperCase(), name, fields, section } : [];
+    // An indented item with no id is a note on the one above.
+    return name && (id ?? !line.startsWith(' '))
+      ? { id: id && idOf(id), name, fields, section }
+      : [];
   });
 }
 
 function rowsIn(section: Section): Task[] {
-  const [header = [], ...rows] = section.text
-    .split('\n')
-    .filter((line) => line.startsWith('|'))
-    .map((line) => line.split('|').slice(1).map(plain));
+  const [header = [], ...rows] = tableIn(section.text);
   return rows.flatMap((cells): Task | [] => {
     const [, id, rest] = TASK.exec(cells[0] ?? '') ?? [];
-    const fields = new Map(header.map((name, at) => [name.toLowerCase(), cells[at] ?? '']));
-    return id ? { id: id.toUpperCase(), name: rest || cells[1] || id, fields, section } : [];
+    if (!id) return [];
+    const fields = new Map(
+      cells.map((cell, at) => [header[at]?.slice(0, 40).toLowerCase() ?? '', cell]),
+    );
+    return { id: idOf(id), name: rest || cells[1] || id, fields, section };
   });
 }
 
@@ -171,9 +178,22 @@ function dependency(subject: DocumentEntity, object: DocumentEntity): DocumentFa
   };
 }
 
-function idsIn(text: string): string[] {
-  const ids = text.slice(0, 2_000).match(new RegExp(String.raw`\b(?:${ID}|FEAT-[\w-]+)\b`, 'g'));
-  return [...new Set(ids?.map((id) => id.toUpperCase()))];
+function idOf(written: string): string {
+  return written.toUpperCase().replace(' ', '-');
+}
+
+/** The tasks and features that a text names. "T001-T003" is all from the one to the other. */
+function idsIn(text: string, known: readonly string[]): string[] {
+  const spelt = text
+    .slice(0, 2_000)
+    .replace(/\b(T\d+) ?[-–] ?(T\d+)\b/g, (_, first: string, last: string) =>
+      known
+        .slice(Math.max(0, known.indexOf(first)), known.indexOf(last) + 1)
+        .slice(0, 100)
+        .join(' '),
+    );
+  const ids = spelt.match(new RegExp(String.raw`\b(?:${ID}|FEAT-[\w-]+)\b`, 'g')) ?? [];
+  return [...new Set(ids.map(idOf))].filter((id) => SURE_ID.test(id) || known.includes(id));
 }
 
 /** "FEAT-DB" in "FEAT-DB (database setup)". */
@@ -183,7 +203,7 @@ function nameAtStart(item: string): string[] {
       .split(/ *[(:—–]| - /)[0]
       ?.replaceAll('`', '')
       .trim() ?? '';
-  return name.length > 0 && name.length <= 60 && !/^(?:none|n\/a)\.?$/i.test(name) ? [name] : [];
+  return name.length > 0 && name.length <= 60 && !/^(?:none|no|n\/a)\b/i.test(name) ? [name] : [];
 }
 
 function stateOf(field: (name: string) => string | undefined): Record<string, string> {

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import type { DocumentFact, DocumentParser } from '../../api/documents.js';
 import { clip } from '../../text/clip.js';
-import { leadOf, listItems, partOf, withFullStop } from '../fields.js';
-import { MARKDOWN_EXTENSIONS, outlineOf, plain, type Markdown, type Section } from '../markdown.js';
+import { leadOf, listItems, partOf, tableIn, withFullStop } from '../fields.js';
+import { MARKDOWN_EXTENSIONS, outlineOf, type Markdown, type Section } from '../markdown.js';
 import { wholeIfShort } from '../pieces.js';
 
 const PURPOSE =
@@ -36,13 +36,13 @@ export const overviews: DocumentParser = {
       posix.isAbsolute(folder) ||
       /^\w:/.test(folder);
     const found = [
-      summarised('Purpose', [...partOf(outline, PURPOSE), ...openingOf(outline)], prose),
+      summarised('Purpose', [...partOf(outline, PURPOSE, 1), ...openingOf(outline)], prose),
       summarised(
         'Stack',
         partOf(outline, STACK).slice(0, 1).map(withChildren(outline, STACK)),
         list,
       ),
-      summarised('Architecture', partOf(outline, ARCHITECTURE), prose),
+      summarised('Architecture', partOf(outline, ARCHITECTURE, 1), prose),
     ].filter((each) => each !== undefined);
     const factsOf = (section: Section): DocumentFact[] =>
       found
@@ -98,12 +98,9 @@ function prose(text: string): string {
 
 /** A stack is a list or a table as a rule. */
 function list(text: string): string {
-  const rows = text
-    .slice(0, 6_000)
-    .split('\n')
-    .filter((line) => line.startsWith('|'))
+  const rows = tableIn(text.slice(0, 6_000))
     .slice(2)
-    .map((row) => row.split('|').slice(1, 3).map(plain).filter(Boolean).join(': '));
+    .map((row) => row.slice(0, 2).filter(Boolean).join(': '));
   const entries = [...listItems(text), ...rows].map((entry) => clip(entry.replace(/\.$/, ''), 60));
   return entries.length > 0
     ? clip(entries.join('; '), FACT_CHARACTERS)
