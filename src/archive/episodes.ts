@@ -64,6 +64,16 @@ export function isUsers({ provenance }: Pick<Episode, 'provenance'>): boolean {
   return provenance === 'user' || provenance === 'note' || provenance === 'data';
 }
 
+/** The line of title and headings, if this is a piece of a document. */
+export function headingOf({
+  provenance,
+  metadata,
+  content,
+}: Pick<Episode, 'provenance' | 'metadata' | 'content'>): string | undefined {
+  const heading = provenance === 'data' ? metadata?.section : undefined;
+  return typeof heading === 'string' && content.startsWith(`${heading}\n`) ? heading : undefined;
+}
+
 /** Who said an episode and when, which is much cheaper to read than what they said. */
 export type EpisodeHead = Pick<Episode, 'id' | 'provenance' | 'name' | 'saidAt'>;
 

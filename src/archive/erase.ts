@@ -1,8 +1,8 @@
 import type { Store } from '../store/store.js';
 import { stretchIdOf, threadIdOf } from './addresses.js';
-import type { Episode } from './episodes.js';
+import { headingOf, type Episode } from './episodes.js';
 import { removePassages } from './passages.js';
-import { bodyOf, headingOf, wordsUuidOf } from './pieces.js';
+import { bodyOf, wordsUuidOf } from './pieces.js';
 import { otherUuidsOf } from './sightings.js';
 import { bury, messageTombstone } from './tombstones.js';
 import { refreshStretch } from './vectors.js';

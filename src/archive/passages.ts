@@ -3,12 +3,12 @@ import type { Store } from '../store/store.js';
 import { safeCut } from '../text/clip.js';
 import { sentenceSpans, type Span } from '../text/sentences.js';
 import { FIRST_PASSAGE_OF_OTHERS, passageRange, PASSAGES_PER_EPISODE } from './addresses.js';
-import { isUsers, type Episode } from './episodes.js';
+import { headingOf, isUsers, type Episode } from './episodes.js';
 
 /** A few sentences: long enough to hold a whole thought, short enough to be about one. */
 const PASSAGE_CHARACTERS = 400;
 
-type Text = Pick<Episode, 'id' | 'type' | 'content'>;
+type Text = Pick<Episode, 'id' | 'type' | 'provenance' | 'metadata' | 'content'>;
 
 /** Cuts text into touching spans of whole sentences, each but the last of a passage's length or more. */
 export function splitIntoPassages(text: string): Span[] {
@@ -35,17 +35,19 @@ export function splitIntoPassages(text: string): Span[] {
   return passages;
 }
 
-/** What of an episode is searched: JSON is read with its escapes undone. */
-export function searchableText({ type, content }: Omit<Text, 'id'>, { start, end }: Span): string {
-  const text = content.slice(start, end);
-  if (type !== 'json') return text;
+/** What of an episode is searched: a document's passage under its heading, and JSON with its escapes undone. */
+export function searchableText(episode: Omit<Text, 'id'>, { start, end }: Span): string {
+  const text = episode.content.slice(start, end);
+  const heading = start > 0 ? headingOf(episode) : undefined;
+  if (heading !== undefined) return `${heading}\n${text}`;
+  if (episode.type !== 'json') return text;
   return text.replace(/\\(?:u([\da-f]{4})|.)/gi, (_, code?: string) =>
     code ? String.fromCharCode(Number.parseInt(code, 16)) : ' ',
   );
 }
 
 /** Returns how many passages the episode has. */
-export function indexPassages(store: Store, episode: Text & Pick<Episode, 'provenance'>): number {
+export function indexPassages(store: Store, episode: Text): number {
   const spans = splitIntoPassages(episode.content);
   const first =
     episode.id * PASSAGES_PER_EPISODE + (isUsers(episode) ? 0 : FIRST_PASSAGE_OF_OTHERS);

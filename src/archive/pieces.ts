@@ -3,7 +3,7 @@ import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 import { episodeRange, positionOf, stretchIdOf, threadIdOf } from './addresses.js';
-import { episodesById, type Episode } from './episodes.js';
+import { episodesById, headingOf, type Episode } from './episodes.js';
 import { indexPassages, removePassages } from './passages.js';
 import { refreshStretch } from './vectors.js';
 
@@ -15,12 +15,6 @@ export type Claims = Pick<DocumentSection, 'facts' | 'entities'>;
 
 export function pieceContent(heading: string, text: string): string {
   return `${heading}\n\n${text}`;
-}
-
-/** The line of title and headings, if this is a piece of a document. */
-export function headingOf({ provenance, metadata, content }: Episode): string | undefined {
-  const heading = provenance === 'data' ? metadata?.section : undefined;
-  return typeof heading === 'string' && content.startsWith(`${heading}\n`) ? heading : undefined;
 }
 
 export function bodyOf({ content }: Episode): string {

@@ -6,11 +6,12 @@ import {
   episodeSizes,
   episodeUuids,
   findEpisode,
+  headingOf,
   type Episode,
 } from '../archive/episodes.js';
 import { skipItemsFor } from '../archive/batches.js';
 import { eraseEpisode } from '../archive/erase.js';
-import { dropContexts, headingOf } from '../archive/pieces.js';
+import { dropContexts } from '../archive/pieces.js';
 import { projectById } from '../archive/projects.js';
 import {
   findThreadToChange,

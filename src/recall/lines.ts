@@ -1,6 +1,5 @@
 import type { ChangedFile } from '../api/results.js';
-import type { Episode } from '../archive/episodes.js';
-import { headingOf } from '../archive/pieces.js';
+import { headingOf, type Episode } from '../archive/episodes.js';
 import type { Fact } from '../graph/facts.js';
 import type { Observation } from '../graph/observations.js';
 import { withTopic } from '../routing/index-text.js';

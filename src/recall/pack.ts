@@ -1,7 +1,6 @@
 import { threadIdOf } from '../archive/addresses.js';
 import { documentOfThread } from '../archive/documents.js';
-import type { Episode } from '../archive/episodes.js';
-import { headingOf } from '../archive/pieces.js';
+import { headingOf, type Episode } from '../archive/episodes.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
 import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
 import { currentSuccessor, factsById, factsClosedBy, type Fact } from '../graph/facts.js';

@@ -32,8 +32,8 @@ export const speaker: Signal = ({ search: { query } }) =>
     ? ({ name = '' }) => Number(query.speakers.includes(name.toLowerCase().split(' ')[0] ?? ''))
     : undefined;
 
-/** A thread's first message says what it is for. */
+/** A thread's first message says what it is for. Every short file is all opening, so there it says nothing. */
 export const opening: Signal =
   () =>
-  ({ id }) =>
-    Number(positionOf(id) === 0);
+  ({ id, provenance }) =>
+    Number(positionOf(id) === 0 && provenance !== 'data');

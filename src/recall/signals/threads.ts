@@ -11,11 +11,11 @@ import type { Shares } from '../shares.js';
 import { THREAD_BM25 } from '../weights.js';
 import type { WordMatch } from '../word-matches.js';
 
-/** A thread that is about the question lifts each of its turns. */
+/** A thread that is about the question lifts each of its turns. A document's sections are each about something else, and stand alone. */
 export const thread: Signal =
-  ({ threads }) =>
-  ({ id }) =>
-    threads[threadIdOf(id)] ?? 0;
+  (field) =>
+  ({ id, provenance }) =>
+    provenance === 'data' ? Math.min(1, field.matchOf(id)) : (field.threads[threadIdOf(id)] ?? 0);
 
 /** BM25 over whole threads, by thread id, scaled so that the best has 1. */
 export function threadScores(words: readonly WordMatch[], corpus: PassageCorpus): Float32Array {
