@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 
 /** From the top down. A module imports from its own tier and from those below it. */
 const TIERS = [
-  ['cli', 'mcp', 'http', 'agents', 'index'],
+  ['cli', 'mcp', 'http', 'dashboard', 'agents', 'index'],
   ['memory', 'hook', 'operations'],
   ['clients', 'documents', 'learn', 'recall', 'routing'],
   ['archive', 'graph'],
@@ -31,7 +31,7 @@ function importDirection(name, tier) {
   const fromTopLevel = { ...patterns[0], regex: `^\\./(${forbidden.join('|')})(/|\\.js$)` };
   const restrict = (list) => ({ 'no-restricted-imports': ['error', { patterns: list }] });
   return [
-    { files: [`src/${name}/**/*.ts`], rules: restrict(patterns) },
+    { files: [`src/${name}/**/*.{ts,tsx}`], rules: restrict(patterns) },
     { files: [`src/${name}.ts`], rules: restrict([fromTopLevel, sdk]) },
   ];
 }
@@ -41,9 +41,10 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['test/support/browser.js'], languageOptions: { globals: globals.browser } },
   { files: ['bin/*.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -82,6 +82,7 @@ await build({
 const { code } = transformSync(readFileSync('src/clients/install/compile.ts'), { loader: 'ts' });
 const { compileScript } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
 const inputs = [
+  ...(await buildPage()),
   ...Object.keys(apart.inputs),
   ...(await buildScript('src/cli/main.ts', 'dist/cli.script')),
   ...(await buildScript('src/cli/hook-main.ts', 'dist/hook.script')),
@@ -100,7 +101,7 @@ function fingerprint() {
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
   const files = [
-    ...sources.filter((file) => /\.[jt]s$/.test(file)).sort(),
+    ...sources.filter((file) => /\.(?:[jt]sx?|css|html)$/.test(file)).sort(),
     'package.json',
     'package-lock.json',
     'tsconfig.json',
@@ -128,6 +129,27 @@ async function buildScript(entry, outfile) {
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\x80-\uffff]/g, escape));
   compileScript(outfile);
+  return Object.keys(metafile.inputs);
+}
+
+/** The dashboard's page. It fetches nothing but these three files. */
+async function buildPage() {
+  const folder = 'src/dashboard/page';
+  const { metafile } = await build({
+    entryPoints: [
+      { in: `${folder}/main.tsx`, out: 'app' },
+      { in: `${folder}/styles/index.css`, out: 'app' },
+      { in: `${folder}/index.html`, out: 'index' },
+    ],
+    outdir: 'dist/dashboard',
+    loader: { '.html': 'copy' },
+    bundle: true,
+    minify: true,
+    target: ['chrome123', 'firefox120', 'safari17.5'],
+    legalComments: 'none',
+    metafile: true,
+    logLevel: 'warning',
+  });
   return Object.keys(metafile.inputs);
 }
 

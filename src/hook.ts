@@ -39,6 +39,8 @@ export async function runHook(
       const workspace = {
         store,
         folder,
+        // Cursor runs Claude Code's hooks too.
+        source: event.isEcho ? ('cursor' as const) : client,
         pinnedProject,
         observeThreshold,
         exclude,

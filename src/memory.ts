@@ -49,6 +49,8 @@ export interface Facade extends Access {
   /** For a caller over HTTP with this token, or none. Undefined if it is not let in. */
   admit(bearer: string | undefined): Promise<Access | undefined>;
   admin(): Promise<Admin>;
+  /** Answers one of the calls in api/dashboard.ts. */
+  dashboard(call: string, request: unknown): Promise<object>;
   /** From now on, does background work between calls. */
   startWorker(): void;
   /** `ingest`, with progress. */
@@ -77,6 +79,8 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
         return admitted && accessOf(admitted);
       }),
     admin: async () => (await import('./operations/admin.js')).adminOf(session),
+    dashboard: async (call, request) =>
+      (await import('./operations/dashboard/index.js')).answerDashboard(session, call, request),
     startWorker: () => {
       session.worker.start();
       session.model.start();
@@ -137,6 +141,7 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
     observeThreshold: settings.observeThreshold,
     exclude: settings.exclude,
     replyBytes: REPLY_BYTES,
+    source: 'direct',
     parsers: [],
     network: () =>
       (network ??= import('./graph/network.js').then((loaded) => new loaded.Network(store))),

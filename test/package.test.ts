@@ -12,6 +12,7 @@ const SQLITE = join(ROOT, 'node_modules', 'better-sqlite3');
 function installed({ sqlite = 'working' } = {}) {
   const app = scratchFolder('my app');
   const modules = join(app, 'node_modules');
+  writeFileSync(join(app, 'package.json'), '{}');
   const listing = execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], {
     cwd: packable(),
     encoding: 'utf8',
@@ -34,7 +35,9 @@ function installed({ sqlite = 'working' } = {}) {
 function packable() {
   const folder = scratchFolder();
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  for (const name of manifest.files.filter((file) => existsSync(join(ROOT, file))))
+  for (const name of manifest.files
+    .map((file) => file.split('/')[0])
+    .filter((file) => existsSync(join(ROOT, file))))
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
   return folder;
@@ -53,9 +56,10 @@ test('the packed files serve, and give a typed library that exports only openMem
     const { edges } = await memory.search({ query: 'kafka' });
     console.log(Object.keys(library).join(), edges?.[0]?.fact);`;
   writeFileSync(join(app, 'use.mjs'), program);
-  expect(run([], { bin: join(app, 'use.mjs'), cwd: app }).stdout).toBe(
-    'openMemory We use Kafka.\n',
-  );
+  expect(run([], { bin: join(app, 'use.mjs'), cwd: app })).toMatchObject({
+    stdout: 'openMemory We use Kafka.\n',
+    stderr: '',
+  });
 
   writeFileSync(
     join(app, 'use.mts'),

@@ -78,6 +78,8 @@ export const WEBHOOK_EVENTS = [
   'model.request_failed',
 ] as const;
 
+/** How a thread came in: from a client, an SDK's adapter, a file, HTTP, or a tool or the library. */
+export type ThreadSource = ClientName | 'agent' | 'file' | 'http' | 'direct';
 export type EventType = (typeof EVENT_TYPES)[number];
 export type BatchStatus = (typeof BATCH_STATUSES)[number];
 export type ItemStatus = (typeof ITEM_STATUSES)[number];

@@ -2,6 +2,7 @@ import { quote, ThreadloreError } from '../errors.js';
 import { randomUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
+import { countActivity } from './activity.js';
 import { episodeIdAt, EPISODES_PER_THREAD } from './addresses.js';
 import type { Episode } from './episodes.js';
 import { indexPassages } from './passages.js';
@@ -45,6 +46,8 @@ export function appendEpisodes(
     thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined;
   const added = { count: 0, tokens: 0, passages: 0, first: Infinity, last: -Infinity };
 
+  const times: number[] = [];
+
   const appended = episodes.map((given, at): Appended => {
     const { uuid = randomUuid(store), saidAt = now } = given;
     const known = given.uuid === undefined ? undefined : knownAs(store, uuid);
@@ -86,11 +89,13 @@ export function appendEpisodes(
     );
     added.passages += indexPassages(store, { ...episode, id });
     added.tokens += tokens;
+    times.push(saidAt);
     [added.first, added.last] = [Math.min(added.first, saidAt), Math.max(added.last, saidAt)];
     return { uuid, outcome: 'stored' };
   });
 
   if (added.count > 0) {
+    countActivity(store, thread.id, times, 1);
     store.run(
       `UPDATE threads
        SET created_at = iif(next_position = 0, @first, min(created_at, @first)),

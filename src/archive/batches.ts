@@ -33,6 +33,9 @@ const VISIBLE = `
     SELECT 1 FROM batch_items
     WHERE batch_id = batches.id AND project_id NOT IN (SELECT value FROM json_each(@reach))))`;
 
+/** An item that was wrong in itself has no text to try again with. */
+const RETRIABLE = "batch_id = ? AND status = 'failed' AND episode IS NOT NULL";
+
 function select(
   store: Store,
   author: string | undefined,
@@ -145,15 +148,17 @@ export function itemsFrom(
     .iterate({ batchId, position, status, limit });
 }
 
+/** One that failed keeps its text, so that it can be tried again. */
 export function finishItem(
   store: Store,
   batchId: number,
   { position, status, uuid, error }: Pick<Item, 'position' | 'status' | 'uuid' | 'error'>,
 ): void {
   store.run(
-    `UPDATE batch_items SET status = ?, uuid = ?, error = ?, thread = NULL, episode = NULL
-     WHERE batch_id = ? AND position = ?`,
-    [status, uuid, error, batchId, position],
+    `UPDATE batch_items SET status = @status, uuid = @uuid, error = @error,
+       thread = iif(@status = 'failed', thread, NULL), episode = iif(@status = 'failed', episode, NULL)
+     WHERE batch_id = @batchId AND position = @position`,
+    { status, uuid, error, batchId, position },
   );
 }
 
@@ -184,4 +189,13 @@ export function moveItems(store: Store, fromProjectId: number, toProjectId: numb
     toProjectId,
     fromProjectId,
   );
+}
+
+export function countRetriable(store: Store, batchId: number): number {
+  return store.count(`SELECT count(*) FROM batch_items WHERE ${RETRIABLE}`, batchId);
+}
+
+export function requeueFailed(store: Store, batchId: number): void {
+  store.run(`UPDATE batch_items SET status = 'queued', error = NULL WHERE ${RETRIABLE}`, batchId);
+  markBatch(store, batchId, 'processing');
 }

@@ -155,18 +155,19 @@ export function episodesBefore(
   return episodesById(store, ids).sort(inSpokenOrder);
 }
 
+/** The `limit` episodes said first, or first after `mark`. */
 export function episodesAfter(
   store: Store,
   threadId: number,
   limit: number,
-  mark: Episode,
+  mark?: Episode,
 ): Episode[] {
   const ids = store.column<number>(
     `SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND (+said_at, id) > (?, ?)
      ORDER BY +said_at, id LIMIT ?`,
     ...episodeRange(threadId),
-    mark.saidAt,
-    mark.id,
+    mark?.saidAt ?? Number.MIN_SAFE_INTEGER,
+    mark?.id ?? 0,
     limit,
   );
   return episodesById(store, ids).sort(inSpokenOrder);

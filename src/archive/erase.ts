@@ -1,4 +1,5 @@
 import type { Store } from '../store/store.js';
+import { countActivity } from './activity.js';
 import { stretchIdOf, threadIdOf } from './addresses.js';
 import { headingOf, type Episode } from './episodes.js';
 import { removePassages } from './passages.js';
@@ -24,6 +25,7 @@ export function removeEpisode(store: Store, episode: Episode): void {
     removePassages(store, episode),
     threadIdOf(episode.id),
   );
+  countActivity(store, threadIdOf(episode.id), [episode.saidAt], -1);
   store.run('DELETE FROM episodes WHERE id = ?', episode.id);
   refreshStretch(store, stretchIdOf(episode.id));
 }

@@ -1,6 +1,8 @@
+import type { EventType } from '../api/vocabulary.js';
 import { digest } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
 import { DAY } from '../time.js';
+import { logInjected, pruneInjected, sessionKey } from './injected.js';
 
 /** Longer than clients keep a session that could be resumed. */
 const KEPT_FOR_MS = 45 * DAY;
@@ -15,7 +17,7 @@ export class Injections {
     private readonly store: Store,
     threadName: string,
   ) {
-    this.session = digest('session', threadName);
+    this.session = sessionKey(threadName);
     this.told = new Set(
       store.column<string>('SELECT item FROM injections WHERE session = ?', this.session),
     );
@@ -37,7 +39,8 @@ export class Injections {
     );
   }
 
-  save(): void {
+  /** With the text that the model was given. */
+  save(event: EventType, text: string): void {
     const now = Date.now();
     this.store.write(() => {
       this.store.run(
@@ -46,10 +49,12 @@ export class Injections {
         now,
         list(this.fresh),
       );
+      logInjected(this.store, this.session, event, text);
     });
   }
 }
 
 export function pruneInjections(store: Store): void {
   store.run('DELETE FROM injections WHERE at < ?', Date.now() - KEPT_FOR_MS);
+  pruneInjected(store, Date.now() - KEPT_FOR_MS);
 }

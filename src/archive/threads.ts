@@ -1,3 +1,4 @@
+import type { ThreadSource } from '../api/vocabulary.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { isUuid, onlyMatch, prefixRange, SHORTEST_PREFIX } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
@@ -15,6 +16,7 @@ export interface Thread {
   readonly name: string;
   readonly projectId: number;
   readonly kind: ThreadKind;
+  readonly source: ThreadSource;
   readonly metadata: string | null;
   /** When its first and its last episode were said. */
   readonly createdAt: number;
@@ -31,7 +33,7 @@ export interface Thread {
 }
 
 const SELECT = `
-  SELECT id, name, project_id AS projectId, kind, metadata, created_at AS createdAt,
+  SELECT id, name, project_id AS projectId, kind, source, metadata, created_at AS createdAt,
          updated_at AS updatedAt, next_position AS nextPosition, learnt_position AS learntPosition,
          observed_position AS observedPosition, unobserved_tokens AS unobservedTokens,
          ended_at AS endedAt, seen_by AS seenBy, distilled_position AS distilledPosition
@@ -103,6 +105,7 @@ export interface NewThread {
   readonly name: string;
   readonly projectId: number;
   readonly kind: ThreadKind;
+  readonly source: ThreadSource;
   readonly metadata?: Readonly<Record<string, unknown>>;
 }
 
@@ -115,7 +118,10 @@ export function checkThreadName(name: string): void {
   );
 }
 
-export function createThread(store: Store, { name, projectId, kind, metadata }: NewThread): Thread {
+export function createThread(
+  store: Store,
+  { name, projectId, kind, source, metadata }: NewThread,
+): Thread {
   checkThreadName(name);
   // The tombstones of another project's thread would bar this one's messages.
   const wasAnothers = (): boolean =>
@@ -126,12 +132,13 @@ export function createThread(store: Store, { name, projectId, kind, metadata }: 
       `The threadId ${quote(name)} is taken by another project. Choose another id.`,
     );
   const id = store.insert(
-    `INSERT INTO threads (name, project_id, kind, metadata, created_at, updated_at)
-     VALUES (@name, @projectId, @kind, @metadata, @now, @now)`,
+    `INSERT INTO threads (name, project_id, kind, source, metadata, created_at, updated_at)
+     VALUES (@name, @projectId, @kind, @source, @metadata, @now, @now)`,
     {
       name,
       projectId,
       kind,
+      source,
       metadata: metadata ? JSON.stringify(redactFields(metadata)) : null,
       now: Date.now(),
     },
@@ -206,8 +213,10 @@ export function moveThreads(store: Store, fromProjectId: number, toProjectId: nu
   store.run('UPDATE threads SET project_id = ? WHERE project_id = ?', toProjectId, fromProjectId);
 }
 
-export function observedTokens(store: Store): number {
+export function observedTokens(store: Store, projectIds: readonly number[]): number {
   return store.count(
-    "SELECT sum(tokens - unobserved_tokens) FROM threads WHERE kind = 'conversation'",
+    `SELECT sum(tokens - unobserved_tokens) FROM threads
+     WHERE project_id IN (SELECT value FROM json_each(?)) AND kind = 'conversation'`,
+    list(projectIds),
   );
 }

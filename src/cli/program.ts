@@ -3,6 +3,7 @@ import { VERSION } from '../package.js';
 import { addBatches } from './commands/batches.js';
 import { addConfig } from './commands/config.js';
 import { addContext } from './commands/context.js';
+import { addDashboard } from './commands/dashboard.js';
 import { addDoctor } from './commands/doctor.js';
 import { addEmbed } from './commands/embed.js';
 import { addForget } from './commands/forget.js';
@@ -28,6 +29,7 @@ import { example } from './options.js';
 const COMMANDS = [
   addInit,
   addDoctor,
+  addDashboard,
   addServe,
   addSearch,
   addContext,

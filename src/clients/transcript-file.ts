@@ -1,3 +1,4 @@
+import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
 import type { Bookmark } from '../archive/bookmarks.js';
 import type { TranscriptReader } from './client.js';
 import type { Entry } from './entry.js';
@@ -20,7 +21,8 @@ export interface Batch {
   /** How far this reading has come. */
   readonly offset: number;
   readonly isLast: boolean;
-  readonly isRecognised: boolean;
+  /** Undefined as long as no line was any client's. */
+  readonly client?: ClientName;
 }
 
 /** A transaction of this size takes tens of milliseconds, which hooks can wait for. */
@@ -55,11 +57,11 @@ export async function* readTranscript(
   from: Place,
   skipped: Skipped,
 ): AsyncGenerator<Batch> {
+  let client: ClientName | undefined;
   let reader: TranscriptReader | undefined;
   const read = (line: Json, number: number): Entry[] | undefined => {
-    reader ??= Object.values(CLIENTS)
-      .find(({ transcripts }) => transcripts.recognises(line))
-      ?.transcripts.reader(path, modifiedAt);
+    client ??= CLIENT_NAMES.find((name) => CLIENTS[name].transcripts.recognises(line));
+    reader ??= client && CLIENTS[client].transcripts.reader(path, modifiedAt);
     return reader?.read(line, number);
   };
   const isSettled = (): boolean => reader !== undefined && reader.hasHeader && reader.isAtRest;
@@ -97,9 +99,9 @@ export async function* readTranscript(
       number++;
       if (isSettled()) resumeAt = { offset, line: number };
       if (entries.length < BATCH.entries && characters < BATCH.characters) continue;
-      yield { entries, resumeAt, offset, isLast: false, isRecognised: true };
+      yield { entries, resumeAt, offset, isLast: false, client };
       [entries, characters] = [[], 0];
     }
   }
-  yield { entries, resumeAt, offset, isLast: true, isRecognised: reader !== undefined };
+  yield { entries, resumeAt, offset, isLast: true, client };
 }

@@ -1,30 +1,27 @@
 import Graph from 'graphology';
 import louvain from 'graphology-communities-louvain';
-import { list, type Store } from '../store/store.js';
+import type { Store } from '../store/store.js';
 import { saveCommunities } from './communities.js';
-import { mostMentioned } from './mentions.js';
+import { mostMentioned, namedTogether } from './mentions.js';
 
-// These bounds keep one run short enough to fit between tool calls, however large the project.
+/** Keeps one run short enough to fit between tool calls, however large the project. */
 const MOST_ENTITIES = 500;
-const MOST_MENTIONS_OF_EACH = 40;
-/** An episode that names more is a list, and says little of what belongs together. */
-const MOST_ENTITIES_TOGETHER = 8;
 
 /** Groups a project's entities by how often they are named together (Louvain). */
 export function clusterEntities(store: Store, projectId: number): void {
   const ids = mostMentioned(store, [projectId], MOST_ENTITIES).map(({ id }) => id);
-  const groups = store.column<string>(
-    `SELECT json_group_array(m.entity_id)
-     FROM json_each(@ids) j
-     CROSS JOIN mentions m ON m.entity_id = j.value AND m.episode_id IN (
-       SELECT episode_id FROM mentions WHERE entity_id = j.value AND project_id = @projectId
-       ORDER BY episode_id DESC LIMIT ${MOST_MENTIONS_OF_EACH})
-     GROUP BY m.episode_id HAVING count(*) BETWEEN 2 AND ${MOST_ENTITIES_TOGETHER}`,
-    { ids: list(ids), projectId },
-  );
 
+  const groups = namedTogether(store, ids, [projectId]).map(({ entityIds }) => entityIds);
+  saveCommunities(store, projectId, communitiesAmong(ids, groups));
+}
+
+/** The communities of the entities that occur in some groups, each in the order of `ids`. */
+export function communitiesAmong(
+  ids: readonly number[],
+  groups: readonly (readonly number[])[],
+): number[][] {
   const graph = new Graph<object, { weight: number }>({ type: 'undirected' });
-  for (const together of groups.map((group) => JSON.parse(group) as number[])) {
+  for (const together of groups) {
     for (const [at, one] of together.entries()) {
       for (const other of together.slice(at + 1)) {
         graph.updateEdge(one, other, ({ weight = 0 }) => ({
@@ -42,5 +39,5 @@ export function clusterEntities(store: Store, projectId: number): void {
     if (community !== undefined)
       communities.set(community, [...(communities.get(community) ?? []), id]);
   }
-  saveCommunities(store, projectId, [...communities.values()]);
+  return [...communities.values()];
 }

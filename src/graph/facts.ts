@@ -25,6 +25,8 @@ export interface Fact {
   readonly closedBy: number | null;
   /** The end that it was stated with: "until March". */
   readonly endsAt: number | null;
+  /** When the user pinned it to Layer 0. */
+  readonly pinnedAt: number | null;
   /** Those of its edge type, as JSON. */
   readonly attributes: string | null;
   readonly text: string;
@@ -40,13 +42,14 @@ const SELECT = `
   SELECT f.id, f.uuid, f.project_id AS projectId, f.key, f.kind, f.relation, f.topic,
          f.source_id AS sourceId, f.target_id AS targetId, f.rating, f.valid_at AS validAt,
          f.invalid_at AS invalidAt, f.created_at AS createdAt, f.expired_at AS expiredAt,
-         f.closed_by AS closedBy, f.ends_at AS endsAt, f.attributes, f.text
+         f.closed_by AS closedBy, f.ends_at AS endsAt, f.pinned_at AS pinnedAt,
+         f.attributes, f.text
   FROM facts f`;
 
 const IN_PROJECTS = 'f.project_id IN (SELECT value FROM json_each(@projects))';
-const VALID = 'f.valid_at <= @at AND (f.invalid_at IS NULL OR f.invalid_at > @at)';
+export const VALID = 'f.valid_at <= @at AND (f.invalid_at IS NULL OR f.invalid_at > @at)';
 
-function select(store: Store, clauses: string, ...parameters: unknown[]): Fact[] {
+export function selectFacts(store: Store, clauses: string, ...parameters: unknown[]): Fact[] {
   return store.reachable(store.all<Fact>(`${SELECT} ${clauses}`, ...parameters));
 }
 
@@ -69,7 +72,7 @@ export function searchableFact({
 
 export function insertFact(
   store: Store,
-  fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy'>,
+  fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy' | 'pinnedAt'>,
 ): number {
   const id = store.insert(
     `INSERT INTO facts (uuid, project_id, key, kind, relation, topic, source_id, target_id, rating,
@@ -112,12 +115,12 @@ export function deleteFactRow(store: Store, fact: Fact): void {
 }
 
 export function factById(store: Store, id: number): Fact | undefined {
-  return select(store, 'WHERE id = ?', id)[0];
+  return selectFacts(store, 'WHERE id = ?', id)[0];
 }
 
 /** In the order of `ids`. */
 export function factsById(store: Store, ids: readonly number[]): Fact[] {
-  const facts = select(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
+  const facts = selectFacts(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
   const byId = new Map(facts.map((fact) => [fact.id, fact]));
   return ids.flatMap((id) => byId.get(id) ?? []);
 }
@@ -126,7 +129,7 @@ export function factsById(store: Store, ids: readonly number[]): Fact[] {
 export function findFact(store: Store, uuid: string): Fact | undefined {
   return onlyMatch(
     uuid,
-    select(store, 'WHERE uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())),
+    selectFacts(store, 'WHERE uuid BETWEEN ? AND ? LIMIT 2', ...prefixRange(uuid.toLowerCase())),
   );
 }
 
@@ -136,7 +139,7 @@ export function factsWithKey(store: Store, projectId: number, key: string): Fact
 }
 
 export function factsClosedBy(store: Store, factId: number): Fact[] {
-  return select(store, 'WHERE closed_by = ? ORDER BY valid_at DESC', factId);
+  return selectFacts(store, 'WHERE closed_by = ? ORDER BY valid_at DESC', factId);
 }
 
 /** For a fact that had ended by some time, the one that holds then in its place. */

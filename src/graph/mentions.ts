@@ -11,6 +11,11 @@ export interface Source {
   readonly projectId: number;
 }
 
+/** Of an entity's mentions, the latest are sample enough. */
+const MOST_MENTIONS_OF_EACH = 40;
+/** An episode that names more is a list, and says little of what belongs together. */
+const MOST_ENTITIES_TOGETHER = 8;
+
 /** Attributes stay with the mention, so that they go when their episode is forgotten. */
 export function recordMention(
   store: Store,
@@ -66,14 +71,17 @@ export function mostMentioned(
   store: Store,
   projectIds: readonly number[],
   limit: number,
+  types?: readonly string[],
 ): Entity[] {
   const top = projectIds.flatMap((projectId) =>
     store.all<{ id: number; mentions: number }>(
       `SELECT entity_id AS id, mentions FROM mention_counts CROSS JOIN entities e ON e.id = entity_id
        WHERE project_id = ? AND e.type NOT IN ('User', 'Project')
+         AND (@types IS NULL OR e.type IN (SELECT value FROM json_each(@types)))
        ORDER BY mentions DESC, entity_id DESC LIMIT ?`,
       projectId,
       limit,
+      { types: types ? list(types) : null },
     ),
   );
   const ids = new Set(top.sort((a, b) => b.mentions - a.mentions).map(({ id }) => id));
@@ -166,4 +174,28 @@ export function firstSeenAt(store: Store, { id, createdAt }: Entity): number {
     id,
     list(store.reach),
   );
+}
+
+/** The episodes, or the threads, that name several of these entities; each with those, and its first such episode. */
+export function namedTogether(
+  store: Store,
+  entityIds: readonly number[],
+  projectIds: readonly number[],
+  within: 'episode' | 'thread' = 'episode',
+): { episodeId: number; entityIds: number[] }[] {
+  const groups = store.all<{ episodeId: number; ids: string }>(
+    `SELECT min(m.episode_id) AS episodeId, json_group_array(DISTINCT m.entity_id) AS ids
+     FROM json_each(@ids) j
+     CROSS JOIN mentions m ON m.entity_id = j.value AND m.episode_id IN (
+       SELECT episode_id FROM mentions
+       WHERE entity_id = j.value AND project_id IN (SELECT value FROM json_each(@projects))
+       ORDER BY episode_id DESC LIMIT ${MOST_MENTIONS_OF_EACH})
+     GROUP BY m.episode_id >> ${within === 'thread' ? THREAD_SHIFT : 0}
+     HAVING count(DISTINCT m.entity_id) BETWEEN 2 AND ${MOST_ENTITIES_TOGETHER}`,
+    { ids: list(entityIds), projects: list(projectIds) },
+  );
+  return groups.map(({ episodeId, ids }) => ({
+    episodeId,
+    entityIds: JSON.parse(ids) as number[],
+  }));
 }

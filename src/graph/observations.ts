@@ -181,3 +181,11 @@ export function observationTokens(store: Store, threadId?: number): number {
     ? store.count('SELECT sum(tokens) FROM observations WHERE thread_id IS NOT NULL')
     : store.count('SELECT sum(tokens) FROM observations WHERE thread_id = ?', threadId);
 }
+
+export function observationTokensIn(store: Store, projectIds: readonly number[]): number {
+  return store.count(
+    `SELECT sum(o.tokens) FROM threads t CROSS JOIN observations o ON o.thread_id = t.id
+     WHERE t.project_id IN (SELECT value FROM json_each(?)) AND t.kind = 'conversation'`,
+    list(projectIds),
+  );
+}

@@ -1,5 +1,6 @@
 import { stableUuid } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
+import { setPinned } from './curation.js';
 import { firstEvidence, type Evidence } from './evidence.js';
 import {
   deleteFactRow,
@@ -156,6 +157,7 @@ export function joinFacts(store: Store, kept: Fact, dropped: Fact): void {
     ids,
   );
   store.run('UPDATE facts SET closed_by = @kept WHERE closed_by = @dropped', ids);
+  if (dropped.pinnedAt !== null) setPinned(store, kept.id, dropped.pinnedAt);
   if (dropped.attributes) retypeFact(store, kept.id, dropped.relation, dropped.attributes);
   deleteFactRow(store, dropped);
 }

@@ -57,7 +57,9 @@ export async function deliver(
   } catch (error) {
     return {
       at,
-      error: abort.signal.aborted ? 'It gave no answer in 15 seconds.' : redact(rootCause(error)),
+      error: abort.signal.aborted
+        ? 'It gave no answer in 15 seconds.'
+        : `It could not be reached: ${redact(rootCause(error))}.`,
     };
   } finally {
     clearTimeout(timer);

@@ -133,19 +133,25 @@ export function append(
   return appended;
 }
 
-export function dataThread({ store }: Workspace, project: Project): Thread {
-  return createThread(store, { name: randomUUID(), projectId: project.id, kind: 'data' });
+export function dataThread({ store, source }: Workspace, project: Project): Thread {
+  return createThread(store, { name: randomUUID(), projectId: project.id, kind: 'data', source });
 }
 
 export function openThread(
-  { store }: Workspace,
+  { store, source }: Workspace,
   project: Project,
   name: string = randomUUID(),
   metadata?: NewThread['metadata'],
 ): Thread {
   const thread = findThreadToChange(store, name);
   if (!thread)
-    return createThread(store, { name, projectId: project.id, kind: 'conversation', metadata });
+    return createThread(store, {
+      name,
+      projectId: project.id,
+      kind: 'conversation',
+      source,
+      metadata,
+    });
   if (thread.kind !== 'conversation') {
     throw new ThreadloreError(
       'INVALID_ARGUMENT',

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { ThreadSource } from '../api/vocabulary.js';
 import { positionOf } from '../archive/addresses.js';
 import { appendEpisodes, type NewEpisode } from '../archive/append.js';
 import { lastSaidBy } from '../archive/episodes.js';
@@ -34,10 +35,10 @@ export class Capture {
   }
 
   /** Call it inside `store.write`. */
-  add(entries: readonly Entry[], channel: Channel): void {
+  add(entries: readonly Entry[], channel: Channel, source = this.workspace.source): void {
     for (let from = 0, to = 0; from < entries.length; from = to) {
       while (to < entries.length && entries[to]?.threadId === entries[from]?.threadId) to++;
-      this.addToThread(entries.slice(from, to), channel);
+      this.addToThread(entries.slice(from, to), channel, source);
     }
   }
 
@@ -48,7 +49,7 @@ export class Capture {
     return this.last.target;
   }
 
-  private addToThread(entries: readonly Entry[], channel: Channel): void {
+  private addToThread(entries: readonly Entry[], channel: Channel, source: ThreadSource): void {
     const { store, observeThreshold } = this.workspace;
     const [first] = entries;
     if (!first) return;
@@ -77,6 +78,7 @@ export class Capture {
       createThread(store, {
         name,
         kind: 'conversation',
+        source,
         projectId: projectToWrite(
           this.workspace,
           targetOfSession(this.workspace, origin, this.project),

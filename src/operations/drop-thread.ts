@@ -2,7 +2,7 @@ import { deleteThread } from '../archive/threads.js';
 import { dequeue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 
-const JOBS_OF_A_THREAD = [
+export const JOBS_OF_A_THREAD = [
   'learn',
   'observe',
   'reflect',

@@ -33,7 +33,7 @@ function workspaceFor(
   session: Session,
   { user, project = session.pinnedProject }: AgentEvent,
 ): Workspace {
-  const workspace = { ...session, pinnedProject: project };
+  const workspace = { ...session, source: 'agent' as const, pinnedProject: project };
   if (user === undefined) return workspace;
   if (project === undefined)
     throw new ThreadloreError(

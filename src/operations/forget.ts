@@ -11,6 +11,7 @@ import {
 } from '../archive/episodes.js';
 import { skipItemsFor } from '../archive/batches.js';
 import { eraseEpisode } from '../archive/erase.js';
+import { Copies, dropInjectedInto } from '../archive/injected.js';
 import { dropContexts } from '../archive/pieces.js';
 import { projectById } from '../archive/projects.js';
 import {
@@ -161,6 +162,9 @@ function erase(
   const affected = [
     ...new Set([...facts.map(({ id }) => id), ...factIdsStatedIn(store, episodeIds)]),
   ];
+  const copies = new Copies(store);
+  for (const { summary } of distinct) copies.of(summary);
+  const texts = new Map(factsById(store, affected).map(({ id, text }) => [id, text]));
   retract(store, stated);
 
   const patterns = patternsCiting(store, [
@@ -172,8 +176,12 @@ function erase(
 
   const weakened = factIdsStatedIn(store, episodeIds);
   // One at a time: a thread can be larger than memory.
-  for (const id of episodeIds)
-    for (const episode of episodesById(store, [id])) eraseEpisode(store, episode);
+  for (const id of episodeIds) {
+    for (const episode of episodesById(store, [id])) {
+      copies.of(episode.content);
+      eraseEpisode(store, episode);
+    }
+  }
   // A fact from commands may quote any one of its sources. It is learnt again if it recurs.
   retractFacts(
     store,
@@ -198,6 +206,10 @@ function erase(
     if (thread && (isEmptiedItem || threads.some((doomed) => doomed.id === id)))
       removeThread(store, thread);
   }
+  for (const { id, text } of factsById(store, affected))
+    if (texts.get(id) === text) texts.delete(id);
+  for (const text of [...texts.values(), ...threads.map(({ name }) => name)]) copies.of(text);
+  copies.remove();
   deleteOrphanedSummaries(store);
   requestScrub(store);
 
@@ -235,5 +247,6 @@ function retract(store: Store, stated: readonly Stated[]): void {
 function removeThread(store: Store, thread: Thread): void {
   bury(store, ['thread', thread.name]);
   bury(store, ['thread-in', projectById(store, thread.projectId)?.uuid ?? '', thread.name]);
+  dropInjectedInto(store, thread.name);
   dropThread(store, thread.id);
 }

@@ -26,8 +26,9 @@ export function recallUnasked(
   const told = new Injections(store, event.threadId);
   store.read(() => fill(lightSearch(workspace, event, words), layout, told));
   if (layout.isEmpty) return undefined;
-  told.save();
-  return layout.toString();
+  const text = layout.toString();
+  told.save(event.type ?? 'message', text);
+  return text;
 }
 
 /** A search of other threads that loads nothing heavy: no dates and no walk through the graph. */

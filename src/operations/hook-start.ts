@@ -23,6 +23,6 @@ export function keptIndexFor(workspace: Workspace, event: HookEvent): string | u
 export function tell({ store }: Workspace, event: HookEvent, { text, factIds }: Index): string {
   const told = new Injections(store, event.threadId);
   told.add(event.type === 'session.start' ? factIds : []);
-  told.save();
+  told.save(event.type ?? 'session.start', text);
   return text;
 }

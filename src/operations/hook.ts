@@ -70,16 +70,16 @@ class Hook {
     this.target = targetOfSession(workspace, event);
   }
 
-  index(): string {
-    return tell(this.workspace, this.event, indexOf(this.workspace, this.scope()));
+  index(more = ''): string {
+    const { text, factIds } = indexOf(this.workspace, this.scope());
+    return tell(this.workspace, this.event, { text: text + more, factIds });
   }
 
   async resume(): Promise<string> {
     const deadline = Date.now() + CATCH_UP_MS.resume;
     await this.catchUp(deadline);
     const thread = this.observe(deadline);
-    const index = this.index();
-    if (!thread) return index;
+    if (!thread) return this.index();
     const layout = new Layout(THREAD_SIZE, CAPTIONS.thread);
     const recent = lastSaidBy(this.workspace.store, thread.id, 'user', 3);
     packThread(
@@ -87,7 +87,7 @@ class Hook {
       { thread, recent, facts: [], withObservations: true },
       layout,
     );
-    return layout.isEmpty ? index : `${index}\n${layout.toString()}`;
+    return this.index(layout.isEmpty ? '' : `\n${layout.toString()}`);
   }
 
   failure(): string | undefined {

@@ -44,21 +44,21 @@ export async function importFile(
   const from = bookmark && bookmark.tail === tailAt(bookmark.offset) ? bookmark : START;
 
   let outcome: FileOutcome = 'read';
-  for await (const { entries, resumeAt, offset, isLast, isRecognised } of readTranscript(
+  for await (const { entries, resumeAt, offset, isLast, client } of readTranscript(
     path,
     modifiedAt,
     from,
     job.skipped,
   )) {
-    if (!isRecognised && offset > 0) outcome = 'unrecognised';
+    if (!client && offset > 0) outcome = 'unrecognised';
     store.write(() => {
-      job.capture.add(entries, 'transcript');
+      job.capture.add(entries, 'transcript', client);
       const { offset: at, line } = resumeAt;
       saveBookmark(store, source, {
         offset: at,
         line,
         tail: tailAt(at),
-        version: isLast && isRecognised ? version : '',
+        version: isLast && client ? version : '',
       });
     });
     // Stopping where the next reading would only come back to gets nowhere.
@@ -84,6 +84,7 @@ async function importDatabase(
       job.capture.add(
         entries.filter((entry) => entry !== undefined),
         'database',
+        'cursor',
       );
       saveBookmark(store, source, { ...START, tail: '', version: chat.version });
     });

@@ -1,3 +1,4 @@
+import { moveActivity } from '../archive/activity.js';
 import { moveItems } from '../archive/batches.js';
 import { absorbProject, type Project } from '../archive/projects.js';
 import { moveThreads } from '../archive/threads.js';
@@ -17,6 +18,7 @@ import { moveWebhooks } from '../store/webhooks.js';
 /** Moves all that `from` holds, and every name it has, to `into`. Call it inside `store.write`. */
 export function mergeInto(store: Store, from: Project, into: Project): void {
   moveThreads(store, from.id, into.id);
+  moveActivity(store, from.id, into.id);
   moveItems(store, from.id, into.id);
   revokeTokensOf(store, from.id);
   moveWebhooks(store, from.id, into.id);

@@ -65,7 +65,12 @@ export async function remember(
       );
     }
 
-    const thread = createThread(store, { name: randomUUID(), projectId: project.id, kind: 'note' });
+    const thread = createThread(store, {
+      name: randomUUID(),
+      projectId: project.id,
+      kind: 'note',
+      source: session.source,
+    });
     const { content, ...fields } = note;
     const metadata = {
       note: {

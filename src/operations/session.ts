@@ -1,5 +1,6 @@
 import type { DocumentParser } from '../api/documents.js';
 import type { AgentListener } from '../api/events.js';
+import type { ThreadSource } from '../api/vocabulary.js';
 import type { Network } from '../graph/network.js';
 import type { Courier } from '../learn/courier.js';
 import type { ModelWorker } from '../learn/model/worker.js';
@@ -25,6 +26,8 @@ export interface Workspace {
   readonly hasModel: () => boolean;
   /** The user who calls over HTTP, or speaks to an agent of the owner's. Nothing that such a caller says leads to a local file. */
   readonly remoteUser?: string;
+  /** What a thread that is made now came by. */
+  readonly source: ThreadSource;
 }
 
 /** What every other operation works with. */

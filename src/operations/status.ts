@@ -39,7 +39,7 @@ function countAll(
   const { store } = session;
   const everywhere = allProjects(store).map(({ id }) => id);
   const observer = {
-    observedTokens: observedTokens(store),
+    observedTokens: observedTokens(store, everywhere),
     observationTokens: observationTokens(store),
   };
   return {

@@ -88,7 +88,7 @@ export async function storeDocument(
   const threadId = store.write(() => {
     const { id } =
       threadNamed(store, name) ??
-      createThread(store, { name, projectId: project.id, kind: 'data' });
+      createThread(store, { name, projectId: project.id, kind: 'data', source: 'file' });
     requireDocument(store, id, project);
     save(id, known?.digest === whole ? whole : '');
     return id;

@@ -63,7 +63,8 @@ export function revokeToken({ store }: Session, id: string): TokenSummary {
  */
 export function admit(session: Session, bearer: string | undefined): Session | undefined {
   const { store } = session;
-  if (!anyToken(store)) return bearer === undefined ? { ...session, remoteUser: OWNER } : undefined;
+  if (!anyToken(store))
+    return bearer === undefined ? { ...session, remoteUser: OWNER, source: 'http' } : undefined;
   const token = liveTokenWith(store, digestOf(bearer ?? ''));
   const projectIds = token ? grantsOf(store, token.id) : [];
   const home = projectById(store, projectIds[0] ?? 0);
@@ -74,6 +75,7 @@ export function admit(session: Session, bearer: string | undefined): Session | u
       store: store.within(projectIds),
       pinnedProject: home.name,
       remoteUser: token.user,
+      source: 'http',
     }
   );
 }

@@ -1,6 +1,7 @@
 import type { FactKind } from '../api/vocabulary.js';
 import { recentThreads } from '../archive/threads.js';
 import { communitiesOf } from '../graph/communities.js';
+import { pinnedFacts } from '../graph/curation.js';
 import type { Entity } from '../graph/entities.js';
 import { countEvidence, documentsStating } from '../graph/evidence.js';
 import {
@@ -22,6 +23,7 @@ import { gistOf, saysTheSame, type Gist } from './repeats.js';
 
 /** All that Layer 0 could say, each list in the order of its claim to the room. */
 export interface Digest {
+  readonly pinned: readonly Fact[];
   readonly user: readonly Fact[];
   readonly rules: readonly Fact[];
   readonly decisions: readonly Fact[];
@@ -75,16 +77,21 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
   );
   const notes = [...said, ...fixes, ...uncured.slice(0, FROM_WORK.failures)];
 
-  const shown = withoutRepeats(store, [...user, ...rules, ...decisions, ...notes], {
+  const pinned = pinnedFacts(store, { projectIds, at }).slice(0, CANDIDATES);
+  const shown = withoutRepeats(store, [...pinned, ...user, ...rules, ...decisions, ...notes], {
     projectIds,
     at,
   });
-  const once = (facts: readonly Fact[]): Fact[] => facts.filter((fact) => shown.has(fact));
+  const once = (facts: readonly Fact[]): Fact[] =>
+    facts.filter((fact) => shown.has(fact) && fact.pinnedAt === null);
   return {
+    pinned,
     user: once(user),
     rules: once(rules),
     decisions: once(decisions),
-    commands: fromWork(WORK.command, FROM_WORK.commands),
+    commands: fromWork(WORK.command, FROM_WORK.commands).filter(
+      ({ pinnedAt }) => pinnedAt === null,
+    ),
     notes: once(notes),
     lastWork: lastWork(store, projectIds, at),
     topics: topicsOf(store, projectIds)

@@ -12,6 +12,8 @@ import { Layout } from './layout.js';
 
 /** Each section's share of the first pass. What one leaves unused goes to the others in a second. */
 const SHARES = {
+  /** Before all the others, and on top of their shares. */
+  pinned: 0.7,
   user: 0.1,
   rules: 0.33,
   decisions: 0.22,
@@ -19,7 +21,7 @@ const SHARES = {
   notes: 0.09,
   topics: 0.1,
 } as const;
-const ORDER = Object.keys(SHARES);
+const ORDER = ['user', ...Object.keys(SHARES)];
 type Section = keyof typeof SHARES;
 
 const FACT_TOKENS = 55;
@@ -46,6 +48,7 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
   );
   const room = { tokens: layout.budget.tokens, bytes: layout.budget.bytes };
   const waiting: [Section, string, string[]][] = [
+    ['pinned', 'Pinned:', digest.pinned.map((fact) => `- ${factText(fact)}`)],
     ['user', '', userLine(digest.user, room.tokens * SHARES.user)],
     ['rules', 'Rules and preferences:', digest.rules.map((fact) => `- ${factText(fact)}`)],
     [
@@ -85,7 +88,13 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
   addTopics(layout, digest);
   if (layout.isEmpty) layout.add({ order: 0 }, digest.hasThreads ? NO_FACTS : EMPTY);
   const text = layout.toString();
-  const facts = [...digest.user, ...digest.rules, ...digest.decisions, ...digest.notes];
+  const facts = [
+    ...digest.pinned,
+    ...digest.user,
+    ...digest.rules,
+    ...digest.decisions,
+    ...digest.notes,
+  ];
   return {
     text,
     factIds: [...digest.commands, ...facts]

@@ -189,3 +189,29 @@ export function recentFailures(store: Store): { job: JobKind; error: string }[] 
     'SELECT kind AS job, error FROM jobs WHERE error IS NOT NULL ORDER BY due_at DESC LIMIT 5',
   );
 }
+
+export interface QueuedJob extends Job {
+  readonly dueAt: number;
+  readonly leasedUntil: number;
+  readonly failed: number;
+  readonly error: string | null;
+}
+
+/** Those in trouble first, then by when they are due. */
+export function listJobs(store: Store, limit: number): QueuedJob[] {
+  return store.all(
+    `SELECT kind, subject, due_at AS dueAt, leased_until AS leasedUntil, failed, error FROM jobs
+     ORDER BY failed DESC, error IS NULL, due_at LIMIT ?`,
+    limit,
+  );
+}
+
+/** Makes a job due now, with all its attempts. Returns false if it is no longer queued. */
+export function retryJob(store: Store, kind: string, subject: number): boolean {
+  return (
+    store.run(
+      'UPDATE jobs SET failed = 0, attempts = 0, error = NULL, due_at = ? WHERE kind = ? AND subject = ?',
+      [Date.now(), kind, subject],
+    ) > 0
+  );
+}

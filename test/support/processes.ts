@@ -94,19 +94,30 @@ export function runAside(args, { env, input } = {}) {
   );
 }
 
-/** The built server on a free port. `call` resolves to a reply's JSON, with its status as `http` and its `headers` beside that. */
-export async function serveHttp({ args = [], env, cwd = process.env.HOME } = {}) {
-  const child = spawn(process.execPath, [BIN, 'serve', '--http', '--port', '0', ...args], {
+/** A command that prints a URL and keeps running. */
+export async function listening(args, { env, cwd = process.env.HOME } = {}) {
+  const child = spawn(process.execPath, [BIN, ...args], {
     env: environment(env),
     cwd,
-    stdio: ['ignore', 'pipe', 'ignore'],
+    stdio: ['ignore', 'pipe', 'pipe'],
   });
   const exited = once(child, 'close');
   onTestFinished(async () => {
     child.kill('SIGKILL');
     await exited;
   });
+  let stderr = '';
+  child.stderr.on('data', (chunk) => (stderr += chunk));
   const [url] = await once(createInterface({ input: child.stdout }), 'line');
+  return { url, child, exited, stderr: () => stderr };
+}
+
+/** The built server on a free port. `call` resolves to a reply's JSON, with its status as `http` and its `headers` beside that. */
+export async function serveHttp({ args = [], ...options } = {}) {
+  const { url, child, exited } = await listening(
+    ['serve', '--http', '--port', '0', ...args],
+    options,
+  );
   const as = (token) => async (route, body, headers) => {
     const [method, path] = route.split(' ');
     const response = await fetch(url + path, {

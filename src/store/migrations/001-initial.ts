@@ -23,6 +23,7 @@ const ARCHIVE = `
     name               TEXT NOT NULL UNIQUE,
     project_id         INTEGER NOT NULL REFERENCES projects,
     kind               TEXT NOT NULL,
+    source             TEXT NOT NULL,
     metadata           TEXT,
     created_at         INTEGER NOT NULL,
     updated_at         INTEGER NOT NULL,
@@ -67,6 +68,14 @@ const ARCHIVE = `
     start INTEGER NOT NULL,
     end   INTEGER NOT NULL
   ) STRICT;
+
+  CREATE TABLE activity (
+    project_id INTEGER NOT NULL REFERENCES projects ON DELETE CASCADE,
+    day        INTEGER NOT NULL,
+    source     TEXT NOT NULL,
+    episodes   INTEGER NOT NULL,
+    PRIMARY KEY (project_id, day, source)
+  ) STRICT, WITHOUT ROWID;
 
   CREATE TABLE tombstones (
     digest       TEXT PRIMARY KEY,
@@ -130,11 +139,14 @@ const GRAPH = `
     expired_at INTEGER,
     closed_by  INTEGER,
     ends_at    INTEGER,
+    pinned_at  INTEGER,
     attributes TEXT,
     text       TEXT NOT NULL
   ) STRICT;
   CREATE INDEX facts_by_key ON facts (project_id, key);
   CREATE INDEX facts_by_rating ON facts (project_id, kind, rating, valid_at, invalid_at);
+  CREATE INDEX facts_by_time ON facts (project_id, valid_at);
+  CREATE INDEX facts_pinned ON facts (project_id) WHERE pinned_at IS NOT NULL;
   CREATE INDEX facts_by_source ON facts (source_id);
   CREATE INDEX facts_by_target ON facts (target_id);
   CREATE INDEX facts_by_successor ON facts (closed_by) WHERE closed_by IS NOT NULL;
@@ -208,7 +220,7 @@ const GRAPH = `
     episodes   TEXT NOT NULL,
     summary    TEXT NOT NULL
   ) STRICT;
-  CREATE INDEX observations_by_thread ON observations (thread_id, said_at);
+  CREATE INDEX observations_by_thread ON observations (thread_id, said_at, tokens);
   CREATE INDEX patterns_by_project ON observations (project_id) WHERE project_id IS NOT NULL;
 `;
 
@@ -233,6 +245,15 @@ const CAPTURE = `
     at      INTEGER NOT NULL,
     PRIMARY KEY (session, item)
   ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE injected (
+    id      INTEGER PRIMARY KEY,
+    session TEXT NOT NULL,
+    at      INTEGER NOT NULL,
+    event   TEXT NOT NULL,
+    text    TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX injected_by_session ON injected (session, at);
 
   CREATE TABLE failures (
     episode_id INTEGER PRIMARY KEY REFERENCES episodes ON DELETE CASCADE,

@@ -1,0 +1,91 @@
+import type { EventType } from '../api/vocabulary.js';
+import { digest } from '../store/ids.js';
+import { passageIndex } from '../store/keyword-index.js';
+import type { Store } from '../store/store.js';
+import { contentTerms } from '../text/stop-words.js';
+
+// The very words that a session was given, for a person to check. Nothing is recalled from here.
+
+export interface Injected {
+  readonly at: number;
+  readonly event: EventType;
+  readonly text: string;
+}
+
+const FORGOTTEN_LINE = '- [forgotten]';
+/** Our own words, which no memory is in. */
+const FRAME_LINE = /^(?:<\/?threadlore>|Notes (?:recalled|from other) .*|[A-Z][a-z ]+:)$/;
+/** Of a line's words, for it to count as a copy. Labels and dates make up the rest. */
+const COPIED_SHARE = 0.5;
+
+export function sessionKey(threadName: string): string {
+  return digest('session', threadName);
+}
+
+export function logInjected(store: Store, session: string, event: EventType, text: string): void {
+  store.run('INSERT INTO injected (session, at, event, text) VALUES (?, ?, ?, ?)', [
+    session,
+    Date.now(),
+    event,
+    text,
+  ]);
+}
+
+export function injectedInto(
+  store: Store,
+  threadName: string,
+  [from, to]: readonly [number, number],
+  limit: number,
+): Injected[] {
+  return store.all(
+    'SELECT at, event, text FROM injected WHERE session = ? AND at >= ? AND at < ? ORDER BY at, id LIMIT ?',
+    [sessionKey(threadName), from, to, limit],
+  );
+}
+
+export function pruneInjected(store: Store, before: number): void {
+  store.run('DELETE FROM injected WHERE at < ?', before);
+}
+
+export function dropInjectedInto(store: Store, threadName: string): void {
+  store.run('DELETE FROM injected WHERE session = ?', sessionKey(threadName));
+}
+
+/** Collects what is being forgotten, and then takes the copies of it out of the log. */
+export class Copies {
+  private readonly terms = new Set<string>();
+  private readonly isNeeded: boolean;
+
+  constructor(private readonly store: Store) {
+    this.isNeeded = Boolean(store.value('SELECT 1 FROM injected LIMIT 1'));
+  }
+
+  of(text: string): void {
+    if (this.isNeeded) for (const term of contentTerms(text)) this.terms.add(term);
+  }
+
+  /** A line goes if it is mostly the forgotten words, or has one that the archive no longer holds. */
+  remove(): void {
+    const { store, terms } = this;
+    if (terms.size === 0) return;
+    const isCopy = (line: string): boolean => {
+      const own = contentTerms(line.replace(/ \([^()]*\)$/, ''));
+      const shared = [...new Set(own)].filter((term) => terms.has(term));
+      if (shared.length === 0) return false;
+      const isMostly = line.startsWith('- ') && shared.length >= new Set(own).size * COPIED_SHARE;
+      return isMostly || passageIndex.known(store, shared).length < shared.length;
+    };
+    const verdicts = new Map<string, string>();
+    const cleaned = (line: string): string => {
+      if (!verdicts.has(line))
+        verdicts.set(line, !FRAME_LINE.test(line) && isCopy(line) ? FORGOTTEN_LINE : line);
+      return verdicts.get(line) ?? line;
+    };
+    for (const { id, text } of store.all<{ id: number; text: string }>(
+      'SELECT id, text FROM injected',
+    )) {
+      const kept = text.split('\n').map(cleaned).join('\n');
+      if (kept !== text) store.run('UPDATE injected SET text = ? WHERE id = ?', kept, id);
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { JSX } from 'preact';
+import type { FactCard } from '../../../api/dashboard.js';
+import { useCall } from '../api.js';
+import { day } from '../format.js';
+import { Fact } from '../parts/fact.js';
+import { Await, Panel } from '../parts/states.js';
+import { Prose } from '../parts/text.js';
+import { here, href } from '../route.js';
+
+interface Props {
+  readonly project: string;
+  /** Undefined for now. */
+  readonly asOf?: string;
+}
+
+const FACTS_OF_A_DAY = 12;
+
+export function TrueThatDay({ project, asOf }: Props): JSX.Element {
+  return (
+    <Panel title={asOf ? `True on ${day(asOf)}` : 'True now'}>
+      <Await loaded={useCall('facts', { project, state: 'current', asOf, limit: FACTS_OF_A_DAY })}>
+        {({ facts, nextCursor }) => (
+          <>
+            {facts.length > 0 ? (
+              <Brief facts={facts} />
+            ) : (
+              <p class="muted">No fact was known to hold. Move the slider, or pick an entity.</p>
+            )}
+            {nextCursor && (
+              <p class="muted small">
+                These are the latest {FACTS_OF_A_DAY}. Pick an entity for its own.
+              </p>
+            )}
+          </>
+        )}
+      </Await>
+    </Panel>
+  );
+}
+
+export function EntityDetail({ project, asOf, uuid }: Props & { uuid: string }): JSX.Element {
+  const loaded = useCall('entity', { project, uuid, asOf });
+  return (
+    <Panel
+      title={loaded.data?.node.name ?? 'Entity'}
+      aside={<a href={here({ node: undefined })}>Close</a>}
+    >
+      <Await loaded={loaded}>
+        {({ node, facts, history, evidence }) => (
+          <>
+            <p class="muted small summary">
+              <span class="tag">{node.labels[0]}</span> <Prose text={node.summary} />
+            </p>
+            <h3>{asOf ? `True on ${day(asOf)}` : 'True now'}</h3>
+            {facts.length > 0 ? (
+              <Brief facts={facts} />
+            ) : (
+              <p class="muted small">No fact names it.</p>
+            )}
+            {history.length > 0 && (
+              <>
+                <h3>Ended by then</h3>
+                <Brief facts={history} />
+              </>
+            )}
+            {evidence.length > 0 && <h3>Mentioned in</h3>}
+            <ul class="list">
+              {evidence.map(({ uuid: at, sessionId: id, content, createdAt }) => (
+                <li key={at} class="small">
+                  <a class="clipped" href={href('thread', { id, at })}>
+                    {day(createdAt)}: {content}
+                  </a>
+                </li>
+              ))}
+            </ul>
+          </>
+        )}
+      </Await>
+    </Panel>
+  );
+}
+
+function Brief({ facts }: { facts: readonly FactCard[] }): JSX.Element {
+  return (
+    <ol class="list">
+      {facts.map((fact) => (
+        <Fact key={fact.uuid} fact={fact} isBrief />
+      ))}
+    </ol>
+  );
+}

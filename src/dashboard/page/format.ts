@@ -1,0 +1,36 @@
+import type { ThreadSource } from '../../api/vocabulary.js';
+
+/** In the order of their colours. */
+export const SOURCES: Readonly<Record<ThreadSource, string>> = {
+  'claude-code': 'Claude Code',
+  codex: 'Codex',
+  cursor: 'Cursor',
+  direct: 'Tools and commands',
+  file: 'Documents',
+  agent: 'Agent SDKs',
+  http: 'HTTP',
+};
+
+/** In UTC, as the dates that agents are given are. */
+const DAYS = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+const MOMENTS = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+
+export function day(time: string | number): string {
+  return DAYS.format(new Date(time));
+}
+
+export function moment(time: string): string {
+  return MOMENTS.format(new Date(time));
+}
+
+export function number(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+export function plural(count: number, one: string, many = `${one}s`): string {
+  return `${number(count)} ${count === 1 ? one : many}`;
+}
+
+export function capitalised(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}

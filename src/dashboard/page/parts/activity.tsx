@@ -1,0 +1,67 @@
+import type { JSX } from 'preact';
+import type { DashboardResults } from '../../../api/dashboard.js';
+import type { ThreadSource } from '../../../api/vocabulary.js';
+import { day, number, plural, SOURCES } from '../format.js';
+
+type Activity = DashboardResults['overview']['activity'];
+
+const ORDER = Object.keys(SOURCES) as ThreadSource[];
+const colourOf = (source: ThreadSource): string => `var(--series-${ORDER.indexOf(source)})`;
+
+export function ActivityChart({ step, bars }: Activity): JSX.Element {
+  const sumOf = (counts: readonly (number | undefined)[]): number =>
+    counts.reduce<number>((sum, count = 0) => sum + count, 0);
+  const totals = ORDER.map((source) => ({
+    source,
+    total: sumOf(bars.map(({ counts }) => counts[source])),
+  })).filter(({ total }) => total > 0);
+  const most = Math.max(1, ...bars.map(({ counts }) => sumOf(Object.values(counts))));
+  const [first = '', last = ''] = [bars[0]?.start, bars.at(-1)?.start];
+  return (
+    <figure class="chart">
+      <p class="axis">{number(most)}</p>
+      <div
+        class="bars"
+        role="img"
+        aria-label={`Messages by ${step} from ${day(first)} to ${day(last)}. The busiest ${step} had ${number(most)}.`}
+      >
+        {bars.map(({ start, counts }) => (
+          <div
+            key={start}
+            title={[
+              day(start),
+              ...totals.flatMap(({ source }) =>
+                counts[source] ? `${SOURCES[source]}: ${plural(counts[source], 'message')}` : [],
+              ),
+            ].join('\n')}
+          >
+            {totals.map(
+              ({ source }) =>
+                counts[source] && (
+                  <div
+                    key={source}
+                    style={{
+                      height: `${(100 * counts[source]) / most}%`,
+                      background: colourOf(source),
+                    }}
+                  />
+                ),
+            )}
+          </div>
+        ))}
+      </div>
+      <p class="axis">
+        <span>{day(first)}</span>
+        <span>{day(last)}</span>
+      </p>
+      <figcaption class="row legend">
+        {totals.map(({ source, total }) => (
+          <span key={source}>
+            <i class="dot" style={{ background: colourOf(source) }} />
+            {SOURCES[source]} <span class="muted">{number(total)}</span>
+          </span>
+        ))}
+      </figcaption>
+    </figure>
+  );
+}

@@ -1,0 +1,40 @@
+import type { JSX } from 'preact';
+import { useCall } from '../api.js';
+import { moment, plural, SOURCES } from '../format.js';
+import { Pager } from '../parts/pager.js';
+import { Await, Empty, Page } from '../parts/states.js';
+import { href, type ViewProps } from '../route.js';
+
+export function Threads({ project, params: { cursor } }: ViewProps): JSX.Element {
+  return (
+    <Page title="Threads" lead="Every conversation, word for word.">
+      <Await loaded={useCall('threads', { project, cursor })}>
+        {({ threads, nextCursor }) => (
+          <>
+            {threads.length === 0 ? (
+              <Empty title="No threads yet">
+                Run <code>threadlore init</code> to import your history and capture new sessions.
+              </Empty>
+            ) : (
+              <ol class="panel list">
+                {threads.map(({ threadId, title, source, messages, updatedAt }) => (
+                  <li key={threadId} class="thread">
+                    <a class="clipped" href={href('thread', { id: threadId })}>
+                      {title}
+                    </a>
+                    <div class="row meta">
+                      <span class="tag">{SOURCES[source]}</span>
+                      <span>{moment(updatedAt)}</span>
+                      <span>{plural(messages, 'message')}</span>
+                    </div>
+                  </li>
+                ))}
+              </ol>
+            )}
+            <Pager cursor={cursor} nextCursor={nextCursor} />
+          </>
+        )}
+      </Await>
+    </Page>
+  );
+}
