@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
-import { standingAt } from '../../src/dashboard/page/graph/standing.js';
+import { standingAt } from '../../src/dashboard/page/drawing/standing.js';
 import { daysAgo, writeExample } from '../support/example.js';
 import { scratchMemory, tokens, user } from '../support/memory.js';
 import { bytesUnder, scratchFolder } from '../support/scratch.js';
