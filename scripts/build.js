@@ -23,14 +23,23 @@ const COMMON = {
   mainFields: ['module', 'main'],
   // Its Node variant loads node:crypto, for random bytes that we never ask it for.
   alias: { '@noble/hashes/crypto': './node_modules/@noble/hashes/esm/crypto.js' },
-  // better-sqlite3 uses this only to find its binary, which we hand to it.
-  external: ['bindings'],
+  // better-sqlite3 uses this only to find its binary, which we hand to it. pg can do without its native part.
+  external: ['bindings', 'pg-native'],
   metafile: true,
   logLevel: 'warning',
 };
 
 // Large, and seldom needed. Each gets a file of its own, which costs start-up nothing.
-const APART = ['openai', 'undici', 're2js', 'markdown-it', 'yaml', 'hono', '@hono/node-server'];
+const APART = [
+  'openai',
+  'undici',
+  're2js',
+  'markdown-it',
+  'yaml',
+  'hono',
+  '@hono/node-server',
+  'pg',
+];
 const fileOf = (name) => name.replace('@', '').replace('/', '-');
 const { metafile: apart } = await build({
   ...COMMON,

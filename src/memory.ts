@@ -23,6 +23,7 @@ import type { ReplyBytes, Session } from './operations/session.js';
 import { show } from './operations/show.js';
 import { studyHistory } from './operations/study.js';
 import { openStore, type StoreOptions } from './store/open.js';
+import { SyncTimer } from './sync/timer.js';
 
 export type { Admin };
 export { checkHealth } from './operations/health.js';
@@ -85,6 +86,7 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
       session.worker.start();
       session.model.start();
       session.courier.start();
+      session.syncTimer.start();
     },
     import: (request, options) =>
       calling(session)(requests.ingestRequest, async (_, checked) =>
@@ -120,6 +122,13 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
   const model = new ModelWorker(store, home, followSettings(home));
   let network: Promise<Network> | undefined;
   const courier = new Courier(store);
+  const syncUrl = (): string | undefined => model.settings().syncUrl;
+  const syncTimer = new SyncTimer(store, {
+    isConfigured: () => syncUrl() !== undefined,
+    hasUnsent: async (stream) =>
+      (await import('./operations/sync/status.js')).unsentIn(store, stream) > 0,
+    sync: async (signal) => (await import('./operations/sync/index.js')).sync(session, signal),
+  });
   const loadBatchJob = async (): Promise<() => void> => {
     const { processSlice } = await import('./operations/batch-job.js');
     return () => processSlice(session);
@@ -128,9 +137,14 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
     store,
     worker: new Worker(store, settings.observeThreshold, vectors, {
       loadBatchJob,
-      afterWork: () => courier.nudge(),
+      afterWork: () => {
+        courier.nudge();
+        syncTimer.nudge();
+      },
     }),
     courier,
+    syncTimer,
+    syncUrl,
     listeners: new Set(),
     model,
     hasModel: () => model.settings().llm !== 'none',

@@ -69,7 +69,7 @@ export interface CountedText {
 
 export interface FactCard extends Pick<
   Edge,
-  'uuid' | 'fact' | 'kind' | 'validAt' | 'invalidAt' | 'changedFiles' | 'cut'
+  'uuid' | 'fact' | 'kind' | 'author' | 'validAt' | 'invalidAt' | 'changedFiles' | 'cut'
 > {
   isGlobal: boolean;
   isPinned: boolean;

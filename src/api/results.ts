@@ -1,5 +1,6 @@
 import type { ModelStatus } from './model-results.js';
 import type { EpisodeType, FactKind, Role, ToolCall } from './vocabulary.js';
+import type { SyncStatus } from './sync.js';
 
 // Times are RFC 3339 in UTC. Scores and ratings lie between 0 and 1. `cut` marks shortened text,
 // and `truncated` a reply that lost list items to the size limit.
@@ -9,6 +10,8 @@ export interface Message {
   role: Role;
   content: string;
   name?: string;
+  /** The teammate whose thread or note it is from. */
+  author?: string;
   createdAt: string;
   subagent?: string;
   toolCall?: ToolCall;
@@ -38,6 +41,8 @@ export interface Edge {
   fact: string;
   kind: FactKind;
   topic?: string;
+  /** The teammate who first stated it. */
+  author?: string;
   /** Those of a custom edge type. */
   attributes?: Record<string, unknown>;
   sourceNodeUuid: string;
@@ -251,6 +256,8 @@ export interface StatusResult {
   tokensSaved: number;
   embeddings: EmbeddingsStatus;
   llm: ModelStatus;
+  /** If a server is set, or a project is shared. */
+  sync?: SyncStatus;
   project: string;
   path: string;
   bytes: number;

@@ -7,7 +7,7 @@ import { episodeIdAt, EPISODES_PER_THREAD } from './addresses.js';
 import type { Episode } from './episodes.js';
 import { indexPassages } from './passages.js';
 import { redact, redactFields } from './redact.js';
-import { CHANNELS, knownAs, Unpaired, type Channel } from './sightings.js';
+import { CHANNELS, knownAs, PULLED, Unpaired, type Channel } from './sightings.js';
 import type { Thread } from './threads.js';
 import { isForgotten, messageTombstone } from './tombstones.js';
 
@@ -27,6 +27,8 @@ export type NewEpisode = Pick<
   readonly uuid?: string;
   readonly saidAt?: number;
   readonly learn?: boolean;
+  /** The channels that it came by on another replica, which has paired it already. */
+  readonly seenBy?: number;
 };
 
 export interface Appended {
@@ -44,12 +46,12 @@ export function appendEpisodes(
   const now = Date.now();
   const unpaired =
     thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined;
-  const added = { count: 0, tokens: 0, passages: 0, first: Infinity, last: -Infinity };
+  const added = { count: 0, tokens: 0, passages: 0, seenBy: 0, first: Infinity, last: -Infinity };
 
   const times: number[] = [];
 
   const appended = episodes.map((given, at): Appended => {
-    const { uuid = randomUuid(store), saidAt = now } = given;
+    const { uuid = randomUuid(store), saidAt = now, seenBy = CHANNELS[channel] } = given;
     const known = given.uuid === undefined ? undefined : knownAs(store, uuid);
     if (known) return { uuid: known, outcome: 'known' };
     const episode = { ...redacted(given), uuid, saidAt };
@@ -61,14 +63,15 @@ export function appendEpisodes(
     const { toolCall, content, role, subagent } = episode;
     const later = (): string[] =>
       episodes.slice(at + 1).flatMap((next) => (next.role === role ? redact(next.content) : []));
-    const partner = subagent
-      ? undefined
-      : unpaired?.pair(
-          uuid,
-          role,
-          toolCall?.command ?? toolCall?.filesChanged?.[0] ?? content,
-          later,
-        );
+    const partner =
+      subagent || seenBy & PULLED
+        ? undefined
+        : unpaired?.pair(
+            uuid,
+            role,
+            toolCall?.command ?? toolCall?.filesChanged?.[0] ?? content,
+            later,
+          );
     if (partner) return { uuid: partner, outcome: 'known' };
 
     const position = thread.nextPosition + added.count++;
@@ -84,11 +87,12 @@ export function appendEpisodes(
                              said_at, ingested_at, tokens, tool_call, metadata, content, author)
        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       [id, uuid, episode.type, role, episode.provenance, episode.name || null, subagent ?? null],
-      [episode.learn === false ? 0 : 1, CHANNELS[channel], saidAt, now, tokens],
+      [episode.learn === false ? 0 : 1, seenBy, saidAt, now, tokens],
       [asJson(toolCall), asJson(episode.metadata), content, episode.author ?? null],
     );
     added.passages += indexPassages(store, { ...episode, id });
     added.tokens += tokens;
+    added.seenBy |= seenBy & ~PULLED;
     times.push(saidAt);
     [added.first, added.last] = [Math.min(added.first, saidAt), Math.max(added.last, saidAt)];
     return { uuid, outcome: 'stored' };
@@ -104,9 +108,9 @@ export function appendEpisodes(
            tokens = tokens + @tokens,
            unobserved_tokens = unobserved_tokens + @tokens,
            passages = passages + @passages,
-           seen_by = seen_by | @channel
+           seen_by = seen_by | @seenBy
        WHERE id = @id`,
-      { ...added, id: thread.id, channel: CHANNELS[channel] },
+      { ...added, id: thread.id },
     );
   }
   return appended;

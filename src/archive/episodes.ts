@@ -2,9 +2,19 @@ import type { EpisodeType, Role, ToolCall } from '../api/vocabulary.js';
 import { onlyMatch, prefixRange } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
 import { episodeRange, THREAD_SHIFT, threadIdOf } from './addresses.js';
+import { PULLED } from './sightings.js';
 
 /** Whose words an episode holds. Only `user` and `note` can make a rule. */
-export type Provenance = 'user' | 'assistant' | 'subagent' | 'tool' | 'system' | 'data' | 'note';
+export const PROVENANCES = [
+  'user',
+  'assistant',
+  'subagent',
+  'tool',
+  'system',
+  'data',
+  'note',
+] as const;
+export type Provenance = (typeof PROVENANCES)[number];
 
 /** The user whose store this is. */
 export const OWNER = 'local';
@@ -20,7 +30,7 @@ export interface Episode {
   readonly name?: string;
   /** The subagent whose message this is. */
   readonly subagent?: string;
-  /** Who said it from afar: a token's or an agent's user, or `OWNER` over HTTP. */
+  /** Who said it from afar: a teammate, a token's or an agent's user, or `OWNER` over HTTP or on another machine. */
   readonly author?: string;
   /** False if the caller asked to keep it out of the graph. */
   readonly learn: boolean;
@@ -57,6 +67,15 @@ function select(store: Store, clauses: string, ...parameters: unknown[]): Episod
 
 export function episodesById(store: Store, ids: Iterable<number>): Episode[] {
   return select(store, 'WHERE e.id IN (SELECT value FROM json_each(?))', list(ids));
+}
+
+/** Whose it is, if not the store's owner's. */
+export function otherAuthor({ author }: Pick<Episode, 'author'>): string | undefined {
+  return author === OWNER ? undefined : author;
+}
+
+export function teammateOf(episode: Pick<Episode, 'author' | 'seenBy'>): string | undefined {
+  return episode.seenBy & PULLED ? otherAuthor(episode) : undefined;
 }
 
 /** Whether the user said or supplied it. */

@@ -4,6 +4,8 @@ import { episodeRange } from './addresses.js';
 /** The ways by which a turn can arrive, as bits of `seen_by`. */
 export const CHANNELS = { tool: 1, hook: 2, transcript: 4, database: 8 } as const;
 export type Channel = keyof typeof CHANNELS;
+/** A further bit, on an episode that came from another replica. */
+export const PULLED = 16;
 
 /** The uuid under which an episode is stored, if it has come with this one before. */
 export function knownAs(store: Store, uuid: string): string | undefined {

@@ -8,6 +8,7 @@ import type {
   Node,
   ObservationHit,
 } from '../api/results.js';
+import type { SharedProject } from '../api/sync.js';
 import { clip, oneLine } from '../text/clip.js';
 
 const LINE_CHARACTERS = 400;
@@ -36,6 +37,7 @@ export function edgeEntry({
   fact,
   kind,
   topic,
+  author,
   validAt,
   invalidAt,
   changedFiles,
@@ -43,6 +45,7 @@ export function edgeEntry({
   return entry(uuid, fact, [
     kind,
     topic && `on ${oneLine(topic)}`,
+    author && `from ${oneLine(author)}`,
     invalidAt ? `held ${day(validAt)} to ${day(invalidAt)}` : `since ${day(validAt)}`,
     ...changes(changedFiles),
   ]);
@@ -53,12 +56,14 @@ export function episodeEntry({
   content,
   name,
   role,
+  author,
   createdAt,
   sessionId,
   changedFiles,
 }: EpisodeHit): string {
   return entry(uuid, content, [
     name ?? role,
+    author && `from ${oneLine(author)}`,
     day(createdAt),
     `thread ${shortId(sessionId)}`,
     ...changes(changedFiles),
@@ -144,4 +149,34 @@ export function describeUsage({ calls, inputTokens, outputTokens, cost }: Usage)
         ? ', under $0.01'
         : `, about $${cost.toFixed(2)}`;
   return `${plural(calls, 'call')}, ${plural(inputTokens + outputTokens, 'token')}${price}`;
+}
+
+function ago(seconds: number): string {
+  const [size, unit] = (
+    [
+      [86_400, 'day'],
+      [3_600, 'hour'],
+      [60, 'minute'],
+    ] as const
+  ).find(([least]) => seconds >= least) ?? [1, 'second'];
+  return seconds === 0 ? 'just now' : `${plural(Math.floor(seconds / size), unit)} ago`;
+}
+
+/** Rows for a table. */
+export function describeShared(shared: SharedProject): string[][] {
+  const { project, key, threads, unsent, lagSeconds, waiting, refused, lastError } = shared;
+  const when = lagSeconds === undefined ? 'never synced' : `synced ${ago(lagSeconds)}`;
+  const notes = [
+    waiting > 0 &&
+      `${plural(waiting, 'record')} from a newer Threadlore must wait. Upgrade to read ${waiting === 1 ? 'it' : 'them'}.`,
+    refused > 0 && `Left out as not valid: ${plural(refused, 'record')} on the server.`,
+  ];
+  return [
+    [
+      'Shared',
+      `${project} as ${key}${threads ? ', with threads' : ''}: ${when}, ${plural(unsent, 'record')} to send`,
+    ],
+    ...notes.flatMap((note) => (note ? [['', note]] : [])),
+    ...(lastError ? [['Sync error', lastError]] : []),
+  ];
 }

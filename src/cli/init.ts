@@ -16,7 +16,8 @@ import {
 } from '../clients/install/runtime.js';
 import { install, readSettings, type Change } from '../clients/install/settings-file.js';
 import { configPath, readConfig, writeConfig } from '../config/config-file.js';
-import { findHome, resolveSetting, SETTING_NAMES } from '../config/settings.js';
+import type { SettingName } from '../config/definitions.js';
+import { findHome, masked, resolveSetting, SETTING_NAMES } from '../config/settings.js';
 import { messageOf, ThreadloreError } from '../errors.js';
 import type { Facade } from '../memory.js';
 import { clip, oneLine } from '../text/clip.js';
@@ -63,7 +64,7 @@ export async function init(flags: InitFlags): Promise<void> {
       : []),
     ...settings.map(
       ([name, value]) =>
-        `Set ${name} to ${JSON.stringify(value)} in ${shortPath(configPath(home))}`,
+        `Set ${name} to ${JSON.stringify(masked(name, value))} in ${shortPath(configPath(home))}`,
     ),
     ...(download ? [download] : []),
     ...(flags.import ? [describeHistory(clients, home)] : []),
@@ -131,9 +132,9 @@ function wire(client: Installer, launch: Launch, isDryRun: boolean): Change[] {
 }
 
 /** Settings from the environment, which not every client passes on. */
-function settingsToKeep(home: string): [string, unknown][] {
+function settingsToKeep(home: string): [SettingName, unknown][] {
   const config = readConfig(home);
-  return SETTING_NAMES.flatMap((name): [string, unknown][] => {
+  return SETTING_NAMES.flatMap((name): [SettingName, unknown][] => {
     const { value, source } = resolveSetting(home, name, config);
     return source === 'environment' && JSON.stringify(value) !== JSON.stringify(config[name])
       ? [[name, value]]

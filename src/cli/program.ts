@@ -19,6 +19,7 @@ import { addShow } from './commands/show.js';
 import { addStatus } from './commands/status.js';
 import { addStore } from './commands/store.js';
 import { addStudy } from './commands/study.js';
+import { addSync } from './commands/sync.js';
 import { addThreads } from './commands/threads.js';
 import { addTokens } from './commands/tokens.js';
 import { addUninstall } from './commands/uninstall.js';
@@ -45,6 +46,7 @@ const COMMANDS = [
   addEmbed,
   addImport,
   addWatch,
+  addSync,
   addBatches,
   addTokens,
   addWebhooks,

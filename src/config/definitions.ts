@@ -23,6 +23,8 @@ export interface Settings {
   /** Dollars for a million tokens in, and for a million out. */
   readonly llmPrice: readonly number[] | undefined;
   readonly ratingInstruction: string | undefined;
+  /** Checked where it is used, so that a wrong one stops nothing else. */
+  readonly syncUrl: string | undefined;
   /** Checked where it is used, since a hook cannot afford the schema library. */
   readonly ontology: object | undefined;
 }
@@ -34,6 +36,8 @@ interface Definition<Value> {
   readonly allowed: string;
   readonly isList?: boolean;
   readonly isObject?: boolean;
+  /** It may hold a password. */
+  readonly isSecret?: boolean;
   /** Returns undefined for a value that is not allowed. */
   readonly parse: (text: string) => Value | undefined;
 }
@@ -138,6 +142,7 @@ export const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[
     `a text of at most ${LONGEST_INSTRUCTION} characters on which facts matter`,
     LONGEST_INSTRUCTION,
   ),
+  syncUrl: { ...anyText('a PostgreSQL URL'), isSecret: true },
   ontology: {
     fallback: undefined,
     allowed: 'a JSON object with entityTypes or edgeTypes',

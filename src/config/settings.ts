@@ -44,8 +44,19 @@ export function parseSetting<Name extends SettingName>(
   const text = isScalar ? String(raw).trim() : JSON.stringify(raw);
   const value = (isScalar || isObject) && text !== '' ? parse(text) : undefined;
   if (value !== undefined) return value;
-  const shown = text.replace(/\/\/[^/]*@/, '//…@').replace(/(?<=\/\/[^?]*\?).*/, '…');
+  const shown = DEFINITIONS[name].isSecret ? '…' : withoutLogin(text);
   throw new ThreadloreError(code, `${where} cannot be ${quote(shown)}. Set it to ${allowed}.`);
+}
+
+function withoutLogin(text: string): string {
+  return text.replace(/\/\/.*@/, '//…@').replace(/(?<=\/\/[^?]*\?).*/, '…');
+}
+
+/** A setting's value as it may be printed. */
+export function masked<Value>(name: SettingName, value: Value): Value | string {
+  if (!DEFINITIONS[name].isSecret || typeof value !== 'string') return value;
+  // An @ in a query is part of a password there.
+  return /^\w+:\/\/(?!.*\?.*@)/.test(value) ? withoutLogin(value) : '…';
 }
 
 export function resolveSetting<Name extends SettingName>(

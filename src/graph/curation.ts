@@ -56,11 +56,6 @@ export function setPinned(store: Store, factId: number, pinnedAt: number | null)
   store.run('UPDATE facts SET pinned_at = ? WHERE id = ?', pinnedAt, factId);
 }
 
-/** The fact must be settled afterwards. */
-export function setEnd(store: Store, factId: number, endsAt: number | null): void {
-  store.run('UPDATE facts SET ends_at = ? WHERE id = ?', endsAt, factId);
-}
-
 /** For other words with the same key. */
 export function reword(store: Store, fact: Fact, text: string): void {
   factIndex.remove(store, fact.id, searchableFact(fact));

@@ -1,29 +1,67 @@
 import { THREAD_SHIFT } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
 
-/** One time that a fact was stated. Of two at the same time, the one that came later is later. */
+/** One time that a fact was stated. */
 export interface Evidence {
   readonly id: number;
   readonly factId: number;
   readonly episodeId: number;
   readonly validAt: number;
+  readonly turn: string;
 }
+
+export type Moment = Pick<Evidence, 'factId' | 'validAt' | 'turn'>;
+
+const SELECT =
+  'SELECT v.id, fact_id AS factId, episode_id AS episodeId, v.valid_at AS validAt, turn FROM evidence v';
 
 /** Who found the fact in the episode. A model's `wording` of a fact may quote any of the episodes that it cites. */
 export type EvidenceOrigin = 'rules' | 'model' | 'wording';
 
+/** Returns its id, also if it was there already. */
 export function addEvidence(
   store: Store,
-  { factId, episodeId, validAt }: Omit<Evidence, 'id'>,
+  evidence: Omit<Evidence, 'id'>,
   origin: EvidenceOrigin,
-): void {
+): number | undefined {
   store.run(
-    'INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at, origin) VALUES (?, ?, ?, ?)',
-    factId,
-    episodeId,
-    validAt,
-    origin,
+    `INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at, turn, origin)
+     VALUES (@factId, @episodeId, @validAt, @turn, @origin)`,
+    { ...evidence, origin },
   );
+  return store.value(
+    'SELECT id FROM evidence WHERE fact_id = @factId AND episode_id = @episodeId',
+    evidence,
+  );
+}
+
+export function evidenceById(store: Store, id: number): Evidence | undefined {
+  return store.get(`${SELECT} WHERE id = ?`, id);
+}
+
+/** Where an episode makes the statement with this key. */
+export function evidenceIn(store: Store, episodeId: number, key: string): Evidence | undefined {
+  return store.get(
+    `${SELECT} CROSS JOIN facts f ON f.id = fact_id WHERE episode_id = ? AND f.key = ?`,
+    episodeId,
+    key,
+  );
+}
+
+/** The facts concerned must be settled afterwards, as after `deleteEvidence`. */
+export function moveEvidence(store: Store, evidence: Omit<Evidence, 'episodeId'>): void {
+  store.run(
+    'UPDATE OR IGNORE evidence SET fact_id = @factId, valid_at = @validAt, turn = @turn WHERE id = @id',
+    evidence,
+  );
+}
+
+export function citeInstead(store: Store, evidenceId: number, episodeId: number): void {
+  store.run('UPDATE evidence SET episode_id = ? WHERE id = ?', episodeId, evidenceId);
+}
+
+export function deleteEvidence(store: Store, factId: number, episodeId: number): void {
+  store.run('DELETE FROM evidence WHERE fact_id = ? AND episode_id = ?', factId, episodeId);
 }
 
 /** The facts that a model worded from any of these episodes. */
@@ -47,25 +85,21 @@ export function isUsersFact(store: Store, factId: number): boolean {
   return Boolean(
     store.value(
       `SELECT 1 FROM evidence v CROSS JOIN episodes e ON e.id = v.episode_id
-       WHERE v.fact_id = ? AND e.provenance IN ('user', 'note')`,
+       WHERE v.fact_id = ? AND coalesce(iif(e.provenance = 'note', e.metadata ->> '$.note.learntFrom', NULL), e.provenance) IN ('user', 'note')`,
       factId,
     ),
   );
 }
 
 export function firstEvidence(store: Store, factId: number): Evidence | undefined {
-  return store.get(
-    `SELECT id, fact_id AS factId, episode_id AS episodeId, valid_at AS validAt
-     FROM evidence WHERE fact_id = ? ORDER BY valid_at, id LIMIT 1`,
-    factId,
-  );
+  return store.get(`${SELECT} WHERE fact_id = ? ORDER BY valid_at, turn LIMIT 1`, factId);
 }
 
 /** The episodes that state a fact, or the latest `limit` of them; oldest first. */
 export function evidenceOf(store: Store, factId: number, limit = -1): number[] {
   return store
     .column<number>(
-      'SELECT episode_id FROM evidence WHERE fact_id = ? ORDER BY valid_at DESC, id DESC LIMIT ?',
+      'SELECT episode_id FROM evidence WHERE fact_id = ? ORDER BY valid_at DESC, turn DESC LIMIT ?',
       factId,
       limit,
     )

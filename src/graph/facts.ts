@@ -1,5 +1,5 @@
 import type { FactKind } from '../api/vocabulary.js';
-import { onlyMatch, prefixRange } from '../store/ids.js';
+import { onlyMatch, prefixRange, randomUuid } from '../store/ids.js';
 import { factIndex } from '../store/keyword-index.js';
 import { list, type Store } from '../store/store.js';
 
@@ -27,6 +27,8 @@ export interface Fact {
   readonly endsAt: number | null;
   /** When the user pinned it to Layer 0. */
   readonly pinnedAt: number | null;
+  /** In a shared project, who first stated it, unless that was the user. */
+  readonly author: string | null;
   /** Those of its edge type, as JSON. */
   readonly attributes: string | null;
   readonly text: string;
@@ -43,7 +45,7 @@ const SELECT = `
          f.source_id AS sourceId, f.target_id AS targetId, f.rating, f.valid_at AS validAt,
          f.invalid_at AS invalidAt, f.created_at AS createdAt, f.expired_at AS expiredAt,
          f.closed_by AS closedBy, f.ends_at AS endsAt, f.pinned_at AS pinnedAt,
-         f.attributes, f.text
+         f.author, f.attributes, f.text
   FROM facts f`;
 
 const IN_PROJECTS = 'f.project_id IN (SELECT value FROM json_each(@projects))';
@@ -72,14 +74,16 @@ export function searchableFact({
 
 export function insertFact(
   store: Store,
-  fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy' | 'pinnedAt'>,
+  fact: Omit<Fact, 'id' | 'invalidAt' | 'expiredAt' | 'closedBy' | 'pinnedAt' | 'author'>,
 ): number {
+  // A fact keeps its uuid when the evidence that it was named after moves to another.
+  const isTaken = store.value('SELECT 1 FROM facts WHERE uuid = ?', fact.uuid);
   const id = store.insert(
     `INSERT INTO facts (uuid, project_id, key, kind, relation, topic, source_id, target_id, rating,
                         valid_at, created_at, ends_at, attributes, text)
      VALUES (@uuid, @projectId, @key, @kind, @relation, @topic, @sourceId, @targetId, @rating,
              @validAt, @createdAt, @endsAt, @attributes, @text)`,
-    fact,
+    isTaken ? { ...fact, uuid: randomUuid(store) } : fact,
   );
   factIndex.add(store, id, searchableFact(fact));
   return id;
@@ -106,6 +110,16 @@ export function retypeFact(store: Store, id: number, relation: string, attribute
                       relation = @relation
      WHERE id = @id`,
     { id, relation, attributes },
+  );
+}
+
+export function creditFact(
+  store: Store,
+  credit: Pick<Fact, 'id' | 'author' | 'relation' | 'endsAt'>,
+): void {
+  store.run(
+    'UPDATE facts SET author = @author, relation = @relation, ends_at = @endsAt WHERE id = @id',
+    credit,
   );
 }
 

@@ -1,6 +1,7 @@
 import type { FactKind } from '../api/vocabulary.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
+import { endFactAt } from './endings.js';
 import { addEvidence, factIdsStatedIn, type EvidenceOrigin } from './evidence.js';
 import {
   factIdsIn,
@@ -13,12 +14,12 @@ import {
   retypeFact,
   type Fact,
 } from './facts.js';
-import { link } from './links.js';
 import { recordMention, type Source } from './mentions.js';
 import type { EntityName } from './names.js';
-import { addStances, type Stance } from './stances.js';
+import { addStances, topicStance, type Stance } from './stances.js';
 import { rivalsAt, sameTopic, settle } from './timeline.js';
-import { statementKey, topicKey } from './wording.js';
+import { nextTurn } from './turns.js';
+import { statementKey } from './wording.js';
 
 /** Something said to be true, ready to enter the graph. */
 export interface Statement {
@@ -45,6 +46,8 @@ export interface Occasion {
   readonly labels?: Partial<Pick<Fact, 'kind' | 'rating'>>;
   readonly supersedes?: readonly number[];
   readonly origin?: EvidenceOrigin;
+  /** If it was first stated on another replica. */
+  readonly turn?: string;
 }
 
 export interface Recorded {
@@ -55,15 +58,14 @@ export interface Recorded {
 
 /** Adds a fact, or evidence to the one that already says this, and closes what it replaces. */
 export function recordStatement(store: Store, statement: Statement, occasion: Occasion): Recorded {
-  const { episode, validAt, labels, origin = 'rules' } = occasion;
+  const { episode, validAt, labels, origin = 'rules', turn = nextTurn(store) } = occasion;
   const key = statementKey(statement.text);
   const topic = statement.topic ?? null;
   const sourceId = recordMention(store, statement.source, episode);
   const targetId = recordMention(store, statement.target, episode);
 
-  const known = factsWithKey(store, episode.projectId, key).find(
-    (fact) => sameTopic(fact, { topic }) && isValidAt(fact, validAt),
-  );
+  const ownPeriods = factsWithKey(store, episode.projectId, key);
+  const known = ownPeriods.find((fact) => sameTopic(fact, { topic }) && isValidAt(fact, validAt));
   const closedBefore = new Set(known ? factsClosedBy(store, known.id).map(({ id }) => id) : []);
   if (known) {
     relabelFact(store, known, {
@@ -106,19 +108,25 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
       entityId,
     );
   }
-  addStances(store, id, statement.stances);
-  if (topic)
-    addStances(store, id, [{ question: `topic:${topicKey(topic)}`, answer: key, purpose: '' }]);
-  addEvidence(store, { factId: id, episodeId: episode.id, validAt }, origin);
-  const named = occasion.supersedes ?? [];
-  for (const otherId of named) link(store, id, 'supersedes', otherId);
-
-  // A known fact may have gained a topic, which then counts from its own start as well.
-  const times = new Set([validAt, known?.validAt ?? validAt]);
-  const rivals = [...times].flatMap((at) =>
-    rivalsAt(store, { id, projectId: episode.projectId }, at),
+  const stances = [...statement.stances, ...(topic ? [topicStance(topic, key)] : [])];
+  const hasNewStance = addStances(store, id, stances) > 0;
+  const evidenceId = addEvidence(
+    store,
+    { factId: id, episodeId: episode.id, validAt, turn },
+    origin,
   );
-  settle(store, new Set([id, ...rivals, ...named]));
+  const named = factsById(store, occasion.supersedes ?? []).filter(
+    (old) => old.projectId !== episode.projectId || old.key !== key || !sameTopic(old, { topic }),
+  );
+  for (const old of named) endFactAt(store, old, validAt, evidenceId);
+  const periods = named.flatMap((old) => factsWithKey(store, old.projectId, old.key));
+
+  // A topic that a known fact has gained counts for every time that it was stated.
+  const [from, until] = known && hasNewStance ? [known.validAt, Infinity] : [validAt, validAt];
+  const rivals = rivalsAt(store, { id, projectId: episode.projectId }, from, until);
+  // A period that began and ended at this very time may go on with this evidence.
+  const adjoining = ownPeriods.filter(({ invalidAt }) => invalidAt === validAt);
+  settle(store, new Set([id, ...rivals, ...[...periods, ...adjoining].map((fact) => fact.id)]));
 
   // Settling may have joined the new fact to an older one.
   const fact = factsById(store, factIdsStatedIn(store, [episode.id])).find(
@@ -146,6 +154,7 @@ export function settleAfterLoss(store: Store, factIds: readonly number[]): void 
 /** Moves a project's facts to another, where they may repeat or end the ones already there. */
 export function moveFacts(store: Store, fromProjectId: number, toProjectId: number): void {
   store.run('UPDATE facts SET project_id = ? WHERE project_id = ?', toProjectId, fromProjectId);
+  store.run('UPDATE endings SET project_id = ? WHERE project_id = ?', toProjectId, fromProjectId);
   store.run('UPDATE graph_revision SET revision = revision + 1');
   settle(store, factIdsIn(store, [toProjectId]));
 }

@@ -1,6 +1,7 @@
 import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import type { Store } from '../store/store.js';
 import { factsById, isValidAt, type Fact, type View } from './facts.js';
+import { topicKey } from './wording.js';
 
 /**
  * How a fact answers a question that has one answer at a time: a topic, where someone lives, or
@@ -24,14 +25,30 @@ export function overrules(later: Stance, earlier: Stance): boolean {
   return one.every((term) => other.includes(term)) || other.every((term) => one.includes(term));
 }
 
-export function addStances(store: Store, factId: number, stances: readonly Stance[]): void {
+export function topicStance(topic: string, factKey: string): Stance {
+  return { question: `topic:${topicKey(topic)}`, answer: factKey, purpose: '' };
+}
+
+export function isTopicStance({ question }: Stance): boolean {
+  return question.startsWith('topic:');
+}
+
+export function replaceStances(store: Store, factId: number, stances: readonly Stance[]): void {
+  store.run('DELETE FROM stances WHERE fact_id = ?', factId);
+  addStances(store, factId, stances);
+}
+
+/** Returns how many were new. */
+export function addStances(store: Store, factId: number, stances: readonly Stance[]): number {
+  let added = 0;
   for (const stance of stances) {
-    store.run(
+    added += store.run(
       `INSERT OR IGNORE INTO stances (fact_id, question, answer, purpose)
        VALUES (@factId, @question, @answer, @purpose)`,
       { ...stance, factId },
     );
   }
+  return added;
 }
 
 export function stancesOf(store: Store, factId: number): Stance[] {

@@ -1,7 +1,8 @@
 import { stableUuid } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
 import { setPinned } from './curation.js';
-import { firstEvidence, type Evidence } from './evidence.js';
+import { firstEnding } from './endings.js';
+import { firstEvidence, type Moment } from './evidence.js';
 import {
   deleteFactRow,
   factById,
@@ -14,15 +15,12 @@ import {
 } from './facts.js';
 import { linkedTo } from './links.js';
 import { overrules, rivalStances, stancesOf } from './stances.js';
+import { inTimeOrder } from './turns.js';
 import { topicKey } from './wording.js';
 
 // Validity is worked out from the evidence, never from the order of arrival: a fact holds from
 // its first evidence until the first rival evidence after that. If it is stated again later, that
 // is a new period, and so a new fact.
-
-type Moment = Pick<Evidence, 'id' | 'factId' | 'validAt'>;
-
-const inTimeOrder = (a: Moment, b: Moment): number => a.validAt - b.validAt || a.id - b.id;
 
 /** Whether two facts with one key say the same. "8080" as the API's port and the admin's does not. */
 export function sameTopic(a: Pick<Fact, 'topic'>, b: Pick<Fact, 'topic'>): boolean {
@@ -38,13 +36,26 @@ export function settle(store: Store, factIds: Iterable<number>): void {
   }
 }
 
-/** The facts that `fact`, stated at a time, may bring to an end. */
-export function rivalsAt(store: Store, fact: Pick<Fact, 'id' | 'projectId'>, at: number): number[] {
+/** `settle` for every period of one statement. */
+export function settleStatement(store: Store, projectId: number, key: string): void {
+  settle(
+    store,
+    factsWithKey(store, projectId, key).map(({ id }) => id),
+  );
+}
+
+/** The facts that `fact` may bring to an end, if it is stated at a time, or at any from then `until` another. */
+export function rivalsAt(
+  store: Store,
+  fact: Pick<Fact, 'id' | 'projectId'>,
+  at: number,
+  until = at,
+): number[] {
   return stancesOf(store, fact.id).flatMap((stance) =>
     rivalStances(store, fact.projectId, stance, at)
       .filter((rival) => overrules(stance, rival))
       .map((rival) => rival.factId)
-      .filter((id) => (factById(store, id)?.validAt ?? Infinity) <= at),
+      .filter((id) => (factById(store, id)?.validAt ?? Infinity) <= until),
   );
 }
 
@@ -82,37 +93,39 @@ function findEnd(store: Store, fact: Fact, start: Moment): Moment | undefined {
       .map((rival) => rival.factId),
   );
   const byRival = store.all<Moment>(
-    `SELECT id, fact_id AS factId, valid_at AS validAt FROM evidence
-     WHERE fact_id IN (SELECT value FROM json_each(?)) AND (valid_at, id) > (?, ?)
-     ORDER BY valid_at, id LIMIT 1`,
+    `SELECT fact_id AS factId, valid_at AS validAt, turn FROM evidence
+     WHERE fact_id IN (SELECT value FROM json_each(?)) AND (valid_at, turn) > (?, ?)
+     ORDER BY valid_at, turn LIMIT 1`,
     list(rivals),
     start.validAt,
-    start.id,
+    start.turn,
   );
-  // A fact that was named as superseded ends even if its successor is dated before it.
-  const byName = linkedTo(store, fact.id, 'supersedes')
+  // A decision record ends even if its successor is dated before it.
+  const byRecord = linkedTo(store, fact.id, 'supersedes')
     .flatMap((id) => firstEvidence(store, id) ?? [])
     .map((moment) => ({ ...moment, validAt: Math.max(moment.validAt, start.validAt) }));
   const byItself =
     (fact.endsAt ?? -Infinity) > start.validAt
-      ? [{ id: 0, factId: 0, validAt: fact.endsAt ?? 0 }]
+      ? [{ factId: 0, validAt: fact.endsAt ?? 0, turn: '' }]
       : [];
-  return [...byRival, ...byName, ...byItself].sort(inTimeOrder)[0];
+  return [...byRival, ...firstEnding(store, fact, start), ...byRecord, ...byItself].sort(
+    inTimeOrder,
+  )[0];
 }
 
 /** Evidence from after a fact's end starts a new fact. */
 function splitAfter(store: Store, fact: Fact, start: Moment, end: Moment): number[] {
   const later = store.column<number>(
-    'SELECT id FROM evidence WHERE fact_id = ? AND id != ? AND (valid_at, id) > (?, ?) ORDER BY valid_at, id',
+    'SELECT id FROM evidence WHERE fact_id = ? AND turn != ? AND (valid_at, turn) > (?, ?)',
     fact.id,
-    start.id,
+    start.turn,
     end.validAt,
-    end.id,
+    end.turn,
   );
-  if (later[0] === undefined) return [];
+  if (later.length === 0) return [];
   const id = insertFact(store, {
     ...fact,
-    uuid: stableUuid('period', fact.uuid, later[0], end.id),
+    uuid: stableUuid('period', fact.uuid, end.validAt),
     validAt: end.validAt,
     endsAt: null,
   });
@@ -135,7 +148,8 @@ function joinRepeat(store: Store, fact: Fact, start: Moment, end: Moment | undef
   if (!repeat) return [];
   const [kept, dropped] = fact.id < repeat.id ? [fact, repeat] : [repeat, fact];
   joinFacts(store, kept, dropped);
-  return [kept.id];
+  // Each part now has the other's stances too.
+  return [...rivalsAt(store, kept, start.validAt, Infinity), kept.id];
 }
 
 /** Gives one fact all that another has, and deletes that. `kept` must be settled afterwards. */
@@ -162,7 +176,7 @@ export function joinFacts(store: Store, kept: Fact, dropped: Fact): void {
   deleteFactRow(store, dropped);
 }
 
-function copyTraits(store: Store, fromId: number, toId: number): void {
+export function copyTraits(store: Store, fromId: number, toId: number): void {
   store.run(
     'INSERT OR IGNORE INTO stances SELECT ?, question, answer, purpose FROM stances WHERE fact_id = ?',
     toId,

@@ -2,6 +2,7 @@ import { positionOf } from '../archive/addresses.js';
 import { documentOfThread } from '../archive/documents.js';
 import { episodesById, episodeSizes, type Episode } from '../archive/episodes.js';
 import { aliasesOf, projectById, type Project } from '../archive/projects.js';
+import { PULLED } from '../archive/sightings.js';
 import { markLearnt, threadById } from '../archive/threads.js';
 import { forgottenAt } from '../archive/tombstones.js';
 import { recordMention } from '../graph/mentions.js';
@@ -55,7 +56,9 @@ export function learnFromThread(store: Store, threadId: number): void {
       ...repeatedCorrections(store, episode),
       ...learnFromCommand(store, episode),
     ];
-    for (const finding of findings) recordFinding(store, finding, project, roots);
+    // The replica that it came from sends its facts too.
+    if (!(episode.seenBy & PULLED))
+      for (const finding of findings) recordFinding(store, finding, project, roots);
     hasLearnt ||= names > 0 || findings.length > 0;
   }
 

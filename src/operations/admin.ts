@@ -1,5 +1,7 @@
 import { guarded } from './calls.js';
 import type { Session } from './session.js';
+import { sync } from './sync/index.js';
+import { previewSync, share, unshare } from './sync/share.js';
 import { createToken, listTokens, revokeToken } from './tokens.js';
 import {
   addWebhook,
@@ -20,6 +22,10 @@ const OPERATIONS = {
   removeWebhook,
   listDeliveries,
   replayDeliveries,
+  share,
+  unshare,
+  previewSync,
+  sync,
 };
 
 type Bound<Operation> = Operation extends (session: Session, ...given: infer Given) => infer Result

@@ -105,6 +105,7 @@ export function memoryOf(session: Session): Memory {
     },
     close: () => {
       session.courier.stop();
+      session.syncTimer.stop();
       session.worker.stop();
       session.model.stop();
       if (session.store.hasWritten) prepareLayerZero(session);

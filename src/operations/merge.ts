@@ -14,9 +14,11 @@ import { dequeue, enqueue, enqueuePaid, isQueued } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 import { revokeTokensOf } from '../store/tokens.js';
 import { moveWebhooks } from '../store/webhooks.js';
+import { mergeStreams } from '../sync/streams.js';
 
 /** Moves all that `from` holds, and every name it has, to `into`. Call it inside `store.write`. */
 export function mergeInto(store: Store, from: Project, into: Project): void {
+  mergeStreams(store, from.id, into.id);
   moveThreads(store, from.id, into.id);
   moveActivity(store, from.id, into.id);
   moveItems(store, from.id, into.id);

@@ -8,6 +8,7 @@ import type { Vectors } from '../learn/vectors.js';
 import type { Worker } from '../learn/worker.js';
 import type { Reranker } from '../models/choose.js';
 import type { Store } from '../store/store.js';
+import type { SyncTimer } from '../sync/timer.js';
 
 export interface ReplyBytes {
   readonly most: number;
@@ -42,6 +43,8 @@ export interface Session extends Workspace {
   readonly parsers: DocumentParser[];
   readonly listeners: Set<AgentListener>;
   readonly courier: Courier;
+  readonly syncTimer: SyncTimer;
+  readonly syncUrl: () => string | undefined;
   /** Loads graphology on first use. */
   readonly network: () => Promise<Network>;
 }

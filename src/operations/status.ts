@@ -25,11 +25,16 @@ export async function status(
 ): Promise<StatusResult> {
   if (session.store.reach) refuseRemote(session, 'The status of the whole store');
   const embeddings = await session.vectors.status();
-  return session.store.read(() => ({
-    ...countAll(session, request),
-    embeddings,
-    llm: modelStatus(session),
-  }));
+  const { syncStatus } = await import('./sync/status.js');
+  return session.store.read(() => {
+    const sync = syncStatus(session);
+    return {
+      ...countAll(session, request),
+      embeddings,
+      llm: modelStatus(session),
+      ...((sync.configured || sync.projects.length > 0) && { sync }),
+    };
+  });
 }
 
 function countAll(

@@ -8,7 +8,7 @@ import type {
   Node,
   ObservationHit,
 } from '../api/results.js';
-import { episodeUuids, type Episode } from '../archive/episodes.js';
+import { episodeUuids, teammateOf, type Episode } from '../archive/episodes.js';
 import { threadById } from '../archive/threads.js';
 import { aliasesOfEntity } from '../graph/aliases.js';
 import type { Community } from '../graph/communities.js';
@@ -42,6 +42,7 @@ export function asMessage(
 ): Elastic<Message> {
   const { uuid, role, content, name, subagent, toolCall, metadata } = episode;
   const extras = { ...(toolCall && { toolCall }), ...(metadata && { metadata }) };
+  const author = teammateOf(episode);
   const extrasBytes = jsonBytes(extras);
   return {
     length: Math.max(content.length, extrasBytes),
@@ -51,6 +52,7 @@ export function asMessage(
         uuid,
         role,
         ...(name && { name }),
+        ...(author && { author }),
         ...(subagent && { subagent }),
         content: content.length > characters ? shorten(characters) : content,
         ...cutMark(content.length > characters || !keepsExtras),
@@ -90,6 +92,7 @@ export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<E
       ...cutMark(fact.text.length > characters),
       kind: fact.kind,
       ...(fact.topic !== null && { topic: fact.topic }),
+      ...(fact.author !== null && { author: fact.author }),
       ...(fact.attributes !== null && {
         attributes: JSON.parse(fact.attributes) as Edge['attributes'],
       }),

@@ -1,5 +1,5 @@
 import { episodesById, type Episode } from '../archive/episodes.js';
-import { CHANNELS } from '../archive/sightings.js';
+import { CHANNELS, PULLED } from '../archive/sightings.js';
 import { ratingsOfEpisodes } from '../graph/evidence.js';
 import { admit, bestByWords, gather } from './candidates.js';
 import { Field, type Candidate, type ReadCandidate, type Signal } from './field.js';
@@ -189,7 +189,7 @@ function bearsOnQuestion(field: Field, { id, found, saidAt, provenance }: ReadCa
 
 /** A turn that an agent sent by tool, under a thread id of its own, may also have been captured. */
 function withoutTwins(hits: readonly Hit<EpisodeMatch>[]): Hit<EpisodeMatch>[] {
-  const isSent = ({ seenBy }: Episode): boolean => seenBy === CHANNELS.tool;
+  const isSent = ({ seenBy }: Episode): boolean => (seenBy & ~PULLED) === CHANNELS.tool;
   const captured = hits.map(({ item }) => item.episode).filter((episode) => !isSent(episode));
   const isTwin = (sent: Episode): boolean =>
     captured.some(

@@ -1,5 +1,5 @@
 import type { ChangedFile } from '../api/results.js';
-import { headingOf, type Episode } from '../archive/episodes.js';
+import { headingOf, teammateOf, type Episode } from '../archive/episodes.js';
 import type { Fact } from '../graph/facts.js';
 import type { Observation } from '../graph/observations.js';
 import { withTopic } from '../routing/index-text.js';
@@ -24,6 +24,7 @@ export function factLine(
 ): string {
   const details = [
     ...(fact.kind === 'fact' ? [] : [fact.kind]),
+    ...(fact.author === null ? [] : [`from ${label(fact.author)}`]),
     validity(fact),
     ...(source ? [label(source)] : []),
   ];
@@ -52,7 +53,9 @@ export function episodeLine(
     : provenance === 'data'
       ? (section ?? 'data')
       : (name ?? role);
-  return `- ${label(speaker)}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}${changes(changed)}`;
+  const teammate = teammateOf(episode);
+  const whose = teammate ? ` (from ${label(teammate)})` : '';
+  return `- ${label(speaker)}${whose}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}${changes(changed)}`;
 }
 
 export function observationLine({ category, summary }: Observation): string {

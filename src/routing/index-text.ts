@@ -116,7 +116,8 @@ export function withTopic({ text, topic }: Pick<Fact, 'text' | 'topic'>): string
 }
 
 function factText(fact: Fact): string {
-  return clipTokens(inert(withTopic(fact).slice(0, 2_000)), FACT_TOKENS);
+  const text = clipTokens(inert(withTopic(fact).slice(0, 2_000)), FACT_TOKENS);
+  return fact.author === null ? text : `${text} (from ${inert(clip(fact.author, LONGEST_NAME))})`;
 }
 
 function withoutSubject(text: string): string {

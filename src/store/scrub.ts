@@ -19,8 +19,8 @@ export function requestScrub(store: Store): void {
 }
 
 /** Clears deleted text out of every file. Returns false if a part is left to the `compact` job. */
-export function scrub(store: Store): boolean {
-  if (sizeInBytes(store) <= LARGEST_PROMPT_REWRITE_BYTES) {
+export function scrub(store: Store, largestRewrite = LARGEST_PROMPT_REWRITE_BYTES): boolean {
+  if (sizeInBytes(store) <= largestRewrite) {
     try {
       return compact(store);
     } catch (error) {

@@ -103,6 +103,16 @@ export class Store {
       .immediate();
   }
 
+  /** Runs `work` as a write, and then undoes it. */
+  rehearse<Result>(work: () => Result): Result {
+    this.db.exec('BEGIN IMMEDIATE');
+    try {
+      return work();
+    } finally {
+      if (this.db.inTransaction) this.db.exec('ROLLBACK');
+    }
+  }
+
   /** Inside `write`: undoes `work` alone if it throws. */
   attempt<Result>(work: () => Result): Result {
     return this.db.transaction(work)();

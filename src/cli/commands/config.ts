@@ -3,11 +3,13 @@ import { configPath, readConfig, writeConfig } from '../../config/config-file.js
 import type { SettingName, Settings } from '../../config/definitions.js';
 import {
   findHome,
+  masked,
   parseSetting,
   resolveSetting,
   SETTING_NAMES,
   settingNamed,
   variableOf,
+  type Resolved,
 } from '../../config/settings.js';
 import { quote } from '../../errors.js';
 import { table } from '../format.js';
@@ -37,7 +39,7 @@ export function addConfig(program: Command): void {
     .addHelpText('after', example('config get observeThreshold'))
     .action((given) => {
       const key = settingNamed(given);
-      const { value = null, source } = resolveSetting(findHome(), key);
+      const { value = null, source } = printable(findHome(), key);
       print({ key, value, source }, json(), () => shown(value));
     });
   config
@@ -55,9 +57,14 @@ export function addConfig(program: Command): void {
     .action((key) => change(key, undefined, json()));
 }
 
+function printable(home: string, name: SettingName): Resolved<Settings[SettingName]> {
+  const { value, source } = resolveSetting(home, name);
+  return { value: masked(name, value), source };
+}
+
 function showAll(json: boolean | undefined): void {
   const home = findHome();
-  const resolved = SETTING_NAMES.map((name) => ({ name, ...resolveSetting(home, name) }));
+  const resolved = SETTING_NAMES.map((name) => ({ name, ...printable(home, name) }));
   const result = {
     home,
     settings: Object.fromEntries(resolved.map(({ name, value }) => [name, value ?? null])),
@@ -87,8 +94,8 @@ async function change(
       value,
     );
   writeConfig(findHome(), key, value);
-  print({ key, value: value ?? null }, json, () =>
-    value === undefined ? `Removed ${key}.` : `Set ${key} to ${shown(value)}.`,
+  print({ key, value: masked(key, value) ?? null }, json, () =>
+    value === undefined ? `Removed ${key}.` : `Set ${key} to ${shown(masked(key, value))}.`,
   );
   if (key === 'llm' && text !== undefined && value !== 'none') warn(WHAT_IS_SENT);
   if (process.env[variableOf(key)])

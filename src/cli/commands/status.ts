@@ -1,6 +1,13 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { StatusResult } from '../../api/results.js';
-import { describeModel, describeSearch, describeUsage, plural, table } from '../format.js';
+import {
+  describeModel,
+  describeSearch,
+  describeShared,
+  describeUsage,
+  plural,
+  table,
+} from '../format.js';
 import { example, jsonOption, projectOption } from '../options.js';
 import { print, withFacade } from '../output.js';
 
@@ -45,6 +52,10 @@ function render(status: StatusResult): string {
           ],
           ['Spent in all', describeUsage(llm.total)],
         ]),
+    ...(status.sync?.projects.flatMap(describeShared) ?? []),
+    ...(status.sync?.configured === false
+      ? [['Sync error', 'No server is set. Run "threadlore config set syncUrl URL".']]
+      : []),
     ['Jobs', `${jobs.pending} pending, ${jobs.scheduled} scheduled, ${jobs.failed} failed`],
     ...status.failures.map(({ job, error }) => [
       'Last error',

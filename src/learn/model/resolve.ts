@@ -1,7 +1,8 @@
 import { mergeEntities } from '../../graph/aliases.js';
 import { openDoubts, settleDoubt, type Doubt } from '../../graph/doubts.js';
 import { deleteUnusedEntities, entitiesById, type Entity } from '../../graph/entities.js';
-import { hasOrigin, isUsersFact } from '../../graph/evidence.js';
+import { endFactAt } from '../../graph/endings.js';
+import { firstEvidence, hasOrigin, isUsersFact } from '../../graph/evidence.js';
 import { factsAbout, factsById, relabelFact, type Fact } from '../../graph/facts.js';
 import { chainFrom, link, linkedFrom, linkedTo } from '../../graph/links.js';
 import { joinFacts, settle } from '../../graph/timeline.js';
@@ -99,11 +100,15 @@ function closeEarlier(store: Store, facts: Fact[]): void {
   const [earlier, later] = facts.sort((a, b) => a.validAt - b.validAt || a.id - b.id);
   if (!earlier || !later || !mayClose(later, earlier)) return;
   if (isUsersFact(store, earlier.id) && !isUsersFact(store, later.id)) return;
-  const closed = factsById(store, wordingsOf(store, earlier.id))
-    .filter(({ id, validAt }) => id !== later.id && validAt <= later.validAt)
-    .map(({ id }) => id);
-  for (const id of closed) link(store, later.id, 'supersedes', id);
-  settle(store, closed);
+  const closed = factsById(store, wordingsOf(store, earlier.id)).filter(
+    ({ id, validAt }) => id !== later.id && validAt <= later.validAt,
+  );
+  for (const fact of closed)
+    endFactAt(store, fact, later.validAt, firstEvidence(store, later.id)?.id);
+  settle(
+    store,
+    closed.map(({ id }) => id),
+  );
 }
 
 /** The facts that say what one does, the first learnt first. */

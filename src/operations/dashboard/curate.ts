@@ -1,10 +1,11 @@
 import type { CheckedRequest } from '../../api/dashboard.js';
 import { GLOBAL_PROJECT_ID, projectById } from '../../archive/projects.js';
 import { redact } from '../../archive/redact.js';
-import { reword, setEnd, setPinned } from '../../graph/curation.js';
+import { reword, setPinned } from '../../graph/curation.js';
+import { endFactAt, reopenFact } from '../../graph/endings.js';
 import { entitiesById } from '../../graph/entities.js';
 import { entityIdsOf } from '../../graph/facts.js';
-import { settle } from '../../graph/timeline.js';
+import { settleStatement } from '../../graph/timeline.js';
 import { indexOf } from '../layer-zero.js';
 import { remember } from '../remember.js';
 import { readScope } from '../scope.js';
@@ -61,9 +62,10 @@ export function pinFact(
 /** Ends a fact now with nothing in its place, or takes that back. */
 export function endFact({ store }: Session, { uuid, hasEnded }: CheckedRequest<'endFact'>): object {
   store.write(() => {
-    const { id, validAt } = requireFact(store, uuid);
-    setEnd(store, id, hasEnded ? Math.max(Date.now(), validAt + 1) : null);
-    settle(store, [id]);
+    const fact = requireFact(store, uuid);
+    if (hasEnded) endFactAt(store, fact, Date.now());
+    else reopenFact(store, fact);
+    settleStatement(store, fact.projectId, fact.key);
   });
   return {};
 }

@@ -84,6 +84,7 @@ export function cardsFor(
       fact: clip(text, characters),
       ...(text.length > characters && { cut: true }),
       kind: fact.kind,
+      author: fact.author ?? undefined,
       validAt: formatTime(fact.validAt),
       ...(fact.invalidAt !== null && { invalidAt: formatTime(fact.invalidAt) }),
       changedFiles: files.ofFact(fact),

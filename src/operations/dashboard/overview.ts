@@ -17,6 +17,7 @@ import { indexOf } from '../layer-zero.js';
 import { modelStatus } from '../model-status.js';
 import { readScope } from '../scope.js';
 import type { Session } from '../session.js';
+import { syncStatus } from '../sync/status.js';
 import { listDeliveries, listWebhooks } from '../webhooks.js';
 
 type Overview = DashboardResults['overview'];
@@ -113,6 +114,9 @@ function troublesOf(
         what: `Batch ${batchId.slice(0, 8)}`,
         error: `${progress.failed} of its ${progress.total} items failed.`,
       })),
+    ...syncStatus(session).projects.flatMap(({ project, lastError }) =>
+      lastError ? { what: `Syncing ${project}`, error: lastError } : [],
+    ),
     ...listWebhooks(session).webhooks.flatMap(({ id, url, failed }) => {
       const tried = listDeliveries(session, { id, limit: 10 }).deliveries.flatMap(
         ({ attempts }) => attempts.at(-1) ?? [],

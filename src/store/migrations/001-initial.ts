@@ -34,6 +34,7 @@ const ARCHIVE = `
     observed_position  INTEGER NOT NULL DEFAULT 0,
     embedded_position  INTEGER NOT NULL DEFAULT 0,
     distilled_position INTEGER NOT NULL DEFAULT 0,
+    collected_position INTEGER NOT NULL DEFAULT 0,
     tokens             INTEGER NOT NULL DEFAULT 0,
     unobserved_tokens  INTEGER NOT NULL DEFAULT 0,
     passages           INTEGER NOT NULL DEFAULT 0
@@ -140,6 +141,7 @@ const GRAPH = `
     closed_by  INTEGER,
     ends_at    INTEGER,
     pinned_at  INTEGER,
+    author     TEXT,
     attributes TEXT,
     text       TEXT NOT NULL
   ) STRICT;
@@ -156,10 +158,26 @@ const GRAPH = `
     fact_id    INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
     episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
     valid_at   INTEGER NOT NULL,
+    turn       TEXT NOT NULL,
     origin     TEXT NOT NULL,
     UNIQUE (episode_id, fact_id)
   ) STRICT;
-  CREATE INDEX evidence_by_fact ON evidence (fact_id, valid_at);
+  CREATE INDEX evidence_by_fact ON evidence (fact_id, valid_at, turn);
+
+  CREATE TABLE endings (
+    id          INTEGER PRIMARY KEY AUTOINCREMENT,
+    project_id  INTEGER NOT NULL REFERENCES projects,
+    key         TEXT NOT NULL,
+    topic       TEXT,
+    at          INTEGER NOT NULL,
+    turn        TEXT NOT NULL,
+    evidence_id INTEGER REFERENCES evidence ON DELETE CASCADE
+  ) STRICT;
+  CREATE INDEX endings_by_key ON endings (project_id, key, at, turn);
+  CREATE INDEX endings_by_evidence ON endings (evidence_id);
+
+  CREATE TABLE turns (last INTEGER NOT NULL) STRICT;
+  INSERT INTO turns VALUES (0);
 
   CREATE TABLE stances (
     fact_id  INTEGER NOT NULL REFERENCES facts ON DELETE CASCADE,
@@ -481,6 +499,62 @@ const REMOTE = `
   CREATE INDEX deliveries_by_episode ON deliveries (episode_id) WHERE episode_id IS NOT NULL;
 `;
 
+const forgetSharedWith = (table: string, kind: string): string => `
+  CREATE TRIGGER forget_shared_${kind} AFTER DELETE ON ${table} BEGIN
+    UPDATE shared SET row_id = NULL, body = NULL, is_sent = 0, is_unsettled = subject IS NOT NULL
+      WHERE kind = '${kind}' AND row_id = old.id;
+  END;`;
+
+const SYNC = `
+  -- One with no project is kept only to take back what it sent, if that is forgotten.
+  CREATE TABLE streams (
+    id            INTEGER PRIMARY KEY,
+    project_id    INTEGER REFERENCES projects,
+    name          TEXT NOT NULL,
+    key           TEXT NOT NULL,
+    author        TEXT NOT NULL,
+    is_on         INTEGER NOT NULL,
+    last_evidence INTEGER NOT NULL DEFAULT 0,
+    last_ending   INTEGER NOT NULL DEFAULT 0,
+    cursor        INTEGER NOT NULL DEFAULT 0,
+    anchor_seq    INTEGER NOT NULL DEFAULT 0,
+    anchor_id     TEXT,
+    read_by       INTEGER NOT NULL DEFAULT 0,
+    waiting       INTEGER NOT NULL DEFAULT 0,
+    refused       INTEGER NOT NULL DEFAULT 0,
+    tried_at      INTEGER NOT NULL DEFAULT 0,
+    synced_at     INTEGER,
+    error         TEXT,
+    UNIQUE (project_id, name)
+  ) STRICT;
+
+  -- A record with no row_id is forgotten.
+  CREATE TABLE shared (
+    place        INTEGER PRIMARY KEY,
+    stream_id    INTEGER NOT NULL REFERENCES streams ON DELETE CASCADE,
+    id           TEXT NOT NULL,
+    kind         TEXT NOT NULL,
+    row_id       INTEGER,
+    is_sent      INTEGER NOT NULL,
+    is_unsettled INTEGER NOT NULL DEFAULT 0,
+    subject      TEXT,
+    body         TEXT,
+    UNIQUE (stream_id, id)
+  ) STRICT;
+  CREATE INDEX shared_by_row ON shared (kind, row_id);
+  CREATE INDEX shared_by_subject ON shared (subject) WHERE subject IS NOT NULL;
+  CREATE INDEX shared_unsent ON shared (stream_id) WHERE NOT is_sent;
+  CREATE INDEX shared_unsettled ON shared (stream_id) WHERE is_unsettled;
+  CREATE INDEX threads_uncollected ON threads (project_id)
+    WHERE collected_position < next_position AND kind != 'note' AND source != 'file';
+  ${forgetSharedWith('evidence', 'statement')}
+  ${forgetSharedWith('endings', 'ending')}
+  ${forgetSharedWith('episodes', 'episode')}
+  CREATE TRIGGER unsettle_shared AFTER UPDATE ON evidence BEGIN
+    UPDATE shared SET is_unsettled = 1 WHERE kind = 'statement' AND row_id = new.id;
+  END;
+`;
+
 const JOBS = `
   CREATE TABLE jobs (
     kind         TEXT NOT NULL,
@@ -529,7 +603,7 @@ const keywordIndex = (name: string): string => `
 
 export function initial(db: Database.Database): void {
   db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + LANGUAGE_MODEL);
-  db.exec(DOCUMENTS + BATCHES + REMOTE + JOBS + LAYER_ZERO);
+  db.exec(DOCUMENTS + BATCHES + REMOTE + SYNC + JOBS + LAYER_ZERO);
   for (const [table, event, row] of LAYER_ZERO_SOURCES) {
     db.exec(`
       CREATE TRIGGER outdate_on_${table}_${event.slice(0, 6).toLowerCase()} AFTER ${event} ON ${table} BEGIN

@@ -70,6 +70,7 @@ export function Fact({ fact, marks, isBrief, children }: Props): JSX.Element {
             )}
           </>
         )}
+        {fact.author && <span>From {fact.author}</span>}
         <span>{invalidAt ? `${day(validAt)} to ${day(invalidAt)}` : `Since ${day(validAt)}`}</span>
         {source && (
           <a href={href('thread', { id: source.threadId, at: source.uuid })}>

@@ -1,0 +1,169 @@
+import { execFileSync } from 'node:child_process';
+import { userInfo } from 'node:os';
+import { LIMITS } from '../../api/limits.js';
+import type { SharedProject, ShareRequest, SyncPreview } from '../../api/sync.js';
+import { threadIdOf } from '../../archive/addresses.js';
+import { aliasesOf, GLOBAL_PROJECT_ID, projectById, type Project } from '../../archive/projects.js';
+import { redact } from '../../archive/redact.js';
+import { threadById } from '../../archive/threads.js';
+import { locateWorkplace } from '../../archive/workplace.js';
+import { quote, ThreadloreError } from '../../errors.js';
+import { withTopic } from '../../routing/index-text.js';
+import type { Store } from '../../store/store.js';
+import { collectSlice, noLosses } from '../../sync/collect.js';
+import { unsentEntries } from '../../sync/ledger.js';
+import { isAuthorName, type StatementBody } from '../../sync/records.js';
+import {
+  allStreams,
+  closeStreams,
+  current,
+  liveStreams,
+  openStream,
+  type Stream,
+} from '../../sync/streams.js';
+import { checkoutOf, readScope, writeScope } from '../scope.js';
+import type { Session } from '../session.js';
+import { syncStatus } from './status.js';
+
+/** `sync add`. Run again, it changes only what it is given. */
+export function share(
+  session: Session,
+  request: ShareRequest,
+): SharedProject & { configured: boolean } {
+  const { name } = session.store.write(() => openStreams(session, request));
+  const { configured, projects } = syncStatus(session);
+  const shared = projects.find(({ project }) => project === name);
+  if (!shared) throw new Error('The project was not shared.');
+  return { ...shared, configured };
+}
+
+export function unshare(session: Session, request: ShareRequest): { project: string } {
+  const { store } = session;
+  const { name, projectIds } = readScope(session, request.global ? 'global' : request.project);
+  const only = request.threads ? 'threads' : undefined;
+  const own = projectIds.filter((id) => id !== GLOBAL_PROJECT_ID || name === 'global');
+  if (store.write(() => own.filter((id) => closeStreams(store, id, only) > 0)).length > 0)
+    return { project: name };
+  throw new ThreadloreError(
+    'NOT_FOUND',
+    `${only ? 'The archive of the' : 'The'} project ${quote(name)} is not shared. "threadlore status" lists what is.`,
+  );
+}
+
+/** Does all that a sync does before it connects, as if `request` were shared too, and undoes it. */
+export function previewSync(session: Session, request?: ShareRequest): SyncPreview {
+  const { store } = session;
+  return store.rehearse(() => {
+    const only = request && openStreams(session, request).id;
+    const streams = liveStreams(store).filter(({ projectId }) => projectId === (only ?? projectId));
+    return {
+      dryRun: true,
+      projects: streams
+        .filter(({ name }) => name === 'facts')
+        .map(({ projectId, key, author }) => ({
+          project: projectById(store, projectId)?.name ?? '',
+          key,
+          author,
+          ...leaving(
+            store,
+            streams.filter((stream) => stream.projectId === projectId),
+          ),
+        })),
+    };
+  });
+}
+
+function leaving(
+  store: Store,
+  streams: readonly Stream[],
+): Omit<SyncPreview['projects'][number], 'project' | 'key' | 'author'> {
+  const entries = streams.flatMap((stream) => {
+    while (collectSlice(store, current(store, stream) ?? stream, noLosses()));
+    return unsentEntries(store, stream);
+  });
+  const facts = new Map<string, string>();
+  const threads = new Map<number, number>();
+  for (const { kind, rowId, body } of entries) {
+    if (rowId === null) continue;
+    if (kind === 'episode')
+      threads.set(threadIdOf(rowId), (threads.get(threadIdOf(rowId)) ?? 0) + 1);
+    if (kind !== 'statement') continue;
+    const statement = JSON.parse(body ?? '') as StatementBody;
+    facts.set(withTopic({ text: statement.text, topic: statement.topic ?? null }), statement.kind);
+  }
+  return {
+    facts: [...facts].map(([fact, kind]) => ({ fact, kind })),
+    threads: [...threads].map(([id, messages]) => ({
+      threadId: threadById(store, id)?.name ?? '',
+      messages,
+    })),
+    endings: entries.filter(({ kind, rowId }) => kind === 'ending' && rowId !== null).length,
+    forgotten: entries.filter(({ rowId }) => rowId === null).length,
+  };
+}
+
+function openStreams(session: Session, request: ShareRequest): Project {
+  const { store } = session;
+  const { project } = writeScope(session, request.global ? 'global' : request.project);
+  const streams = allStreams(store);
+  const own = streams.filter(({ projectId }) => projectId === project.id);
+  const earlier = own.find(({ name }) => name === 'facts');
+  const author = checked(
+    '--author',
+    request.author ?? earlier?.author ?? usualAuthor(session, project),
+  );
+  const key = checked('--as', request.key ?? earlier?.key ?? usualKey(session, project, author));
+  const rival = streams.find(
+    (other) => other.isOn && other.key === key && other.projectId !== project.id,
+  );
+  if (rival)
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      `The project ${quote(projectById(store, rival.projectId)?.name ?? '')} is shared as ${quote(key)} already. Give this one another name with --as, or join the two with "threadlore projects merge".`,
+    );
+  const hasThreads = request.threads || own.some(({ name, isOn }) => name === 'threads' && isOn);
+  for (const name of hasThreads ? (['facts', 'threads'] as const) : (['facts'] as const))
+    openStream(store, { projectId: project.id, name, key, author });
+  return project;
+}
+
+function checked(flag: string, given: string): string {
+  const name = given.trim();
+  if (isAuthorName(name) && name.length <= LIMITS.nameCharacters && redact(name) === name)
+    return name;
+  throw new ThreadloreError(
+    'INVALID_ARGUMENT',
+    `Give ${flag} a name of one line other than "local", with no secret in it and at most ${LIMITS.nameCharacters} characters.`,
+  );
+}
+
+/** What every clone has in common. */
+function usualKey(session: Session, project: Project, author: string): string {
+  if (project.id === GLOBAL_PROJECT_ID) return `personal/${author.toLowerCase()}`;
+  const checkout = checkoutOf(session, project.id);
+  const remote =
+    (checkout && locateWorkplace(checkout).remote) ??
+    aliasesOf(session.store, project, 'remote')[0];
+  // A remote that is a folder has another path on each machine.
+  const isFolder = remote !== undefined && /^(?:[\\/]|[a-z]:[\\/])/i.test(remote);
+  const key = isFolder ? /([^\\/]+?)[\\/]?(?:\.git)?[\\/]?$/.exec(remote)?.[1] : remote;
+  return (key || project.name).toLowerCase();
+}
+
+function usualAuthor(session: Session, project: Project): string {
+  const cwd = checkoutOf(session, project.id);
+  const guesses = [
+    () => process.env.GIT_AUTHOR_NAME,
+    () => execFileSync('git', ['config', 'user.name'], { cwd, encoding: 'utf8', stdio: 'pipe' }),
+    () => userInfo().username,
+  ];
+  for (const guess of guesses) {
+    try {
+      const name = guess()?.trim();
+      if (name) return name;
+    } catch {
+      // No git, no name in it, or a user id with no account.
+    }
+  }
+  return '';
+}

@@ -1,0 +1,132 @@
+import * as z from 'zod';
+import { LIMITS } from '../api/limits.js';
+import { CLIENT_NAMES, EPISODE_TYPES, FACT_KINDS, ROLES } from '../api/vocabulary.js';
+import { checkNesting } from '../api/check.js';
+import { OWNER, PROVENANCES } from '../archive/episodes.js';
+import { TURN } from '../graph/turns.js';
+
+// What replicas exchange. A record never changes; it can only be forgotten.
+
+/** Raise it with any change that an older replica would misread. That one then lets such records wait. */
+export const RECORD_VERSION = 1;
+export const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
+export type RecordKind = (typeof RECORD_KINDS)[number];
+
+/** A record on its way. With no body, it says that the record of this id is forgotten. */
+export interface Envelope {
+  readonly id: string;
+  readonly kind: string;
+  readonly version: number;
+  readonly body: string | null;
+}
+
+/** `OWNER` stands for the user of whichever store it is in. */
+export function isAuthorName(name: string): boolean {
+  return name !== OWNER && /\S/.test(name) && !/\p{Cc}/u.test(name);
+}
+
+const LATEST_TIME = 8.64e15;
+const MOST_PARTS = 5_000;
+
+const time = z.int().min(-LATEST_TIME).max(LATEST_TIME);
+const name = z.string().max(10 * LIMITS.nameCharacters);
+// Masking can make a text longer than it was when it passed the limit.
+const text = z.string().max(2 * LIMITS.itemCharacters);
+const author = name.refine(isAuthorName);
+const digest = z.string().regex(/^[\da-f]{32}$/);
+const turn = z.string().regex(TURN);
+const fields = z.record(z.string(), z.unknown());
+/** A `Project` with no name is the shared project, which each replica names for itself. */
+const entity = z.object({ name: text, type: name.min(1) });
+
+const statement = z.object({
+  author,
+  /** The message or note that states it, which need not travel. */
+  episode: z.guid(),
+  provenance: z.enum(PROVENANCES),
+  origin: z.enum(['rules', 'model', 'wording']),
+  validAt: time,
+  turn,
+  text: text.regex(/\S/),
+  kind: z.enum(FACT_KINDS),
+  relation: name,
+  topic: name.regex(/\S/).optional(),
+  rating: z.number().min(0).max(1),
+  endsAt: time.optional(),
+  attributes: fields.optional(),
+  source: entity,
+  target: entity,
+  mentions: z.array(entity).max(MOST_PARTS),
+  stances: z.array(z.object({ question: text, answer: text, purpose: text })).max(MOST_PARTS),
+  /** The ids of the statements that caused it. */
+  causes: z.array(z.guid()).max(MOST_PARTS),
+});
+
+const ending = z.object({
+  key: digest,
+  topic: digest.nullable(),
+  at: time,
+  turn,
+  /** The id of the statement that takes its place. */
+  successor: z.guid().optional(),
+});
+
+const episode = z.object({
+  author,
+  thread: z.object({
+    name: name.min(1),
+    kind: z.enum(['conversation', 'data']),
+    source: z.enum([...CLIENT_NAMES, 'agent', 'http', 'direct']),
+    metadata: fields.optional(),
+  }),
+  type: z.enum(EPISODE_TYPES),
+  role: z.enum(ROLES),
+  provenance: z.enum(PROVENANCES).exclude(['note']),
+  name: name.optional(),
+  subagent: name.optional(),
+  learn: z.boolean(),
+  seenBy: z.int().min(0).max(255),
+  saidAt: time,
+  toolCall: z
+    .object({
+      name: text,
+      command: text.optional(),
+      exitCode: z.number().optional(),
+      filesRead: z.array(text).readonly().optional(),
+      filesChanged: z.array(text).readonly().optional(),
+    })
+    .optional(),
+  metadata: fields.optional(),
+  content: text,
+});
+
+export type StatementBody = z.output<typeof statement>;
+export type EndingBody = z.output<typeof ending>;
+export type EpisodeBody = z.output<typeof episode>;
+
+const record = z.discriminatedUnion('kind', [
+  z.object({ id: z.guid(), kind: z.literal('statement'), body: statement.nullable() }),
+  z.object({ id: z.guid(), kind: z.literal('ending'), body: ending.nullable() }),
+  z.object({ id: z.guid(), kind: z.literal('episode'), body: episode.nullable() }),
+]);
+
+export type SyncRecord = z.output<typeof record>;
+
+export function readRecord({
+  id,
+  kind,
+  version,
+  body,
+}: Envelope): SyncRecord | 'newer' | 'invalid' {
+  // Forgetting means the same in every version, and must never wait.
+  const isKnownLoss = body === null && RECORD_KINDS.some((known) => known === kind);
+  if (version > RECORD_VERSION && !isKnownLoss) return 'newer';
+  try {
+    const parsed: unknown = body === null ? null : JSON.parse(body);
+    if (body !== null && parsed === null) return 'invalid';
+    for (const part of Object.values(parsed ?? {})) checkNesting(part, 'A record');
+    return record.parse({ id, kind, body: parsed });
+  } catch {
+    return 'invalid';
+  }
+}
