@@ -44,3 +44,8 @@ export function asThreadloreError(error: unknown): ThreadloreError {
 export function quote(value: string): string {
   return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
 }
+
+/** Where JSON.parse gave up, as " at position 12". Its own message quotes the text, which may hold a secret. */
+export function placeOfJsonError(error: unknown): string {
+  return / at position \d+/.exec(String(error))?.[0] ?? '';
+}

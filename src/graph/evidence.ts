@@ -18,20 +18,15 @@ const SELECT =
 /** Who found the fact in the episode. A model's `wording` of a fact may quote any of the episodes that it cites. */
 export type EvidenceOrigin = 'rules' | 'model' | 'wording';
 
-/** Returns its id, also if it was there already. */
 export function addEvidence(
   store: Store,
   evidence: Omit<Evidence, 'id'>,
   origin: EvidenceOrigin,
-): number | undefined {
+): void {
   store.run(
     `INSERT OR IGNORE INTO evidence (fact_id, episode_id, valid_at, turn, origin)
      VALUES (@factId, @episodeId, @validAt, @turn, @origin)`,
     { ...evidence, origin },
-  );
-  return store.value(
-    'SELECT id FROM evidence WHERE fact_id = @factId AND episode_id = @episodeId',
-    evidence,
   );
 }
 

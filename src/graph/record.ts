@@ -2,7 +2,7 @@ import type { FactKind } from '../api/vocabulary.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { endFactAt } from './endings.js';
-import { addEvidence, factIdsStatedIn, type EvidenceOrigin } from './evidence.js';
+import { addEvidence, evidenceIn, factIdsStatedIn, type EvidenceOrigin } from './evidence.js';
 import {
   factIdsIn,
   factsById,
@@ -110,15 +110,11 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
   }
   const stances = [...statement.stances, ...(topic ? [topicStance(topic, key)] : [])];
   const hasNewStance = addStances(store, id, stances) > 0;
-  const evidenceId = addEvidence(
-    store,
-    { factId: id, episodeId: episode.id, validAt, turn },
-    origin,
-  );
+  addEvidence(store, { factId: id, episodeId: episode.id, validAt, turn }, origin);
   const named = factsById(store, occasion.supersedes ?? []).filter(
     (old) => old.projectId !== episode.projectId || old.key !== key || !sameTopic(old, { topic }),
   );
-  for (const old of named) endFactAt(store, old, validAt, evidenceId);
+  for (const old of named) endFactAt(store, old, validAt, evidenceIn(store, episode.id, key)?.id);
   const periods = named.flatMap((old) => factsWithKey(store, old.projectId, old.key));
 
   // A topic that a known fact has gained counts for every time that it was stated.

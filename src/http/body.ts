@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { checkNesting, requestTooLarge } from '../api/check.js';
 import { LIMITS } from '../api/limits.js';
-import { ThreadloreError } from '../errors.js';
+import { placeOfJsonError, ThreadloreError } from '../errors.js';
 import { decodeText } from '../text/decode.js';
 import { Refusal } from './refusal.js';
 
@@ -36,11 +36,9 @@ export async function readJson(incoming: IncomingMessage): Promise<unknown> {
   try {
     body = JSON.parse(decodeText(Buffer.concat(chunks)));
   } catch (error) {
-    // The parser's own message quotes the text, which may hold a secret.
-    const place = / at position \d+/.exec(String(error))?.[0] ?? '';
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      `The body is not valid JSON${place}. Correct it and call again.`,
+      `The body is not valid JSON${placeOfJsonError(error)}. Correct it and call again.`,
     );
   }
   checkNesting(body, 'The request');

@@ -11,11 +11,10 @@ const GONE = 410;
 /** Sends the outbox from whichever process is alive. Nothing waits for it. */
 export class Courier {
   private readonly ticker = new Ticker(() => Promise.resolve(this.launch().length > 0));
-  private readonly closing = new AbortController();
   private readonly underWay = new Map<number, number>();
 
   constructor(private readonly store: Store) {
-    setMaxListeners(0, this.closing.signal);
+    setMaxListeners(0, this.ticker.closed);
   }
 
   start(): void {
@@ -24,7 +23,6 @@ export class Courier {
 
   stop(): void {
     this.ticker.stop();
-    this.closing.abort();
   }
 
   nudge(): void {
@@ -52,7 +50,7 @@ export class Courier {
 
   /** Goes on with the endpoint's next delivery for as long as they arrive. */
   private async sendFrom(webhook: Webhook, first: Delivery): Promise<void> {
-    const { store, underWay, closing } = this;
+    const { store, underWay, ticker } = this;
     const count = (change: number): unknown =>
       underWay.set(webhook.id, (underWay.get(webhook.id) ?? 0) + change);
     count(1);
@@ -60,8 +58,8 @@ export class Courier {
       const { deliver } = await import('./deliver.js');
       for (let next: Delivery | undefined = first; next;) {
         const delivery = next;
-        const attempt = await deliver(webhook, delivery, closing.signal);
-        if (closing.signal.aborted) return;
+        const attempt = await deliver(webhook, delivery, ticker.closed);
+        if (ticker.closed.aborted) return;
         next = store.write(() => {
           recordAttempt(store, delivery, attempt);
           if (attempt.status === GONE) enableWebhook(store, webhook.id, false);

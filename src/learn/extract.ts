@@ -1,4 +1,4 @@
-import { OWNER, type Episode } from '../archive/episodes.js';
+import { otherAuthor, type Episode } from '../archive/episodes.js';
 import { entityNamed, THE_USER } from '../graph/names.js';
 import { statementKey } from '../graph/wording.js';
 import { asSentence, isFirm, splitReason, withoutLeadIn } from './clauses.js';
@@ -59,9 +59,9 @@ export function correctionsOf({ provenance, content }: Said): Correction[] {
 }
 
 function statementsOf(episode: Said): Reading[] {
-  const { provenance, type, author, content } = episode;
+  const { provenance, type, content } = episode;
   // A token's user is not the store's.
-  const name = episode.name ?? (author === OWNER ? undefined : author);
+  const name = episode.name ?? otherAuthor(episode);
   if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
   if (provenance === 'assistant' && !/because|gotcha\**:/i.test(content)) return [];
   // One word, or one question, is what most prompts are.

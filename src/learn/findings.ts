@@ -1,5 +1,5 @@
 import { episodeRange, threadIdOf } from '../archive/addresses.js';
-import { OWNER, type Episode } from '../archive/episodes.js';
+import { otherAuthor, type Episode } from '../archive/episodes.js';
 import { GLOBAL_PROJECT_ID, projectById, type Project } from '../archive/projects.js';
 import { isForgotten } from '../archive/tombstones.js';
 import type { EvidenceOrigin } from '../graph/evidence.js';
@@ -72,7 +72,7 @@ export function recordFinding(
     return undefined;
   const isGlobal =
     roots.length > 0 &&
-    (episode.author ?? OWNER) === OWNER &&
+    otherAuthor(episode) === undefined &&
     episode.provenance === 'user' &&
     (reading.isPersonal || EVERYWHERE.test(reading.text));
   const home = (isGlobal && projectById(store, GLOBAL_PROJECT_ID)) || project;

@@ -4,11 +4,14 @@ export const AFTER_A_WRITE_MS = 200;
 /** How long background work waits for a lock. */
 export const LOCK_WAIT_MS = 50;
 /** Long enough for a waiting request, or another process's write, to go first. */
-const BETWEEN_SLICES_MS = 10;
+export const BETWEEN_SLICES_MS = 10;
 const IDLE_POLL_MS = 5_000;
 
 /** Runs slices of work one after another, and looks now and then when there is none. It never keeps the process alive. */
 export class Ticker {
+  private readonly closing = new AbortController();
+  /** Aborted by `stop`, for work that is under way. */
+  readonly closed: AbortSignal = this.closing.signal;
   private timer: NodeJS.Timeout | undefined;
   private wakesAt = Infinity;
   private isRunning = false;
@@ -25,6 +28,7 @@ export class Ticker {
   stop(): void {
     this.isRunning = false;
     clearTimeout(this.timer);
+    this.closing.abort();
   }
 
   nudge(): void {

@@ -18,7 +18,7 @@ import {
   type NewThread,
   type Thread,
 } from '../archive/threads.js';
-import { quote, ThreadloreError } from '../errors.js';
+import { placeOfJsonError, quote, ThreadloreError } from '../errors.js';
 import { scheduleStudy } from '../learn/model/schedule.js';
 import { scheduleObserver } from '../learn/observer.js';
 import { stableUuid } from '../store/ids.js';
@@ -193,11 +193,9 @@ function parseJson(data: string): unknown {
   try {
     return JSON.parse(data.replace(/^\ufeff/, ''));
   } catch (error) {
-    // The parser's own message quotes the text, which may hold a secret.
-    const place = / at position \d+/.exec(String(error))?.[0] ?? '';
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      `data is not valid JSON${place}. Correct it, or send it with type "text".`,
+      `data is not valid JSON${placeOfJsonError(error)}. Correct it, or send it with type "text".`,
     );
   }
 }

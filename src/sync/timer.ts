@@ -16,7 +16,6 @@ interface Links {
 /** Syncs from whichever process is alive. Nothing waits for it, and `status` has its errors. */
 export class SyncTimer {
   private readonly ticker = new Ticker(() => this.tick());
-  private readonly closing = new AbortController();
   private hasSynced = false;
 
   constructor(
@@ -30,7 +29,6 @@ export class SyncTimer {
 
   stop(): void {
     this.ticker.stop();
-    this.closing.abort();
   }
 
   nudge(): void {
@@ -44,7 +42,7 @@ export class SyncTimer {
     if (!due.includes(true)) return false;
     store.impatiently(LOCK_WAIT_MS, () => store.write(() => markTried(store)));
     this.hasSynced = true;
-    await links.sync(this.closing.signal);
+    await links.sync(this.ticker.closed);
     return false;
   }
 

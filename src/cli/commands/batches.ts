@@ -1,6 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { BatchItem, BatchSummary } from '../../api/batches.js';
-import { shortId, table } from '../format.js';
+import { day, shortId, table } from '../format.js';
 import { example, jsonOption } from '../options.js';
 import { print, withFacade } from '../output.js';
 
@@ -29,7 +29,7 @@ function render(
   if (batches.length === 0) return 'No batches. The library and "serve --http" can make them.';
   const rows = batches.map(({ batchId, createdAt, status, progress }) => [
     shortId(batchId),
-    createdAt.slice(0, 10),
+    day(createdAt),
     status,
     `${progress.percent}%`,
     `${progress.total}`,

@@ -1,6 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { TokenSummary } from '../../api/admin.js';
-import { shortId, table } from '../format.js';
+import { day, shortId, table } from '../format.js';
 import { collect, example, jsonOption } from '../options.js';
 import { print, warn, withAdmin } from '../output.js';
 
@@ -54,8 +54,8 @@ function render({ tokens }: { tokens: TokenSummary[] }): string {
     shortId(id),
     user,
     projects.join(', '),
-    createdAt.slice(0, 10),
-    revokedAt?.slice(0, 10) ?? '',
+    day(createdAt),
+    day(revokedAt ?? ''),
   ]);
   return table([['ID', 'USER', 'PROJECTS', 'CREATED', 'REVOKED'], ...rows]);
 }

@@ -83,11 +83,7 @@ function joinEntities(store: Store, projectId: number, entities: Entity[]): void
 function joinRepeats(store: Store, [first, second]: readonly Fact[]): void {
   if (!first || !second || isOpposite(first, second)) return;
   // What others said never stands in for the user's words, nor gains their standing.
-  if (
-    isUsersFact(store, first.id) !== isUsersFact(store, second.id) &&
-    !isUsersFact(store, first.id)
-  )
-    return;
+  if (!isUsersFact(store, first.id) && isUsersFact(store, second.id)) return;
   if (hasOrigin(store, second.id, 'wording') && !hasOrigin(store, second.id, 'rules')) {
     joinFacts(store, first, second);
     return settle(store, [first.id]);

@@ -34,7 +34,6 @@ const SMALLEST_CALL = 3_000;
 /** The language model that the settings name now, and its jobs. They run beside the others, and hold nothing up. */
 export class ModelWorker {
   private readonly ticker = new Ticker(() => this.tick());
-  private readonly closing = new AbortController();
   private gateway: { key: string; loaded: Promise<Gateway> } | undefined;
   private running: Job | undefined;
   /** The day and the cap that last stopped a job. */
@@ -53,7 +52,7 @@ export class ModelWorker {
 
   /** Undefined if no model is turned on. */
   async tools(): Promise<Tools | undefined> {
-    const { store, closing } = this;
+    const { store, ticker } = this;
     const [source, settings] = [this.source(), this.settings()];
     if (!source) return undefined;
     const key = JSON.stringify([source, settings.llmTokenCommand]);
@@ -61,7 +60,7 @@ export class ModelWorker {
       this.gateway = {
         key,
         loaded: import('./gateway.js').then(
-          ({ Gateway }) => new Gateway(store, source, this.settings, closing.signal),
+          ({ Gateway }) => new Gateway(store, source, this.settings, ticker.closed),
         ),
       };
     return { store, settings, gateway: await this.gateway.loaded };
@@ -81,7 +80,6 @@ export class ModelWorker {
   /** A call that is under way is given up, and its job left for the next process. */
   stop(): void {
     this.ticker.stop();
-    this.closing.abort();
     const { running } = this;
     if (running) this.ifUnlocked(() => release(this.store, running));
   }
@@ -137,7 +135,7 @@ export class ModelWorker {
       });
       return tools ? 'done' : 'stopped';
     } catch (error) {
-      if (this.closing.signal.aborted) return 'stopped';
+      if (this.ticker.closed.aborted) return 'stopped';
       if (isBusy(error)) throw error;
       const kind =
         error instanceof ModelFailure

@@ -2,7 +2,7 @@ import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { deleteEnding } from '../../graph/endings.js';
 import { settleStatement } from '../../graph/timeline.js';
 import { scheduleObserver } from '../../learn/observer.js';
-import { AFTER_A_WRITE_MS, LOCK_WAIT_MS } from '../../learn/ticker.js';
+import { AFTER_A_WRITE_MS, BETWEEN_SLICES_MS, LOCK_WAIT_MS } from '../../learn/ticker.js';
 import { isBusy } from '../../store/failures.js';
 import { enqueue } from '../../store/jobs.js';
 import { agreeNext } from '../../sync/agree.js';
@@ -26,7 +26,6 @@ import type { Workspace } from '../session.js';
 
 /** How long one transaction may take: in a server, it holds up the tool calls. */
 const SLICE_MS = { background: 25, command: 250 } as const;
-const BETWEEN_SLICES_MS = 10;
 /** Episodes are only gathered until their run ends, so time does not show what they will cost. */
 const CHARACTERS_PER_MS = 2_000;
 /** A busy team's log never ends. What is left comes with the next sync. */
