@@ -16,14 +16,12 @@ export function emitter(
   memory: Pick<Memory, 'emit'>,
   { project, user, onError = warn }: AdapterOptions,
 ): (event: AgentEvent) => Promise<string | undefined> {
+  // An empty user is passed on to be refused. Left out, it would open the owner's memory to them.
+  const whose = { ...(project !== undefined && { project }), ...(user !== undefined && { user }) };
   let last: Promise<unknown> = Promise.resolve();
   return (event) => {
     const sent = last
-      .then(
-        async () =>
-          (await memory.emit({ ...event, ...(project && { project }), ...(user && { user }) }))
-            .context,
-      )
+      .then(async () => (await memory.emit({ ...event, ...whose })).context)
       .catch((error) => void onError(error))
       .catch((error) => void warn(error));
     last = sent;

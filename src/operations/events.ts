@@ -1,10 +1,11 @@
 import type { AgentEvent } from '../api/events.js';
+import { OWNER } from '../archive/episodes.js';
 import { redact } from '../archive/redact.js';
 import type { HookEvent } from '../clients/client.js';
 import { promptEntry, replyEntry, stepEntry, type Entry, type Step } from '../clients/entry.js';
 import { embedded } from '../clients/json.js';
 import { stepOf } from '../clients/steps.js';
-import { messageOf, ThreadloreError } from '../errors.js';
+import { messageOf, quote, ThreadloreError } from '../errors.js';
 import { answerEvent } from './hook-answer.js';
 import { refuseRemote, writeScope } from './scope.js';
 import type { Session, Workspace } from './session.js';
@@ -17,6 +18,7 @@ export async function emit(session: Session, event: AgentEvent): Promise<{ conte
     throw new ThreadloreError('INVALID_ARGUMENT', 'A message needs a role and content. Give both.');
   if (type.startsWith('tool.') && !tool)
     throw new ThreadloreError('INVALID_ARGUMENT', `${type} needs tool. Give its name at least.`);
+  // Every event may write, so it gets a write's refusal.
   if (project === '*') writeScope(session, project);
 
   // A listener is never waited for, and cannot fail the agent.
@@ -40,9 +42,15 @@ function workspaceFor(
       'INVALID_ARGUMENT',
       'With user, give a project too: one for each user, unless they are to share what they say.',
     );
+  const remoteUser = redact(user);
+  if (remoteUser.trim() === '' || remoteUser === OWNER)
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      `${quote(remoteUser)} cannot be a user. Give a name other than "${OWNER}", or leave user out for the store's owner.`,
+    );
   const { store } = session;
   const { id, name } = store.write(() => writeScope(workspace)).project;
-  return { ...workspace, store: store.within([id]), pinnedProject: name, remoteUser: redact(user) };
+  return { ...workspace, store: store.within([id]), pinnedProject: name, remoteUser };
 }
 
 function asHookEvent(event: AgentEvent): HookEvent {

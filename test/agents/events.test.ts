@@ -8,6 +8,8 @@ const shell = (command, output, exitCode) => ({
   tool: { name: 'shell', input: { command }, output, exitCode },
 });
 
+const hookOf = (memory, options, name) => claudeAgentHooks(memory, options)[name][0].hooks[0];
+
 test('events are captured and answered as hooks are', async () => {
   const memory = scratchMemory();
   const error = "ModuleNotFoundError: No module named 'yaml'";
@@ -54,11 +56,7 @@ test('a memory that fails does not fail the agent', async () => {
   const memory = scratchMemory();
   await memory.close();
   const errors = [];
-  const [
-    {
-      hooks: [hook],
-    },
-  ] = claudeAgentHooks(memory, { onError: ({ code }) => errors.push(code) }).Stop;
+  const hook = hookOf(memory, { onError: ({ code }) => errors.push(code) }, 'Stop');
   expect(await hook({ hook_event_name: 'Stop', session_id: 't' })).toEqual({});
   expect(errors).toEqual(['STORE_ERROR']);
 });
@@ -76,3 +74,16 @@ test("an agent's user who is not the owner sees and changes nothing outside thei
     /project/,
   );
 });
+
+test.each(['', 'local', '<private>Ana</private>'])(
+  'the user %j is refused, and not taken for the owner',
+  async (user) => {
+    const memory = checkout({});
+    await memory.say('My name is Owen.');
+    const errors = [];
+    const options = { user, project: 'ana', onError: ({ code }) => errors.push(code) };
+    const hook = hookOf(memory, options, 'SessionStart');
+    expect(await hook({ hook_event_name: 'SessionStart', session_id: 't' })).toEqual({});
+    expect(errors).toEqual(['INVALID_ARGUMENT']);
+  },
+);
