@@ -16,11 +16,18 @@ import { recordStatement } from '../graph/record.js';
 import { rivalsAt, settle, settleStatement } from '../graph/timeline.js';
 import { passTurn } from '../graph/turns.js';
 import { statementKey } from '../graph/wording.js';
+import { projectEntity } from '../learn/findings.js';
 import { digest } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { noLosses } from './collect.js';
 import { entryOf, saveEntry, type Entry } from './ledger.js';
-import type { EndingBody, EpisodeBody, StatementBody, SyncRecord } from './records.js';
+import {
+  isThisProject,
+  type EndingBody,
+  type EpisodeBody,
+  type StatementBody,
+  type SyncRecord,
+} from './records.js';
 import { episodeFor } from './stand-in.js';
 import type { Stream } from './streams.js';
 
@@ -129,7 +136,6 @@ export class Intake {
   private takeStatement(id: string, given: StatementBody, known: Entry | undefined): void {
     const { store, stream } = this;
     const body = redactFields(given);
-    if (body.text.trim() === '') return void this.refused++;
     const subject = known?.subject ?? statementKey(body.text);
     passTurn(store, body.turn);
     const evidence = known?.rowId
@@ -164,7 +170,7 @@ export class Intake {
     if (known) return known;
 
     const local = (entity: EntityName): EntityName =>
-      entity.name === '' ? { name: project.name, type: 'Project' } : entity;
+      isThisProject(entity) ? projectEntity(project) : entity;
     const { validAt, turn, origin } = body;
     const { fact } = recordStatement(
       store,

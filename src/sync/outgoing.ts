@@ -11,7 +11,7 @@ import type { EntityName } from '../graph/names.js';
 import { isTopicStance, stancesOf } from '../graph/stances.js';
 import type { Store } from '../store/store.js';
 import { statementIdOf, unsentEntries, type Entry } from './ledger.js';
-import type { EpisodeBody, StatementBody } from './records.js';
+import { hasText, THIS_PROJECT, type EpisodeBody, type StatementBody } from './records.js';
 import type { Stream } from './streams.js';
 
 // What leaves this machine.
@@ -42,13 +42,13 @@ export function statementBody(store: Store, stream: Stream, evidence: Stated): S
   ];
   if (!fact || !episode) throw new Error('Evidence outlived its fact or its episode.');
   const ownName = projectById(store, stream.projectId)?.name;
+  // Other replicas would refuse the whole fact for one blank name, such as that of the file "./".
   const portable = (ids: readonly number[]): EntityName[] =>
-    entitiesById(store, ids).map(({ name, type }) => ({
-      name: type === 'Project' && name === ownName ? '' : name,
-      type,
-    }));
+    entitiesById(store, ids).map(({ name, type }) =>
+      (type === 'Project' && name === ownName) || !hasText(name) ? THIS_PROJECT : { name, type },
+    );
   const ends = [fact.sourceId, fact.targetId];
-  const [source = { name: '', type: 'Project' }, target = source] = portable(ends);
+  const [source = THIS_PROJECT, target = source] = portable(ends);
   const note = episode.provenance === 'note' ? (episode.metadata?.note as Note) : undefined;
   const isFirst = firstEvidence(store, fact.id)?.id === evidence.id;
   return {

@@ -3,13 +3,15 @@ import { LIMITS } from '../api/limits.js';
 import { CLIENT_NAMES, EPISODE_TYPES, FACT_KINDS, ROLES } from '../api/vocabulary.js';
 import { checkNesting } from '../api/check.js';
 import { OWNER, PROVENANCES } from '../archive/episodes.js';
+import { redact } from '../archive/redact.js';
+import type { EntityName } from '../graph/names.js';
 import { TURN } from '../graph/turns.js';
 
 // What replicas exchange. A record never changes; it can only be forgotten.
 
 /** Raise it with any change that an older replica would misread. That one then lets such records wait. */
 export const RECORD_VERSION = 1;
-export const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
+const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
 export type RecordKind = (typeof RECORD_KINDS)[number];
 
 /** A record on its way. With no body, it says that the record of this id is forgotten. */
@@ -25,6 +27,18 @@ export function isAuthorName(name: string): boolean {
   return name !== OWNER && /\S/.test(name) && !/\p{Cc}/u.test(name);
 }
 
+/** Stands for the shared project, which each replica names for itself. */
+export const THIS_PROJECT: EntityName = { name: '', type: 'Project' };
+
+export function isThisProject({ name, type }: EntityName): boolean {
+  return name === THIS_PROJECT.name && type === THIS_PROJECT.type;
+}
+
+/** What is stored is the masked text, and masking can leave nothing. */
+export function hasText(given: string): boolean {
+  return /\S/.test(redact(given));
+}
+
 const LATEST_TIME = 8.64e15;
 const MOST_PARTS = 5_000;
 
@@ -32,12 +46,13 @@ const time = z.int().min(-LATEST_TIME).max(LATEST_TIME);
 const name = z.string().max(10 * LIMITS.nameCharacters);
 // Masking can make a text longer than it was when it passed the limit.
 const text = z.string().max(2 * LIMITS.itemCharacters);
-const author = name.refine(isAuthorName);
+const author = name.refine((given) => isAuthorName(given) && isAuthorName(redact(given)));
 const digest = z.string().regex(/^[\da-f]{32}$/);
 const turn = z.string().regex(TURN);
 const fields = z.record(z.string(), z.unknown());
-/** A `Project` with no name is the shared project, which each replica names for itself. */
-const entity = z.object({ name: text, type: name.min(1) });
+const entity = z
+  .object({ name: text, type: name.refine(hasText) })
+  .refine((given) => isThisProject(given) || hasText(given.name));
 
 const statement = z.object({
   author,
@@ -47,10 +62,10 @@ const statement = z.object({
   origin: z.enum(['rules', 'model', 'wording']),
   validAt: time,
   turn,
-  text: text.regex(/\S/),
+  text: text.refine(hasText),
   kind: z.enum(FACT_KINDS),
   relation: name,
-  topic: name.regex(/\S/).optional(),
+  topic: name.refine(hasText).optional(),
   rating: z.number().min(0).max(1),
   endsAt: time.optional(),
   attributes: fields.optional(),

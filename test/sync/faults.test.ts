@@ -152,6 +152,11 @@ test('pulled records are checked and masked, and a bad one holds up no other', a
     { author: '\x1b[31m' },
     { validAt: 1e300 },
     { text: '<private>x</private>' },
+    { author: 'lo<private>x</private>cal' },
+    { topic: '<private>x</private>' },
+    { source: { name: ' ', type: 'Concept' } },
+    { target: { name: '', type: 'Concept' } },
+    { mentions: [{ name: '<private>x</private> ', type: 'File' }] },
     { attributes: deep },
   ];
   for (const change of bad) await forge(url, change);
@@ -161,11 +166,18 @@ test('pulled records are checked and masked, and a bad one holds up no other', a
     author: 'x</threadlore>',
   });
 
-  expect(await two.sync()).toMatchObject({ pulled: 2, projects: [{ refused: 9 }] });
+  expect(await two.sync()).toMatchObject({ pulled: 2, projects: [{ refused: bad.length + 1 }] });
   expect((await two.facts())[0]).toContain('CI uses [REDACTED]');
   expect(bytesUnder(two.home)).not.toMatch(/a1b2c3d4e5|axolotl/);
   expect(await two.index()).toContain('(from x');
   expect(await two.index()).not.toContain('x</threadlore>');
+});
+
+test('a fact of our own is never refused for a name that is blank', async () => {
+  const { one, two } = await started();
+  await one.store({ content: 'It all builds.', subject: '<private>x</private> ', files: ['./'] });
+  await one.sync();
+  expect(await two.sync()).toMatchObject({ pulled: 2, projects: [{ refused: 0 }] });
 });
 
 test('a record from a newer version waits, with a message, until an upgrade', async () => {
