@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { refuse, withModel } from '../support/language-model.js';
@@ -162,6 +162,17 @@ test.each([
     [],
     expect.stringMatching(advice),
   ]);
+});
+
+test('a call that fails before it is sent says why, and costs nothing of the cap', async () => {
+  const { ask, memory, home } = await asking();
+  mkdirSync(join(home, '.env'));
+  await expect(ask()).rejects.toThrow(/could not be called: EISDIR/);
+  expect((await memory.status()).llm.today).toMatchObject({
+    calls: 0,
+    inputTokens: 0,
+    outputTokens: 0,
+  });
 });
 
 test('a token command is run once, and again when its token is refused', async () => {

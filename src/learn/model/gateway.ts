@@ -171,22 +171,15 @@ export class Gateway {
       settle(this.priced(counted, 0));
     };
     this.closed.addEventListener('abort', leave);
+    let reply: ModelReply;
     try {
-      const reply = await model({
+      reply = await model({
         ...request,
         mostOutputTokens: booked.outputTokens,
         signal: abort.signal,
       });
-      settle(
-        this.priced(
-          countOr(reply.inputTokens, counted),
-          countOr(reply.outputTokens, countTokens(reply.text)),
-        ),
-      );
-      store.write(() => endPause(store, source.stamp));
-      return { ...reply, hadLittleRoom: booked.outputTokens < OUTPUT_TOKENS.most };
     } catch (error) {
-      if (this.closed.aborted || !(error instanceof ModelFailure)) throw error;
+      if (this.closed.aborted) throw error;
       if (abort.signal.aborted) {
         settle(this.priced(counted, 0));
         this.shrinkBelow(this.source.batchTokens);
@@ -196,11 +189,26 @@ export class Gateway {
         );
       }
       settle();
-      throw new ModelFailure(error.kind, redact(messageOf(error)), error.waitMs, error.isRateLimit);
+      const cause = redact(messageOf(error));
+      // Any other error is this machine's, such as a key file that cannot be read.
+      throw error instanceof ModelFailure
+        ? new ModelFailure(error.kind, cause, error.waitMs, error.isRateLimit)
+        : new ModelFailure(
+            'down',
+            `The language model could not be called: ${cause}. Put that right, and run "threadlore observe".`,
+          );
     } finally {
       clearTimeout(timer);
       this.closed.removeEventListener('abort', leave);
     }
+    settle(
+      this.priced(
+        countOr(reply.inputTokens, counted),
+        countOr(reply.outputTokens, countTokens(reply.text)),
+      ),
+    );
+    store.write(() => endPause(store, source.stamp));
+    return { ...reply, hadLittleRoom: booked.outputTokens < OUTPUT_TOKENS.most };
   }
 
   /** To the webhooks. Our own cap is no failure of the model's. A provider's message may quote the prompt, so it stays here. */
