@@ -24,7 +24,7 @@ export function checkHostAndOrigin(
   if (!isLoopback(name) && !ours.includes(name) && !(isOpen && isIP(name.replace(/^\[|\]$/g, ''))))
     throw new ThreadloreError(
       'FORBIDDEN',
-      `This server does not answer to the host ${quote(host)}. Use the URL that it printed, or start it with --allow-host.`,
+      `This server does not answer to the host ${quote(host)}. Use the URL that it printed. "threadlore serve --http" takes other names with --allow-host.`,
     );
   const origin = headers.get('origin')?.toLowerCase();
   if (origin !== undefined && origin !== `http://${host}` && origin !== `https://${host}`)

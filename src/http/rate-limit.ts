@@ -20,7 +20,7 @@ export class RateLimit {
     throw new Refusal(
       429,
       'LIMIT_EXCEEDED',
-      `Over the limit of ${this.perMinute.toLocaleString('en-US')} requests a minute. Nothing was done. Wait ${seconds} seconds, or send many writes as a batch.`,
+      `Over the limit of ${this.perMinute.toLocaleString('en-US')} requests a minute. Nothing was done. Wait ${seconds} ${seconds === 1 ? 'second' : 'seconds'}, or send many writes as a batch.`,
       { 'retry-after': String(seconds) },
     );
   }

@@ -58,7 +58,7 @@ export async function deliver(
     return {
       at,
       error: abort.signal.aborted
-        ? 'It gave no answer in 15 seconds.'
+        ? `It gave no answer in ${TIMEOUT_MS / 1000} seconds.`
         : `It could not be reached: ${redact(rootCause(error))}.`,
     };
   } finally {

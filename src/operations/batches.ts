@@ -52,7 +52,7 @@ export function addToBatch(
     if (total + prepared.length > LIMITS.itemsInABatch)
       throw new ThreadloreError(
         'LIMIT_EXCEEDED',
-        `A batch holds at most 50,000 items, and this one has ${total.toLocaleString('en-US')}. Put the rest in another.`,
+        `A batch holds at most ${LIMITS.itemsInABatch.toLocaleString('en-US')} items, and this one has ${total.toLocaleString('en-US')}. Put the rest in another.`,
         { limit: LIMITS.itemsInABatch },
       );
     const scopes = new Map(

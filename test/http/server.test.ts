@@ -144,7 +144,7 @@ test('a caller past the rate limit is told how long to wait, and is let in again
   const limit = new RateLimit(1);
   limit.take('ana', 0);
   limit.take('bo', 1);
-  expect(() => limit.take('ana', 59_000)).toThrow(/Wait 1 second/);
+  expect(() => limit.take('ana', 59_000)).toThrow(/Wait 1 second,/);
   expect(() => limit.take('ana', 60_000)).not.toThrow();
 });
 
