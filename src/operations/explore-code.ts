@@ -9,6 +9,7 @@ import {
   type FoundLink,
 } from '../graph/code.js';
 import type { Store } from '../store/store.js';
+import { groupBy } from '../text/group.js';
 
 export interface CodeAround {
   /** The file that is asked about, or that defines the name. */
@@ -30,7 +31,7 @@ export function codeAroundFile(
 ): CodeAround | undefined {
   const source = document?.type === 'code' ? document : undefined;
   const dependents = new Map(
-    grouped(linksTo(store, projectIds, file), 'file').map((each) => [each.name, each]),
+    neighboursAt(linksTo(store, projectIds, file), 'file').map((each) => [each.name, each]),
   );
   if (!source && dependents.size === 0) return undefined;
   for (const through of dependents.keys()) {
@@ -43,7 +44,7 @@ export function codeAroundFile(
   return {
     file,
     dependents: [...dependents.values()],
-    dependencies: grouped(
+    dependencies: neighboursAt(
       own.filter(({ target }) => target !== file),
       'target',
     ),
@@ -77,15 +78,14 @@ export function codeAroundName(
   if (links.length === 0) return undefined;
   return {
     file: source?.path,
-    dependents: grouped([...links.filter(isThisOne), ...renamed], 'file'),
-    dependencies: grouped(own, 'target'),
+    dependents: neighboursAt([...links.filter(isThisOne), ...renamed], 'file'),
+    dependencies: neighboursAt(own, 'target'),
   };
 }
 
-function grouped(links: readonly FoundLink[], end: 'file' | 'target'): CodeNeighbour[] {
-  const groups = new Map<string, FoundLink[]>();
-  for (const link of links) if (!groups.get(link[end])?.push(link)) groups.set(link[end], [link]);
-  return [...groups].map(([key, group]) => {
+/** One for each file or package at that end of the links. */
+function neighboursAt(links: readonly FoundLink[], end: 'file' | 'target'): CodeNeighbour[] {
+  return [...groupBy(links, (link) => link[end])].map(([key, group]) => {
     const named = (
       kind: 'imports' | 'calls' | 'extends' | 'implements',
     ): Partial<CodeNeighbour> => {

@@ -20,6 +20,7 @@ import { copyTraits, rivalsAt, settle } from '../graph/timeline.js';
 import { inTimeOrder } from '../graph/turns.js';
 import { topicKey } from '../graph/wording.js';
 import type { Store } from '../store/store.js';
+import { groupBy } from '../text/group.js';
 import { markSettled, nextUnsettled, statementsWithKey } from './ledger.js';
 import type { StatementBody } from './records.js';
 import type { Stream } from './streams.js';
@@ -80,11 +81,7 @@ function isAllShared(store: Store, facts: readonly Fact[], stated: readonly Stat
 /** What was said with no topic belongs to the first that the statement has. */
 function groupsOf(stated: readonly Stated[], key: string): Group[] {
   const usual = stated.find(({ body }) => body.topic)?.body.topic;
-  const byTopic = new Map<string, Stated[]>();
-  for (const each of stated) {
-    const topic = topicKey(each.body.topic ?? usual ?? '');
-    if (!byTopic.get(topic)?.push(each)) byTopic.set(topic, [each]);
-  }
+  const byTopic = groupBy(stated, ({ body }) => topicKey(body.topic ?? usual ?? ''));
   return [...byTopic.values()].map((members) => {
     const topic = members.find(({ body }) => body.topic)?.body.topic ?? null;
     const all = [

@@ -3,7 +3,7 @@ import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { entryOf, hasStatement, saveEntry, statementIdOf, type Entry } from './ledger.js';
-import { statementBody, type Stated } from './outgoing.js';
+import { statementBody, type OwnEvidence } from './outgoing.js';
 import type { EndingBody } from './records.js';
 import { dismissStandIn } from './stand-in.js';
 import { markCollected, type Stream } from './streams.js';
@@ -60,7 +60,7 @@ export function collectSlice(store: Store, stream: Stream, losses: Losses): bool
   for (const { id, uuid } of episodes ?? []) enter({ id: uuid, kind: 'episode', rowId: id });
   if (episodes) return true;
 
-  const stated = store.all<Stated & { key: string; episodeUuid: string }>(
+  const stated = store.all<OwnEvidence & { key: string; episodeUuid: string }>(
     `SELECT v.id, v.fact_id AS factId, v.episode_id AS episodeId, v.valid_at AS validAt, v.turn,
             v.origin, f.key, e.uuid AS episodeUuid
      ${NEW_EVIDENCE} ORDER BY v.id LIMIT ${SLICE.statements}`,

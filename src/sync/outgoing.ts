@@ -16,7 +16,7 @@ import type { Stream } from './streams.js';
 
 // What leaves this machine.
 
-export type Stated = Evidence & { readonly origin: EvidenceOrigin };
+export type OwnEvidence = Evidence & { readonly origin: EvidenceOrigin };
 
 interface Note {
   readonly topic?: string;
@@ -35,7 +35,7 @@ function isOutsideProject({ name, type }: EntityName): boolean {
 }
 
 /** The fact as it stands, and nothing else of the message that stated it. */
-export function statementBody(store: Store, stream: Stream, evidence: Stated): StatementBody {
+export function statementBody(store: Store, stream: Stream, evidence: OwnEvidence): StatementBody {
   const [fact, [episode]] = [
     factById(store, evidence.factId),
     episodesById(store, [evidence.episodeId]),
@@ -82,6 +82,7 @@ function episodeBody(store: Store, stream: Stream, id: number): EpisodeBody {
   const [[episode], thread] = [episodesById(store, [id]), threadById(store, threadIdOf(id))];
   if (!episode || !thread) throw new Error('A record outlived its episode.');
   const { type, role, provenance, name, subagent, learn, saidAt, toolCall, metadata } = episode;
+  // The record's type has no room for notes and documents, which are never collected.
   return {
     author: otherAuthor(episode) ?? stream.author,
     thread: {
@@ -90,7 +91,15 @@ function episodeBody(store: Store, stream: Stream, id: number): EpisodeBody {
       source: thread.source,
       metadata: parsed(thread.metadata),
     },
-    ...{ type, role, provenance, name, subagent, learn, saidAt, toolCall, metadata },
+    type,
+    role,
+    provenance,
+    name,
+    subagent,
+    learn,
+    saidAt,
+    toolCall,
+    metadata,
     seenBy: episode.seenBy & ~PULLED,
     content: episode.content,
   } as EpisodeBody;

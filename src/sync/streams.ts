@@ -1,7 +1,8 @@
 import type { Store } from '../store/store.js';
+import { groupBy } from '../text/group.js';
 
 /** `facts` is for the team. `threads` is the archive, and what was learnt about one person or machine. */
-export type StreamName = 'facts' | 'threads';
+type StreamName = 'facts' | 'threads';
 
 /** One of a shared project's two logs on the server, and how far this replica is with it. */
 export interface Stream {
@@ -30,6 +31,12 @@ export interface Stream {
   readonly error: string | null;
 }
 
+/** A shared project's live streams. It has `facts` always, and that gives its key and author. */
+export interface Sharing {
+  readonly facts: Stream;
+  readonly streams: readonly Stream[];
+}
+
 export interface Position {
   readonly seq: number;
   readonly id: string;
@@ -48,6 +55,15 @@ export function allStreams(store: Store): Stream[] {
 
 export function liveStreams(store: Store): Stream[] {
   return allStreams(store).filter(({ isOn }) => isOn);
+}
+
+export function sharings(store: Store): Sharing[] {
+  return [...groupBy(liveStreams(store), ({ projectId }) => projectId).values()].flatMap(
+    (streams) => {
+      const facts = streams.find(({ name }) => name === 'facts');
+      return facts ? { facts, streams } : [];
+    },
+  );
 }
 
 /** As it is now: another process may be syncing too, or have stopped the sharing. */
@@ -119,7 +135,7 @@ export function markPulled(store: Store, stream: Stream, last: Position): void {
   markAnchor(store, stream, last);
 }
 
-export function countPassedOver(
+export function addPassedOver(
   store: Store,
   { id }: Stream,
   counts: Pick<Stream, 'waiting' | 'refused' | 'readBy'>,

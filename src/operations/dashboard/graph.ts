@@ -13,7 +13,9 @@ import type { Entity } from '../../graph/entities.js';
 import { findFact } from '../../graph/facts.js';
 import { mentionCounts, mostMentioned, namedTogether } from '../../graph/mentions.js';
 import { countByType, firstMentionedAt, namingsOf, type Naming } from '../../graph/picture.js';
+import type { Store } from '../../store/store.js';
 import { clip } from '../../text/clip.js';
+import { groupBy } from '../../text/group.js';
 import { explore } from '../explore.js';
 import { readScope } from '../scope.js';
 import type { Session } from '../session.js';
@@ -37,7 +39,7 @@ export function graph(
   const ids = entities.map(({ id }) => id);
   const mentions = mentionCounts(store, ids, projectIds);
   const namings = namingsOf(store, ids, projectIds);
-  const byEntity = grouped(namings, ({ entityId }) => entityId);
+  const byEntity = groupBy(namings, ({ entityId }) => entityId);
   // Each tool call names one file, so only its thread shows which files belong together.
   const together = [
     ...namedTogether(store, ids, projectIds),
@@ -47,39 +49,6 @@ export function graph(
     ids,
     together.map(({ entityIds }) => entityIds),
   ).sort((a, b) => b.length - a.length);
-
-  const links = new Map<string, GraphPicture['links'][number]>();
-  const join = (entityIds: readonly number[], since: number, period?: Period): void => {
-    const places = entityIds.map((id) => ids.indexOf(id)).sort((a, b) => a - b);
-    for (const [at, one] of places.entries()) {
-      for (const other of places.slice(at + 1)) {
-        const link = links.get(`${one} ${other}`) ?? {
-          ends: [one, other],
-          weight: 0,
-          since,
-          periods: [],
-        };
-        links.set(`${one} ${other}`, link);
-        link.weight += 1 / (places.length - 1);
-        link.since = Math.min(link.since, since);
-        if (period) extend(link.periods, period);
-      }
-    }
-  };
-  for (const named of grouped(namings, ({ factId }) => factId).values())
-    if (named[0] && named.length <= MOST_NAMED_BY_A_FACT)
-      join(
-        named.map(({ entityId }) => entityId),
-        named[0].validAt,
-        periodOf(named[0]),
-      );
-  const times = new Map(
-    episodeHeads(
-      store,
-      together.map(({ episodeId }) => episodeId),
-    ).map(({ id, saidAt }) => [id, saidAt]),
-  );
-  for (const { episodeId, entityIds } of together) join(entityIds, times.get(episodeId) ?? 0);
 
   return {
     nodes: entities.map(({ id, uuid, name, type }) => {
@@ -102,7 +71,7 @@ export function graph(
         hasFacts: own.length > 0,
       };
     }),
-    links: strongest([...links.values()]),
+    links: strongest(linksAmong(store, ids, namings, together)),
     communities: communities.map((members) => ids.indexOf(members[0] ?? 0)),
     types: countByType(store, projectIds),
   };
@@ -130,6 +99,48 @@ export function entity(
       .slice(-LISTED / 2)
       .map((hit) => ({ ...hit, content: clip(hit.content, 200) })),
   };
+}
+
+/** Joins the entities that one fact names, and those that were named together. */
+function linksAmong(
+  store: Store,
+  ids: readonly number[],
+  namings: readonly Naming[],
+  together: ReturnType<typeof namedTogether>,
+): GraphPicture['links'] {
+  const links = new Map<string, GraphPicture['links'][number]>();
+  const join = (entityIds: readonly number[], since: number, period?: Period): void => {
+    const places = entityIds.map((id) => ids.indexOf(id)).sort((a, b) => a - b);
+    for (const [at, one] of places.entries()) {
+      for (const other of places.slice(at + 1)) {
+        const link = links.get(`${one} ${other}`) ?? {
+          ends: [one, other],
+          weight: 0,
+          since,
+          periods: [],
+        };
+        links.set(`${one} ${other}`, link);
+        link.weight += 1 / (places.length - 1);
+        link.since = Math.min(link.since, since);
+        if (period) extend(link.periods, period);
+      }
+    }
+  };
+  for (const named of groupBy(namings, ({ factId }) => factId).values())
+    if (named[0] && named.length <= MOST_NAMED_BY_A_FACT)
+      join(
+        named.map(({ entityId }) => entityId),
+        named[0].validAt,
+        periodOf(named[0]),
+      );
+  const times = new Map(
+    episodeHeads(
+      store,
+      together.map(({ episodeId }) => episodeId),
+    ).map(({ id, saidAt }) => [id, saidAt]),
+  );
+  for (const { episodeId, entityIds } of together) join(entityIds, times.get(episodeId) ?? 0);
+  return [...links.values()];
 }
 
 /** A file goes by its own name, or with its folder if another has that too. */
@@ -164,11 +175,4 @@ function extend(periods: Period[], [from, to = Infinity]: Period): void {
   const isJoined = lastFrom !== undefined && (from <= lastTo || periods.length >= MOST_PERIODS);
   const [start, end] = isJoined ? [lastFrom, Math.max(to, lastTo)] : [from, to];
   periods.splice(isJoined ? -1 : periods.length, 1, end === Infinity ? [start] : [start, end]);
-}
-
-function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => number): Map<number, Item[]> {
-  const groups = new Map<number, Item[]>();
-  for (const item of items)
-    if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
 }

@@ -13,7 +13,7 @@ import { nextToSend } from '../../sync/outgoing.js';
 import { readRecord, RECORD_VERSION, type Envelope } from '../../sync/records.js';
 import type { Pulled, Remote } from '../../sync/remote.js';
 import {
-  countPassedOver,
+  addPassedOver,
   current,
   markAnchor,
   markPulled,
@@ -124,7 +124,8 @@ export class Exchange {
     const { store, observeThreshold } = this.workspace;
     const intake = new Intake(store, stream);
     const passed = { waiting: 0, refused: 0, readBy: RECORD_VERSION };
-    let [last, room] = [undefined as Pulled | undefined, this.sliceMs * CHARACTERS_PER_MS];
+    let last: Pulled | undefined;
+    let room = this.sliceMs * CHARACTERS_PER_MS;
     for (last of page) {
       const record = readRecord(last);
       if (record === 'newer') passed.waiting++;
@@ -141,7 +142,7 @@ export class Exchange {
     }
     if (intake.taken > 0) enqueue(store, { kind: 'cluster', subject: stream.projectId });
     this.lose(stream, intake.losses);
-    countPassedOver(store, stream, { ...passed, refused: passed.refused + intake.refused });
+    addPassedOver(store, stream, { ...passed, refused: passed.refused + intake.refused });
     markPulled(store, stream, last);
     this.counts.pulled += intake.taken;
     return last !== page.at(-1);

@@ -1,28 +1,24 @@
-import { execFileSync } from 'node:child_process';
-import { userInfo } from 'node:os';
-import { LIMITS } from '../../api/limits.js';
 import type { SharedProject, ShareRequest, SyncPreview } from '../../api/sync.js';
 import { threadIdOf } from '../../archive/addresses.js';
-import { aliasesOf, GLOBAL_PROJECT_ID, projectById, type Project } from '../../archive/projects.js';
-import { redact } from '../../archive/redact.js';
+import { GLOBAL_PROJECT_ID, projectById, type Project } from '../../archive/projects.js';
 import { threadById } from '../../archive/threads.js';
-import { locateWorkplace } from '../../archive/workplace.js';
 import { quote, ThreadloreError } from '../../errors.js';
 import { withTopic } from '../../routing/index-text.js';
 import type { Store } from '../../store/store.js';
 import { collectSlice, noLosses } from '../../sync/collect.js';
 import { unsentEntries } from '../../sync/ledger.js';
-import { isAuthorName, type StatementBody } from '../../sync/records.js';
+import type { StatementBody } from '../../sync/records.js';
 import {
   allStreams,
   closeStreams,
   current,
-  liveStreams,
   openStream,
+  sharings,
   type Stream,
 } from '../../sync/streams.js';
-import { checkoutOf, readScope, writeScope } from '../scope.js';
+import { readScope, writeScope } from '../scope.js';
 import type { Session } from '../session.js';
+import { checkedName, usualAuthor, usualKey } from './names.js';
 import { syncStatus } from './status.js';
 
 /** `sync add`. Run again, it changes only what it is given. */
@@ -55,21 +51,15 @@ export function previewSync(session: Session, request?: ShareRequest): SyncPrevi
   const { store } = session;
   return store.rehearse(() => {
     const only = request && openStreams(session, request).id;
-    const streams = liveStreams(store).filter(({ projectId }) => projectId === (only ?? projectId));
-    return {
-      dryRun: true,
-      projects: streams
-        .filter(({ name }) => name === 'facts')
-        .map(({ projectId, key, author }) => ({
-          project: projectById(store, projectId)?.name ?? '',
-          key,
-          author,
-          ...leaving(
-            store,
-            streams.filter((stream) => stream.projectId === projectId),
-          ),
-        })),
-    };
+    const projects = sharings(store)
+      .filter(({ facts }) => only === undefined || facts.projectId === only)
+      .map(({ facts: { projectId, key, author }, streams }) => ({
+        project: projectById(store, projectId)?.name ?? '',
+        key,
+        author,
+        ...leaving(store, streams),
+      }));
+    return { dryRun: true, projects };
   });
 }
 
@@ -108,11 +98,14 @@ function openStreams(session: Session, request: ShareRequest): Project {
   const streams = allStreams(store);
   const own = streams.filter(({ projectId }) => projectId === project.id);
   const earlier = own.find(({ name }) => name === 'facts');
-  const author = checked(
+  const author = checkedName(
     '--author',
     request.author ?? earlier?.author ?? usualAuthor(session, project),
   );
-  const key = checked('--as', request.key ?? earlier?.key ?? usualKey(session, project, author));
+  const key = checkedName(
+    '--as',
+    request.key ?? earlier?.key ?? usualKey(session, project, author),
+  );
   const rival = streams.find(
     (other) => other.isOn && other.key === key && other.projectId !== project.id,
   );
@@ -125,45 +118,4 @@ function openStreams(session: Session, request: ShareRequest): Project {
   for (const name of hasThreads ? (['facts', 'threads'] as const) : (['facts'] as const))
     openStream(store, { projectId: project.id, name, key, author });
   return project;
-}
-
-function checked(flag: string, given: string): string {
-  const name = given.trim();
-  if (isAuthorName(name) && name.length <= LIMITS.nameCharacters && redact(name) === name)
-    return name;
-  throw new ThreadloreError(
-    'INVALID_ARGUMENT',
-    `Give ${flag} a name of one line other than "local", with no secret in it and at most ${LIMITS.nameCharacters} characters.`,
-  );
-}
-
-/** What every clone has in common. */
-function usualKey(session: Session, project: Project, author: string): string {
-  if (project.id === GLOBAL_PROJECT_ID) return `personal/${author.toLowerCase()}`;
-  const checkout = checkoutOf(session, project.id);
-  const remote =
-    (checkout && locateWorkplace(checkout).remote) ??
-    aliasesOf(session.store, project, 'remote')[0];
-  // A remote that is a folder has another path on each machine.
-  const isFolder = remote !== undefined && /^(?:[\\/]|[a-z]:[\\/])/i.test(remote);
-  const key = isFolder ? /([^\\/]+?)[\\/]?(?:\.git)?[\\/]?$/.exec(remote)?.[1] : remote;
-  return (key || project.name).toLowerCase();
-}
-
-function usualAuthor(session: Session, project: Project): string {
-  const cwd = checkoutOf(session, project.id);
-  const guesses = [
-    () => process.env.GIT_AUTHOR_NAME,
-    () => execFileSync('git', ['config', 'user.name'], { cwd, encoding: 'utf8', stdio: 'pipe' }),
-    () => userInfo().username,
-  ];
-  for (const guess of guesses) {
-    try {
-      const name = guess()?.trim();
-      if (name) return name;
-    } catch {
-      // No git, no name in it, or a user id with no account.
-    }
-  }
-  return '';
 }

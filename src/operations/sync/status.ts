@@ -3,7 +3,7 @@ import { projectById } from '../../archive/projects.js';
 import type { Store } from '../../store/store.js';
 import { countUncollected } from '../../sync/collect.js';
 import { countUnsent } from '../../sync/ledger.js';
-import { liveStreams, type Stream } from '../../sync/streams.js';
+import { sharings, type Sharing, type Stream } from '../../sync/streams.js';
 import { formatTime } from '../../time.js';
 import type { Session } from '../session.js';
 
@@ -13,22 +13,13 @@ export function unsentIn(store: Store, stream: Stream): number {
 
 /** From the store alone: it never waits for the server. */
 export function syncStatus({ store, syncUrl }: Session): SyncStatus {
-  const streams = liveStreams(store);
   return {
     configured: syncUrl() !== undefined,
-    projects: streams
-      .filter(({ name }) => name === 'facts')
-      .map((facts) =>
-        describe(
-          store,
-          facts,
-          streams.filter(({ projectId }) => projectId === facts.projectId),
-        ),
-      ),
+    projects: sharings(store).map((sharing) => describe(store, sharing)),
   };
 }
 
-function describe(store: Store, facts: Stream, streams: readonly Stream[]): SharedProject {
+function describe(store: Store, { facts, streams }: Sharing): SharedProject {
   const sum = (count: (stream: Stream) => number): number =>
     streams.reduce((total, stream) => total + count(stream), 0);
   const syncedAt = Math.min(...streams.map((stream) => stream.syncedAt ?? 0));
