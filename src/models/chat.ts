@@ -5,7 +5,7 @@ import type {
 } from 'openai/resources/chat/completions';
 import { clip } from '../text/clip.js';
 import { causeWithout, openAiClient } from './client.js';
-import { Credentials, type CredentialSource } from './credentials.js';
+import { Credentials, OUR_KEY, type CredentialSource } from './credentials.js';
 import { shownUrl } from './http.js';
 import {
   ModelFailure,
@@ -125,10 +125,7 @@ function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFa
     );
   // Gemini answers a wrong key with 400, and Anthropic an empty account.
   if (status === 401 || status === 403 || (status === 400 && /api.?key/i.test(cause)))
-    return failure(
-      'down',
-      `Check ${endpoint.keyNames?.[0] ?? 'THREADLORE_LLM_API_KEY'} or llmTokenCommand`,
-    );
+    return failure('down', `Check ${endpoint.keyNames?.[0] ?? OUR_KEY} or llmTokenCommand`);
   if (status === 402 || code === 'insufficient_quota' || /credit balance/i.test(cause))
     return failure('down', "Check the account's credit");
   if (status === 404 || status === 405)

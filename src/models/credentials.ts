@@ -11,7 +11,7 @@ export interface CredentialSource {
 
 /** Such tokens mostly last an hour, but the command may print one that is nearly spent. */
 const TOKEN_KEPT_MS = 5 * MINUTE;
-const OUR_KEY = 'THREADLORE_LLM_API_KEY';
+export const OUR_KEY = 'THREADLORE_LLM_API_KEY';
 
 /** An endpoint's key, or the token that a command prints. Either lives in memory only. */
 export class Credentials {

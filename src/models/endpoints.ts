@@ -25,8 +25,7 @@ export function endpointEmbedder(endpoint: Endpoint & { model: string }): Embedd
       const { data } = await client.embeddings.create(
         {
           model: endpoint.model,
-          // An empty text fails the whole request.
-          input: texts.map((text) => clip(text, LONGEST_TEXT).toWellFormed().trim() || '.'),
+          input: texts.map(sendable),
           // The client's default is base64, which many compatible servers ignore.
           encoding_format: 'float',
         },
@@ -61,7 +60,7 @@ interface RerankResult {
   readonly relevance_score: number;
 }
 
-/** A '/rerank' in Cohere's shape, which most servers follow. Gives a score for each document, in their order. */
+/** A `/rerank` in Cohere's shape, which most servers follow. Gives a score for each document, in their order. */
 export function rerankAt(
   endpoint: Endpoint,
   query: string,
@@ -70,11 +69,11 @@ export function rerankAt(
   const body = {
     model: endpoint.model,
     query: clip(query, LONGEST_TEXT).toWellFormed(),
-    documents: documents.map((text) => clip(text, LONGEST_TEXT).toWellFormed().trim() || '.'),
+    documents: documents.map(sendable),
   };
   return ask(endpoint, 'rerank', async (client) => {
     const reply = await client.post<Partial<Record<'results' | 'data', RerankResult[]>> | null>(
-      `/rerank`,
+      '/rerank',
       { body, ...URGENT, timeout: 2 * URGENT.timeout },
     );
     const results = reply?.results ?? reply?.data;
@@ -91,6 +90,11 @@ export function rerankAt(
       return score === undefined ? 0 : isShare ? score : 1 / (1 + Math.exp(-score));
     });
   });
+}
+
+/** An empty text fails the whole request. */
+function sendable(text: string): string {
+  return clip(text, LONGEST_TEXT).toWellFormed().trim() || '.';
 }
 
 async function ask<Answer>(

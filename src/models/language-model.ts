@@ -31,7 +31,7 @@ export type LanguageModel = (request: ModelRequest) => Promise<ModelReply>;
  * - `refused`: a content filter stopped it.
  * - `unusable`: it is this one request that fails.
  */
-export type FailureKind = 'busy' | 'down' | 'capped' | 'too-large' | 'refused' | 'unusable';
+type FailureKind = 'busy' | 'down' | 'capped' | 'too-large' | 'refused' | 'unusable';
 
 export class ModelFailure extends ThreadloreError {
   constructor(
@@ -43,4 +43,9 @@ export class ModelFailure extends ThreadloreError {
   ) {
     super(kind === 'capped' ? 'LIMIT_EXCEEDED' : 'MODEL_ERROR', message);
   }
+}
+
+/** For an answer that came, but is of no use. */
+export function poorAnswer(cause: string): ModelFailure {
+  return new ModelFailure('unusable', `${cause}. If it goes on, choose a stronger llmModel.`);
 }

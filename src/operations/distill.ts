@@ -1,9 +1,9 @@
 import type { DistillResult } from '../api/model-results.js';
 import type { Checked, distillRequest } from '../api/requests.js';
 import { requireThread, threadById } from '../archive/threads.js';
-import { forgettingMark } from '../archive/tombstones.js';
 import { codeOf, messageOf } from '../errors.js';
 import { distillNow, lessonsOf } from '../learn/model/distill.js';
+import { watchForgetting } from '../learn/model/task.js';
 import { jsonBytes } from '../text/budget.js';
 import { fitLists } from './fit.js';
 import { HOW_TO_TURN_ON } from './model-status.js';
@@ -20,19 +20,22 @@ export async function distill(
   const { store, worker } = session;
   if (request.project !== undefined) readScope(session, request.project);
   const thread = requireThread(store, request.threadId);
-  for (
-    let learnt = -1, now;
-    (now = threadById(store, thread.id)?.learntPosition ?? 0) > learnt;
-    learnt = now
-  )
+  const learntPosition = (): number => threadById(store, thread.id)?.learntPosition ?? 0;
+  // Until a slice gets no further: the rules are through the thread, or have failed.
+  let before: number;
+  do {
+    before = learntPosition();
     worker.learnNow([thread.id]);
+  } while (learntPosition() > before);
 
   const tools = await session.model.tools();
   let notice = tools ? undefined : `${BY_RULES} ${HOW_TO_TURN_ON}`;
   try {
-    const mark = forgettingMark(store);
+    const hasForgotten = watchForgetting(store);
     const save = tools && (await distillNow(tools, thread));
-    store.write(() => forgettingMark(store) === mark && save?.());
+    store.write(() => {
+      if (!hasForgotten()) save?.();
+    });
   } catch (error) {
     if (!['MODEL_ERROR', 'LIMIT_EXCEEDED', 'CONFIG_ERROR'].includes(codeOf(error))) throw error;
     notice = `${BY_RULES} ${messageOf(error)}`;

@@ -3,7 +3,6 @@ import type { Study } from '../../archive/studies.js';
 import type { Store } from '../../store/store.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
-import { formatDay } from '../../time.js';
 import { withoutForgotten } from '../forgotten.js';
 import { isDense, piecesOf } from './pieces.js';
 
@@ -51,23 +50,4 @@ export function takeBatch(store: Store, waiting: readonly Study[], room: number)
 export function speakerOf({ provenance, name }: Episode): string {
   const role = provenance === 'data' ? 'document' : provenance;
   return name ? `${role} ${clip(oneLine(name), 40)}` : role;
-}
-
-/** Numbered from 1, under the day on which they were said. */
-export function numbered(items: readonly { at: number; text: string }[]): string {
-  return items
-    .map(({ at, text }, index) => {
-      const before = items[index - 1];
-      const day =
-        before && formatDay(before.at) === formatDay(at) ? '' : `Date: ${formatDay(at)}\n`;
-      return `${day}[${index + 1}] ${text}`;
-    })
-    .join('\n');
-}
-
-/** The items that some of those numbers stand for. */
-export function cited<Item>(items: readonly Item[], numbers: readonly (number | null)[]): Item[] {
-  return [...new Set(numbers)].flatMap(
-    (number) => (number !== null && number > 0 && items[number - 1]) || [],
-  );
 }

@@ -1,12 +1,12 @@
 import { threadById } from '../../archive/threads.js';
 import { deleteObservations, observationsOf } from '../../graph/observations.js';
-import { ModelFailure } from '../../models/language-model.js';
+import { poorAnswer } from '../../models/language-model.js';
 import { enqueuePaid } from '../../store/jobs.js';
 import { addToThread } from '../observer.js';
 import { REFLECT_PAST_TOKENS } from '../reflector.js';
 import { takeTokens, totalTokens } from '../slices.js';
-import { numbered } from './batch.js';
 import { observationsFrom } from './notes.js';
+import { numberedByDay } from './numbering.js';
 import { CONDENSE } from './prompts.js';
 import type { Task } from './task.js';
 
@@ -27,7 +27,7 @@ export const condense: Task = async ({ store, gateway }, threadId) => {
     mayOrder: true,
     episodeIds,
   }));
-  const reply = await gateway.ask({ ...CONDENSE, user: numbered(sources) });
+  const reply = await gateway.ask({ ...CONDENSE, user: numberedByDay(sources) });
   const condensed = observationsFrom(
     reply.observations,
     sources,
@@ -37,10 +37,7 @@ export const condense: Task = async ({ store, gateway }, threadId) => {
     condensed.reduce((sum, { summary }) => sum + summary.length, 0) <
     KEPT_SHARE.least * sources.reduce((sum, { text }) => sum + text.length, 0)
   )
-    throw new ModelFailure(
-      'unusable',
-      "The language model's condensed log kept too little of the original. If it goes on, choose a stronger llmModel.",
-    );
+    throw poorAnswer("The language model's condensed log kept too little of the original");
 
   return () => {
     const uuids = new Set(oldest.map(({ uuid }) => uuid));

@@ -13,7 +13,7 @@ import { stableUuid } from '../../store/ids.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { contentTerms } from '../../text/stop-words.js';
 import { takeTokens, totalTokens } from '../slices.js';
-import { cited, numbered } from './batch.js';
+import { cited, numberedByDay } from './numbering.js';
 import { FIND_PATTERNS } from './prompts.js';
 import { LEAST_SHARE, Source } from './support.js';
 import type { Task } from './task.js';
@@ -40,7 +40,7 @@ export const findPatterns: Task = async ({ store, gateway }, projectId) => {
     ...known.map(
       ({ name, summary }, at) => `Known pattern ${at + 1}: ${name}. ${clip(summary, 240)}`,
     ),
-    numbered(
+    numberedByDay(
       notes.map(({ saidAt, threadId, category, summary }) => ({
         at: saidAt,
         text: `thread ${threads.indexOf(threadId) + 1}, ${category}: ${summary}`,

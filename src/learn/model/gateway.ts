@@ -5,6 +5,7 @@ import type { Settings } from '../../config/definitions.js';
 import { messageOf, ThreadloreError } from '../../errors.js';
 import {
   ModelFailure,
+  poorAnswer,
   type LanguageModel,
   type ModelReply,
   type ModelRequest,
@@ -105,9 +106,8 @@ export class Gateway {
           "The language model's answer was cut off. If it goes on, choose another llmModel.",
         );
     }
-    const failure = new ModelFailure(
-      'unusable',
-      'The language model twice gave no answer in the JSON that was asked for. If it goes on, choose a stronger llmModel.',
+    const failure = poorAnswer(
+      'The language model twice gave no answer in the JSON that was asked for',
     );
     this.report(failure);
     throw failure;

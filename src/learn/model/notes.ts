@@ -2,13 +2,13 @@ import type { NewObservation } from '../../graph/observations.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
 import { takeTokens } from '../slices.js';
-import { cited } from './batch.js';
+import { cited } from './numbering.js';
 import { readsAsAnOrder } from './orders.js';
 import type { StudyReply } from './prompts.js';
 import { LEAST_SHARE, Source } from './support.js';
 
 /** A message, or an earlier observation. */
-export interface Noted {
+interface Noted {
   readonly text: string;
   readonly at: number;
   /** Whether an order in it is the user's. */

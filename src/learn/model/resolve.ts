@@ -7,11 +7,12 @@ import { factsAbout, factsById, relabelFact, type Fact } from '../../graph/facts
 import { chainFrom, link, linkedFrom, linkedTo } from '../../graph/links.js';
 import { joinFacts, settle } from '../../graph/timeline.js';
 import { polarity } from '../../graph/wording.js';
-import { ModelFailure } from '../../models/language-model.js';
+import { poorAnswer } from '../../models/language-model.js';
 import { enqueuePaid } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { mayClose } from './matching.js';
+import { numbered } from './numbering.js';
 import { RESOLVE } from './prompts.js';
 import type { Task } from './task.js';
 
@@ -29,14 +30,11 @@ export const resolve: Task = async ({ store, gateway }, projectId) => {
     const sides = sidesOf(store, doubt, projectId);
     return sides.length === 2 ? { doubt, text: sides.join(' | ') } : [];
   });
-  const user = pairs.map(({ text }, at) => `[${at + 1}] ${text}`).join('\n');
+  const user = numbered(pairs.map(({ text }) => text));
   const { verdicts } =
     pairs.length > 0 ? await gateway.ask({ ...RESOLVE, user }) : { verdicts: [] };
   if (pairs.length > 0 && !verdicts.some(({ pair }) => pairs[pair - 1]))
-    throw new ModelFailure(
-      'unusable',
-      'The language model gave no verdict on the pairs that it was shown. If it goes on, choose a stronger llmModel.',
-    );
+    throw poorAnswer('The language model gave no verdict on the pairs that it was shown');
 
   return () => {
     pairs.forEach(({ doubt }, at) => {

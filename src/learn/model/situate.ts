@@ -1,10 +1,11 @@
 import { documentOfThread } from '../../archive/documents.js';
 import { episodesById, episodeSizes } from '../../archive/episodes.js';
 import { bodyOf, piecesWithoutContext, setContext } from '../../archive/pieces.js';
-import { ModelFailure } from '../../models/language-model.js';
+import { poorAnswer } from '../../models/language-model.js';
 import { enqueuePaid } from '../../store/jobs.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { takeTokens } from '../slices.js';
+import { numbered } from './numbering.js';
 import { readsAsAnOrder } from './orders.js';
 import { SITUATE } from './prompts.js';
 import { Source } from './support.js';
@@ -28,15 +29,12 @@ export const situate: Task = async ({ store, gateway }, threadId) => {
   if (!document || !first || pieces.length === 0) return undefined;
 
   const opening = `${document.title} (${document.path}): ${clip(oneLine(bodyOf(first)), OPENING.characters)}`;
-  const texts = pieces.map(({ content }, at) => `[${at + 1}] ${oneLine(content)}`);
-  const reply = await gateway.ask({ ...SITUATE, user: [opening, ...texts].join('\n') });
+  const user = `${opening}\n${numbered(pieces.map(({ content }) => oneLine(content)))}`;
+  const reply = await gateway.ask({ ...SITUATE, user });
   if (!reply.pieces.some(({ piece }) => pieces[piece - 1]))
-    throw new ModelFailure(
-      'unusable',
-      'The language model wrote none of the lines of context that it was asked for. If it goes on, choose a stronger llmModel.',
-    );
+    throw poorAnswer('The language model wrote none of the lines of context that it was asked for');
 
-  const source = new Source([opening, ...texts]);
+  const source = new Source([user]);
   return () => {
     pieces.forEach(({ id, uuid }, at) => {
       const [piece] = episodesById(store, [id]);

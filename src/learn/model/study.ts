@@ -17,10 +17,11 @@ import { highlightsOfWork } from '../highlights.js';
 import { addToThread, idleAt } from '../observer.js';
 import { REFLECT_PAST_TOKENS } from '../reflector.js';
 import { isFromWork } from '../work.js';
-import { MOST_MESSAGES, numbered, speakerOf, takeBatch, type Batch } from './batch.js';
+import { MOST_MESSAGES, speakerOf, takeBatch, type Batch } from './batch.js';
 import { Claims } from './claims.js';
 import { doubtFact } from './matching.js';
 import { observationsFrom } from './notes.js';
+import { numberedByDay } from './numbering.js';
 import { STUDY, type StudyReply } from './prompts.js';
 import { scheduleStudy, scheduleWhenQuiet } from './schedule.js';
 import type { Task, Tools } from './task.js';
@@ -65,7 +66,7 @@ export const studyData: Task = async (tools, projectId) => {
   };
 };
 
-export function instructionsFor(typing: Typing, ratingInstruction: string = STUDY.rating): string {
+function instructionsFor(typing: Typing, ratingInstruction: string = STUDY.rating): string {
   return `${STUDY.system}\n\n${typing.describe()}\nRate each fact by this: ${oneLine(ratingInstruction)}`;
 }
 
@@ -148,7 +149,7 @@ function present(
     thread ? `Write about ${words} words of observations in all.` : 'Write no observations.',
     ...known.slice(0, MOST_KNOWN).map(({ text }) => `Known: ${clip(oneLine(text), 200)}`),
     '',
-    numbered(
+    numberedByDay(
       shown.map(({ episode, text }) => ({
         at: episode.saidAt,
         text: `${speakerOf(episode)}: ${text}`,

@@ -8,12 +8,13 @@ import {
   summaryOf,
   type Summary,
 } from '../../graph/summaries.js';
-import { ModelFailure } from '../../models/language-model.js';
+import { poorAnswer } from '../../models/language-model.js';
 import { enqueuePaid } from '../../store/jobs.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
 import { DAY } from '../../time.js';
 import { takeTokens } from '../slices.js';
+import { numbered } from './numbering.js';
 import { SUMMARISE } from './prompts.js';
 import { LEAST_SHARE, Source } from './support.js';
 import type { Task } from './task.js';
@@ -26,7 +27,7 @@ const OVERDUE_MS = 7 * DAY;
 const LONGEST_SUMMARY = 600;
 
 /** Whether a summary is worth a call, given the facts that it would now be made from. */
-export function needsRefresh(
+function needsRefresh(
   summary: Summary | undefined,
   factIds: readonly number[],
   isReversed: boolean,
@@ -66,15 +67,8 @@ export const summarise: Task = async ({ store, gateway }, projectId) => {
     );
     const factIds = facts.map(({ id }) => id);
     const known = summaryOf(store, subject, projectId);
-    if (
-      !needsRefresh(
-        known,
-        factIds,
-        known !== undefined && !stillHolds(store, known, view.at),
-        view.at,
-      )
-    )
-      return [];
+    const isReversed = known !== undefined && !stillHolds(store, known, view.at);
+    if (!needsRefresh(known, factIds, isReversed, view.at)) return [];
     const text = [name, ...facts.map((fact) => `- ${clip(oneLine(fact.text), 240)}`)].join('\n');
     return { subject, factIds, text, tokens: countTokens(text) };
   });
@@ -85,13 +79,10 @@ export const summarise: Task = async ({ store, gateway }, projectId) => {
   if (asked.length === 0) return undefined;
   const { summaries } = await gateway.ask({
     ...SUMMARISE,
-    user: asked.map(({ text }, at) => `[${at + 1}] ${text}`).join('\n'),
+    user: numbered(asked.map(({ text }) => text)),
   });
   if (!summaries.some(({ subject }) => asked[subject - 1]))
-    throw new ModelFailure(
-      'unusable',
-      'The language model wrote none of the summaries that it was asked for. If it goes on, choose a stronger llmModel.',
-    );
+    throw poorAnswer('The language model wrote none of the summaries that it was asked for');
 
   return () => {
     asked.forEach(({ subject, factIds, text: facts }, at) => {

@@ -1,3 +1,4 @@
+import { forgettingMark } from '../../archive/tombstones.js';
 import type { Settings } from '../../config/definitions.js';
 import type { Store } from '../../store/store.js';
 import type { Gateway } from './gateway.js';
@@ -13,3 +14,12 @@ export interface Tools {
  * `store.write`. Until that has run, nothing has moved.
  */
 export type Task = (tools: Tools, subject: number) => Promise<(() => void) | undefined>;
+
+/**
+ * Call it before asking the model. What it returns tells whether anything has been forgotten since,
+ * in which case the answer may repeat that and must not be saved.
+ */
+export function watchForgetting(store: Store): () => boolean {
+  const mark = forgettingMark(store);
+  return () => forgettingMark(store) !== mark;
+}

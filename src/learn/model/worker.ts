@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { redact } from '../../archive/redact.js';
-import { forgettingMark } from '../../archive/tombstones.js';
 import type { Settings } from '../../config/definitions.js';
 import { codeOf, messageOf } from '../../errors.js';
 import { ModelFailure } from '../../models/language-model.js';
@@ -26,7 +25,7 @@ import type { Store } from '../../store/store.js';
 import { formatDay } from '../../time.js';
 import { AFTER_A_WRITE_MS, LOCK_WAIT_MS, Ticker } from '../ticker.js';
 import type { Gateway } from './gateway.js';
-import type { Tools } from './task.js';
+import { watchForgetting, type Tools } from './task.js';
 
 /** The least that a call to study a few messages books. */
 const SMALLEST_CALL = 3_000;
@@ -125,11 +124,10 @@ export class ModelWorker {
     const lease = setInterval(() => this.ifUnlocked(() => renewLease(store, job)), LEASE_MS / 4);
     try {
       const [{ TASKS }, tools] = [await import('./tasks.js'), await this.tools()];
-      const mark = forgettingMark(store);
+      const hasForgotten = watchForgetting(store);
       const save = tools && (await TASKS[job.kind](tools, job.subject));
       store.write(() => {
-        // The answer may repeat what was forgotten while we waited for it.
-        if (!tools || forgettingMark(store) !== mark) return release(store, job);
+        if (!tools || hasForgotten()) return release(store, job);
         dequeue(store, job);
         save?.();
       });
