@@ -25,7 +25,9 @@ export function fuse<Item>(
   k: number,
   confidence: (item: Item) => number,
 ): Hit<Item>[] {
-  const sums = new Map(items.map((item) => [item, { sum: 0, parts: [] as [string, number][] }]));
+  const sums = new Map<Item, { sum: number; parts: [string, number][] }>(
+    items.map((item) => [item, { sum: 0, parts: [] }]),
+  );
   let most = 0;
   for (const [name, { weight, value }] of Object.entries(rankings)) {
     const ranked = items

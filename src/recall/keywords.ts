@@ -5,7 +5,7 @@ import { leastOfTop } from '../text/top.js';
 import type { QueryWord } from './query.js';
 import { BM25, MOST_QUERY_TERMS, SHORTLIST } from './weights.js';
 
-export type Scores = Map<number, number>;
+type Scores = Map<number, number>;
 
 /** A query word with the rows that hold it, and the weight that their rarity gives it. */
 export interface Posting extends QueryWord {
@@ -75,10 +75,6 @@ export function lookUp(
   return inOrder.filter((posting) => rarest.has(posting));
 }
 
-export function addScore(scores: Scores, id: number, score: number): void {
-  scores.set(id, (scores.get(id) ?? 0) + score);
-}
-
 /** The ids with the highest scores, best first; the newer among equals. */
 export function topOf(scores: Scores, count: number): number[] {
   const least = leastOfTop(Float64Array.from(scores.values()), count);
@@ -145,6 +141,7 @@ export function coverage(found: Iterable<Posting>, postings: readonly Posting[])
 /** The rows with the most and the rarest of the words, to be read and scored in full. */
 export function shortlist(postings: readonly Posting[], count = SHORTLIST): number[] {
   const scores: Scores = new Map();
-  for (const { ids, weight } of postings) for (const id of ids) addScore(scores, id, weight);
+  for (const { ids, weight } of postings)
+    for (const id of ids) scores.set(id, (scores.get(id) ?? 0) + weight);
   return topOf(scores, count);
 }

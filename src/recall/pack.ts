@@ -1,9 +1,7 @@
-import { threadIdOf } from '../archive/addresses.js';
-import { documentOfThread } from '../archive/documents.js';
 import { headingOf, type Episode } from '../archive/episodes.js';
-import { shortThreadName, threadById } from '../archive/threads.js';
-import { evidenceOf, factIdsStatedIn } from '../graph/evidence.js';
-import { currentSuccessor, factsById, factsClosedBy, type Fact } from '../graph/facts.js';
+import { shortThreadName } from '../archive/threads.js';
+import { factIdsStatedIn } from '../graph/evidence.js';
+import { currentSuccessor, factsById, type Fact } from '../graph/facts.js';
 import { isOverridden } from '../graph/stances.js';
 import type { Layout, Section } from '../routing/layout.js';
 import type { Store } from '../store/store.js';
@@ -13,18 +11,14 @@ import { countTokens } from '../text/tokens.js';
 import { formatDay } from '../time.js';
 import { rankEpisodes, type EpisodeMatch, type RankedEpisodes } from './episodes.js';
 import { excerpt } from './excerpt.js';
+import { FactList } from './fact-list.js';
 import { rankFacts } from './facts.js';
 import { matchText, totalWeight, type Posting } from './keywords.js';
-import { episodeLine, factLine, replacedFactLine, threadHeading } from './lines.js';
+import { episodeLine, threadHeading } from './lines.js';
 import type { Search } from './search.js';
 import { MEANING, PACKING, POINTS_PER_HALVING } from './weights.js';
 
 const NOTHING = 'Nothing in memory matches this. With no query, you get the index.';
-const FACTS: Section = { heading: 'Facts:', order: -1 };
-/** Less room than this holds no sentence worth reading. */
-const LEAST_USEFUL_TOKENS = 12;
-/** What a line costs beyond its text: a fact's dates and thread, a passage's speaker. */
-const TRIMMINGS = { fact: 30, passage: 6 } as const;
 /** A message this much longer than its facts says no more than they do. */
 const LEAD_IN_CHARACTERS = 15;
 const MOST_MISSES = 20;
@@ -96,53 +90,6 @@ function relevantFacts(
     .filter((fact) => !isOverridden(search.store, fact, search.view));
 }
 
-/** The facts of a context, each once, with what it replaced beneath it. */
-export class FactList {
-  readonly shown = new Set<number>();
-
-  constructor(
-    private readonly search: Pick<Search, 'store' | 'files'>,
-    private readonly layout: Layout,
-    private readonly isKnown: (fact: Fact) => boolean = () => false,
-  ) {}
-
-  has(fact: Fact): boolean {
-    return this.shown.has(fact.id) || this.isKnown(fact);
-  }
-
-  /** Adds facts in order until `tokens` are spent. The first is cut to whatever room there is. */
-  addAll(facts: readonly Fact[], tokens: number): void {
-    const { budget } = this.layout;
-    const floor = Math.max(0, budget.tokens - tokens);
-    for (const fact of facts) {
-      const isFirst = this.shown.size === 0;
-      const room = isFirst
-        ? Math.min(Math.max(tokens, PACKING.passageTokens.least), budget.tokens - TRIMMINGS.fact)
-        : undefined;
-      if (!this.add(fact, isFirst ? 0 : floor, room)) return;
-    }
-  }
-
-  add(fact: Fact, floor = 0, room: number = PACKING.factTokens): boolean {
-    const {
-      search: { store, files },
-      layout,
-    } = this;
-    if (this.has(fact)) return true;
-    const thread = threadById(store, threadIdOf(evidenceOf(store, fact.id, 1)[0] ?? 0));
-    const reference =
-      thread?.kind === 'conversation'
-        ? `thread ${shortThreadName(store, thread.name)}`
-        : thread && documentOfThread(store, thread.id)?.path;
-    const line = factLine(fact, Math.max(room, LEAST_USEFUL_TOKENS), reference, files.ofFact(fact));
-    if (layout.budget.tokens - countTokens(line) < floor || !layout.add(FACTS, line)) return false;
-    this.shown.add(fact.id);
-    const [replaced] = factsClosedBy(store, fact.id);
-    if (replaced && layout.add(FACTS, replacedFactLine(replaced))) this.shown.add(replaced.id);
-    return true;
-  }
-}
-
 function packEpisodes(
   { store, view, files }: Search,
   layout: Layout,
@@ -155,7 +102,7 @@ function packEpisodes(
   // With few matches, each can be given more.
   const allowance = Math.max(
     passageTokens,
-    (layout.budget.tokens - matches.length * TRIMMINGS.fact) / shares,
+    (layout.budget.tokens - matches.length * PACKING.trimmings.fact) / shares,
   );
   const sections = new Map<string, Section>();
   const sectionOf = ({ saidAt, threadName }: Episode): Section => {
@@ -172,7 +119,7 @@ function packEpisodes(
   const packed: Packed[] = [];
   let misses = 0;
   for (const { episode, passage, strength } of matches) {
-    if (layout.budget.tokens < LEAST_USEFUL_TOKENS || misses > MOST_MISSES) break;
+    if (layout.budget.tokens < PACKING.leastUsefulTokens || misses > MOST_MISSES) break;
     const stated = factsById(store, factIdsStatedIn(store, [episode.id]));
     const { content, successors } = withoutStaleAsides(store, episode, stated, postings, view.at);
     // An outdated statement is never shown without what took its place.
@@ -186,10 +133,10 @@ function packEpisodes(
     const room = Math.min(
       Math.max(PACKING.sentenceTokens, allowance * strength ** PACKING.tapering),
       layout.budget.tokens -
-        TRIMMINGS.passage -
+        PACKING.trimmings.passage -
         (layout.has(section) ? 0 : countTokens(section.heading ?? '')),
     );
-    if (room < LEAST_USEFUL_TOKENS) continue;
+    if (room < PACKING.leastUsefulTokens) continue;
     const within = (tokens: number): string =>
       episode.tokens <= tokens
         ? oneLine(dropElements(content, 'threadlore'))
@@ -204,7 +151,7 @@ function packEpisodes(
         episode.id,
       );
     // A long name, or the cap on bytes, can leave less room than was reckoned.
-    if (add(text) || (room > 2 * LEAST_USEFUL_TOKENS && add(within(room / 2))))
+    if (add(text) || (room > 2 * PACKING.leastUsefulTokens && add(within(room / 2))))
       packed.push({ episode, section });
     else misses++;
   }

@@ -8,8 +8,8 @@ import type { Layout } from '../routing/layout.js';
 import { clip } from '../text/clip.js';
 import { inert } from '../text/frame.js';
 import { formatDay } from '../time.js';
+import { FactList } from './fact-list.js';
 import { rankFacts } from './facts.js';
-import { FactList } from './pack.js';
 import type { Search } from './search.js';
 import { UNASKED } from './weights.js';
 

@@ -3,6 +3,9 @@ import type { Hit } from './fusion.js';
 
 // Each reranker gives new scores as well as a new order, so that a list always descends.
 
+/** How many steps `byDistance` looks. */
+export const FAR = 12;
+
 /** Maximal marginal relevance: each next hit is the most relevant that is least like those above. */
 export function byDiversity<Item>(
   hits: readonly Hit<Item>[],
@@ -56,9 +59,6 @@ export function byScores<Item>(
 ): Hit<Item>[] {
   return reorder(hits, (hit) => share * (scores[hits.indexOf(hit)] ?? 0) + (1 - share) * hit.score);
 }
-
-/** How many steps `byDistance` looks. */
-export const FAR = 12;
 
 function reorder<Item>(
   hits: readonly Hit<Item>[],

@@ -6,7 +6,7 @@ export interface Shares {
   readonly values: Float32Array;
 }
 
-export const NO_SHARES: Shares = { ids: new Float64Array(), values: new Float32Array() };
+const NO_SHARES: Shares = { ids: new Float64Array(), values: new Float32Array() };
 
 export function sharesOf(ids: readonly number[], value: number): Shares {
   return { ids: new Float64Array(ids), values: new Float32Array(ids.length).fill(value) };

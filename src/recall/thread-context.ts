@@ -8,8 +8,8 @@ import { clipTokens } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
 import { DAY } from '../time.js';
+import { FactList } from './fact-list.js';
 import { episodeLine, observationLine, threadHeading } from './lines.js';
-import { FactList } from './pack.js';
 import type { Search } from './search.js';
 import { PACKING } from './weights.js';
 

@@ -153,7 +153,7 @@ export const CROSS_ENCODER = { hits: 30, localShare: 0.7 } as const;
 /** Entity to fact to entity to fact. Further out, all is linked to all. */
 export const WALK_DEPTH = 3;
 
-/** How many of the index's best matches are read and scored in full. */
+/** How many of the index's best matches are read and scored in full. For episodes, `Effort` says. */
 export const SHORTLIST = 250;
 /** A pasted report has hundreds of words, of which the rarest say what it is about. */
 export const MOST_QUERY_TERMS = 64;
@@ -175,6 +175,10 @@ export const PACKING = {
   /** A weaker hit gets less: its strength to this power, but never less than a sentence. */
   tapering: 0.85,
   sentenceTokens: 25,
+  /** Less room than this holds no sentence worth reading. */
+  leastUsefulTokens: 12,
+  /** What a line costs beyond its text: a fact's dates and thread, a passage's speaker. */
+  trimmings: { fact: 30, passage: 6 },
 } as const;
 
 export const EXCERPT = {
