@@ -11,9 +11,10 @@ import { VERSION } from '../package.js';
 import { readJson } from './body.js';
 import { checkHostAndOrigin } from './hosts.js';
 import { describeApi } from './openapi.js';
+import { argumentsIn } from './query.js';
 import { RateLimit } from './rate-limit.js';
 import { failureResponse, Refusal } from './refusal.js';
-import { argumentsIn, ROUTES, type Route } from './routes.js';
+import { ROUTES, type Route } from './routes.js';
 
 export interface AppOptions {
   readonly host: string;
@@ -78,7 +79,7 @@ async function answer(
       'INVALID_ARGUMENT',
       'The body must be a JSON object. /openapi.json describes it.',
     );
-  const request = { ...argumentsIn(route, req.query()), ...body, ...req.param() };
+  const request = { ...argumentsIn(req.query(), route.input), ...body, ...req.param() };
   // A route may take less than the method behind it does.
   if (route.method !== 'post') check(route.input, request);
   return Response.json(successOf(await route.run(access.within(REPLY_BYTES), request)));

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import type * as z from 'zod';
 import * as batches from '../api/batches.js';
 import type { Memory } from '../api/memory.js';
 import * as requests from '../api/requests.js';
@@ -31,7 +31,11 @@ function route<Schema extends z.ZodObject>(
   };
 }
 
-const { forgetEntityRequest: byUuid, getMessagesRequest: messages } = requests;
+const {
+  forgetEntityRequest: byUuid,
+  distillRequest: byThreadId,
+  getMessagesRequest: messages,
+} = requests;
 const explored = requests.exploreRequest.omit({ name: true, file: true }).required({ uuid: true });
 
 export const ROUTES: readonly Route[] = [
@@ -100,7 +104,7 @@ export const ROUTES: readonly Route[] = [
     ['delete', '/threads/{threadId}'],
     'deleteThread',
     'Forgets a thread, and what was learnt from it alone.',
-    requests.distillRequest,
+    byThreadId,
     (memory, request) => memory.forget(request),
   ),
 
@@ -222,24 +226,4 @@ async function exploring(
     'NOT_FOUND',
     `${quote(request.uuid)} is not ${asked}. Look under ${other}.`,
   );
-}
-
-/** A query's values are all text, so those that should be numbers or booleans are read as JSON. */
-export function argumentsIn(
-  { input }: Route,
-  query: Record<string, string>,
-): Record<string, unknown> {
-  const entries = Object.entries(query).map(([name, value]): [string, unknown] => {
-    const field: unknown = Object.hasOwn(input.shape, name) && input.shape[name];
-    const isText =
-      !(field instanceof z.ZodOptional) ||
-      !['number', 'boolean'].includes((field.unwrap() as z.ZodType).type);
-    return [
-      name,
-      !isText && /^(?:true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?)$/.test(value)
-        ? JSON.parse(value)
-        : value,
-    ];
-  });
-  return Object.fromEntries(entries);
 }

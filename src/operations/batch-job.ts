@@ -8,7 +8,7 @@ import {
   type Batch,
   type Item,
 } from '../archive/batches.js';
-import { OWNER } from '../archive/episodes.js';
+import { otherAuthor } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
 import { threadById } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
@@ -78,7 +78,7 @@ function storeRun(workspace: Workspace, batch: Batch, run: readonly Item[]): voi
   try {
     const episodes = run.map(({ episode }) => JSON.parse(episode ?? '') as NewEpisode);
     // For a token's items only their own project is looked in, since it may reach no other.
-    const isOwners = (episodes[0]?.author ?? OWNER) === OWNER;
+    const isOwners = episodes.every((episode) => otherAuthor(episode) === undefined);
     const within = isOwners ? workspace : { ...workspace, store: store.within([project.id]) };
     const { id, appended } = store.attempt(() => {
       const thread =
@@ -105,13 +105,13 @@ function storeRun(workspace: Workspace, batch: Batch, run: readonly Item[]): voi
 
 /** Now, so that facts of equal date are in the order of the batch, and a completed one has them all. */
 function learnAll(store: Store, threadId: number): void {
+  const hasUnlearnt = (): boolean => {
+    const thread = threadById(store, threadId);
+    return thread !== undefined && thread.learntPosition < thread.nextPosition;
+  };
   try {
     store.attempt(() => {
-      for (
-        let thread;
-        (thread = threadById(store, threadId)) && thread.learntPosition < thread.nextPosition;
-      )
-        learnFromThread(store, threadId);
+      while (hasUnlearnt()) learnFromThread(store, threadId);
       dequeue(store, { kind: 'learn', subject: threadId });
     });
   } catch (error) {

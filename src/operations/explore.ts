@@ -27,7 +27,7 @@ import { entitiesMentionedIn, episodesMentioning, seenIn } from '../graph/mentio
 import { entityNamed, fileNamed, isFilePath } from '../graph/names.js';
 import type { Store } from '../store/store.js';
 import { jsonBytes } from '../text/budget.js';
-import { codeAroundFile, codeAroundName } from './explore-code.js';
+import { codeAroundFile, codeAroundName, type CodeAround } from './explore-code.js';
 import { fitLists, rigid } from './fit.js';
 import { fileChangesFor, readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
@@ -44,6 +44,17 @@ interface Surroundings {
   readonly roots: readonly Fact[];
 }
 
+/** What a request points at. */
+interface Subject {
+  readonly view: View;
+  readonly fact?: Fact;
+  readonly entity?: Entity;
+  /** The entity, or else the file that defines the name. */
+  readonly home?: Entity;
+  readonly code?: CodeAround;
+  readonly around: Surroundings;
+}
+
 const NOTHING: Surroundings = {
   neighbourIds: [],
   facts: [],
@@ -58,39 +69,8 @@ const SUBJECT_CHARACTERS = 1_500;
 
 export function explore(session: Session, request: Request): ExploreResult {
   const { store } = session;
-  const { uuid, name, file, limit = DEFAULT_LIMIT } = request;
-  if ([uuid, name, file].filter((given) => given !== undefined).length !== 1) {
-    throw new ThreadloreError('INVALID_ARGUMENT', 'Give exactly one of uuid, name and file.');
-  }
-  const fact = uuid === undefined ? undefined : findFact(store, uuid);
-  const { projectIds } = readScope(session, request.project);
-  const view = {
-    projectIds: fact ? [...projectIds, fact.projectId] : projectIds,
-    at: request.asOf ?? Date.now(),
-  };
-  const named = fact ? undefined : findSubject(store, request, view);
-  const path =
-    file ?? (named?.type === 'File' ? named.name : name && isFilePath(name) ? name : undefined);
-  const [document] = path === undefined ? [] : documentsAt(store, projectIds, fileNamed(path).name);
-  const entity = document ? findSubject(store, { file: document.path }, view) : named;
-  const code =
-    path === undefined
-      ? codeAroundName(store, projectIds, name ?? named?.name ?? '')
-      : codeAroundFile(store, projectIds, document?.path ?? fileNamed(path).name, document);
-  const home =
-    entity ??
-    (code?.file === undefined ? undefined : findSubject(store, { file: code.file }, view));
-  const known = home ? aroundEntity(store, home, view, limit) : (code ?? document) && NOTHING;
-  const around = fact
-    ? aroundFact(store, fact, limit)
-    : known && withDocument(store, known, document, view, limit);
-  if (!around) {
-    throw new ThreadloreError(
-      'NOT_FOUND',
-      `This project knows no ${quote(uuid ?? name ?? file ?? '')}. Look for it with memory_search and scope "nodes", or pass project "*".`,
-    );
-  }
-
+  const { limit = DEFAULT_LIMIT } = request;
+  const { view, fact, entity, home, code, around } = locate(session, request, limit);
   const files = fileChangesFor(session);
   const edges = (facts: readonly Fact[]): ReturnType<typeof asEdge>[] =>
     facts.slice(0, limit).map((each) => withChangedFiles(asEdge(store, each), files.ofFact(each)));
@@ -141,6 +121,41 @@ export function explore(session: Session, request: Request): ExploreResult {
   };
 }
 
+function locate(session: Session, request: Request, limit: number): Subject {
+  const { store } = session;
+  const { uuid, name, file } = request;
+  if ([uuid, name, file].filter((given) => given !== undefined).length !== 1) {
+    throw new ThreadloreError('INVALID_ARGUMENT', 'Give exactly one of uuid, name and file.');
+  }
+  const fact = uuid === undefined ? undefined : findFact(store, uuid);
+  const { projectIds } = readScope(session, request.project);
+  const view = {
+    projectIds: fact ? [...projectIds, fact.projectId] : projectIds,
+    at: request.asOf ?? Date.now(),
+  };
+  if (fact) return { view, fact, around: aroundFact(store, fact, limit) };
+
+  const named = entityFor(store, request, view);
+  const path =
+    file ?? (named?.type === 'File' ? named.name : name && isFilePath(name) ? name : undefined);
+  const [document] = path === undefined ? [] : documentsAt(store, projectIds, fileNamed(path).name);
+  const entity = document ? entityFor(store, { file: document.path }, view) : named;
+  const code =
+    path === undefined
+      ? codeAroundName(store, projectIds, name ?? named?.name ?? '')
+      : codeAroundFile(store, projectIds, document?.path ?? fileNamed(path).name, document);
+  const home =
+    entity ?? (code?.file === undefined ? undefined : entityFor(store, { file: code.file }, view));
+  if (!home && !code && !document) {
+    throw new ThreadloreError(
+      'NOT_FOUND',
+      `This project knows no ${quote(uuid ?? name ?? file ?? '')}. Look for it with memory_search and scope "nodes", or pass project "*".`,
+    );
+  }
+  const known = home ? aroundEntity(store, home, view, limit) : NOTHING;
+  return { view, entity, home, code, around: withDocument(store, known, document, view, limit) };
+}
+
 /** Adds an imported file's own pieces, and the facts that they state. */
 function withDocument(
   store: Store,
@@ -164,7 +179,7 @@ function withDocument(
   };
 }
 
-function findSubject(
+function entityFor(
   store: Store,
   { uuid, name = '', file }: Request,
   { projectIds }: View,

@@ -39,7 +39,9 @@ export async function search(
   return {
     facts: edges.flatMap(({ uuid, score, explain }) => {
       const fact = findFact(store, uuid);
-      return fact ? { ...card(fact), score, explain, marks: marksIn(card(fact).fact, terms) } : [];
+      if (!fact) return [];
+      const shown = card(fact);
+      return { ...shown, score, explain, marks: marksIn(shown.fact, terms) };
     }),
     episodes: episodes.map((hit) => {
       const thread = threadNamed(store, hit.sessionId);

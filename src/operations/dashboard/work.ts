@@ -58,27 +58,38 @@ export async function retry(
   session: Session,
   { what, id }: CheckedRequest<'retry'>,
 ): Promise<object> {
-  const { store, worker, model } = session;
   if (what === 'delivery') return replayDeliveries(session, id);
+  if (what === 'batch') retryBatch(session, id);
+  else await retryQueued(session, id);
+  session.worker.nudge();
+  return {};
+}
+
+function retryBatch({ store }: Session, batchId: string): void {
+  store.write(() => {
+    const batch = findBatch(store, undefined, batchId);
+    if (!batch || countRetriable(store, batch.id) === 0) throw doneAlready();
+    requeueFailed(store, batch.id);
+    enqueue(store, BATCH_JOB);
+  });
+}
+
+async function retryQueued({ store, worker, model }: Session, id: string): Promise<void> {
   const [kind = '', subject] = id.split(':');
   store.write(() => {
-    const batch = what === 'batch' ? findBatch(store, undefined, id) : undefined;
-    if (batch && countRetriable(store, batch.id) > 0) {
-      requeueFailed(store, batch.id);
-      return enqueue(store, BATCH_JOB);
-    }
-    if (!retryJob(store, kind, Number(subject)))
-      throw new ThreadloreError(
-        'NOT_FOUND',
-        'That is done already, so there is nothing to try again.',
-      );
+    if (!retryJob(store, kind, Number(subject))) throw doneAlready();
     const stamp = MODEL_JOBS.some((known) => known === kind) && model.source()?.stamp;
     if (stamp) endPause(store, stamp);
   });
   // No background worker takes this one, since it rewrites the whole file.
   if (kind === 'compact') await worker.drain();
-  worker.nudge();
-  return {};
+}
+
+function doneAlready(): ThreadloreError {
+  return new ThreadloreError(
+    'NOT_FOUND',
+    'That is done already, so there is nothing to try again.',
+  );
 }
 
 function subjectOf(store: Store, { kind, subject }: QueuedJob): string {
