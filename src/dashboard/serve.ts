@@ -5,6 +5,10 @@ import { openFacade } from '../memory.js';
 import { createDashboard, HOST } from './app.js';
 
 const NEXT_PORTS = 10;
+const OPENERS: Partial<Record<NodeJS.Platform, readonly string[]>> = {
+  darwin: ['open'],
+  win32: ['rundll32', 'url.dll,FileProtocolHandler'],
+};
 
 export async function serveDashboard({
   port,
@@ -32,10 +36,7 @@ export async function serveDashboard({
 }
 
 function openBrowser(url: string): void {
-  const [command = 'xdg-open', ...flags] =
-    { darwin: ['open'], win32: ['rundll32', 'url.dll,FileProtocolHandler'] }[
-      process.platform as string
-    ] ?? [];
+  const [command = 'xdg-open', ...flags] = OPENERS[process.platform] ?? [];
   spawn(command, [...flags, url], { stdio: 'ignore', detached: true })
     .on('error', () =>
       process.stderr.write('No browser could be started. Open the link yourself.\n'),

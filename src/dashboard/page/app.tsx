@@ -4,7 +4,9 @@ import { useCall } from './api.js';
 import { capitalised } from './format.js';
 import { Icon } from './parts/icon.js';
 import { Notices } from './parts/notices.js';
-import { Await, Empty, Guard, Page } from './parts/states.js';
+import { Options } from './parts/options.js';
+import { Page } from './parts/frame.js';
+import { Await, Empty, Guard } from './parts/states.js';
 import { href, useRoute, type ViewProps } from './route.js';
 import { applyTheme, THEMES } from './theme.js';
 import { Facts } from './views/facts.js';
@@ -83,11 +85,7 @@ export function App(): JSX.Element {
             value={theme}
             onChange={({ currentTarget }) => setTheme(applyTheme(currentTarget.value))}
           >
-            {THEMES.map((name) => (
-              <option key={name} value={name}>
-                {capitalised(name)}
-              </option>
-            ))}
+            <Options names={THEMES} />
           </select>
         </label>
       </header>

@@ -3,7 +3,8 @@ import type { FactCard } from '../../../api/dashboard.js';
 import { useCall } from '../api.js';
 import { day } from '../format.js';
 import { Fact } from '../parts/fact.js';
-import { Await, Panel } from '../parts/states.js';
+import { Panel } from '../parts/frame.js';
+import { Await } from '../parts/states.js';
 import { Prose } from '../parts/text.js';
 import { here, href } from '../route.js';
 
@@ -17,7 +18,7 @@ const FACTS_OF_A_DAY = 12;
 
 export function TrueThatDay({ project, asOf }: Props): JSX.Element {
   return (
-    <Panel title={asOf ? `True on ${day(asOf)}` : 'True now'}>
+    <Panel title={trueOn(asOf)}>
       <Await loaded={useCall('facts', { project, state: 'current', asOf, limit: FACTS_OF_A_DAY })}>
         {({ facts, nextCursor }) => (
           <>
@@ -51,7 +52,7 @@ export function EntityDetail({ project, asOf, uuid }: Props & { uuid: string }):
             <p class="muted small summary">
               <span class="tag">{node.labels[0]}</span> <Prose text={node.summary} />
             </p>
-            <h3>{asOf ? `True on ${day(asOf)}` : 'True now'}</h3>
+            <h3>{trueOn(asOf)}</h3>
             {facts.length > 0 ? (
               <Brief facts={facts} />
             ) : (
@@ -78,6 +79,10 @@ export function EntityDetail({ project, asOf, uuid }: Props & { uuid: string }):
       </Await>
     </Panel>
   );
+}
+
+function trueOn(asOf: string | undefined): string {
+  return asOf ? `True on ${day(asOf)}` : 'True now';
 }
 
 function Brief({ facts }: { facts: readonly FactCard[] }): JSX.Element {

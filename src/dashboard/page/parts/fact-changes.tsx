@@ -1,12 +1,13 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { FactCard } from '../../../api/dashboard.js';
-import { FACT_KINDS, type FactKind } from '../../../api/vocabulary.js';
+import { FACT_KINDS } from '../../../api/vocabulary.js';
 import { call } from '../api.js';
-import { capitalised, plural } from '../format.js';
+import { plural } from '../format.js';
 import { href, isShowing } from '../route.js';
 import { ConfirmForget } from './confirm.js';
 import { act } from './notices.js';
+import { Options } from './options.js';
 import { Prose } from './text.js';
 
 interface Props {
@@ -62,13 +63,9 @@ export function EditFact({ fact, onDone }: Props): JSX.Element {
         <select
           aria-label="Kind of fact"
           value={kind}
-          onChange={({ currentTarget }) => setKind(currentTarget.value as FactKind)}
+          onChange={({ currentTarget }) => setKind(FACT_KINDS[currentTarget.selectedIndex] ?? kind)}
         >
-          {FACT_KINDS.map((name) => (
-            <option key={name} value={name}>
-              {capitalised(name)}
-            </option>
-          ))}
+          <Options names={FACT_KINDS} />
         </select>
         <button class="primary">Save</button>
         <button type="button" onClick={onDone}>

@@ -8,7 +8,7 @@ import { EditFact, ForgetFact } from './fact-changes.js';
 import { act } from './notices.js';
 import { Prose } from './text.js';
 
-const SOURCES = {
+const SOURCE_LINKS = {
   conversation: 'Source message',
   note: 'Source note',
   data: 'Source data',
@@ -74,7 +74,7 @@ export function Fact({ fact, marks, isBrief, children }: Props): JSX.Element {
         <span>{invalidAt ? `${day(validAt)} to ${day(invalidAt)}` : `Since ${day(validAt)}`}</span>
         {source && (
           <a href={href('thread', { id: source.threadId, at: source.uuid })}>
-            {isBrief ? 'Source' : SOURCES[source.kind]}
+            {isBrief ? 'Source' : SOURCE_LINKS[source.kind]}
           </a>
         )}
         {source && source.times > 1 && !isBrief && <span>Stated {source.times} times</span>}

@@ -1,50 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useErrorBoundary } from 'preact/hooks';
+import { useErrorBoundary } from 'preact/hooks';
 import { refresh, type Loaded } from '../api.js';
-
-interface PageProps {
-  readonly title: string;
-  readonly lead?: ComponentChildren;
-  readonly action?: ComponentChildren;
-  readonly children: ComponentChildren;
-}
-
-export function Page({ title, lead, action, children }: PageProps): JSX.Element {
-  useEffect(() => void (document.title = `${title} · Threadlore`), [title]);
-  useEffect(() => scrollTo(0, 0), []);
-  return (
-    <>
-      <div class="heading">
-        <div>
-          <h1>{title}</h1>
-          {lead && <p class="muted">{lead}</p>}
-        </div>
-        {action}
-      </div>
-      {children}
-    </>
-  );
-}
-
-export function Panel({
-  title,
-  aside,
-  children,
-}: {
-  title: string;
-  aside?: ComponentChildren;
-  children: ComponentChildren;
-}): JSX.Element {
-  return (
-    <section class="panel" aria-label={title}>
-      <div class="panel-head">
-        <h2>{title}</h2>
-        {aside}
-      </div>
-      {children}
-    </section>
-  );
-}
+import { Page } from './frame.js';
 
 export function Await<Data>({
   loaded: { data, error, isLoading },
@@ -99,29 +56,6 @@ export function Empty({
     <div class="empty">
       <p class="empty-title">{title}</p>
       <p class="muted">{children}</p>
-    </div>
-  );
-}
-
-export function Meter({
-  value,
-  most,
-  label,
-}: {
-  value: number;
-  most: number;
-  label: string;
-}): JSX.Element {
-  return (
-    <div
-      class="meter"
-      role="meter"
-      aria-label={label}
-      aria-valuemin={0}
-      aria-valuemax={most}
-      aria-valuenow={Math.min(value, most)}
-    >
-      <div style={{ width: `${Math.min(100, (100 * value) / (most || 1))}%` }} />
     </div>
   );
 }

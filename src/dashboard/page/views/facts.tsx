@@ -1,11 +1,12 @@
 import type { JSX } from 'preact';
 import { FACT_KINDS } from '../../../api/vocabulary.js';
 import { useCall } from '../api.js';
-import { capitalised } from '../format.js';
 import { Fact } from '../parts/fact.js';
+import { Options } from '../parts/options.js';
 import { Pager } from '../parts/pager.js';
 import { SearchBox } from '../parts/search-box.js';
-import { Await, Empty, Page } from '../parts/states.js';
+import { Page } from '../parts/frame.js';
+import { Await, Empty } from '../parts/states.js';
 import { adjust, here, href, type ViewProps } from '../route.js';
 
 const STATES = [
@@ -75,11 +76,7 @@ export function Facts({ project, params }: ViewProps): JSX.Element {
             }
           >
             <option value="">Every kind</option>
-            {FACT_KINDS.map((name) => (
-              <option key={name} value={name}>
-                {capitalised(name)}
-              </option>
-            ))}
+            <Options names={FACT_KINDS} />
           </select>
           <SearchBox query={params.q} label="Words in a fact" hint="Words in a fact" />
         </div>

@@ -7,7 +7,8 @@ import { day, number } from '../format.js';
 import { Canvas } from '../drawing/canvas.js';
 import { EntityDetail, TrueThatDay } from '../drawing/side.js';
 import { COLOURED_COMMUNITIES, colourVariable, standingAt } from '../drawing/standing.js';
-import { Await, Empty, Page } from '../parts/states.js';
+import { Page } from '../parts/frame.js';
+import { Await, Empty } from '../parts/states.js';
 import { adjust, here, type ViewProps } from '../route.js';
 
 const SIZES = [40, 100, 300];

@@ -4,7 +4,9 @@ import type { ModelStatus, Usage } from '../../../api/model-results.js';
 import { useCall } from '../api.js';
 import { number, plural } from '../format.js';
 import { ActivityChart } from '../parts/activity.js';
-import { Await, Empty, Meter, Page, Panel } from '../parts/states.js';
+import { Page, Panel } from '../parts/frame.js';
+import { Meter } from '../parts/meter.js';
+import { Await, Empty } from '../parts/states.js';
 import { Verbatim } from '../parts/text.js';
 import { href, type ViewProps } from '../route.js';
 

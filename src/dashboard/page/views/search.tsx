@@ -4,7 +4,9 @@ import { capitalised, day, number } from '../format.js';
 import { Fact } from '../parts/fact.js';
 import { SearchBox } from '../parts/search-box.js';
 import { Signals } from '../parts/signals.js';
-import { Await, Empty, Meter, Page, Panel } from '../parts/states.js';
+import { Page, Panel } from '../parts/frame.js';
+import { Meter } from '../parts/meter.js';
+import { Await, Empty } from '../parts/states.js';
 import { Prose, Verbatim } from '../parts/text.js';
 import { adjust, href, type ViewProps } from '../route.js';
 

@@ -5,7 +5,8 @@ import { call, useCall } from '../api.js';
 import { moment, plural, SOURCES } from '../format.js';
 import { ConfirmForget } from '../parts/confirm.js';
 import { act } from '../parts/notices.js';
-import { Await, Empty, Page } from '../parts/states.js';
+import { Page } from '../parts/frame.js';
+import { Await, Empty } from '../parts/states.js';
 import { Exchange } from '../parts/turns.js';
 import { href, type ViewProps } from '../route.js';
 

@@ -2,7 +2,8 @@ import type { JSX } from 'preact';
 import { useCall } from '../api.js';
 import { moment, plural, SOURCES } from '../format.js';
 import { Pager } from '../parts/pager.js';
-import { Await, Empty, Page } from '../parts/states.js';
+import { Page } from '../parts/frame.js';
+import { Await, Empty } from '../parts/states.js';
 import { href, type ViewProps } from '../route.js';
 
 export function Threads({ project, params: { cursor } }: ViewProps): JSX.Element {

@@ -4,7 +4,9 @@ import type { DashboardRequest, DashboardResults } from '../../../api/dashboard.
 import { call, refresh, useCall } from '../api.js';
 import { capitalised, moment, number, plural } from '../format.js';
 import { act } from '../parts/notices.js';
-import { Await, Empty, Meter, Page, Panel } from '../parts/states.js';
+import { Page, Panel } from '../parts/frame.js';
+import { Meter } from '../parts/meter.js';
+import { Await, Empty } from '../parts/states.js';
 
 type Data = DashboardResults['work'];
 
