@@ -177,21 +177,21 @@ describe('cross_encoder', () => {
         .reverse(),
     });
 
-  test.each([[[0.9, 0.1]], [[6, -4]]])(
-    'takes the order of the endpoint, from past the limit too: %j',
-    async (scores) => {
-      const { search, requests } = await reranking(favouring('sessions', scores));
-      const { episodes, reranker } = await search(`warm cache ${TOKEN}`, { limit: 1 });
-      expect([reranker, episodes.map(({ content }) => content)]).toEqual([
-        'endpoint',
-        ['The cache holds sessions.'],
-      ]);
-      expect(episodes[0].score).toBeCloseTo(0.95, 0);
-      expect(requests).toMatchObject([
-        { url: '/v1/rerank', body: { model: 'judge', query: 'warm cache [REDACTED]' } },
-      ]);
-    },
-  );
+  test.each([
+    [[0.9, 0.1], 0.9],
+    [[6, -4], 0.9975],
+  ])('takes the order of the endpoint, from past the limit too: %j', async (scores, best) => {
+    const { search, requests } = await reranking(favouring('sessions', scores));
+    const { episodes, reranker } = await search(`warm cache ${TOKEN}`, { limit: 1 });
+    expect([reranker, episodes.map(({ content }) => content)]).toEqual([
+      'endpoint',
+      ['The cache holds sessions.'],
+    ]);
+    expect(episodes[0].score).toBeCloseTo(best, 3);
+    expect(requests).toMatchObject([
+      { url: '/v1/rerank', body: { model: 'judge', query: 'warm cache [REDACTED]' } },
+    ]);
+  });
 
   test('with no endpoint scores word by word, and says so', async () => {
     const { episodes, reranker, notice } = await (await reranking()).search('cache thumbnails');

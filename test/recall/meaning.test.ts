@@ -11,7 +11,7 @@ import { claudeSession, save } from '../support/transcripts.js';
 
 const CAR = 'The car would not start.';
 
-function withModel(model = toyModel(), options) {
+function withEmbedder(model = toyModel(), options) {
   process.env.THREADLORE_EMBEDDINGS = model;
   return scratchMemory(options);
 }
@@ -26,7 +26,7 @@ function vectorsIn(home) {
 }
 
 test('a message, a data item and a stored fact are found by meaning as soon as they are written', async () => {
-  const memory = withModel();
+  const memory = withEmbedder();
   await memory.say(CAR);
   await memory.addData({ type: 'text', data: 'Each invoice is kept ten years.' });
   await memory.store({ content: 'The importer is slow on Mondays.' });
@@ -46,7 +46,7 @@ test('a message, a data item and a stored fact are found by meaning as soon as t
 });
 
 test('what is merely nearest is not returned, and a list to forget from goes by the words alone', async () => {
-  const memory = withModel();
+  const memory = withEmbedder();
   await memory.say(CAR);
   await memory.store({ content: 'The dog is old.' });
   expect(await memory.search({ query: 'physician' })).toEqual({ edges: [], episodes: [] });
@@ -55,7 +55,7 @@ test('what is merely nearest is not returned, and a list to forget from goes by 
 });
 
 test('meaning keeps to the project and to the filters', async () => {
-  const memory = withModel();
+  const memory = withEmbedder();
   await memory.addMessages({ project: 'other', messages: [user('My vehicle is blue.')] });
   await memory.say(CAR, '2026-01-01', 'january');
   await memory.say('The car was towed.', '2026-02-01', 'february');
@@ -66,7 +66,7 @@ test('meaning keeps to the project and to the filters', async () => {
 });
 
 test('in an archive too large to compare whole, the right stretch of a long thread is still found', async () => {
-  const memory = withModel();
+  const memory = withEmbedder();
   for (let thread = 0; thread < 4; thread++) {
     const messages = Array.from({ length: 1000 }, (_, at) =>
       thread === 1 && at === 500
@@ -113,13 +113,13 @@ test('import and memory_ingest leave vectors; what a hook wrote gets them from t
 });
 
 test('forgetting takes the vectors too, even in a process with no model', async () => {
-  const memory = withModel();
+  const memory = withEmbedder();
   const { messageUuids } = await memory.addMessages({
     threadId: 't',
     messages: [user(CAR), user('The dog barked.')],
   });
   const { uuid } = await memory.store({ content: 'The invoice is late.' });
-  const plain = withModel('off', memory);
+  const plain = withEmbedder('off', memory);
   await plain.forget({ uuids: [messageUuids[0], uuid] });
   const [passages, stretches, facts] = vectorsIn(memory.home);
   // The stretch is the dog's alone again.
@@ -141,10 +141,10 @@ describe('when the model changes', () => {
     ['another size', 24],
     ['the same size', 16],
   ])('to one of %s, search goes by keyword until all is embedded again', async (_, dimensions) => {
-    const before = withModel();
+    const before = withEmbedder();
     await before.say(CAR);
     await before.store({ content: 'The car is red.' });
-    const memory = withModel(toyModel({ groups, dimensions }), before);
+    const memory = withEmbedder(toyModel({ groups, dimensions }), before);
     expect(await memory.found('start')).toEqual([CAR]);
     expect(await memory.search({ query: 'automobile' })).toEqual({ edges: [], episodes: [] });
     expect((await memory.status()).embeddings.pending).toBeGreaterThan(0);
@@ -169,9 +169,9 @@ describe('when the model changes', () => {
   });
 
   test('a process that still has the old one does not take the store back', async () => {
-    const old = withModel();
+    const old = withEmbedder();
     await old.say(CAR);
-    const current = withModel(toyModel({ groups }), old);
+    const current = withEmbedder(toyModel({ groups }), old);
     await current.observe();
     await old.say('The invoice is late.');
     await old.observe();
@@ -183,9 +183,9 @@ describe('when the model changes', () => {
   });
 
   test('a copy of the same model in another folder changes nothing', async () => {
-    const before = withModel();
+    const before = withEmbedder();
     await before.say(CAR);
-    expect((await withModel(toyModel(), before).status()).embeddings.pending).toBe(0);
+    expect((await withEmbedder(toyModel(), before).status()).embeddings.pending).toBe(0);
   });
 });
 
@@ -199,7 +199,7 @@ test.each([
 ])('if the model %s, search goes by keyword and status says why', async (_, spoil, reason) => {
   const folder = toyModel();
   spoil(folder);
-  const memory = withModel(folder);
+  const memory = withEmbedder(folder);
   await memory.say(CAR);
   expect(await memory.found('car')).toEqual([CAR]);
   expect((await memory.status()).embeddings).toEqual({

@@ -1,13 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { assistant, scratchMemory, user } from '../support/memory.js';
 import { run } from '../support/processes.js';
-
-/** Each in a thread of its own. A pair is a text and its date. */
-async function having(...said) {
-  const memory = scratchMemory();
-  for (const [text, date] of said.map((each) => [each].flat())) await memory.say(text, date);
-  return memory;
-}
+import { having } from './having.js';
 
 const tool = (content) => ({ role: 'tool', content });
 

@@ -1,12 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { assistant, scratchMemory, user } from '../support/memory.js';
-
-async function holding(...contents) {
-  const memory = scratchMemory();
-  for (const content of contents) await memory.say(content);
-  return memory;
-}
+import { having } from './having.js';
 
 const texts = (edges) => edges.map(({ fact }) => fact);
 
@@ -27,7 +22,7 @@ test.each([
   '-minus',
   "'; DROP TABLE facts; --",
 ])('%s is searched as text', async (query) => {
-  const memory = await holding('Nothing relevant. C is old.', `Here ${query} stands.`);
+  const memory = await having('Nothing relevant. C is old.', `Here ${query} stands.`);
   await memory.store({ content: `Note ${query} well.` });
   const { edges, episodes } = await memory.search({ query });
   expect([edges[0].fact, episodes[0].content]).toEqual([
@@ -37,7 +32,7 @@ test.each([
 });
 
 test('no query breaks a search, and any stored word is found among any punctuation', async () => {
-  const memory = await holding('The quokka sleeps.');
+  const memory = await having('The quokka sleeps.');
   await memory.store({ content: 'A quokka is small.' });
   const syntax = fc
     .array(
@@ -85,11 +80,11 @@ test.each([
   ['The pods run on k8s.', 'Kubernetes'],
   ['We keep invoices in Postgres.', 'which database?'],
 ])('"%s" is found by "%s"', async (content, query) => {
-  expect(await (await holding('Something unrelated.', content)).found(query)).toEqual([content]);
+  expect(await (await having('Something unrelated.', content)).found(query)).toEqual([content]);
 });
 
 test('what matches nothing returns nothing', async () => {
-  const memory = await holding('We use the Redis cache for all of the sessions.');
+  const memory = await having('We use the Redis cache for all of the sessions.');
   expect(await memory.search({ query: 'what is the ingress of kubernetes?' })).toEqual({
     edges: [],
     episodes: [],
@@ -140,7 +135,7 @@ test('a date in the question lifts that time, anchored at asOf, which hides no e
 test('a long message is cut to the passage that matched', async () => {
   const filler = 'Nothing of note happens in this sentence. '.repeat(2000);
   const { episodes } = await (
-    await holding(`${filler}The quokka key is under the mat. ${filler}`)
+    await having(`${filler}The quokka key is under the mat. ${filler}`)
   ).search({ query: 'quokka' });
   expect(episodes).toMatchObject([
     { cut: true, content: expect.stringContaining('The quokka key is under the mat.') },
@@ -242,7 +237,7 @@ describe('rerankers', () => {
   });
 
   test('mmr trades near-copies for variety', async () => {
-    const memory = await holding(
+    const memory = await having(
       'Cache keys expire hourly.',
       'Cache keys expire hourly now.',
       'Someone should warm the product cache after each deploy finishes.',
@@ -274,7 +269,7 @@ describe('rerankers', () => {
 });
 
 test('facts are found by their kind, and not by the word "use"', async () => {
-  const memory = await holding(
+  const memory = await having(
     'We use Kafka.',
     'We chose Redis because it is simple.',
     'Never push to main.',

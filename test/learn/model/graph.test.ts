@@ -338,7 +338,7 @@ describe('observations across threads', () => {
   });
 
   test('move with their project, as its types and waiting work do', async () => {
-    const { memory, next, listed } = await observing();
+    const { memory, model, next, listed } = await observing();
     await next('staging deploys timing out on Monday', { ...SLOW, from: [1, 2] });
     await memory.setOntology({ excludedEntityTypes: ['Location'] });
     await memory.addData({ type: 'text', data: 'A waiting item.' });
@@ -346,6 +346,10 @@ describe('observations across threads', () => {
     await memory.facade.mergeProjects({ from: 'shop', into: 'other' });
     expect(await listed({ project: 'other' })).toHaveLength(1);
     expect(await memory.observe()).toMatchObject({ failures: [], llm: { pending: 0 } });
+    expect(model.named('STUDY').at(-1)).toMatchObject({
+      user: expect.stringMatching(/^Project: other\n[^]*A waiting item/),
+      system: expect.stringMatching(/Leave out anything of these types: location/i),
+    });
   });
 
   test('are read-only, and go with their evidence', async () => {
