@@ -7,7 +7,7 @@ import tseslint from 'typescript-eslint';
 const TIERS = [
   ['cli', 'mcp', 'http', 'dashboard', 'agents', 'index'],
   ['memory', 'hook', 'operations'],
-  ['clients', 'documents', 'learn', 'recall', 'routing', 'sync'],
+  ['clients', 'documents', 'learn', 'recall', 'routing', 'sync', 'transfer'],
   ['archive', 'graph'],
   ['store', 'models'],
   ['api', 'config', 'text', 'errors', 'time', 'package'],

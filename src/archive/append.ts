@@ -26,6 +26,8 @@ export type NewEpisode = Pick<
   /** Made from the sender's own id, so that it is the same however often the episode arrives. */
   readonly uuid?: string;
   readonly saidAt?: number;
+  /** If it is being restored. */
+  readonly ingestedAt?: number;
   readonly learn?: boolean;
   /** The channels that it came by on another replica, which has paired it already. */
   readonly seenBy?: number;
@@ -87,7 +89,7 @@ export function appendEpisodes(
                              said_at, ingested_at, tokens, tool_call, metadata, content, author)
        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       [id, uuid, episode.type, role, episode.provenance, episode.name || null, subagent ?? null],
-      [episode.learn === false ? 0 : 1, seenBy, saidAt, now, tokens],
+      [episode.learn === false ? 0 : 1, seenBy, saidAt, given.ingestedAt ?? now, tokens],
       [asJson(toolCall), asJson(episode.metadata), content, episode.author ?? null],
     );
     added.passages += indexPassages(store, { ...episode, id });

@@ -49,8 +49,7 @@ export function searchableText(episode: Omit<Text, 'id'>, { start, end }: Span):
 /** Returns how many passages the episode has. */
 export function indexPassages(store: Store, episode: Text): number {
   const spans = splitIntoPassages(episode.content);
-  const first =
-    episode.id * PASSAGES_PER_EPISODE + (isUsers(episode) ? 0 : FIRST_PASSAGE_OF_OTHERS);
+  const first = firstPassageId(episode);
   spans.forEach((span, number) => {
     store.run(
       'INSERT INTO passages (id, start, end) VALUES (?, ?, ?)',
@@ -61,6 +60,27 @@ export function indexPassages(store: Store, episode: Text): number {
     passageIndex.add(store, first + number, searchableText(episode, span));
   });
   return spans.length;
+}
+
+/** Enters an episode into an emptied index. Returns false if its passages had to be cut afresh, and so lost their vectors. */
+export function reindexPassages(store: Store, episode: Text): boolean {
+  const first = firstPassageId(episode);
+  const passages = splitIntoPassages(episode.content).map((span, at) => ({
+    id: first + at,
+    ...span,
+  }));
+  if (JSON.stringify(passages) === JSON.stringify(passagesOf(store, episode.id))) {
+    for (const passage of passages)
+      passageIndex.add(store, passage.id, searchableText(episode, passage));
+    return true;
+  }
+  store.run('DELETE FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episode.id));
+  indexPassages(store, episode);
+  return false;
+}
+
+function firstPassageId(episode: Text): number {
+  return episode.id * PASSAGES_PER_EPISODE + (isUsers(episode) ? 0 : FIRST_PASSAGE_OF_OTHERS);
 }
 
 /** Returns how many passages the episode had. */

@@ -5,6 +5,7 @@ import { countTokens } from '../text/tokens.js';
 import { episodeRange, positionOf, stretchIdOf, threadIdOf } from './addresses.js';
 import { episodesById, headingOf, type Episode } from './episodes.js';
 import { indexPassages, removePassages } from './passages.js';
+import { redact, redactFields } from './redact.js';
 import { refreshStretch } from './vectors.js';
 
 // A piece reads: its title and headings on one line, perhaps a model's line of context, an empty
@@ -24,6 +25,14 @@ export function bodyOf({ content }: Episode): string {
 /** Stands for a piece's own words in one document, under whatever heading. */
 export function wordsUuidOf(threadName: string, body: string): string {
   return stableUuid('words', threadName, body);
+}
+
+export function redactClaims({ facts = [], entities = [] }: Claims): Claims {
+  // To the masking, a field named "key" would mark its value as a secret.
+  return {
+    facts: facts.map(({ key, ...fact }) => ({ ...redactFields(fact), key: key && redact(key) })),
+    entities: redactFields(entities),
+  };
 }
 
 export function savePiece(store: Store, uuid: string, claims: Claims | undefined): void {

@@ -31,8 +31,8 @@ export function projectById(store: Store, id: number): Project | undefined {
 export function projectNamed(store: Store, name: string): Project | undefined {
   const project =
     store.get<Project>(`${SELECT} WHERE name = @name OR uuid = @name`, { name }) ??
-    byAlias(store, 'name', name.toLowerCase()) ??
-    byAlias(store, 'remote', name.toLowerCase());
+    projectByAlias(store, 'name', name.toLowerCase()) ??
+    projectByAlias(store, 'remote', name.toLowerCase());
   return project && store.reaches(project.id) ? project : undefined;
 }
 
@@ -50,7 +50,7 @@ export function aliasesOf(store: Store, project: Pick<Project, 'id'>, kind: Alia
  */
 export function projectsAt(store: Store, place: Workplace): Project[] {
   const byRemote = place.remote
-    ? (byAlias(store, 'remote', place.remote) ?? byAlias(store, 'path', place.remote))
+    ? (projectByAlias(store, 'remote', place.remote) ?? projectByAlias(store, 'path', place.remote))
     : undefined;
   const byPath = projectAtPath(store, place);
   return [byRemote, byPath?.id === byRemote?.id ? undefined : byPath].filter(
@@ -63,15 +63,15 @@ function projectAtPath(store: Store, place: Workplace): Project | undefined {
   const paths = existsSync(place.root)
     ? [place.root]
     : selfAndParents(place.root).filter((path) => !existsSync(path));
-  const project = paths.map((path) => byAlias(store, 'path', path)).find(Boolean);
+  const project = paths.map((path) => projectByAlias(store, 'path', path)).find(Boolean);
   if (!project || !place.remote) return project;
   const remotes = aliasesOf(store, project, 'remote');
   if (remotes.length === 0 || remotes.includes(place.remote)) return project;
   // The remote differs: the same repository renamed, or another one cloned into the old folder.
   const isRenamed =
     place.repository &&
-    byAlias(store, 'repository', place.repository)?.id === project.id &&
-    !byAlias(store, 'remote', place.remote);
+    projectByAlias(store, 'repository', place.repository)?.id === project.id &&
+    !projectByAlias(store, 'remote', place.remote);
   return isRenamed ? project : undefined;
 }
 
@@ -88,7 +88,7 @@ export function missingAliases(
     ['path', place.checkout === place.root ? undefined : place.checkout],
   ];
   return aliases.flatMap(([kind, alias]) =>
-    alias && byAlias(store, kind, alias)?.id !== project.id ? [[kind, alias]] : [],
+    alias && projectByAlias(store, kind, alias)?.id !== project.id ? [[kind, alias]] : [],
   );
 }
 
@@ -118,19 +118,23 @@ export function freeNameFor(store: Store, place: Workplace): string {
   return candidate;
 }
 
-export function createProject(store: Store, name: string): Project {
+export function createProject(
+  store: Store,
+  name: string,
+  uuid = randomUuid(store),
+  createdAt = Date.now(),
+): Project {
   if (redact(name) !== name) {
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
       "The project's name looks like a secret, and secrets are never stored. Choose another name.",
     );
   }
-  const uuid = randomUuid(store);
   const id = store.insert(
     'INSERT INTO projects (uuid, name, created_at) VALUES (?, ?, ?)',
     uuid,
     name,
-    Date.now(),
+    createdAt,
   );
   return { id, uuid, name };
 }
@@ -145,7 +149,7 @@ export function absorbProject(store: Store, from: Project, into: Project): void 
   store.run('DELETE FROM projects WHERE id = ?', from.id);
 }
 
-function byAlias(store: Store, kind: AliasKind, alias: string): Project | undefined {
+export function projectByAlias(store: Store, kind: AliasKind, alias: string): Project | undefined {
   return store.get(
     `${SELECT} WHERE id = (SELECT project_id FROM project_aliases WHERE kind = ? AND alias = ?)`,
     kind,

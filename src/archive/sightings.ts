@@ -17,6 +17,14 @@ export function knownAs(store: Store, uuid: string): string | undefined {
   );
 }
 
+/** The same, as a row id. */
+export function idKnownAs(store: Store, uuid: string): number | undefined {
+  return store.value(
+    'SELECT id FROM episodes WHERE uuid = @uuid UNION ALL SELECT episode_id FROM sightings WHERE uuid = @uuid',
+    { uuid },
+  );
+}
+
 export function otherUuidsOf(store: Store, episodeId: number): string[] {
   return store.column('SELECT uuid FROM sightings WHERE episode_id = ?', episodeId);
 }

@@ -5,7 +5,7 @@ import { list, type Store } from '../store/store.js';
 import { MOST_THREADS } from './addresses.js';
 import { allProjects } from './projects.js';
 import { redact, redactFields } from './redact.js';
-import { isForgotten } from './tombstones.js';
+import { forgottenIn, isForgotten } from './tombstones.js';
 
 /** Data items and stored notes each get a thread of their own, which no list of threads shows. */
 export type ThreadKind = 'conversation' | 'data' | 'note';
@@ -75,7 +75,7 @@ export function findThreadToChange(store: Store, name: string): Thread | undefin
 /** Whether a thread of this id was forgotten in a project that the store reaches. */
 export function wasForgottenHere(store: Store, name: string): boolean {
   return store.reach
-    ? allProjects(store).some(({ uuid }) => isForgotten(store, ['thread-in', uuid, name]))
+    ? allProjects(store).some((project) => forgottenIn(store, project, 'thread-in', name) > 0)
     : isForgotten(store, ['thread', name]);
 }
 
@@ -167,6 +167,14 @@ export function recentThreads(
     after?.updatedAt ?? Number.MAX_SAFE_INTEGER,
     after?.id ?? 0,
     limit,
+  );
+}
+
+/** Of every kind, in the order that they were made. */
+export function threadIdsIn(store: Store, projectIds: readonly number[]): number[] {
+  return store.column(
+    'SELECT id FROM threads WHERE project_id IN (SELECT value FROM json_each(?)) ORDER BY id',
+    list(projectIds),
   );
 }
 

@@ -1,6 +1,7 @@
-import { digest } from '../store/ids.js';
+import { digest, isUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import type { Episode } from './episodes.js';
+import { aliasesOf, type Project } from './projects.js';
 
 /** What was forgotten, by what would identify it if it came again. Only a digest is kept. */
 export type Tombstone =
@@ -10,6 +11,10 @@ export type Tombstone =
   | readonly [kind: 'message', threadName: string, role: string, content: string]
   | readonly [kind: 'entity', projectUuid: string, entityKey: string]
   | readonly [kind: 'paraphrased', episodeUuid: string]
+  /** A fact was forgotten from it. Other rules might find that in other words, so it is not read again. */
+  | readonly [kind: 'retracted', episodeUuid: string]
+  /** An observation, however it is worded the next time. */
+  | readonly [kind: 'observed', firstEpisodeUuid: string, category: string]
   | readonly [kind: 'fact', episodeOrProjectUuid: string, factKey: string];
 
 const SHORT_MESSAGE = 24;
@@ -53,4 +58,30 @@ export function forgottenAt(store: Store, tombstone: Tombstone): number | undefi
 
 export function isForgotten(store: Store, tombstone: Tombstone): boolean {
   return forgottenAt(store, tombstone) !== undefined;
+}
+
+export type ProjectTombstoneKind = 'thread-in' | 'entity' | 'fact';
+
+/** A project takes over the uuids, and so the tombstones, of those that were merged or restored into it. */
+export function tombstonesIn(
+  store: Store,
+  project: Project,
+  kind: ProjectTombstoneKind,
+  name: string,
+): Tombstone[] {
+  const uuids = [project.uuid, ...aliasesOf(store, project, 'name').filter(isUuid)];
+  return uuids.map((uuid) => [kind, uuid, name]);
+}
+
+/** When it was last forgotten in a project, or 0. */
+export function forgottenIn(
+  store: Store,
+  project: Project,
+  kind: ProjectTombstoneKind,
+  name: string,
+): number {
+  if (!anyForgotten(store)) return 0;
+  return Math.max(
+    ...tombstonesIn(store, project, kind, name).map((each) => forgottenAt(store, each) ?? 0),
+  );
 }

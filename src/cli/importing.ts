@@ -2,6 +2,7 @@ import type { ImportedFile, IngestResult } from '../api/results.js';
 import { keepHeapSmall } from '../config/heap.js';
 import type { Facade } from '../memory.js';
 import { plural, table } from './format.js';
+import { finishLocalWork } from './observing.js';
 import { warn } from './output.js';
 import { Progress } from './progress.js';
 
@@ -14,24 +15,14 @@ export async function importAndLearn(
   request: Parameters<Facade['import']>[0],
 ): Promise<IngestResult> {
   keepHeapSmall();
-  const [reading, learning] = [new Progress('Reading'), new Progress('Learning')];
-  try {
-    const result = await facade.import(request, {
-      onProgress: reading.update,
-      leavesVectors: true,
-    });
-    reading.clear();
-    for (const { path, problem } of [...result.warnings, ...result.problems])
-      warn(`threadlore: ${path}: ${problem}`);
-    if (request.dryRun) return result;
-    const { failures } = await facade.observe({ onProgress: learning.update, isLocalOnly: true });
-    learning.clear();
-    for (const { job, error } of failures)
-      warn(`threadlore: the ${job} job failed, and will be tried again: ${error}`);
-    return result;
-  } finally {
-    learning.clear();
-  }
+  const progress = new Progress('Reading');
+  const result = await facade
+    .import(request, { onProgress: progress.update, leavesVectors: true })
+    .finally(() => progress.clear());
+  for (const { path, problem } of [...result.warnings, ...result.problems])
+    warn(`threadlore: ${path}: ${problem}`);
+  if (!request.dryRun) await finishLocalWork(facade);
+  return result;
 }
 
 export function describeImport({

@@ -13,10 +13,24 @@ export async function observeAndReport(facade: Facade): Promise<ObserveResult> {
   const result = await facade
     .observe({ onProgress: progress.update })
     .finally(() => progress.clear());
-  for (const { job, error } of result.failures)
-    warn(`threadlore: the ${job} job failed, and will be tried again: ${error}`);
+  warnOfFailures(result);
   if (result.llm.state === 'capped' && result.llm.pending > 0)
     warn(`threadlore: the model is ${describeModel(result.llm)}`);
   if (result.failures.length > 0) process.exitCode = 1;
   return result;
+}
+
+/** Does the background work that needs no language model. */
+export async function finishLocalWork(facade: Facade): Promise<void> {
+  const progress = new Progress('Learning');
+  warnOfFailures(
+    await facade
+      .observe({ onProgress: progress.update, isLocalOnly: true })
+      .finally(() => progress.clear()),
+  );
+}
+
+function warnOfFailures({ failures }: ObserveResult): void {
+  for (const { job, error } of failures)
+    warn(`threadlore: the ${job} job failed, and will be tried again: ${error}`);
 }

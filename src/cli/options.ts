@@ -4,6 +4,8 @@ export const projectOption = new Option(
   '-p, --project <project>',
   'a name, a folder, or "*" to read from all (default: this folder\'s)',
 );
+/** Every command takes a project, so that one set of flags serves a whole script. */
+export const wholeStoreOption = new Option('-p, --project <project>', 'makes no difference here');
 export const jsonOption = new Option('--json', 'print the result as JSON');
 export const asOfOption = new Option('--as-of <time>', 'answer as of this ISO 8601 time');
 

@@ -1,11 +1,13 @@
 import { Command } from '@commander-js/extra-typings';
 import { VERSION } from '../package.js';
+import { addBackup } from './commands/backup.js';
 import { addBatches } from './commands/batches.js';
 import { addConfig } from './commands/config.js';
 import { addContext } from './commands/context.js';
 import { addDashboard } from './commands/dashboard.js';
 import { addDoctor } from './commands/doctor.js';
 import { addEmbed } from './commands/embed.js';
+import { addExport } from './commands/export.js';
 import { addForget } from './commands/forget.js';
 import { addHook } from './commands/hook.js';
 import { addImport } from './commands/import.js';
@@ -13,6 +15,8 @@ import { addInit } from './commands/init.js';
 import { addObservations } from './commands/observations.js';
 import { addObserve } from './commands/observe.js';
 import { addProjects } from './commands/projects.js';
+import { addRebuild } from './commands/rebuild.js';
+import { addRestore } from './commands/restore.js';
 import { addSearch } from './commands/search.js';
 import { addServe } from './commands/serve.js';
 import { addShow } from './commands/show.js';
@@ -46,6 +50,10 @@ const COMMANDS = [
   addEmbed,
   addImport,
   addWatch,
+  addExport,
+  addBackup,
+  addRestore,
+  addRebuild,
   addSync,
   addBatches,
   addTokens,

@@ -7,7 +7,7 @@ const LOG_MS = 5_000;
 export class Progress {
   private drawnAt = process.stderr.isTTY ? 0 : Date.now();
 
-  constructor(private readonly label: string) {}
+  constructor(readonly label: string) {}
 
   readonly update = (done: number, total: number): void => {
     const { isTTY } = process.stderr;

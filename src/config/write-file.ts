@@ -1,8 +1,11 @@
 import {
   chmodSync,
+  closeSync,
   existsSync,
+  fsyncSync,
   lstatSync,
   mkdirSync,
+  openSync,
   readlinkSync,
   realpathSync,
   renameSync,
@@ -14,6 +17,11 @@ import { dirname, resolve } from 'node:path';
 
 /** Replaces a file whole or not at all. A symbolic link stays one, and a file keeps its mode; a new one is private. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
+  replaceFile(path, (file) => writeFileSync(file, content));
+}
+
+/** The same for a writer that fills an empty draft, which it gets open and by its path. */
+export function replaceFile(path: string, fill: (file: number, draft: string) => void): void {
   const isDangling =
     !existsSync(path) && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   const target = existsSync(path)
@@ -24,7 +32,13 @@ export function writeAtomically(path: string, content: string | Uint8Array): voi
   const draft = `${target}.${process.pid}.tmp`;
   mkdirSync(dirname(target), { recursive: true, mode: 0o700 });
   try {
-    writeFileSync(draft, content, { mode: 0o600, flush: true });
+    const file = openSync(draft, 'w', 0o600);
+    try {
+      fill(file, draft);
+      fsyncSync(file);
+    } finally {
+      closeSync(file);
+    }
     if (existsSync(target)) chmodSync(draft, statSync(target).mode);
     renameSync(draft, target);
   } finally {

@@ -30,6 +30,14 @@ export function aliasesOfEntity(
   );
 }
 
+export function aliasKeysOf(store: Store, entityId: number, projectId: number): string[] {
+  return store.column(
+    'SELECT key FROM entity_aliases WHERE entity_id = ? AND project_id = ?',
+    entityId,
+    projectId,
+  );
+}
+
 /** In one project, makes all that was said of `other` be about `kept`. */
 export function mergeEntities(store: Store, projectId: number, other: Entity, kept: Entity): void {
   const ids = { projectId, other: other.id, kept: kept.id };

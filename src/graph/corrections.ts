@@ -15,3 +15,12 @@ export function noteCorrection(
     episode.projectId,
   );
 }
+
+/** So that a project's episodes can be read again, each knowing only of those before it. */
+export function dropCorrections(store: Store, projectId: number): void {
+  store.run(
+    `DELETE FROM corrections
+     WHERE episode_id >> ${THREAD_SHIFT} IN (SELECT id FROM threads WHERE project_id = ?)`,
+    projectId,
+  );
+}

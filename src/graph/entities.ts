@@ -15,7 +15,7 @@ const SELECT = 'SELECT id, uuid, name, type, created_at AS createdAt FROM entiti
 const GUESSES = ['Object', 'Concept'];
 
 /** Finds or makes the entity. A more exact type replaces a guess. */
-export function ensureEntity(store: Store, entity: EntityName): number {
+export function ensureEntity(store: Store, entity: EntityName, createdAt = Date.now()): number {
   const key = entityKey(entity);
   const known = store.get<Entity>(`${SELECT} WHERE key = ?`, key);
   if (known && GUESSES.indexOf(known.type) > GUESSES.indexOf(entity.type)) {
@@ -28,7 +28,7 @@ export function ensureEntity(store: Store, entity: EntityName): number {
     key,
     entity.name,
     entity.type,
-    Date.now(),
+    createdAt,
   );
   entityIndex.add(store, id, entity.name);
   return id;

@@ -1,5 +1,6 @@
 import { THREAD_SHIFT } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
+import type { Fact } from './facts.js';
 
 /** One time that a fact was stated. */
 export interface Evidence {
@@ -72,6 +73,28 @@ export function factIdsWordedFrom(store: Store, episodeIds: Iterable<number>): n
 export function hasOrigin(store: Store, factId: number, origin: EvidenceOrigin): boolean {
   return Boolean(
     store.value('SELECT 1 FROM evidence WHERE fact_id = ? AND origin = ?', factId, origin),
+  );
+}
+
+export function ruleEvidenceIn(store: Store, episodeId: number): number[] {
+  return store.column(
+    "SELECT id FROM evidence WHERE episode_id = ? AND origin = 'rules'",
+    episodeId,
+  );
+}
+
+/** Whether someone has pinned, ended or replaced a fact, or stated it as the end of another. */
+export function isKeptByHand(store: Store, fact: Fact): boolean {
+  return (
+    fact.pinnedAt !== null ||
+    Boolean(
+      store.value(
+        `SELECT 1 FROM endings WHERE project_id = @projectId AND key = @key
+         UNION ALL
+         SELECT 1 FROM evidence v CROSS JOIN endings n ON n.evidence_id = v.id WHERE v.fact_id = @id`,
+        fact,
+      ),
+    )
   );
 }
 

@@ -245,6 +245,15 @@ export function factIdsIn(store: Store, projectIds: readonly number[], at?: numb
   return JSON.parse(ids ?? '[]') as number[];
 }
 
+export function addEntities(store: Store, factId: number, entityIds: readonly number[]): void {
+  for (const entityId of entityIds)
+    store.run(
+      'INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) VALUES (?, ?)',
+      factId,
+      entityId,
+    );
+}
+
 export function entityIdsOf(store: Store, factId: number): number[] {
   return store.column('SELECT entity_id FROM fact_entities WHERE fact_id = ? ORDER BY id', factId);
 }

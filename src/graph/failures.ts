@@ -22,6 +22,10 @@ export function recordFailedRun(store: Store, failure: Failure): void {
   );
 }
 
+export function dropFailures(store: Store, firstEpisodeId: number, lastEpisodeId: number): void {
+  store.run('DELETE FROM failures WHERE episode_id BETWEEN ? AND ?', firstEpisodeId, lastEpisodeId);
+}
+
 /** Those with no fix yet, in a range of episodes; the latest first. */
 export function openFailures(
   store: Store,

@@ -1,4 +1,6 @@
 import { positionOf } from '../archive/addresses.js';
+import { episodeUuids } from '../archive/episodes.js';
+import type { Tombstone } from '../archive/tombstones.js';
 import { onlyMatch, prefixRange, stableUuid } from '../store/ids.js';
 import { observationIndex } from '../store/keyword-index.js';
 import { list, type Store } from '../store/store.js';
@@ -79,11 +81,23 @@ export function observationUuid(
   return stableUuid('observation', threadName, positionOf(episodeIds[0] ?? 0), summary);
 }
 
+/** What bars an observation once it is forgotten. */
+export function observationTombstones(
+  store: Store,
+  { uuid, episodeIds, category }: Pick<Observation, 'uuid' | 'episodeIds' | 'category'>,
+): Tombstone[] {
+  const [first = ''] = episodeUuids(store, episodeIds.slice(0, 1));
+  return [
+    ['uuid', uuid],
+    ['observed', first, category],
+  ];
+}
+
 export function addObservation(
   store: Store,
   owner: { threadId: number } | { projectId: number; name: string },
   uuid: string,
-  observation: NewObservation,
+  observation: NewObservation & Partial<Pick<Observation, 'createdAt' | 'retiredAt'>>,
 ): void {
   if (store.value('SELECT 1 FROM observations WHERE uuid = ?', uuid)) return;
   const row = {
@@ -92,15 +106,16 @@ export function addObservation(
     uuid,
     kind: 'threadId' in owner ? 'thread' : 'pattern',
     byModel: Number(observation.byModel ?? false),
-    createdAt: Date.now(),
+    createdAt: observation.createdAt ?? Date.now(),
+    retiredAt: observation.retiredAt ?? null,
     tokens: countTokens(observation.summary),
     episodes: list(observation.episodeIds),
   };
   const id = store.insert(
     `INSERT INTO observations (uuid, thread_id, project_id, kind, name, by_model, category, priority,
-                               said_at, created_at, tokens, episodes, summary)
+                               said_at, created_at, retired_at, tokens, episodes, summary)
      VALUES (@uuid, @threadId, @projectId, @kind, @name, @byModel, @category, @priority,
-             @saidAt, @createdAt, @tokens, @episodes, @summary)`,
+             @saidAt, @createdAt, @retiredAt, @tokens, @episodes, @summary)`,
     row,
   );
   observationIndex.add(store, id, searchableObservation(row));
@@ -140,6 +155,10 @@ export function ruleObservationsOf(
 
 export function observationsById(store: Store, ids: readonly number[]): Observation[] {
   return selectObservations(store, 'WHERE id IN (SELECT value FROM json_each(?))', list(ids));
+}
+
+export function observationsWithUuid(store: Store, uuid: string): Observation[] {
+  return selectObservations(store, 'WHERE uuid = ?', uuid);
 }
 
 /** By its uuid or a prefix of it. */

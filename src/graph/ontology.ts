@@ -85,13 +85,22 @@ export function saveOntology(store: Store, projectId: number, ontology: Ontology
   store.run('REPLACE INTO ontologies VALUES (?, ?)', projectId, JSON.stringify(ontology));
 }
 
-/** Where both have a type of one name, the receiving project's stays. */
-export function moveOntology(store: Store, fromProjectId: number, toProjectId: number): void {
-  const [from, to] = [ontologyOf(store, fromProjectId), ontologyOf(store, toProjectId)];
-  saveOntology(store, toProjectId, {
-    ...from,
-    ...to,
-    entityTypes: [...(from.entityTypes ?? []), ...(to.entityTypes ?? [])],
-    edgeTypes: [...(from.edgeTypes ?? []), ...(to.edgeTypes ?? [])],
+/** Where both have a type of one name, the project's own stays. */
+export function addToOntology(store: Store, projectId: number, added: Ontology): void {
+  const own = ontologyOf(store, projectId);
+  const joined = <Type extends EntityType>(
+    more: readonly Type[] = [],
+    kept: readonly Type[] = [],
+  ): Type[] => [
+    ...more.filter(
+      ({ name }) => !kept.some((type) => type.name.toLowerCase() === name.toLowerCase()),
+    ),
+    ...kept,
+  ];
+  saveOntology(store, projectId, {
+    ...added,
+    ...own,
+    ...(added.entityTypes && { entityTypes: joined(added.entityTypes, own.entityTypes) }),
+    ...(added.edgeTypes && { edgeTypes: joined(added.edgeTypes, own.edgeTypes) }),
   });
 }

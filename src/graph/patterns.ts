@@ -2,6 +2,7 @@ import { list, type Store } from '../store/store.js';
 import {
   addObservation,
   deleteObservations,
+  observationsWithUuid,
   selectObservations,
   type NewObservation,
   type Observation,
@@ -19,7 +20,7 @@ const EVIDENCE = { first: 100, last: 100 } as const;
 
 /** Adds a pattern. One that is known takes the new wording, gains the evidence, and holds again. */
 export function savePattern(store: Store, projectId: number, pattern: NewPattern): void {
-  const known = selectObservations(store, 'WHERE uuid = ?', pattern.uuid);
+  const known = observationsWithUuid(store, pattern.uuid);
   const all = [...new Set([...known, pattern].flatMap(({ episodeIds }) => episodeIds))];
   deleteObservations(store, known);
   addObservation(store, { projectId, name: pattern.name }, pattern.uuid, {

@@ -4,6 +4,8 @@ import type { Store } from '../store/store.js';
 import { endFactAt } from './endings.js';
 import { addEvidence, evidenceIn, factIdsStatedIn, type EvidenceOrigin } from './evidence.js';
 import {
+  addEntities,
+  entityIdsOf,
   factIdsIn,
   factsById,
   factsClosedBy,
@@ -97,17 +99,8 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
       text,
     });
 
-  for (const entityId of [
-    sourceId,
-    targetId,
-    ...statement.mentions.map((entity) => recordMention(store, entity, episode)),
-  ]) {
-    store.run(
-      'INSERT OR IGNORE INTO fact_entities (fact_id, entity_id) VALUES (?, ?)',
-      id,
-      entityId,
-    );
-  }
+  const mentioned = statement.mentions.map((entity) => recordMention(store, entity, episode));
+  addEntities(store, id, [sourceId, targetId, ...mentioned]);
   const stances = [...statement.stances, ...(topic ? [topicStance(topic, key)] : [])];
   const hasNewStance = addStances(store, id, stances) > 0;
   addEvidence(store, { factId: id, episodeId: episode.id, validAt, turn }, origin);
@@ -133,6 +126,31 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
     fact,
     superseded: factsClosedBy(store, fact.id).filter((closed) => !closedBefore.has(closed.id)),
   };
+}
+
+/** Gives a fact the relation and the entities of another reading of its words. */
+export function replaceEntities(
+  store: Store,
+  fact: Fact,
+  { relation, source, target, mentions }: Statement,
+  episode: Source,
+): void {
+  const ids = [source, target, ...mentions].map((entity) => recordMention(store, entity, episode));
+  const isSame =
+    relation === fact.relation &&
+    ids[0] === fact.sourceId &&
+    ids[1] === fact.targetId &&
+    ids.every((id) => entityIdsOf(store, fact.id).includes(id));
+  if (isSame) return;
+  store.run('UPDATE facts SET relation = ?, source_id = ?, target_id = ? WHERE id = ?', [
+    relation,
+    ids[0],
+    ids[1],
+    fact.id,
+  ]);
+  store.run('DELETE FROM fact_entities WHERE fact_id = ?', fact.id);
+  addEntities(store, fact.id, ids);
+  store.run('UPDATE graph_revision SET revision = revision + 1');
 }
 
 /** Takes a fact's evidence away, which deletes it and reopens what it had closed. */

@@ -2,7 +2,8 @@ import type { DocumentEntity, DocumentFact } from '../api/documents.js';
 import type { Episode } from '../archive/episodes.js';
 import { claimsOf } from '../archive/pieces.js';
 import type { Project } from '../archive/projects.js';
-import { isForgotten } from '../archive/tombstones.js';
+import { forgottenIn } from '../archive/tombstones.js';
+import { evidenceIn } from '../graph/evidence.js';
 import type { Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
 import { link } from '../graph/links.js';
@@ -14,6 +15,7 @@ import { settle } from '../graph/timeline.js';
 import { statementKey } from '../graph/wording.js';
 import type { Store } from '../store/store.js';
 import { projectEntity } from './findings.js';
+import { recordNamed } from './named.js';
 import { toStatement } from './statement.js';
 import { relationName } from './stored.js';
 
@@ -25,14 +27,16 @@ export function learnFromPiece(
   roots: readonly string[],
 ): number {
   const { facts = [], entities = [] } = claimsOf(store, piece.id);
-  for (const entity of entities) recordMention(store, named(entity), piece, entity.attributes);
-  for (const claim of facts) {
+  const described = entities.map((each) => ({ entity: named(each), attributes: each.attributes }));
+  recordNamed(store, described, piece, project);
+  const fresh = facts.filter(({ content }) => {
+    const key = statementKey(content);
     // The next version of the file will state it again, so it is barred in the whole project.
-    if (isForgotten(store, ['fact', project.uuid, statementKey(claim.content)])) continue;
-    linkVersions(store, recordClaim(store, claim, piece, project), claim);
-  }
-  if (facts.length > 0) noteFiles(store, piece.id, roots);
-  return facts.length + entities.length;
+    return forgottenIn(store, project, 'fact', key) === 0 && !evidenceIn(store, piece.id, key);
+  });
+  for (const claim of fresh) linkVersions(store, recordClaim(store, claim, piece, project), claim);
+  if (fresh.length > 0) noteFiles(store, piece.id, roots);
+  return fresh.length + entities.length;
 }
 
 function recordClaim(store: Store, claim: DocumentFact, piece: Episode, project: Project): Fact {

@@ -1,7 +1,7 @@
 import { episodeRange, threadIdOf } from '../archive/addresses.js';
 import { otherAuthor, type Episode } from '../archive/episodes.js';
 import { GLOBAL_PROJECT_ID, projectById, type Project } from '../archive/projects.js';
-import { isForgotten } from '../archive/tombstones.js';
+import { forgottenIn, isForgotten } from '../archive/tombstones.js';
 import type { EvidenceOrigin } from '../graph/evidence.js';
 import { factById, factsById, type Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
@@ -36,6 +36,14 @@ export function projectEntity({ name }: Project): EntityName {
   return { name, type: 'Project' };
 }
 
+export function statementOf(
+  reading: Reading,
+  project: Project,
+  roots: readonly string[],
+): Statement {
+  return withFilesInProject(toStatement(reading, projectEntity(project)), roots);
+}
+
 export function withFilesInProject(statement: Statement, roots: readonly string[]): Statement {
   const { source, target, mentions } = statement;
   return {
@@ -67,7 +75,7 @@ export function recordFinding(
   // What commands show, they will show again, so such a fact is barred in the whole project.
   if (
     isForgotten(store, ['fact', episode.uuid, key]) ||
-    (reading.isVerbatim && isForgotten(store, ['fact', project.uuid, key]))
+    (reading.isVerbatim && forgottenIn(store, project, 'fact', key) > 0)
   )
     return undefined;
   const isGlobal =
@@ -77,8 +85,7 @@ export function recordFinding(
     (reading.isPersonal || EVERYWHERE.test(reading.text));
   const home = (isGlobal && projectById(store, GLOBAL_PROJECT_ID)) || project;
   const previous = lastFactStatedIn(store, episodeRange(threadIdOf(episode.id))[0], episode.id);
-  const statement = withFilesInProject(toStatement(reading, projectEntity(home)), roots);
-  const { fact } = recordStatement(store, statement, {
+  const { fact } = recordStatement(store, statementOf(reading, home, roots), {
     episode: { ...episode, projectId: home.id },
     validAt,
     origin,
@@ -91,7 +98,7 @@ export function recordFinding(
   linkCause(store, fact);
   if (reading.pattern)
     savePattern(store, project.id, {
-      uuid: stableUuid('pattern', fact.uuid),
+      uuid: patternUuidOf(fact),
       name: reading.pattern,
       category: 'recurring',
       priority: 1,
@@ -100,6 +107,10 @@ export function recordFinding(
       summary: fact.text,
     });
   return fact;
+}
+
+export function patternUuidOf({ uuid }: Fact): string {
+  return stableUuid('pattern', uuid);
 }
 
 /** When a fact's reason is itself a known fact, the one was caused by the other. */

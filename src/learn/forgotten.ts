@@ -14,7 +14,12 @@ export function withoutForgotten(store: Store, episode: Episode): Episode {
   if (!anyForgotten(store)) return episode;
   // A model's wording of a fact does not say which sentences it came from.
   if (isForgotten(store, ['paraphrased', episode.uuid])) return { ...episode, content: '' };
-  if (!statesForgotten(episode.content)) return episode;
+  if (!statesForgotten(episode.content)) {
+    // These rules do not find the fact that was forgotten, so any sentence may be the one.
+    const isUnknown =
+      episode.provenance === 'user' && isForgotten(store, ['retracted', episode.uuid]);
+    return isUnknown ? { ...episode, content: '' } : episode;
+  }
   const kept = ownSentences(episode.content)
     .filter((sentence) => !statesForgotten(sentence))
     .join('\n');

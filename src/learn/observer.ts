@@ -2,14 +2,16 @@ import { positionOf } from '../archive/addresses.js';
 import { episodesById, episodeSizes } from '../archive/episodes.js';
 import { studyStates, unobserveStudies } from '../archive/studies.js';
 import { markObserved, threadById, type Thread } from '../archive/threads.js';
-import { isForgotten } from '../archive/tombstones.js';
+import { anyForgotten, isForgotten } from '../archive/tombstones.js';
 import {
   addObservation,
   deleteObservations,
   observationsOf,
   observationTokens,
+  observationTombstones,
   observationUuid,
   type NewObservation,
+  type Observation,
 } from '../graph/observations.js';
 import { dequeue, enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
@@ -77,19 +79,42 @@ export function addToThread(
 ): void {
   for (const observation of observations) {
     const uuid = observationUuid(thread.name, observation);
-    if (!isForgotten(store, ['uuid', uuid]))
-      addObservation(store, { threadId: thread.id }, uuid, observation);
+    const isBarred =
+      anyForgotten(store) &&
+      observationTombstones(store, { ...observation, uuid }).some((each) =>
+        isForgotten(store, each),
+      );
+    if (!isBarred) addObservation(store, { threadId: thread.id }, uuid, observation);
   }
 }
 
 /** Drops a thread's observations, to be made again from the episodes that remain. Returns how many. */
 export function unobserveThread(store: Store, threadId: number, threshold: number): number {
-  const observations = observationsOf(store, threadId);
-  deleteObservations(store, observations);
   unobserveStudies(store, threadId);
+  return startOver(store, threadId, threshold, observationsOf(store, threadId));
+}
+
+/** The same for those that the rules made. What a model was paid for stays. */
+export function reobserveThread(store: Store, threadId: number, threshold: number): void {
+  const byRules = observationsOf(store, threadId).filter((each) => !isModels(store, each));
+  startOver(store, threadId, threshold, byRules);
+}
+
+/** Whether a model made it, or it stands among those that a model made. */
+export function isModels(store: Store, { byModel, episodeIds }: NewObservation): boolean {
+  return byModel || [...studyStates(store, episodeIds).values()].includes('observed');
+}
+
+function startOver(
+  store: Store,
+  threadId: number,
+  threshold: number,
+  dropped: readonly Observation[],
+): number {
+  deleteObservations(store, dropped);
   markObserved(store, threadId, 0, totalTokens(episodeSizes(store, threadId)));
   scheduleObserver(store, threadId, threshold);
-  return observations.length;
+  return dropped.length;
 }
 
 /** A message dated in the future must not put the observer off until then. */

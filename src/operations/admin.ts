@@ -1,4 +1,7 @@
 import { guarded } from './calls.js';
+import { backUp, exportTo } from './keeping/copy.js';
+import { rebuild } from './keeping/rebuild.js';
+import { restore } from './keeping/restore.js';
 import type { Session } from './session.js';
 import { sync } from './sync/index.js';
 import { previewSync, share, unshare } from './sync/share.js';
@@ -13,6 +16,10 @@ import {
 } from './webhooks.js';
 
 const OPERATIONS = {
+  exportTo,
+  backUp,
+  restore,
+  rebuild,
   createToken,
   listTokens,
   revokeToken,

@@ -5,17 +5,17 @@ import { episodeUuids } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
 import { bury } from '../archive/tombstones.js';
 import { quote, ThreadloreError } from '../errors.js';
+import { aliasKeysOf } from '../graph/aliases.js';
 import { factIdsNaming, factsById } from '../graph/facts.js';
 import { dropMentions, episodesMentioning, mostMentioned, seenIn } from '../graph/mentions.js';
 import { entityKey } from '../graph/names.js';
+import { SOURCES_LISTED } from './erase.js';
 import { fitLists } from './fit.js';
 import { forget } from './forget.js';
 import { requireEntity } from './prepare-search.js';
 import { readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
 import { asNode } from './wire.js';
-
-const SOURCES_LISTED = 100;
 
 /** The most mentioned first. */
 export function listEntities(
@@ -58,8 +58,10 @@ export async function forgetEntity(
   const episodeIds = episodesMentioning(store, [entity.id], projectIds);
   const result = await forget(session, { uuids: facts.map((fact) => fact.uuid) }, () => {
     for (const id of episodeIds) dropMentions(store, id, [entity.id]);
-    for (const id of projectIds)
-      bury(store, ['entity', projectById(store, id)?.uuid ?? '', entityKey(entity)]);
+    for (const id of projectIds) {
+      for (const key of [entityKey(entity), ...aliasKeysOf(store, entity.id, id)])
+        bury(store, ['entity', projectById(store, id)?.uuid ?? '', key]);
+    }
   });
   const sources = episodeUuids(store, episodeIds).slice(0, SOURCES_LISTED);
   return { ...result, ...(sources.length > 0 && { sources }) };

@@ -24,7 +24,11 @@ import {
 } from '../graph/evidence.js';
 import { entityIdsOf, factsById, type Fact } from '../graph/facts.js';
 import { dropMentions } from '../graph/mentions.js';
-import { deleteObservations, type Observation } from '../graph/observations.js';
+import {
+  deleteObservations,
+  observationTombstones,
+  type Observation,
+} from '../graph/observations.js';
 import { patternsCiting } from '../graph/patterns.js';
 import { retractFacts, settleAfterLoss } from '../graph/record.js';
 import { deleteOrphanedSummaries } from '../graph/summaries.js';
@@ -51,7 +55,7 @@ interface Stated {
   readonly entityIds: readonly number[];
 }
 
-const SOURCES_LISTED = 100;
+export const SOURCES_LISTED = 100;
 
 /** Deletes what is forgotten, with all that was derived from it. Call it inside `store.write`. */
 export function erase(
@@ -63,7 +67,8 @@ export function erase(
   const distinct = [
     ...new Map(observations.map((observation) => [observation.id, observation])).values(),
   ];
-  for (const { uuid } of distinct) bury(store, ['uuid', uuid]);
+  for (const observation of distinct)
+    for (const tombstone of observationTombstones(store, observation)) bury(store, tombstone);
   deleteObservations(store, distinct);
 
   // A note is nothing but its fact, so it goes too. A message may say more, so it stays.
@@ -72,6 +77,7 @@ export function erase(
   for (const { fact, episode } of stated) {
     if (hasOrigin(store, fact.id, 'wording')) bury(store, ['paraphrased', episode.uuid]);
     bury(store, ['uuid', fact.uuid]);
+    bury(store, ['retracted', episode.uuid]);
     bury(store, ['fact', episode.uuid, fact.key]);
     if (facts.includes(fact) && (episode.provenance === 'tool' || headingOf(episode)))
       bury(store, ['fact', projectById(store, fact.projectId)?.uuid ?? '', fact.key]);

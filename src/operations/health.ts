@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { countEpisodes } from '../archive/episodes.js';
 import { loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
+import { damageIn } from '../store/damage.js';
 import { explainFailure } from '../store/failures.js';
 import { countJobs, recentFailures } from '../store/jobs.js';
 import { loadSqlite } from '../store/native.js';
@@ -42,10 +43,9 @@ function checkStore(home: string): HealthCheck[] {
     ];
   const jobs: HealthCheck[] = [];
   const check = attempt('Store', () => {
+    refuseDamaged(path);
     const store = openStore(home, { lockWaitMs: LOCK_WAIT_MS });
     try {
-      const verdict = store.value<string>('PRAGMA quick_check(1)');
-      if (verdict !== 'ok') throw Object.assign(new Error(verdict), { code: 'SQLITE_CORRUPT' });
       // Rewrites a value with itself, which needs the lock and a writable file.
       store.write(() => store.db.pragma(`user_version = ${store.format}`));
       for (const { job, error } of recentFailures(store))
@@ -62,6 +62,15 @@ function checkStore(home: string): HealthCheck[] {
     }
   });
   return [check, ...jobs];
+}
+
+function refuseDamaged(path: string): void {
+  try {
+    const damage = damageIn(path);
+    if (damage !== undefined) throw Object.assign(new Error(damage), { code: 'SQLITE_CORRUPT' });
+  } catch (error) {
+    throw explainFailure(error, path);
+  }
 }
 
 function attempt(name: string, work: () => string): HealthCheck {

@@ -6,7 +6,7 @@ import { moveAliases } from '../graph/aliases.js';
 import { saveCommunities } from '../graph/communities.js';
 import { moveDoubts } from '../graph/doubts.js';
 import { moveMentions } from '../graph/mentions.js';
-import { moveOntology } from '../graph/ontology.js';
+import { addToOntology, ontologyOf } from '../graph/ontology.js';
 import { movePatterns } from '../graph/patterns.js';
 import { moveFacts } from '../graph/record.js';
 import { dropIndex } from '../routing/cache.js';
@@ -28,7 +28,7 @@ export function mergeInto(store: Store, from: Project, into: Project): void {
   moveFacts(store, from.id, into.id);
   moveAliases(store, from.id, into.id);
   moveDoubts(store, from.id, into.id);
-  moveOntology(store, from.id, into.id);
+  addToOntology(store, into.id, ontologyOf(store, from.id));
   movePatterns(store, from.id, into.id);
   for (const kind of ['study-data', 'resolve', 'summarise', 'find-patterns'] as const) {
     if (isQueued(store, { kind, subject: from.id })) enqueuePaid(store, { kind, subject: into.id });

@@ -4,18 +4,16 @@ import type { StoreResult } from '../api/results.js';
 import { episodeIdAt } from '../archive/addresses.js';
 import { appendEpisodes } from '../archive/append.js';
 import { episodesById } from '../archive/episodes.js';
-import { aliasesOf, GLOBAL_PROJECT_ID } from '../archive/projects.js';
+import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { hasUnclosedPrivate, REDACTED, redactFields } from '../archive/redact.js';
 import { createThread, markLearnt } from '../archive/threads.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { findFact, type Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
-import { link } from '../graph/links.js';
-import { recordStatement } from '../graph/record.js';
 import { announceProcessed } from '../learn/announce.js';
-import { linkCause, projectEntity, withFilesInProject } from '../learn/findings.js';
 import { scheduleWhenQuiet } from '../learn/model/schedule.js';
-import { statementOfNote, type Note } from '../learn/stored.js';
+import { learnFromNote, type NoteFields } from '../learn/note-facts.js';
+import type { Note } from '../learn/stored.js';
 import { enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
 import { formatTime } from '../time.js';
@@ -78,9 +76,9 @@ export async function remember(
         validAt: formatTime(validAt),
         supersedes: replaced.map(({ uuid }) => uuid),
         causedBy: causes.map(({ uuid }) => uuid),
-      },
+      } satisfies NoteFields,
     };
-    const [appended] = appendEpisodes(store, thread, [
+    appendEpisodes(store, thread, [
       {
         type: 'text',
         role: 'user',
@@ -92,23 +90,11 @@ export async function remember(
     ]);
     markLearnt(store, thread.id, 1);
 
-    const statement = statementOfNote(note, projectEntity(project));
-    const roots = aliasesOf(store, project, 'path');
-    const { fact, superseded } = recordStatement(store, withFilesInProject(statement, roots), {
-      episode: {
-        id: episodeIdAt(thread.id, 0),
-        uuid: appended?.uuid ?? '',
-        projectId: project.id,
-      },
-      validAt,
-      labels: { kind: note.kind, rating: note.importance },
-      supersedes: replaced.map(({ id }) => id),
-    });
-    for (const { uuid } of causes)
-      link(store, fact.id, 'caused_by', findFact(store, uuid)?.id ?? fact.id);
-    linkCause(store, fact);
-    noteFiles(store, episodeIdAt(thread.id, 0), [checkoutOf(session, project.id) ?? []].flat());
-    announceProcessed(store, project, episodesById(store, [episodeIdAt(thread.id, 0)]));
+    const [episode] = episodesById(store, [episodeIdAt(thread.id, 0)]);
+    if (!episode) throw new Error('A note was not archived.');
+    const { fact, superseded } = learnFromNote(store, episode, project);
+    noteFiles(store, episode.id, [checkoutOf(session, project.id) ?? []].flat());
+    announceProcessed(store, project, [episode]);
     enqueue(store, { kind: 'cluster', subject: project.id });
     if (matching) {
       matching.doubtFact(store, fact, project.id);

@@ -3,18 +3,18 @@ import type { Checked, checkStatusRequest, statusRequest } from '../api/requests
 import type { CheckStatusResult, StatusResult } from '../api/results.js';
 import { positionOf, threadIdOf } from '../archive/addresses.js';
 import { countDocuments } from '../archive/documents.js';
-import { countEpisodes, findEpisode } from '../archive/episodes.js';
+import { findEpisode } from '../archive/episodes.js';
 import { allProjects } from '../archive/projects.js';
-import { countConversations, observedTokens, threadById } from '../archive/threads.js';
+import { observedTokens, threadById } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
 import { countEntities } from '../graph/entities.js';
-import { countFacts } from '../graph/facts.js';
 import { countObservations, observationTokens } from '../graph/observations.js';
 import { countJobs, hasFailed, recentFailures } from '../store/jobs.js';
 import { sizeInBytes } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
 import { VERSION } from '../package.js';
 import { fitLists, rigid } from './fit.js';
+import { contentsOf } from './keeping/contents.js';
 import { modelStatus } from './model-status.js';
 import { readScope, refuseRemote } from './scope.js';
 import { replyRoom, type Session } from './session.js';
@@ -48,9 +48,7 @@ function countAll(
     observationTokens: observationTokens(store),
   };
   return {
-    threads: countConversations(store, everywhere),
-    episodes: countEpisodes(store),
-    facts: countFacts(store, everywhere),
+    ...contentsOf(store),
     entities: countEntities(store),
     observations: countObservations(store),
     documents: countDocuments(store),

@@ -8,11 +8,15 @@ const NEXT_STEPS: readonly (readonly [RegExp, string])[] = [
   [/^(SQLITE_FULL|ENOSPC|EDQUOT)/, 'The disk is full. Free some space and try again.'],
   [
     /^SQLITE_(CORRUPT|NOTADB)/,
-    'The file is damaged or is not a Threadlore store. Restore a copy, or move it aside to start afresh.',
+    'The file is damaged or is not a Threadlore store. Run "threadlore doctor --salvage", which sets it aside as it is and saves what can be read.',
   ],
   [
-    /^(SQLITE_(READONLY|CANTOPEN|PERM|IOERR)|EACCES|EPERM|EROFS|ENOTDIR|EISDIR|EEXIST|ENOENT)/,
-    'Check that its folder is yours to write to, or set THREADLORE_HOME to one that is.',
+    /^(SQLITE_IOERR|EIO|EFBIG)/,
+    'The disk is full, over its quota or failing. Check it, and try again.',
+  ],
+  [
+    /^(SQLITE_(READONLY|CANTOPEN|PERM)|EACCES|EPERM|EROFS|ENOTDIR|EISDIR|EEXIST|ENOENT)/,
+    'Check that its folder is yours to write to, or set THREADLORE_HOME to one that is. "threadlore restore" with this path then brings the memory along.',
   ],
 ];
 
@@ -20,8 +24,12 @@ export function isBusy(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY');
 }
 
+export function isDamage(error: unknown): boolean {
+  return /^SQLITE_(?:CORRUPT|NOTADB)/.test(codeOf(error));
+}
+
 export function isUnwritable(error: unknown): boolean {
-  return /^SQLITE_(?:READONLY|FULL)/.test(codeOf(error));
+  return /^SQLITE_(?:READONLY|FULL|IOERR)/.test(codeOf(error));
 }
 
 /** Turns a failure of SQLite or of the disk into an error that says what to do. */

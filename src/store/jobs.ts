@@ -141,10 +141,11 @@ export function recordFailure(store: Store, job: Job, error: string): void {
   );
 }
 
+/** With those whose last attempt died with its process, which have yet to be marked as failed. */
 export function retryFailed(store: Store, kinds: readonly JobKind[]): void {
   store.run(
     `UPDATE jobs SET failed = 0, attempts = 0, due_at = min(due_at, ?)
-     WHERE failed AND kind IN (SELECT value FROM json_each(?))`,
+     WHERE (failed OR attempts >= ${MOST_ATTEMPTS}) AND kind IN (SELECT value FROM json_each(?))`,
     Date.now(),
     list(kinds),
   );

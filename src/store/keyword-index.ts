@@ -26,6 +26,10 @@ export class KeywordIndex {
     );
   }
 
+  clear(store: Store): void {
+    store.run(`INSERT INTO ${this.table} (${this.table}) VALUES ('delete-all')`);
+  }
+
   /** The ids, ascending, of the rows that hold all the terms of any one spelling. A term may end in `*`. */
   find(store: Store, spellings: Spellings, most = -1): number[] {
     // One JSON text crosses into JavaScript several times faster than as many rows.

@@ -1,8 +1,6 @@
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
-import { connect } from './native.js';
+import { APPLICATION_ID, backupPathOf, copyStore } from './copies.js';
 import { initial } from './migrations/001-initial.js';
 import { refuseNewer } from './store.js';
 
@@ -10,9 +8,6 @@ export type Migration = (db: Database.Database) => void;
 
 /** A store's format is the number of these that it has had. Append; never edit a released one. */
 export const MIGRATIONS: readonly Migration[] = [initial];
-
-/** "TLor", in the file's header. */
-const APPLICATION_ID = 0x544c6f72;
 
 /** Returns the file's format. Refuses, without writing, one that is newer or is not ours. */
 export function checkFormat(db: Database.Database, migrations: readonly Migration[]): number {
@@ -39,28 +34,9 @@ export function migrate(db: Database.Database, migrations: readonly Migration[])
     // Another process may have migrated while this one waited for the lock.
     const version = checkFormat(db, migrations);
     if (version === migrations.length) return;
-    if (version > 0) backUp(db.name, version);
+    if (version > 0) copyStore(db.name, backupPathOf(db.name, version));
     for (const migration of migrations.slice(version)) migration(db);
     db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma(`user_version = ${migrations.length}`);
   }).immediate();
-}
-
-/** Through a second connection, because the one that holds the write lock cannot VACUUM. */
-function backUp(path: string, version: number): void {
-  const copy = `${path}.format-${version}.bak`;
-  writeFileSync(copy, '', { mode: 0o600 });
-  const reader = connect(path, { readonly: true });
-  try {
-    reader.prepare('VACUUM INTO ?').run(copy);
-  } finally {
-    reader.close();
-  }
-}
-
-export function removeBackups(path: string): void {
-  for (const name of readdirSync(dirname(path))) {
-    if (name.startsWith(`${basename(path)}.format-`) && name.endsWith('.bak'))
-      rmSync(join(dirname(path), name), { force: true });
-  }
 }

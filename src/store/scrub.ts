@@ -1,7 +1,7 @@
+import { removeOwnCopies } from './copies.js';
 import { isBusy } from './failures.js';
 import { dequeue, enqueue, type Job } from './jobs.js';
 import { entityIndex, factIndex, observationIndex, passageIndex } from './keyword-index.js';
-import { removeBackups } from './migrate.js';
 import type { Store } from './store.js';
 
 /** A larger file takes too long to rewrite while a tool call, and every other writer, waits. */
@@ -27,7 +27,7 @@ export function scrub(store: Store, largestRewrite = LARGEST_PROMPT_REWRITE_BYTE
       if (!isBusy(error)) throw error;
     }
   }
-  removeBackups(store.path);
+  removeOwnCopies(store.path);
   emptyWal(store);
   return false;
 }
@@ -37,7 +37,7 @@ export function scrub(store: Store, largestRewrite = LARGEST_PROMPT_REWRITE_BYTE
  * between pages earlier. Only writing the file afresh removes those.
  */
 export function compact(store: Store): boolean {
-  removeBackups(store.path);
+  removeOwnCopies(store.path);
   store.write(() => {
     for (const index of [passageIndex, factIndex, entityIndex, observationIndex])
       index.rewrite(store);

@@ -1,8 +1,11 @@
+import { statSync } from 'node:fs';
 import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
 
 interface Shared {
   hasWritten: boolean;
+  /** Of the file that was opened. */
+  readonly inode: bigint | undefined;
   readonly statements: Map<string, Database.Statement>;
 }
 
@@ -14,7 +17,11 @@ export class Store {
     private readonly lockWaitMs: number,
     /** If given, the only projects whose rows are found through this store. */
     readonly reach?: ReadonlySet<number>,
-    private readonly shared: Shared = { hasWritten: false, statements: new Map() },
+    private readonly shared: Shared = {
+      hasWritten: false,
+      inode: inodeOf(db.name),
+      statements: new Map(),
+    },
   ) {}
 
   /** The same connection, for a caller who may see only some projects. With none given, for the owner. */
@@ -58,6 +65,13 @@ export class Store {
       .all(...parameters) as Row[];
   }
 
+  /** One row at a time. Nothing can be written until the last has been read. */
+  each<Row>(sql: string, ...parameters: unknown[]): Iterable<Row> {
+    return this.prepare(sql)
+      .pluck(false)
+      .iterate(...parameters) as Iterable<Row>;
+  }
+
   /** The first column of the first row. */
   value<Value>(sql: string, ...parameters: unknown[]): Value | undefined {
     return (this.prepare(sql)
@@ -98,6 +112,7 @@ export class Store {
     return this.db
       .transaction(() => {
         refuseNewer(this.path, this.count('PRAGMA user_version'), this.format);
+        if (inodeOf(this.path) !== this.shared.inode) throw replaced(this.path);
         return work();
       })
       .immediate();
@@ -149,5 +164,17 @@ export function refuseNewer(path: string, found: number, known: number): void {
   throw new ThreadloreError(
     'STORE_ERROR',
     `${path} was written by a newer Threadlore (format ${found}; this one knows up to ${known}), and was left untouched. Upgrade Threadlore, then restart it.`,
+  );
+}
+
+function inodeOf(path: string): bigint | undefined {
+  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+}
+
+/** SQLite would go on writing to a file that nobody will open again. */
+function replaced(path: string): ThreadloreError {
+  return new ThreadloreError(
+    'STORE_ERROR',
+    `${path} has been moved, deleted or replaced since this process opened it, so nothing was written. Restart Threadlore, or the client that runs it.`,
   );
 }

@@ -48,19 +48,25 @@ export async function connect({
 }
 
 /** The built server with nothing between the test and its pipes. */
-export function spawnServer({ env, cwd = process.env.HOME } = {}) {
-  const child = spawn(process.execPath, [BIN], { env: environment(env), cwd });
-  const exited = once(child, 'close');
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await exited;
-  });
+export function spawnServer(options) {
+  const { child, exited } = start([], options);
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const exchange = async (line) => {
     child.stdin.write(`${line}\n`);
     return JSON.parse((await lines.next()).value);
   };
   return { child, exited, exchange };
+}
+
+/** A command that is ended with the test, if it has not ended by then. */
+export function start(args, { env, cwd = process.env.HOME } = {}) {
+  const child = spawn(process.execPath, [BIN, ...args], { env: environment(env), cwd });
+  const exited = once(child, 'close');
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await exited;
+  });
+  return { child, exited };
 }
 
 export const toolCall = (id, name, request) =>
@@ -71,8 +77,9 @@ export const toolCall = (id, name, request) =>
     params: { name, arguments: request },
   });
 
-export function run(args, { env, cwd = process.env.HOME, input = '', bin = BIN } = {}) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [bin, ...args], {
+export function run(args, { env, cwd = process.env.HOME, input = '', bin = BIN, under = [] } = {}) {
+  const [command, ...words] = [...under, process.execPath, bin, ...args];
+  const { status, stdout, stderr } = spawnSync(command, words, {
     env: environment(env),
     cwd,
     input,
@@ -95,17 +102,8 @@ export function runAside(args, { env, input } = {}) {
 }
 
 /** A command that prints a URL and keeps running. */
-export async function listening(args, { env, cwd = process.env.HOME } = {}) {
-  const child = spawn(process.execPath, [BIN, ...args], {
-    env: environment(env),
-    cwd,
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
-  const exited = once(child, 'close');
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await exited;
-  });
+export async function listening(args, options) {
+  const { child, exited } = start(args, options);
   let stderr = '';
   child.stderr.on('data', (chunk) => (stderr += chunk));
   const [url] = await once(createInterface({ input: child.stdout }), 'line');

@@ -3,7 +3,7 @@ import { keepHeapSmall } from '../../config/heap.js';
 import { findHome } from '../../config/settings.js';
 import { plural } from '../format.js';
 import { FOR_IMPORT } from '../importing.js';
-import { example, jsonOption, projectOption } from '../options.js';
+import { example, jsonOption, wholeStoreOption } from '../options.js';
 import { print, warn, withFacade } from '../output.js';
 import { Progress } from '../progress.js';
 
@@ -11,7 +11,7 @@ export function addEmbed(program: Command): void {
   program
     .command('embed')
     .description('fetch the embedding model if need be, and fill in the vectors of every project')
-    .addOption(projectOption)
+    .addOption(wholeStoreOption)
     .addOption(jsonOption)
     .addHelpText('after', example('embed'))
     .action(async ({ json }) => {

@@ -1,14 +1,14 @@
 import type { Command } from '@commander-js/extra-typings';
 import { plural } from '../format.js';
 import { observeAndReport } from '../observing.js';
-import { example, jsonOption, projectOption } from '../options.js';
+import { example, jsonOption, wholeStoreOption } from '../options.js';
 import { print, withFacade } from '../output.js';
 
 export function addObserve(program: Command): void {
   program
     .command('observe')
     .description('do all background work that is due, in every project, then exit')
-    .addOption(projectOption)
+    .addOption(wholeStoreOption)
     .addOption(jsonOption)
     .addHelpText('after', example('observe'))
     .action(async ({ json }) => {

@@ -1,0 +1,64 @@
+import { writeFileSync } from 'node:fs';
+import type { Contents, CopyResult, ExportRequest } from '../../api/keeping.js';
+import { allProjects } from '../../archive/projects.js';
+import { replaceFile } from '../../config/write-file.js';
+import { copyStore, isBackupHeader } from '../../store/copies.js';
+import { connect } from '../../store/native.js';
+import { Store } from '../../store/store.js';
+import { jsonLines, JSONL_MARK } from '../../transfer/jsonl.js';
+import { markdownOf, MARKDOWN_MARK } from '../../transfer/markdown.js';
+import { recordsOf } from '../../transfer/out/index.js';
+import { requireProject } from '../scope.js';
+import type { Workspace } from '../session.js';
+import { contentsOf } from './contents.js';
+import { writeCopy } from './files.js';
+
+const CHARACTERS_AT_ONCE = 2 ** 18;
+
+/** Writes one snapshot of the store as text. */
+export function exportTo(
+  workspace: Workspace,
+  { file, format, project = '*' }: ExportRequest,
+): CopyResult {
+  const { store } = workspace;
+  const mark = format === 'markdown' ? MARKDOWN_MARK : JSONL_MARK;
+  return store.read(() => {
+    const projects = project === '*' ? allProjects(store) : [requireProject(workspace, project)];
+    const ids = projects.map(({ id }) => id);
+    const texts = format === 'markdown' ? markdownOf(store, ids) : jsonLines(recordsOf(store, ids));
+    const written = writeCopy(
+      workspace,
+      file,
+      (header) => header.toString().startsWith(mark),
+      (path) => replaceFile(path, (draft) => writeAll(draft, texts)),
+    );
+    return { ...written, ...contentsOf(store, project === '*' ? undefined : ids) };
+  });
+}
+
+/** Writes one snapshot of the store as a store. */
+export function backUp(workspace: Workspace, { file }: { file: string }): CopyResult {
+  const { store } = workspace;
+  const written = writeCopy(workspace, file, isBackupHeader, (path) => copyStore(store.path, path));
+  return { ...written, ...contentsOfCopy(written.file, store.format) };
+}
+
+function contentsOfCopy(path: string, format: number): Contents {
+  const copy = new Store(connect(path, { readonly: true }), format, 0);
+  try {
+    return contentsOf(copy);
+  } finally {
+    copy.close();
+  }
+}
+
+function writeAll(file: number, texts: Iterable<string>): void {
+  let held = '';
+  for (const text of texts) {
+    held += text;
+    if (held.length < CHARACTERS_AT_ONCE) continue;
+    writeFileSync(file, held);
+    held = '';
+  }
+  writeFileSync(file, held);
+}
