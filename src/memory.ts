@@ -4,7 +4,7 @@ import type { Memory, OpenOptions } from './api/memory.js';
 import type { StudyResult } from './api/model-results.js';
 import * as requests from './api/requests.js';
 import type * as results from './api/results.js';
-import { findHome, followSettings, loadSettings } from './config/settings.js';
+import { findHome, followSettings } from './config/settings.js';
 import type { Network } from './graph/network.js';
 import { Courier } from './learn/courier.js';
 import { ModelWorker } from './learn/model/worker.js';
@@ -117,10 +117,11 @@ function accessOf(session: Session): Access {
 function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Session {
   const { home: givenHome, project } = check(requests.openOptions, options);
   const home = findHome(givenHome);
-  const settings = loadSettings(home, { project });
+  const currentSettings = followSettings(home, { project });
+  const settings = currentSettings();
   const store = openStore(home, storeOptions);
   const vectors = new Vectors(store, () => chooseEmbedder(home, settings));
-  const model = new ModelWorker(store, home, followSettings(home));
+  const model = new ModelWorker(store, home, currentSettings);
   let network: Promise<Network> | undefined;
   const courier = new Courier(store);
   const syncUrl = (): string | undefined => model.settings().syncUrl;

@@ -86,12 +86,10 @@ export type ItemStatus = (typeof ITEM_STATUSES)[number];
 export type WebhookEvent = (typeof WEBHOOK_EVENTS)[number];
 export type ClientName = (typeof CLIENT_NAMES)[number];
 export type ProviderName = (typeof PROVIDER_NAMES)[number];
-export type FieldType = (typeof FIELD_TYPES)[number];
 export type Role = (typeof ROLES)[number];
 export type EpisodeType = (typeof EPISODE_TYPES)[number];
 export type FactKind = (typeof FACT_KINDS)[number];
 export type SearchScope = (typeof SCOPES)[number];
-export type Reranker = (typeof RERANKERS)[number];
 
 /** What an agent did with a tool. The episode's content is what the tool answered. */
 export interface ToolCall {

@@ -33,7 +33,7 @@ export async function restoreFrom(file: string, project?: string): Promise<Resto
   return result;
 }
 
-export function describeContents({ threads, episodes, facts }: Contents): string {
+function describeContents({ threads, episodes, facts }: Contents): string {
   return `${plural(threads, 'thread')}, ${plural(episodes, 'episode')} and ${plural(facts, 'fact')}`;
 }
 

@@ -31,7 +31,7 @@ export interface UninstallFlags extends ClientFlags {
 
 /** The home can be any folder, so only what we put there is ever deleted. */
 const OURS_IN_THE_HOME =
-  /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak)?|config\.json|hooks\.json)$/;
+  /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak.*|\.restoring-\d+)?|damaged-[\d-]+T[\d-]+Z|config\.json|hooks\.json)$/;
 
 export async function uninstall(flags: UninstallFlags): Promise<void> {
   const home = findHome();
@@ -82,7 +82,7 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
 function purge(home: string): void {
   if (!existsSync(home)) return;
   for (const name of readdirSync(home))
-    if (OURS_IN_THE_HOME.test(name)) rmSync(join(home, name), { force: true });
+    if (OURS_IN_THE_HOME.test(name)) rmSync(join(home, name), { recursive: true, force: true });
   for (const { name } of INSTALLERS) clearHookRuns(home, name);
   for (const folder of [join(home, 'logs'), home]) removeIfEmpty(folder);
 }

@@ -84,15 +84,15 @@ export function loadSettings(home: string, flags: Partial<Settings> = {}): Setti
 }
 
 /** For a process that runs long: the settings as they are at each call. */
-export function followSettings(home: string): () => Settings {
+export function followSettings(home: string, flags?: Partial<Settings>): () => Settings {
   const stampNow = (): string => {
     const file = statSync(configPath(home), { throwIfNoEntry: false });
     return `${file?.ino} ${file?.size} ${file?.mtimeMs}`;
   };
-  let [stamp, settings] = [stampNow(), loadSettings(home)];
+  let [stamp, settings] = [stampNow(), loadSettings(home, flags)];
   return () => {
     try {
-      if (stamp !== stampNow()) [stamp, settings] = [stampNow(), loadSettings(home)];
+      if (stamp !== stampNow()) [stamp, settings] = [stampNow(), loadSettings(home, flags)];
     } catch {
       // The user may have meant to turn it off. The next command, or `doctor`, names what is wrong.
       return { ...settings, llm: 'none' };

@@ -31,6 +31,11 @@ export function addEvidence(
   );
 }
 
+/** It grows with every statement, and is never given out again. */
+export function lastEvidenceId(store: Store): number {
+  return store.count('SELECT max(id) FROM evidence');
+}
+
 export function evidenceById(store: Store, id: number): Evidence | undefined {
   return store.get(`${SELECT} WHERE id = ?`, id);
 }

@@ -1,3 +1,4 @@
+import type { Project } from '../archive/projects.js';
 import { forAnyScript } from '../text/plain.js';
 import { inCatalog } from './catalog.js';
 
@@ -71,4 +72,16 @@ export function distinctEntities(entities: readonly EntityName[]): EntityName[] 
   for (const entity of entities)
     if (!byKey.has(entityKey(entity))) byKey.set(entityKey(entity), entity);
   return [...byKey.values()];
+}
+
+export function projectEntity({ name }: Project): EntityName {
+  return { name, type: 'Project' };
+}
+
+/** "works at" and "worksAt" are WORKS_AT. */
+export function relationName(predicate: string): string {
+  return predicate
+    .trim()
+    .replace(/(?<=[a-z])(?=[A-Z])|[\s-]+/g, '_')
+    .toUpperCase();
 }

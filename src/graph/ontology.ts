@@ -2,7 +2,7 @@ import type { EdgeType, EntityType, Ontology } from '../api/ontology.js';
 import type { Store } from '../store/store.js';
 
 /** Each with what a model must be told, where the name does not say it. */
-export const BUILT_IN_TYPES = {
+const BUILT_IN_TYPES = {
   entities: {
     User: 'the person speaking',
     Assistant: '',

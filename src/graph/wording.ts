@@ -1,7 +1,9 @@
 import { digest } from '../store/ids.js';
+import { clip } from '../text/clip.js';
 import { contentTerms } from '../text/stop-words.js';
-import { termsOfWord } from '../text/terms.js';
+import { termsOf, termsOfWord } from '../text/terms.js';
 import { inCatalog } from './catalog.js';
+import type { Fact } from './facts.js';
 
 /** Ways to introduce a statement, which add nothing to it. */
 const FILLER =
@@ -55,4 +57,12 @@ export function topicKey(topic: string): string {
 
 export function purposeKey(purpose: string): string {
   return [...new Set(contentTerms(purpose))].sort().join(' ');
+}
+
+/** A fact such as "8080" means nothing without its topic. */
+export function withTopic({ text, topic }: Pick<Fact, 'text' | 'topic'>): string {
+  if (!topic) return text;
+  const said = new Set(termsOf(text.slice(0, 400)));
+  const needsTopic = said.size <= 4 && !termsOf(topic).every((term) => said.has(term));
+  return needsTopic ? `${clip(topic, 60)}: ${text}` : text;
 }

@@ -8,16 +8,20 @@ import type { Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
 import { link } from '../graph/links.js';
 import { recordMention } from '../graph/mentions.js';
-import { entityNamed, fileNamed, type EntityName } from '../graph/names.js';
+import {
+  entityNamed,
+  fileNamed,
+  projectEntity,
+  relationName,
+  type EntityName,
+} from '../graph/names.js';
 import { recordStatement } from '../graph/record.js';
 import { factIdsAnswering, type Stance } from '../graph/stances.js';
 import { settle } from '../graph/timeline.js';
 import { statementKey } from '../graph/wording.js';
 import type { Store } from '../store/store.js';
-import { projectEntity } from './findings.js';
 import { recordNamed } from './named.js';
 import { toStatement } from './statement.js';
-import { relationName } from './stored.js';
 
 /** Enters what a parser found in a piece of a document. Returns how many things that was. */
 export function learnFromPiece(

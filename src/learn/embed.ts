@@ -9,7 +9,7 @@ import {
 } from '../archive/vectors.js';
 import { saveFactVector, unembeddedFactIds } from '../graph/fact-vectors.js';
 import { factById, factsById } from '../graph/facts.js';
-import { withTopic } from '../routing/index-text.js';
+import { withTopic } from '../graph/wording.js';
 import type { Store } from '../store/store.js';
 import { takeTokens } from './slices.js';
 

@@ -6,7 +6,7 @@ import type { EvidenceOrigin } from '../graph/evidence.js';
 import { factById, factsById, type Fact } from '../graph/facts.js';
 import { noteFiles } from '../graph/files.js';
 import { lastFactStatedIn, link } from '../graph/links.js';
-import { fileNamed, type EntityName } from '../graph/names.js';
+import { fileNamed, projectEntity, type EntityName } from '../graph/names.js';
 import { savePattern } from '../graph/patterns.js';
 import { recordStatement, type Statement } from '../graph/record.js';
 import { statementKey } from '../graph/wording.js';
@@ -31,10 +31,6 @@ export interface Finding {
 const FEWEST_TERMS_OF_A_CAUSE = 3;
 const EVERYWHERE =
   /\b(?:(?:in|for|across) (?:all(?: of)?(?: my| our| their)?|every|any) (?:project|repo|repository|repositorie)s?)\b/i;
-
-export function projectEntity({ name }: Project): EntityName {
-  return { name, type: 'Project' };
-}
 
 export function statementOf(
   reading: Reading,

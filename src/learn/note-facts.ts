@@ -2,10 +2,11 @@ import type { Episode } from '../archive/episodes.js';
 import { aliasesOf, type Project } from '../archive/projects.js';
 import { findFact } from '../graph/facts.js';
 import { link } from '../graph/links.js';
+import { projectEntity } from '../graph/names.js';
 import { recordStatement, type Recorded, type Statement } from '../graph/record.js';
 import type { Store } from '../store/store.js';
 import { parseTime } from '../time.js';
-import { linkCause, projectEntity, withFilesInProject } from './findings.js';
+import { linkCause, withFilesInProject } from './findings.js';
 import { statementOfNote, type Note } from './stored.js';
 
 /** What a note's episode keeps as `metadata.note`, so that its fact can be made from the archive alone. */

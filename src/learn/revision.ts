@@ -17,7 +17,7 @@ import { addStances, replaceStances, topicStance, type Stance } from '../graph/s
 import { deleteOrphanedSummaries } from '../graph/summaries.js';
 import { rivalsAt, settle } from '../graph/timeline.js';
 import type { Store } from '../store/store.js';
-import { isShared } from '../sync/shared-rows.js';
+import { isShared } from '../sync/ledger.js';
 import { patternUuidOf } from './findings.js';
 import { isFromWork } from './work.js';
 

@@ -1,5 +1,12 @@
 import type { FactKind } from '../api/vocabulary.js';
-import { entityKey, entityNamed, fileNamed, THE_USER, type EntityName } from '../graph/names.js';
+import {
+  entityKey,
+  entityNamed,
+  fileNamed,
+  relationName,
+  THE_USER,
+  type EntityName,
+} from '../graph/names.js';
 import type { Statement } from '../graph/record.js';
 import { withoutLeadIn } from './clauses.js';
 import { firstReading } from './extract.js';
@@ -83,12 +90,4 @@ function endNamed(
   if (/^(?:we|(?:the |this )?project)$/i.test(name.trim())) return project;
   const entity = entityNamed(name, guess);
   return read && entityKey(read) === entityKey(entity) ? read : entity;
-}
-
-/** "works at" and "worksAt" are WORKS_AT. */
-export function relationName(predicate: string): string {
-  return predicate
-    .trim()
-    .replace(/(?<=[a-z])(?=[A-Z])|[\s-]+/g, '_')
-    .toUpperCase();
 }

@@ -7,6 +7,8 @@ import { grammarOf } from '../documents/code/grammars.js';
 import { MARKDOWN_EXTENSIONS } from '../documents/markdown.js';
 import type { Parsers } from '../documents/parsers.js';
 import { filesUnder, forwardSlashes } from '../documents/walk.js';
+import { headerOf } from '../store/copies.js';
+import { JSONL_MARK, MARKDOWN_MARK } from '../transfer/marks.js';
 
 export interface Wanted {
   readonly type?: string;
@@ -61,6 +63,11 @@ export async function findFiles(
     for (const file of found) transcripts.set(file.path, file);
     if (!isFolder) {
       if (!stat.isFile()) problems.push({ path, problem: 'It is neither a file nor a folder.' });
+      else if (isExport(path))
+        problems.push({
+          path,
+          problem: 'It is an export of a memory. "threadlore restore" reads those in JSON Lines.',
+        });
       else if (!grammarOf(path) || wanted.code || wanted.type !== undefined) {
         if (found.length === 0) documents.add(real);
       } else problems.push({ path, problem: 'It is source code. Add --code to import it.' });
@@ -70,7 +77,7 @@ export async function findFiles(
     folders.push(real);
     const taken = new Set(found.map((file) => realpathSync.native(file.path)));
     const files = filesUnder(path, problems).filter(
-      (file) => !taken.has(file) && matches(file, real) && isWanted(file),
+      (file) => !taken.has(file) && matches(file, real) && isWanted(file) && !isExport(file),
     );
     // Beside their transcripts, clients keep settings, credentials and tool output.
     const isSafe = (file: string): boolean =>
@@ -95,4 +102,14 @@ export async function findFiles(
     documents: [...documents],
     folders,
   };
+}
+
+/** Memory must not feed on itself. A file that cannot be read is reported when its turn comes. */
+function isExport(path: string): boolean {
+  try {
+    const head = /\.(?:jsonl|md)$/i.test(path) ? headerOf(path).toString() : '';
+    return head.startsWith(JSONL_MARK) || head.startsWith(MARKDOWN_MARK);
+  } catch {
+    return false;
+  }
 }

@@ -150,7 +150,7 @@ function targetOf(workspace: Workspace, asked: string | undefined): Target {
     const granted = allProjects(workspace.store).map(({ name }) => name);
     throw new ThreadloreError(
       'FORBIDDEN',
-      `This token does not reach the project ${quote(given)}. Use one of its own (${granted.join(', ')}), or ask the owner for another token.`,
+      `This caller does not reach the project ${quote(given)}. Use one of its own (${granted.join(', ')}), or ask the owner for access.`,
     );
   }
   const path = resolve(workspace.folder, expandTilde(given));

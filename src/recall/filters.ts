@@ -5,8 +5,7 @@ import { entitiesById, filesAt } from '../graph/entities.js';
 import { evidenceOf } from '../graph/evidence.js';
 import { entityIdsOf, type Fact } from '../graph/facts.js';
 import { episodesMentioning } from '../graph/mentions.js';
-import { fileNamed } from '../graph/names.js';
-import { relationName } from '../learn/stored.js';
+import { fileNamed, relationName } from '../graph/names.js';
 import type { Store } from '../store/store.js';
 
 export interface FilterRequest {

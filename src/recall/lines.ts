@@ -2,7 +2,7 @@ import type { ChangedFile } from '../api/results.js';
 import { headingOf, teammateOf, type Episode } from '../archive/episodes.js';
 import type { Fact } from '../graph/facts.js';
 import type { Observation } from '../graph/observations.js';
-import { withTopic } from '../routing/index-text.js';
+import { withTopic } from '../graph/wording.js';
 import { clip, clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
 import { formatDay } from '../time.js';
@@ -10,7 +10,7 @@ import { formatDay } from '../time.js';
 // How each kind of memory reads in a context. Each is one line that starts with a dash or a
 // bracket, so stored text can never pose as a heading.
 
-export function validity({ validAt, invalidAt }: Pick<Fact, 'validAt' | 'invalidAt'>): string {
+function validity({ validAt, invalidAt }: Pick<Fact, 'validAt' | 'invalidAt'>): string {
   return invalidAt === null
     ? `since ${formatDay(validAt)}`
     : `${formatDay(validAt)} to ${formatDay(invalidAt)}`;

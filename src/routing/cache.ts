@@ -1,3 +1,4 @@
+import { lastEvidenceId } from '../graph/evidence.js';
 import type { View } from '../graph/facts.js';
 import { isBusy, isUnwritable } from '../store/failures.js';
 import { list, type Store } from '../store/store.js';
@@ -31,11 +32,10 @@ export function keepingIndex(
   [projectId]: readonly number[],
   write: () => void,
 ): boolean {
-  const lastEvidence = (): number => store.count('SELECT max(id) FROM evidence');
-  const before = lastEvidence();
+  const before = lastEvidenceId(store);
   const row = store.get<object>('SELECT * FROM layer_zero WHERE project_id = ?', projectId);
   write();
-  if (lastEvidence() !== before) return false;
+  if (lastEvidenceId(store) !== before) return false;
   if (row) {
     store.run(
       `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text)

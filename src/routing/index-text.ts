@@ -1,5 +1,6 @@
 import type { Fact } from '../graph/facts.js';
 import { spellingsOf } from '../graph/names.js';
+import { withTopic } from '../graph/wording.js';
 import type { Size } from '../text/budget.js';
 import { clip, clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
@@ -105,14 +106,6 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
       )
       .map(({ id }) => id),
   };
-}
-
-/** A fact such as "8080" means nothing without its topic. */
-export function withTopic({ text, topic }: Pick<Fact, 'text' | 'topic'>): string {
-  if (!topic) return text;
-  const said = new Set(termsOf(text.slice(0, 400)));
-  const needsTopic = said.size <= 4 && !termsOf(topic).every((term) => said.has(term));
-  return needsTopic ? `${clip(topic, 60)}: ${text}` : text;
 }
 
 function factText(fact: Fact): string {

@@ -1,5 +1,6 @@
 import { episodeRange, THREAD_SHIFT } from '../archive/addresses.js';
 import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
+import { lastEvidenceId } from '../graph/evidence.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { entryOf, hasStatement, saveEntry, statementIdOf, type Entry } from './ledger.js';
@@ -77,7 +78,7 @@ export function collectSlice(store: Store, stream: Stream, losses: Losses): bool
   const last = stated[SLICE.statements - 1];
   const reached = {
     id: stream.id,
-    lastEvidence: last?.id ?? store.count('SELECT max(id) FROM evidence'),
+    lastEvidence: last?.id ?? lastEvidenceId(store),
     // New endings wait until every statement that they can refer to is in the ledger.
     lastEnding: last ? stream.lastEnding : store.count('SELECT max(id) FROM endings'),
   };

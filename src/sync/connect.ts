@@ -10,7 +10,7 @@ const FORM = 'postgres://user:password@host:5432/database';
 const NEXT_STEPS: readonly (readonly [RegExp, string])[] = [
   [/^28|SASL|password/i, 'Check the user and the password in syncUrl.'],
   [/^3D000/, 'Create that database, or name another in syncUrl.'],
-  [/^42501/, "Ask the database's owner for access: docs/sync.md lists the grants."],
+  [/^42501/, "Ask the database's owner for access: docs/guides/sync.md lists the grants."],
   [/CERT|SSL|TLS/i, 'Check sslmode and sslrootcert in syncUrl.'],
   [/./, 'Nothing is lost, and the next sync goes on from here.'],
 ];

@@ -11,7 +11,7 @@ import { TURN } from '../graph/turns.js';
 
 /** Raise it with any change that an older replica would misread. That one then lets such records wait. */
 export const RECORD_VERSION = 1;
-const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
+export const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
 export type RecordKind = (typeof RECORD_KINDS)[number];
 
 /** A record on its way. With no body, it says that the record of this id is forgotten. */

@@ -1,19 +1,21 @@
 import { linesOf } from '../clients/lines.js';
 import { placeOfJsonError, ThreadloreError } from '../errors.js';
 import { VERSION } from '../package.js';
+import { EXPORT_HEAD } from './marks.js';
 import type { Row } from './out/rows.js';
 import { checkRecord, EXPORT_VERSION, type ExportRecord } from './records.js';
-
-const HEAD = 'threadlore-export';
-/** How every export begins. */
-export const JSONL_MARK = `{"record":"${HEAD}"`;
 
 /** The last line shows that none is missing. */
 export function* jsonLines(records: Iterable<Row>): Generator<string> {
   // Escaped, so that a bare one shows that the file was saved in another encoding since.
   const line = (record: Row): string =>
     `${JSON.stringify(record).replaceAll('\ufffd', '\\ufffd')}\n`;
-  yield line({ record: HEAD, version: EXPORT_VERSION, writtenBy: VERSION, writtenAt: Date.now() });
+  yield line({
+    record: EXPORT_HEAD,
+    version: EXPORT_VERSION,
+    writtenBy: VERSION,
+    writtenAt: Date.now(),
+  });
   let count = 0;
   for (const record of records) {
     count++;
@@ -76,7 +78,7 @@ function parseLine(text: string | undefined): [Row] | [undefined, string] {
 }
 
 function refuseHead(row: Row | undefined): string | undefined {
-  if (row?.record !== HEAD || typeof row.version !== 'number')
+  if (row?.record !== EXPORT_HEAD || typeof row.version !== 'number')
     return 'it is neither an export in JSON Lines nor a backup. For transcripts and documents, use "threadlore import". A Markdown export is only for reading.';
   return row.version > EXPORT_VERSION
     ? `it was written by a newer Threadlore (export version ${row.version}; this one knows up to ${EXPORT_VERSION}). Upgrade Threadlore.`

@@ -9,16 +9,14 @@ import { patternsIn } from '../graph/patterns.js';
 import type { Store } from '../store/store.js';
 import { oneLine } from '../text/clip.js';
 import { formatDay, formatTime } from '../time.js';
-
-/** How every Markdown export begins. */
-export const MARKDOWN_MARK = '# Threadlore memory\n';
+import { MARKDOWN_MARK } from './marks.js';
 
 const EPISODES_AT_ONCE = 5_000;
 
 /** A store for a person to read. Whatever was stored shows as the text that it is, never as markup. */
 export function* markdownOf(store: Store, projectIds: readonly number[]): Generator<string> {
   const now = Date.now();
-  yield `${MARKDOWN_MARK}\nAs of ${minuteOf(now)}. Times are in UTC. This file is for reading, and cannot be restored.\n`;
+  yield `${MARKDOWN_MARK}${minuteOf(now)}. Times are in UTC. This file is for reading, and cannot be restored.\n`;
   for (const projectId of projectIds) {
     const facts = factsById(store, factIdsIn(store, [projectId])).sort(
       (a, b) => a.validAt - b.validAt,

@@ -10,6 +10,7 @@ import { join } from 'node:path';
 import MarkdownIt from 'markdown-it';
 import { expect, test } from 'vitest';
 import { integrityOf } from '../support/contents.js';
+import { checkout } from '../support/files.js';
 import { exported, restored } from '../support/keeping.js';
 import { scratchMemory } from '../support/memory.js';
 import { connect, run, runAside } from '../support/processes.js';
@@ -124,4 +125,16 @@ test('a Markdown export has facts and threads, and whatever was stored shows as 
   );
   expect(page).toContain('<strong>user</strong>, 2026-03-01 10:00');
   expect(page).not.toMatch(/<(?:img|script|a|b)\b/);
+});
+
+test('an export that lies in a repository is not imported as a document', async () => {
+  const memory = checkout({ 'guide.md': '# Guide\n\nThe port is 4100.' });
+  await memory.store({ content: 'We use Kafka.' });
+  const admin = await memory.facade.admin();
+  await admin.exportTo({ file: 'memory.jsonl' });
+  await admin.exportTo({ file: 'memory.md', format: 'markdown' });
+  expect(await memory.load()).toMatchObject({ documents: { imported: 1 }, problems: [] });
+  expect((await memory.load({ path: 'memory.jsonl' })).problems).toMatchObject([
+    { problem: expect.stringContaining('threadlore restore') },
+  ]);
 });

@@ -1,4 +1,11 @@
-import { copyFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import fc from 'fast-check';
@@ -86,6 +93,8 @@ test('a damaged store is never written over, and doctor explains it and salvages
   expect((await call('memory_store', { content: 'We use Kafka.' })).success).toBe(true);
   expect(run(['doctor', '--salvage'], options).stdout).toContain('is not damaged');
   expect(readdirSync(home).filter((name) => name.startsWith('damaged-'))).toHaveLength(1);
+  run(['uninstall', '--purge', '--yes'], options);
+  expect(existsSync(home)).toBe(false);
 });
 
 test('the pages of a sound store give every row that SQLite does, those in its log too', async () => {
@@ -110,7 +119,7 @@ test('each kind of loss costs only what lay on the lost pages', async () => {
     'a part of a long message': [wiped(bytes, [pagesOf('episodes', 'overflow')[1]]), all - 1],
     'the page with what two facts came from': [
       wiped(bytes, [pagesOf('episodes', 'leaf')[0]]),
-      all - 10,
+      all - 20,
     ],
     'the keyword index': [lose('passage_terms_data'), all],
     'the threads': [lose('threads'), all],

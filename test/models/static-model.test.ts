@@ -1,10 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readTensor } from '../../src/models/safetensors.js';
 import { loadStaticModel } from '../../src/models/static-model.js';
-import { leastOfTop, placesOfTop } from '../../src/text/top.js';
 import { safetensors, toyModel, vectorOfWord } from '../support/models.js';
 
 const rounded = (vector) => [...vector].map((value) => Math.round(value * 1000) / 1000 + 0);
@@ -83,22 +81,5 @@ test.each([
   writeFileSync(path, damage(readFileSync(path)));
   expect(() => loadStaticModel(join(path, '..'))).toThrow(
     new RegExp(`${name}: .*${cause}.*Fetch the model again`),
-  );
-});
-
-test('the top of a list is what sorting it gives', () => {
-  fc.assert(
-    fc.property(
-      fc.array(fc.integer({ min: -5, max: 20 }), { maxLength: 200 }),
-      fc.integer({ min: 1, max: 30 }),
-      (list, count) => {
-        const values = Float32Array.from(list);
-        const sorted = [...list.keys()].sort((a, b) => list[b] - list[a] || b - a);
-        expect(placesOfTop(values, count)).toEqual(sorted.slice(0, count));
-        expect(leastOfTop(values, count)).toBe(
-          list.length > count ? list[sorted[count - 1]] : -Infinity,
-        );
-      },
-    ),
   );
 });

@@ -50,3 +50,10 @@ test('when learning fails the text is kept, the failure shows, and a later run r
   expect(await statusOfMessage()).toBe('completed');
   expect(await memory.facts()).toEqual(['We use Redis.']);
 });
+
+test('observe takes up a job whose process was killed at its last attempt', async () => {
+  const memory = scratchMemory();
+  await memory.say('We use Redis.');
+  connection(memory.home).run('UPDATE jobs SET attempts = 4');
+  expect((await memory.observe()).jobs).toMatchObject({ pending: 0, failed: 0 });
+});

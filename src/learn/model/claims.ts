@@ -3,16 +3,22 @@ import { raiseDoubt } from '../../graph/doubts.js';
 import { factById, type Fact } from '../../graph/facts.js';
 import { link } from '../../graph/links.js';
 import { recordMention } from '../../graph/mentions.js';
-import { entityKey, entityNamed, THE_USER, type EntityName } from '../../graph/names.js';
+import {
+  entityKey,
+  entityNamed,
+  projectEntity,
+  relationName,
+  THE_USER,
+  type EntityName,
+} from '../../graph/names.js';
 import type { Store } from '../../store/store.js';
 import { oneLine } from '../../text/clip.js';
 import { DAY, parseTime } from '../../time.js';
 import { asSentence } from '../clauses.js';
-import { inProject, projectEntity, recordFinding } from '../findings.js';
+import { inProject, recordFinding } from '../findings.js';
 import { ownSentences } from '../own-words.js';
 import type { Reading } from '../readers/reader.js';
 import { DEFAULT_RATINGS } from '../statement.js';
-import { relationName } from '../stored.js';
 import { isFromWork } from '../work.js';
 import type { ShownMessage } from './batch.js';
 import { matchEntity, restated } from './matching.js';

@@ -2,11 +2,10 @@ import { check } from '../../api/check.js';
 import { ontology, type EdgeType, type EntityType, type Ontology } from '../../api/ontology.js';
 import type { Settings } from '../../config/definitions.js';
 import { messageOf, ThreadloreError } from '../../errors.js';
-import type { EntityName } from '../../graph/names.js';
+import { relationName, type EntityName } from '../../graph/names.js';
 import { ontologyOf, typesOf, type Types } from '../../graph/ontology.js';
 import type { Store } from '../../store/store.js';
 import { oneLine } from '../../text/clip.js';
-import { relationName } from '../stored.js';
 import { describeLeaf, isBlank, leavesOf, type Leaf, type Value } from './fields.js';
 import { LEAST_SHARE, type Source } from './support.js';
 

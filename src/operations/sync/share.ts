@@ -3,7 +3,7 @@ import { threadIdOf } from '../../archive/addresses.js';
 import { GLOBAL_PROJECT_ID, projectById, type Project } from '../../archive/projects.js';
 import { threadById } from '../../archive/threads.js';
 import { quote, ThreadloreError } from '../../errors.js';
-import { withTopic } from '../../routing/index-text.js';
+import { withTopic } from '../../graph/wording.js';
 import type { Store } from '../../store/store.js';
 import { collectSlice, noLosses } from '../../sync/collect.js';
 import { unsentEntries } from '../../sync/ledger.js';

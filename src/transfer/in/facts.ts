@@ -16,12 +16,12 @@ import {
   type Fact,
 } from '../../graph/facts.js';
 import { link } from '../../graph/links.js';
+import { projectEntity } from '../../graph/names.js';
 import { addStances } from '../../graph/stances.js';
 import { saveSummary, summaryOf } from '../../graph/summaries.js';
 import { rivalsAt, settle } from '../../graph/timeline.js';
 import { trimToEvidence } from '../../graph/trim.js';
 import { passTurn } from '../../graph/turns.js';
-import { projectEntity } from '../../learn/findings.js';
 import { isFromWork, WORK } from '../../learn/work.js';
 import type { RecordOf } from '../records.js';
 import type { Restoring } from './state.js';

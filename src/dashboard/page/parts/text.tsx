@@ -2,13 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 
 // Stored text only ever becomes text nodes.
 
-export function Marked({
-  text,
-  marks = [],
-}: {
-  text: string;
-  marks?: readonly string[];
-}): JSX.Element {
+function Marked({ text, marks = [] }: { text: string; marks?: readonly string[] }): JSX.Element {
   if (marks.length === 0) return <>{text}</>;
   const words = marks
     .toSorted((a, b) => b.length - a.length)
