@@ -1,4 +1,6 @@
 // Text for speed benchmarks, made from a seed so that every run has the same.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 const SYLLABLES = [
   'ka',
@@ -50,4 +52,22 @@ export function* threads(messageCount, messagesPerThread = 100) {
       messages: Array.from({ length: messagesPerThread }, (_, at) => message(first + at)),
     };
   }
+}
+
+/** The same text as Claude Code's transcripts, in a new folder. */
+export function writeTranscripts(folder, count) {
+  mkdirSync(folder);
+  for (const { threadId, messages } of threads(count)) {
+    const lines = messages.map(({ role, content, createdAt }, at) =>
+      JSON.stringify({
+        type: role,
+        uuid: `${threadId}-${at}`,
+        sessionId: threadId,
+        timestamp: createdAt,
+        message: { role, content },
+      }),
+    );
+    writeFileSync(join(folder, `${threadId}.jsonl`), `${lines.join('\n')}\n`);
+  }
+  return folder;
 }

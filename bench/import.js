@@ -1,10 +1,10 @@
 // Import time against only parsing the same files, and both time and memory at ten times the input.
 // Usage: npm run bench:import -- FOLDER, where FOLDER holds Claude Code transcripts (.jsonl or .jsonl.gz).
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+import { timeCommand } from './measure.js';
+import { scratchRoot, twoPlaces } from './scratch.js';
 
 const [source] = process.argv.slice(2);
 if (!source) throw new Error('Give a folder of transcripts: npm run bench:import -- FOLDER');
@@ -27,23 +27,11 @@ function copies(count) {
   return folder;
 }
 
-const REPORT_PEAK =
-  "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
-
-function importing(folder) {
-  const started = performance.now();
-  const env = { HOME: root, THREADLORE_HOME: `${folder}-store` };
-  const { stdout, stderr } = spawnSync(
-    process.execPath,
-    ['--import', REPORT_PEAK, BIN, 'import', folder, '--project', 'all', '--json'],
-    { env, encoding: 'utf8' },
-  );
-  return {
-    seconds: (performance.now() - started) / 1000,
-    messages: JSON.parse(stdout).messages,
-    MB: Math.round(stderr.trim().split('\n').at(-1) / 1024),
-  };
-}
+const importing = (folder) =>
+  timeCommand(['import', folder, '--project', 'all'], {
+    HOME: root,
+    THREADLORE_HOME: `${folder}-store`,
+  });
 
 function parsing(folder) {
   const started = performance.now();

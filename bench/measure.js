@@ -1,7 +1,8 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { BIN } from './scratch.js';
 
 export function percentile(values, share) {
   return values.toSorted((a, b) => a - b)[
@@ -20,6 +21,25 @@ export function megabytes(pid) {
 export function peakMegabytes(pid) {
   if (process.platform !== 'linux') return megabytes(pid);
   return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+}
+
+const REPORT_PEAK =
+  "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+
+/** A command's result, with its `seconds` and its peak memory as `MB`. */
+export function timeCommand(args, env) {
+  const started = performance.now();
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--import', REPORT_PEAK, BIN, ...args, '--json'],
+    { env, encoding: 'utf8' },
+  );
+  if (status !== 0) throw new Error(stderr);
+  return {
+    ...JSON.parse(stdout),
+    seconds: (performance.now() - started) / 1000,
+    MB: Math.round(stderr.trim().split('\n').at(-1) / 1024),
+  };
 }
 
 /** Starts a stdio MCP server. The client is bare, so that the times are the server's own. */

@@ -1,12 +1,11 @@
 // What a sync costs, against importing the same messages as transcripts, on a local PostgreSQL.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { openMemory } from 'threadlore';
 import { sql, startPostgres } from '../test/support/postgres.js';
-import { threads } from './corpus.js';
+import { threads, writeTranscripts } from './corpus.js';
 import { median, peakMegabytes } from './measure.js';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
 
@@ -47,24 +46,6 @@ function machine(name, url) {
   };
 }
 
-function writeTranscripts(count) {
-  const folder = join(root, `transcripts-${count}`);
-  mkdirSync(folder);
-  for (const { threadId, messages } of threads(count)) {
-    const lines = messages.map(({ role, content, createdAt }, at) =>
-      JSON.stringify({
-        type: role,
-        uuid: `${threadId}-${at}`,
-        sessionId: threadId,
-        timestamp: createdAt,
-        message: { role, content },
-      }),
-    );
-    writeFileSync(join(folder, `${threadId}.jsonl`), `${lines.join('\n')}\n`);
-  }
-  return folder;
-}
-
 /** `fill` stores the records on the first machine, and returns the seconds that took. */
 async function firstSync(name, fill) {
   const url = await postgres.database();
@@ -96,7 +77,7 @@ async function firstSync(name, fill) {
 try {
   const copies = [];
   for (const size of SIZES) {
-    const folder = writeTranscripts(size);
+    const folder = writeTranscripts(join(root, `transcripts-${size}`), size);
     copies.push(
       await firstSync(
         `${size}-messages`,

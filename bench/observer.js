@@ -1,0 +1,54 @@
+// How far the observer compresses long transcripts, and what it keeps of them.
+// Usage: npm run bench:observer -- FOLDER…
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { median } from './measure.js';
+import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+
+const LONG_TOKENS = 30_000;
+
+const folders = process.argv.slice(2);
+if (folders.length === 0)
+  throw new Error('Give folders of transcripts: npm run bench:observer -- FOLDER…');
+const home = scratchRoot();
+spawnSync(process.execPath, [BIN, 'import', ...folders], {
+  env: { HOME: home, THREADLORE_HOME: home },
+  stdio: 'inherit',
+});
+
+const db = new Database(join(home, 'memory.db'), { readonly: true });
+const threads = db
+  .prepare("SELECT id, tokens FROM threads WHERE kind = 'conversation' AND tokens > ?")
+  .all(LONG_TOKENS);
+const rows = threads.map(({ id, tokens }) => {
+  const episodes = db
+    .prepare('SELECT id, provenance, tool_call FROM episodes WHERE id >> 20 = ?')
+    .all(id);
+  const observations = db
+    .prepare('SELECT tokens, episodes, summary FROM observations WHERE thread_id = ?')
+    .all(id);
+  const isCited = (episode) =>
+    !episode || observations.some((each) => JSON.parse(each.episodes).includes(episode.id));
+  const files = episodes.flatMap(({ tool_call }) => JSON.parse(tool_call)?.filesChanged ?? []);
+  return {
+    compression: tokens / observations.reduce((sum, each) => sum + each.tokens, 0),
+    request: isCited(episodes.find(({ provenance }) => provenance === 'user')),
+    files: files.every((file) => observations.some(({ summary }) => summary.includes(file))),
+    outcome: isCited(episodes.findLast(({ provenance }) => provenance === 'assistant')),
+  };
+});
+db.close();
+
+const compressions = rows.map(({ compression }) => compression);
+console.table({
+  'long threads': rows.length,
+  'least compression': twoPlaces(Math.min(...compressions)),
+  'median compression': twoPlaces(median(compressions)),
+  ...Object.fromEntries(
+    ['request', 'files', 'outcome'].map((part) => [
+      `keep their ${part}`,
+      rows.filter((row) => row[part]).length,
+    ]),
+  ),
+});
