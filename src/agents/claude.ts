@@ -10,7 +10,11 @@ type Hooks = Record<string, { hooks: ((input: unknown) => Promise<object>)[] }[]
  * The `hooks` option of the Claude Agent SDK's `query`.
  *
  * @example
- * query({ prompt, options: { hooks: claudeAgentHooks(await openMemory()) } });
+ * import { query } from '@anthropic-ai/claude-agent-sdk';
+ * import { claudeAgentHooks } from 'threadlore/agents';
+ *
+ * const hooks = claudeAgentHooks(await openMemory());
+ * query({ prompt: 'Why did we drop Redis?', options: { hooks } });
  */
 export function claudeAgentHooks(
   memory: Pick<Memory, 'emit'>,

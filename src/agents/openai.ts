@@ -40,8 +40,11 @@ const attached = new WeakSet<Runner>();
  * One thread on a `Runner` of the OpenAI Agents SDK.
  *
  * @example
+ * import { Agent, Runner } from '@openai/agents';
+ * import { withMemory } from 'threadlore/agents';
+ *
  * const thread = withMemory(await openMemory(), new Runner());
- * const result = await thread.run(agent, 'Why did we drop Redis?');
+ * const result = await thread.run(new Agent({ name: 'Release' }), 'Why did we drop Redis?');
  * await thread.end();
  */
 export function withMemory<Given extends { run: (...call: never[]) => unknown }>(

@@ -2,11 +2,18 @@ import type { Tool as ToolListing, ToolAnnotations } from '@modelcontextprotocol
 import * as z from 'zod';
 import type { Memory } from '../api/memory.js';
 
+/** Markdown for docs/tools.md. A model never sees it, so it costs no tokens. */
+interface Manual {
+  readonly returns: string;
+  readonly notes?: string;
+}
+
 interface ToolDefinition<Schema extends z.ZodType> {
   readonly name: string;
   readonly description: string;
   readonly annotations: ToolAnnotations;
   readonly input: Schema;
+  readonly manual: Manual;
   /** Claude Code hides a tool until the model searches for it, unless it is marked so. */
   readonly alwaysLoad?: boolean;
   readonly run: (memory: Memory, request: z.input<Schema>) => Promise<object>;
@@ -14,6 +21,7 @@ interface ToolDefinition<Schema extends z.ZodType> {
 
 export interface Tool {
   readonly name: string;
+  readonly manual: Manual;
   readonly listing: () => ToolListing;
   readonly run: (memory: Memory, request: unknown) => Promise<object>;
 }
@@ -23,9 +31,10 @@ export const READS = { readOnlyHint: true, openWorldHint: false } as const;
 export const ADDS = { readOnlyHint: false, destructiveHint: false, openWorldHint: false } as const;
 
 export function defineTool<Schema extends z.ZodType>(definition: ToolDefinition<Schema>): Tool {
-  const { name, description, annotations, input, alwaysLoad, run } = definition;
+  const { name, description, annotations, input, manual, alwaysLoad, run } = definition;
   return {
     name,
+    manual,
     listing: () => ({
       name,
       description,

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ROOT } from '../support/processes.js';
 import { git } from '../support/scratch.js';
 import { realClients } from './real-clients.js';
 
@@ -118,4 +119,14 @@ test('until Codex trusts the hooks, the server carries the index; after uninstal
   await threadlore('uninstall');
   for (const client of [claude, codex])
     expect((await client('Hello.')).first).not.toContain('quokka');
+});
+
+test('as a plugin, it is valid, and gives Claude Code the hooks, the tools, and the index once', async () => {
+  const { claude, threadlore, validatePlugin } = await realClients();
+  expect(await validatePlugin(ROOT)).toMatch(/Validation passed\s*$/);
+  await threadlore('store', 'Always run make verify-books before you commit.');
+  const { first } = await claude('We use TigerBeetle for the ledger.', [], ['--plugin-dir', ROOT]);
+  expect(count(first, 'verify-books')).toBe(1);
+  expect(first).toContain('mcp__plugin_threadlore_threadlore__memory_search');
+  expect(await threadlore('context')).toContain('TigerBeetle');
 });

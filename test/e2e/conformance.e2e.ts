@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { ROOT, serveHttp } from '../support/processes.js';
 
-/** docs/http.md says why each of the others does not apply. */
+/** docs/guides/http.md says why each of the others does not apply. */
 const SCENARIOS = [
   'server-initialize',
   'ping',

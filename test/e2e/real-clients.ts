@@ -70,6 +70,7 @@ export async function realClients() {
     model,
     programs: { 'claude-cli': CLAUDE, 'codex-cli': CODEX },
     threadlore: (...args) => run(process.execPath, [BIN, ...args]),
+    validatePlugin: (folder) => run(CLAUDE, ['plugin', 'validate', folder]),
     claude: (prompt, calls = [], flags = []) =>
       session(
         CLAUDE,

@@ -44,7 +44,8 @@ export function anyHooksRemain(home: string): boolean {
 
 /** In doubt, no: Layer 0 said twice costs less than Layer 0 not said. */
 export function hookDeliversIndex(home: string, client: ClientName): boolean {
-  if (!read(home)[client]?.some(holdsLiveHooks)) return false;
+  const isPlugin = client === 'claude-code' && process.env.CLAUDE_PLUGIN_ROOT !== undefined;
+  if (!isPlugin && !read(home)[client]?.some(holdsLiveHooks)) return false;
   const last = hookRuns(home, client).find(({ event }) => /^sessionStart$/i.test(event));
   // Only Claude Code runs a hook without the user's approval, so the others must have been seen to.
   return last ? last.error === undefined : client === 'claude-code';

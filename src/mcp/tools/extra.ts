@@ -21,6 +21,7 @@ export const EXTRA_TOOLS = [
       'Archive one piece of text or JSON that is not part of a conversation, and learn facts from it.',
     annotations: { title: 'Archive data', ...ADDS },
     input: addDataRequest,
+    manual: { returns: '`episodeId`.' },
     run: (memory, request) => memory.addData(request),
   }),
   defineTool({
@@ -28,6 +29,7 @@ export const EXTRA_TOOLS = [
     description: 'Archive up to 20 pieces of text or JSON, all or none.',
     annotations: { title: 'Archive a batch of data', ...ADDS },
     input: addDataBatchRequest,
+    manual: { returns: '`episodeIds` and `count`.' },
     run: (memory, request) => memory.addDataBatch(request),
   }),
   defineTool({
@@ -36,6 +38,7 @@ export const EXTRA_TOOLS = [
       'List the facts that hold now, those about the user first. Answers "what do you know about me?".',
     annotations: { title: 'Summarise the user', ...READS },
     input: getUserSummaryRequest,
+    manual: { returns: '`facts` and `stats`.' },
     run: (memory, request) => memory.getUserSummary(request),
   }),
   defineTool({
@@ -43,6 +46,7 @@ export const EXTRA_TOOLS = [
     description: 'Start an empty thread. Optional: memory_add_messages starts one by itself.',
     annotations: { title: 'Create a thread', ...ADDS },
     input: createThreadRequest,
+    manual: { returns: '`threadId`.' },
     run: (memory, request) => memory.createThread(request),
   }),
   defineTool({
@@ -50,6 +54,7 @@ export const EXTRA_TOOLS = [
     description: 'List threads, the latest first.',
     annotations: { title: 'List threads', ...READS },
     input: listThreadsRequest,
+    manual: { returns: '`threads` and perhaps `nextCursor`.' },
     run: (memory, request) => memory.listThreads(request),
   }),
   defineTool({
@@ -58,6 +63,7 @@ export const EXTRA_TOOLS = [
       'Check whether facts have been learnt from messages or data yet. Their text is searchable either way.',
     annotations: { title: 'Check processing', ...READS },
     input: checkStatusRequest,
+    manual: { returns: '`statuses`, each `processing`, `completed` or `failed`.' },
     run: (memory, request) => memory.checkStatus(request),
   }),
   defineTool({
@@ -65,6 +71,7 @@ export const EXTRA_TOOLS = [
     description: 'Get the counts, background jobs and failures of the whole store.',
     annotations: { title: 'Store status', ...READS },
     input: statusRequest,
+    manual: { returns: 'counts, `jobs`, `failures`, `tokensSaved`, `embeddings` and `llm`.' },
     run: (memory, request) => memory.status(request),
   }),
   defineTool({
@@ -73,6 +80,10 @@ export const EXTRA_TOOLS = [
       'Look at one entity, fact or file: its neighbours, history, evidence, causal chain, and what code depends on it. Give one of uuid, name and file.',
     annotations: { title: 'Explore the graph', ...READS },
     input: exploreRequest,
+    manual: {
+      returns:
+        '`node` or `edge`, `neighbours`, `facts`, `history`, `evidence`, `causes` and `effects`; for code, `dependents` and `dependencies`.',
+    },
     run: (memory, request) => memory.explore(request),
   }),
   defineTool({
@@ -81,6 +92,11 @@ export const EXTRA_TOOLS = [
       'Import transcripts, documents or code now. What was imported before is not stored again, and a changed file replaces its earlier version.',
     annotations: { title: 'Import files', ...ADDS, idempotentHint: true },
     input: ingestRequest,
+    manual: {
+      returns:
+        '`files`, `threads`, `messages`, `threadIds`, `skipped`, `documents`, `warnings` and `problems`; for a dry run, `planned`.',
+      notes: '[Documents and code](guides/documents.md) says what is read.',
+    },
     run: (memory, request) => memory.ingest(request),
   }),
   defineTool({
@@ -89,6 +105,7 @@ export const EXTRA_TOOLS = [
       'List what has been observed across threads: recurring patterns, commitments and changes of state.',
     annotations: { title: 'List observations', ...READS },
     input: listObservationsRequest,
+    manual: { returns: '`observations` and perhaps `nextCursor`.' },
     run: (memory, request) => memory.listObservations(request),
   }),
   ...MODEL_TOOLS,

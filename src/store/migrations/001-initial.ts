@@ -1,6 +1,6 @@
 import type Database from 'better-sqlite3';
 
-// Times are milliseconds since the epoch. docs/architecture.md explains the tables.
+// Times are milliseconds since the epoch. docs/formats.md explains the tables.
 
 const ARCHIVE = `
   CREATE TABLE projects (
