@@ -38,18 +38,26 @@ export interface Appended {
   readonly outcome: 'stored' | 'known' | 'forgotten';
 }
 
+/** A restore weighs the tombstones itself, since a message may have outlived its twin's. */
+interface Restored {
+  /** Kept from one call to the next, or none if the thread is new. */
+  readonly unpaired: Unpaired | undefined;
+}
+
 /** The one door into the archive: redacts, stores and indexes. Call it inside `store.write`. */
 export function appendEpisodes(
   store: Store,
   thread: Thread,
   episodes: readonly NewEpisode[],
   channel: Channel = 'tool',
+  restoring?: Restored,
 ): Appended[] {
   const now = Date.now();
-  const unpaired =
-    thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined;
+  const { unpaired } = restoring ?? {
+    unpaired:
+      thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined,
+  };
   const added = { count: 0, tokens: 0, passages: 0, seenBy: 0, first: Infinity, last: -Infinity };
-
   const times: number[] = [];
 
   const appended = episodes.map((given, at): Appended => {
@@ -57,11 +65,10 @@ export function appendEpisodes(
     const known = given.uuid === undefined ? undefined : knownAs(store, uuid);
     if (known) return { uuid: known, outcome: 'known' };
     const episode = { ...redacted(given), uuid, saidAt };
-    if (
+    const isBarred = (): boolean =>
       isForgotten(store, ['uuid', uuid]) ||
-      isForgotten(store, messageTombstone(thread.name, episode))
-    )
-      return { uuid, outcome: 'forgotten' };
+      isForgotten(store, messageTombstone(thread.name, episode));
+    if (!restoring && isBarred()) return { uuid, outcome: 'forgotten' };
     const { toolCall, content, role, subagent } = episode;
     const later = (): string[] =>
       episodes.slice(at + 1).flatMap((next) => (next.role === role ? redact(next.content) : []));

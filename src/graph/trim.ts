@@ -5,9 +5,11 @@ import { settleAfterLoss } from './record.js';
 /** Takes from a fact the topic and the entities that came only from evidence it has lost. */
 export function trimToEvidence(store: Store, fact: Fact): void {
   const { id } = fact;
+  // A fact needs its two ends, even if a damaged store has lost every mention of them.
   const dropped = store.run(
-    `DELETE FROM fact_entities WHERE fact_id = @id AND entity_id NOT IN (
-       SELECT entity_id FROM evidence JOIN mentions USING (episode_id) WHERE fact_id = @id)`,
+    `WITH named AS (SELECT entity_id FROM evidence JOIN mentions USING (episode_id) WHERE fact_id = @id)
+     DELETE FROM fact_entities WHERE fact_id = @id AND entity_id NOT IN named
+       AND EXISTS (SELECT 1 FROM fact_entities WHERE fact_id = @id AND entity_id IN named)`,
     { id },
   );
   if (dropped > 0) {

@@ -1,6 +1,6 @@
 import { removeOwnCopies } from './copies.js';
 import { isBusy } from './failures.js';
-import { dequeue, enqueue, type Job } from './jobs.js';
+import { dequeue, enqueue, isQueued, type Job } from './jobs.js';
 import { entityIndex, factIndex, observationIndex, passageIndex } from './keyword-index.js';
 import type { Store } from './store.js';
 
@@ -16,6 +16,10 @@ export function sizeInBytes(store: Store): number {
 /** Call inside the transaction that deletes, so that a crash cannot skip the scrub. */
 export function requestScrub(store: Store): void {
   enqueue(store, COMPACT);
+}
+
+export function isScrubDue(store: Store): boolean {
+  return isQueued(store, COMPACT);
 }
 
 /** Clears deleted text out of every file. Returns false if a part is left to the `compact` job. */

@@ -54,8 +54,8 @@ export async function* readExport(path: string): AsyncGenerator<ExportRecord[]> 
     }
     count++;
     const record = checkRecord(row);
-    if (typeof record === 'string')
-      throw fault(`on line ${number}, ${record}. Correct that, or use another copy.`);
+    if ('problem' in record)
+      throw fault(`on line ${number}, ${record.problem}. Correct that, or use another copy.`);
     return [record];
   };
 

@@ -300,20 +300,26 @@ const exportRecord = z.discriminatedUnion('record', [
 export type ExportRecord = z.output<typeof exportRecord>;
 export type RecordOf<Type extends ExportRecord['record']> = Extract<ExportRecord, { record: Type }>;
 
-/** Returns the record, or what is wrong with it. */
-export function checkRecord(row: Record<string, unknown>): ExportRecord | string {
+export interface Fault {
+  /** The field, and the way into it. */
+  readonly path: readonly PropertyKey[];
+  readonly problem: string;
+}
+
+export function checkRecord(row: Record<string, unknown>): ExportRecord | Fault {
   const { data, error } = exportRecord.safeParse(row);
   if (!data) {
-    const [issue] = error.issues;
-    return `${issue?.path.join('.').slice(0, 200)} is not valid (${issue?.message})`;
+    const { path = [], message } = error.issues[0] ?? {};
+    return { path, problem: `${path.join('.').slice(0, 200)} is not valid (${message})` };
   }
-  try {
-    // Two levels down, since a field that was as deep as it may be lies deeper in a record.
-    for (const part of Object.values(data))
-      if (typeof part === 'object')
-        for (const inner of Object.values(part)) checkNesting(inner, 'A field');
-    return data;
-  } catch {
-    return 'a field is nested too deeply';
+  for (const [field, part] of Object.entries(data)) {
+    try {
+      // Two levels down, since a field that was as deep as it may be lies deeper in a record.
+      for (const inner of typeof part === 'object' ? Object.values(part) : [])
+        checkNesting(inner, field);
+    } catch {
+      return { path: [field], problem: `${field} is nested too deeply` };
+    }
   }
+  return data;
 }

@@ -8,7 +8,8 @@ import { openStore } from '../store/open.js';
 import { salvageRows } from '../store/salvage/index.js';
 import type { Store } from '../store/store.js';
 import { readExport } from './jsonl.js';
-import { mendSalvaged } from './mend.js';
+import { mendRecord } from './mend-record.js';
+import { mendSalvaged } from './mend-store.js';
 import { recordsOf } from './out/index.js';
 import { checkRecord, type ExportRecord } from './records.js';
 
@@ -44,15 +45,18 @@ function openCopy(path: string, folder: string): Source {
   try {
     close();
     mkdirSync(folder, { mode: 0o700 });
-    const isSalvaged = copyInto(folder, path);
+    const isDamaged = copyInto(folder, path);
     // This also migrates a backup that an earlier release made.
     const copy = (store = openStore(folder, { isDurable: false }));
     copy.db.pragma('foreign_keys = OFF');
+    // SQLite does not notice a changed byte within a value.
+    let [total, isSalvaged] = [0, isDamaged];
+    for (const row of rowsIn(copy)) {
+      total++;
+      isSalvaged ||= 'problem' in checkRecord(row);
+    }
     if (isSalvaged) copy.write(() => mendSalvaged(copy));
-    const total = copy.count(
-      `SELECT ${['episodes', 'threads', 'facts', 'entities'].map((table) => `(SELECT count(*) FROM ${table})`).join(' + ')}`,
-    );
-    return { total, records: recordsIn(copy, isSalvaged), store: copy, isSalvaged, close };
+    return { total, records: recordsIn(copy), store: copy, isSalvaged, close };
   } catch (error) {
     close();
     throw error;
@@ -77,15 +81,18 @@ function copyInto(folder: string, path: string): boolean {
   }
 }
 
-function* recordsIn(copy: Store, isSalvaged: boolean): Generator<ExportRecord[]> {
-  const projectIds = allProjects(copy).map(({ id }) => id);
+function rowsIn(copy: Store): ReturnType<typeof recordsOf> {
+  return recordsOf(
+    copy,
+    allProjects(copy).map(({ id }) => id),
+  );
+}
+
+function* recordsIn(copy: Store): Generator<ExportRecord[]> {
   let [records, characters] = [[] as ExportRecord[], 0];
-  for (const row of recordsOf(copy, projectIds)) {
-    const record = checkRecord(row);
-    if (typeof record === 'string') {
-      if (isSalvaged) continue;
-      throw new Error(`In one ${String(row.record)} of the backup, ${record}`);
-    }
+  for (const row of rowsIn(copy)) {
+    const record = mendRecord(row);
+    if (!record) continue;
     characters += record.record === 'episode' ? record.content.length : 0;
     if (records.push(record) < RECORDS_AT_ONCE.count && characters < RECORDS_AT_ONCE.characters)
       continue;

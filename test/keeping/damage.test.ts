@@ -148,6 +148,39 @@ test('each kind of loss costs only what lay on the lost pages', async () => {
   }
 });
 
+test('a changed byte within a value, which SQLite does not notice, costs only that value', async () => {
+  const { bytes, contents } = await closedStore(talkative);
+  const uuid = /[\da-f-]{36}(?=teashop)/.exec(bytes.toString('latin1'))[0];
+  const changed = bytes
+    .toString('latin1')
+    .replaceAll(uuid, uuid.replace('-', '?'))
+    .replaceAll('conversationdirect', 'conversationdirekt')
+    .replaceAll('messageuser', 'messageusdr');
+  const memory = await salvaged(Buffer.from(changed, 'latin1'));
+  expect(memory.result.salvaged).toBe(true);
+  expect(await memory.status()).toMatchObject({ episodes: contents.counts.episodes, facts: 2 });
+});
+
+test.each(['evidence', 'episodes'])(
+  'with the %s lost, again and again, the facts stay and can be forgotten',
+  async (table) => {
+    let memory = scratchMemory({ project: 'teashop' });
+    await memory.say('We chose Quokkadb because it is small.', '2026-01-01', 'talk');
+    await memory.store({ content: 'Releases go out on Tuesdays.' });
+    for (let round = 0; round < 2; round++) {
+      const { bytes, pagesOf } = await closedStore(() => memory);
+      memory = await salvaged(wiped(bytes, pagesOf(table)));
+      expect(await memory.status()).toMatchObject({ episodes: 2, facts: 2 });
+    }
+    await memory.forget(
+      table === 'evidence'
+        ? { threadId: 'talk' }
+        : { uuids: [(await memory.edges('Quokkadb'))[0].uuid] },
+    );
+    expect(bytesUnder(memory.home)).not.toContain('quokkadb');
+  },
+);
+
 test('whatever bytes are changed, salvage ends with a sound store that has nothing forgotten in it', async () => {
   const { bytes } = await closedStore();
   const used = [...bytes.keys()].filter((at) => bytes[at] !== 0 && at >= 100);

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { contentsOf, integrityOf, rowsOf } from '../support/contents.js';
 import { writeExample } from '../support/example.js';
 import { checkout } from '../support/files.js';
-import { backedUp, exported, restored } from '../support/keeping.js';
+import { backedUp, exported, rebuilt, restored } from '../support/keeping.js';
 import { withModel } from '../support/language-model.js';
 import { FORGOTTEN, livedIn } from '../support/lived-in.js';
 import { scratchMemory, user } from '../support/memory.js';
@@ -60,9 +60,10 @@ describe('into an empty store', () => {
     const said = user('Please run the whole migration again.');
     const { messageUuids } = await original.addMessages({ messages: [said, said] });
     await original.forget({ uuids: [messageUuids[0]] });
-    expect(await (await restored(await exported(original))).found('migration')).toEqual([
-      said.content,
-    ]);
+    await original.store({ content: 'Elsewhere.', project: 'other' });
+    const copy = await restored(await exported(original, { project: 'other' }));
+    await restored(await exported(original), copy);
+    expect(await copy.found('migration')).toEqual([said.content]);
   });
 
   test('a model is not paid again for what it has read, and a waiting batch can go on', async () => {
@@ -225,6 +226,71 @@ describe('into a store that is in use', () => {
     await memory.load();
     await restored(file, memory);
     expect(await memory.found('port')).toEqual([expect.stringContaining('4200')]);
+  });
+});
+
+describe('at the edges', () => {
+  test('two documents with one path both come back, after their projects were merged', async () => {
+    const first = checkout({ 'README.md': '# One\n\nThe port is 4100.' });
+    const second = checkout({ 'README.md': '# Two\n\nThe port is 4200.' }, first.home);
+    for (const each of [first, second]) await each.load();
+    await first.facade.mergeProjects({ from: second.root, into: first.root });
+    const copy = await restored(await exported(first));
+    expect(await copy.found('port', { project: '*' })).toHaveLength(2);
+  });
+
+  test('a restore that was stopped has its tombstones, and the next still deletes what they name', async () => {
+    const [old, current] = [shop(), shop()];
+    for (const each of [old, current])
+      await each.addMessages({
+        threadId: 't',
+        messages: [{ ...user(FORGOTTEN.message), id: '1' }],
+      });
+    await old.say(FORGOTTEN.fact);
+    await old.forget({ threadId: 't', uuids: [(await old.edges('Fridays'))[0].uuid] });
+    const file = await exported(old);
+    const stop = () => {
+      throw new Error('Stopped');
+    };
+    await expect((await current.facade.admin()).restore({ file }, stop)).rejects.toThrow('Stopped');
+    await rebuilt(current);
+    expect([await current.found('Fridays'), await current.facts()]).toEqual([[FORGOTTEN.fact], []]);
+    await restored(file, current);
+    expect(bytesUnder(current.home)).not.toContain('wombat');
+  });
+
+  test('an item that waits in an older file is gone once a newer one has it as forgotten', async () => {
+    const old = shop();
+    const { batchId } = await old.createBatch();
+    await old.addToBatch({ batchId, items: [{ type: 'data', data: FORGOTTEN.message }] });
+    const older = await exported(old);
+    await old.processBatch({ batchId });
+    await old.observe();
+    await old.forget({ uuids: [(await old.listBatchItems({ batchId })).items[0].uuid] });
+    const copy = await restored(await exported(old), await restored(older));
+    expect(await copy.getBatch({ batchId })).toMatchObject({ status: 'succeeded' });
+    expect(bytesUnder(copy.home)).not.toContain('wombat');
+  });
+
+  test('an older backup does not turn on what has been turned off since', async () => {
+    const memory = await replica('postgres://127.0.0.1:9/unused', 'one');
+    await memory.store({ content: 'We use Kafka.' });
+    const { id } = await memory.admin.addWebhook({ url: 'http://127.0.0.1:9/hook' });
+    const file = await backedUp(memory);
+    await memory.admin.unshare({});
+    await memory.admin.removeWebhook(id);
+    expect((await restored(file, memory)).result.notices).toEqual([
+      expect.stringContaining('turned off'),
+    ]);
+    expect(await memory.shared()).toBeUndefined();
+    expect(rowsOf(memory.home).webhooks).toEqual([expect.stringContaining('"is_enabled":0')]);
+  });
+
+  test('what is global cannot be exported alone, except to read', async () => {
+    await expect(exported(shop(), { project: 'global' })).rejects.toThrow(/Export the whole store/);
+    await expect(
+      exported(shop(), { project: 'global', format: 'markdown' }),
+    ).resolves.toBeDefined();
   });
 });
 

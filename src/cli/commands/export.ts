@@ -16,7 +16,7 @@ export function addExport(program: Command): void {
         EXPORT_FORMATS,
       ),
     )
-    .option('-p, --project <project>', 'only this project, without what is global (default: all)')
+    .option('-p, --project <project>', 'only this project, without global facts (default: all)')
     .addOption(jsonOption)
     .addHelpText('after', example('export memory.jsonl', 'export shop.md --project shop'))
     .action(

@@ -8,7 +8,7 @@ import { studyData, studyThread } from './study.js';
 import { summarise } from './summarise.js';
 import type { Task } from './task.js';
 
-const TASKS: Readonly<Record<ModelJobKind, Task>> = {
+export const TASKS: Readonly<Record<ModelJobKind, Task>> = {
   study: studyThread,
   'study-data': studyData,
   situate,

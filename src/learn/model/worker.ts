@@ -123,7 +123,8 @@ export class ModelWorker {
     this.running = job;
     const lease = setInterval(() => this.ifUnlocked(() => renewLease(store, job)), LEASE_MS / 4);
     try {
-      const [{ TASKS }, tools] = [await import('./tasks.js'), await this.tools()];
+      const { TASKS } = await import('./tasks.js');
+      const tools = await this.tools();
       const hasForgotten = watchForgetting(store);
       const save = tools && (await TASKS[job.kind](tools, job.subject));
       store.write(() => {

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import type { Contents, CopyResult, ExportRequest } from '../../api/keeping.js';
-import { allProjects } from '../../archive/projects.js';
+import { allProjects, GLOBAL_PROJECT_ID } from '../../archive/projects.js';
 import { replaceFile } from '../../config/write-file.js';
+import { ThreadloreError } from '../../errors.js';
 import { copyStore, isBackupHeader } from '../../store/copies.js';
 import { connect } from '../../store/native.js';
 import { Store } from '../../store/store.js';
@@ -26,6 +27,11 @@ export function exportTo(
   return store.read(() => {
     const projects = project === '*' ? allProjects(store) : [requireProject(workspace, project)];
     const ids = projects.map(({ id }) => id);
+    if (format !== 'markdown' && project !== '*' && ids.includes(GLOBAL_PROJECT_ID))
+      throw new ThreadloreError(
+        'INVALID_ARGUMENT',
+        "Global facts come from every project's threads, so they cannot be restored alone. Export the whole store, or use Markdown.",
+      );
     const texts = format === 'markdown' ? markdownOf(store, ids) : jsonLines(recordsOf(store, ids));
     const written = writeCopy(
       workspace,

@@ -1,11 +1,12 @@
 import type { OnProgress, RestoreResult } from '../../api/keeping.js';
+import { countEpisodes } from '../../archive/episodes.js';
 import { idKnownAs } from '../../archive/sightings.js';
 import { threadNamed } from '../../archive/threads.js';
 import { codeOf, messageOf, ThreadloreError } from '../../errors.js';
 import { dropMentions } from '../../graph/mentions.js';
 import { observationsWithUuid } from '../../graph/observations.js';
 import { workFolderOf } from '../../store/copies.js';
-import { scrub } from '../../store/scrub.js';
+import { isScrubDue, scrub } from '../../store/scrub.js';
 import { restoreAccess } from '../../transfer/in/access.js';
 import { Restorer } from '../../transfer/in/restorer.js';
 import { Restoring } from '../../transfer/in/state.js';
@@ -27,6 +28,7 @@ export async function restore(
   const { store, observeThreshold } = workspace;
   const source = await readable(workspace, sourcePath(workspace, file));
   try {
+    const wasEmpty = countEpisodes(store) === 0;
     const state = new Restoring(store, observeThreshold);
     const into =
       project === undefined ? undefined : store.write(() => writeScope(workspace, project).project);
@@ -40,7 +42,7 @@ export async function restore(
     const forgotten = forgetOutlived(workspace, state);
     await turns.take(restorer.scheduling());
     const copy = source.store;
-    if (copy) store.write(() => restoreAccess(state, copy, restorer.sharing));
+    if (copy) store.write(() => restoreAccess(state, copy, restorer.sharing, wasEmpty));
     // What was derived from the rows that are left may have been lost.
     const relearnt = source.isSalvaged ? (await rebuild(workspace, {}, onProgress)).factsAdded : 0;
     return {
@@ -85,6 +87,6 @@ function forgetOutlived(workspace: Workspace, state: Restoring): RestoreResult['
       observations: outlived.observationUuids.flatMap((uuid) => observationsWithUuid(store, uuid)),
     }).forgotten;
   });
-  if (hasAny) scrub(store);
+  if (isScrubDue(store)) scrub(store);
   return { episodes, facts };
 }

@@ -1,4 +1,5 @@
 import { projectById } from '../../archive/projects.js';
+import { quote } from '../../errors.js';
 import type { Store } from '../../store/store.js';
 import { allTokens, grantsOf } from '../../store/tokens.js';
 import { allWebhooks } from '../../store/webhooks.js';
@@ -13,6 +14,7 @@ export function restoreAccess(
   state: Restoring,
   from: Store,
   sharing: ReadonlyMap<number, RecordOf<'stream'>>,
+  wasEmpty: boolean,
 ): void {
   const { store } = state;
   const sameProject = (uuid = ''): number | undefined => {
@@ -34,16 +36,25 @@ export function restoreAccess(
         revokedAt: token.revokedAt ?? (isWhole ? null : Date.now()),
       },
     );
+    if (id !== undefined && token.revokedAt === null && !isWhole)
+      state.notices.push(
+        `The token of ${quote(token.user)} came back revoked, since its projects hold more here. Make a new one.`,
+      );
     for (const projectId of id !== undefined && isWhole ? grants : [])
       store.run('INSERT INTO grants VALUES (?, ?)', id, projectId);
   }
   for (const webhook of allWebhooks(from)) {
     const projectId = webhook.projectId === null ? null : idHere(webhook.projectId);
-    if (projectId !== undefined)
-      store.run(
-        `INSERT OR IGNORE INTO webhooks (uuid, url, events, project_id, secret, is_enabled, created_at)
-         VALUES (@uuid, @url, @events, @projectId, @secret, @isEnabled, @createdAt)`,
-        { ...webhook, projectId },
+    if (projectId === undefined) continue;
+    // A store that is in use may have had it removed since.
+    const isAdded = store.run(
+      `INSERT OR IGNORE INTO webhooks (uuid, url, events, project_id, secret, is_enabled, created_at)
+       VALUES (@uuid, @url, @events, @projectId, @secret, @isEnabled, @createdAt)`,
+      { ...webhook, projectId, isEnabled: wasEmpty ? webhook.isEnabled : 0 },
+    );
+    if (isAdded && webhook.isEnabled && !wasEmpty)
+      state.notices.push(
+        `A webhook came back, turned off. "threadlore webhooks enable ${webhook.uuid.slice(0, 8)}" turns it on.`,
       );
   }
   for (const [id, { project }] of sharing)

@@ -1,6 +1,7 @@
 import { redacted } from '../../archive/append.js';
 import { redact, redactFields } from '../../archive/redact.js';
 import { BATCH_JOB, enqueue } from '../../store/jobs.js';
+import { requestScrub } from '../../store/scrub.js';
 import type { RecordOf } from '../records.js';
 import type { Restoring } from './state.js';
 
@@ -25,12 +26,23 @@ export function restoreBatchItem(state: Restoring, given: RecordOf<'batch-item'>
         thread: thread === undefined ? null : redact(thread),
         episode: episode ? JSON.stringify(redacted(episode)) : null,
       };
+  const item = { ...waiting, batch, position, projectId: project.id, uuid, error };
   state.store.run(
     `INSERT OR IGNORE INTO batch_items (batch_id, position, project_id, status, uuid, error, thread, episode)
      SELECT id, @position, @projectId, @status, @uuid, @error, @thread, @episode
      FROM batches WHERE uuid = @batch AND status = 'draft'`,
-    { ...waiting, batch, position, projectId: project.id, uuid, error },
+    item,
   );
+  // What the file has stored, and perhaps forgotten since, must not still wait here.
+  const wasWaiting =
+    ['succeeded', 'skipped'].includes(given.status) &&
+    state.store.run(
+      `UPDATE batch_items SET status = @status, uuid = @uuid, error = NULL, thread = NULL, episode = NULL
+       WHERE batch_id = (SELECT id FROM batches WHERE uuid = @batch) AND position = @position
+         AND episode IS NOT NULL`,
+      item,
+    ) > 0;
+  if (wasWaiting) requestScrub(state.store);
 }
 
 export function finishBatch({ store }: Restoring, given: RecordOf<'batch'>): void {

@@ -4,9 +4,9 @@ import { episodeUuids } from '../../archive/episodes.js';
 import { redactClaims, type Claims } from '../../archive/pieces.js';
 import type { Project } from '../../archive/projects.js';
 import { redact, redactFields } from '../../archive/redact.js';
-import { CHANNELS, idKnownAs, type Channel } from '../../archive/sightings.js';
+import { CHANNELS, idKnownAs, Unpaired, type Channel } from '../../archive/sightings.js';
 import { markDistilled, markLearnt, threadById } from '../../archive/threads.js';
-import { anyForgotten } from '../../archive/tombstones.js';
+import { anyForgotten, messageTombstone } from '../../archive/tombstones.js';
 import { markFixed, recordFailedRun } from '../../graph/failures.js';
 import { entityKey } from '../../graph/names.js';
 import type { RecordOf } from '../records.js';
@@ -35,12 +35,15 @@ export function restoreEpisodes(state: Restoring, run: readonly Given[]): void {
   }
   if (!isOutdated(state, thread, project)) {
     const buriedAt = forgottenAt(state, thread, project);
-    const kept = missing.filter(
-      ({ uuid, otherUuids, saidAt }) =>
-        (buriedAt === 0 || saidAt > buriedAt) &&
-        state.barredAt(...[uuid, ...otherUuids].map((each) => ['uuid', each] as const)) === 0,
-    );
-    const lost = missing.length - kept.length + append(state, thread, project, kept);
+    const isBarred = (given: Given): boolean =>
+      (buriedAt > 0 && given.saidAt <= buriedAt) ||
+      state.barredAt(
+        ...[given.uuid, ...given.otherUuids].map((each) => ['uuid', each] as const),
+        messageTombstone(thread.name ?? given.thread, given),
+      ) > 0;
+    const kept = missing.filter((given) => !isBarred(given));
+    append(state, thread, project, kept);
+    const lost = missing.length - kept.length;
     state.skipped.episodes += lost;
     thread.hasLoss ||= lost > 0;
   }
@@ -48,28 +51,26 @@ export function restoreEpisodes(state: Restoring, run: readonly Given[]): void {
     const id = idOf(given);
     if (id !== undefined) attach(state, thread, id, given);
   }
+  if (thread.name !== undefined) state.threadNames.add(thread.name);
+  if (thread.read >= thread.record.episodes) thread.unpaired = undefined;
 }
 
-/** Returns how many were barred by their words. */
 function append(
   state: Restoring,
   thread: ThreadState,
   project: Project,
   episodes: readonly Placed[],
-): number {
+): void {
   const { store } = state;
-  let barred = 0;
   for (const some of byChannel(episodes)) {
     const here = openThread(state, thread, project);
+    const channel = channelOf(some[0]) ?? 'tool';
     // In a thread that was here, a turn may have come by another channel. In the file, they are paired already.
-    const appended = appendEpisodes(
-      store,
-      thread.isNew ? { ...here, seenBy: 0 } : here,
-      some,
-      channelOf(some[0]),
-    );
+    const unpaired = thread.isNew
+      ? undefined
+      : ((thread.unpaired ??= {})[channel] ??= new Unpaired(store, here.id, channel));
+    const appended = appendEpisodes(store, here, some, channel, { unpaired });
     const stored = some.filter((_, at) => appended[at]?.outcome === 'stored');
-    barred += appended.filter(({ outcome }) => outcome === 'forgotten').length;
     state.restored.episodes += stored.length;
     stored.forEach(({ piece }, at) => {
       if (piece) savePiece(state, episodeIdAt(here.id, here.nextPosition + at), piece);
@@ -84,7 +85,6 @@ function append(
       markDistilled(store, here.id, past(thread.record.distilled));
     describeThread(state, here, thread);
   }
-  return barred;
 }
 
 function channelOf(episode: Given | undefined): Channel | undefined {

@@ -13,6 +13,7 @@ import { restoreProject } from './projects.js';
 import type { Restoring } from './state.js';
 import { restoreShared, restoreStream } from './streams.js';
 import { localThread, noteThread } from './threads.js';
+import { noteTombstone } from './tombstones.js';
 
 /** Some milliseconds of work, to be done inside `store.write`. */
 type Step = () => void;
@@ -21,7 +22,7 @@ const EPISODES_AT_ONCE = 100;
 
 /** Adds an export's records to a store. No step undoes anything, and each can be taken again. */
 export class Restorer {
-  /** The streams that were on, by their ids here. */
+  /** The streams that were on and that this store lacked, by their ids here. */
   readonly sharing = new Map<number, RecordOf<'stream'>>();
   private readonly batches: RecordOf<'batch'>[] = [];
   private readonly endedFactIds: number[] = [];
@@ -59,7 +60,7 @@ export class Restorer {
     for (const thread of state.threads.values()) yield () => dropTaintedContexts(state, thread);
   }
 
-  /** After the tombstones, so that no job derives what they bar. */
+  /** Last of all. */
   *scheduling(): Generator<Step> {
     const { state } = this;
     const { store, observeThreshold } = state;
@@ -92,11 +93,17 @@ export class Restorer {
       );
   }
 
+  private takeStream(record: RecordOf<'stream'>): void {
+    const { id, isNew } = restoreStream(this.state, record);
+    this.streamId = id;
+    if (isNew && record.isOn) this.sharing.set(id, record);
+  }
+
   private take(record: Exclude<ExportRecord, RecordOf<'episode'>>): unknown {
     const { state } = this;
     switch (record.record) {
       case 'tombstone':
-        return state.tombstones.set(record.digest, record);
+        return noteTombstone(state, record);
       case 'project':
         return restoreProject(state, record, this.into);
       case 'entity':
@@ -116,8 +123,7 @@ export class Restorer {
       case 'pattern':
         return restorePattern(state, record);
       case 'stream':
-        this.streamId = restoreStream(state, record);
-        return record.isOn && this.sharing.set(this.streamId, record);
+        return this.takeStream(record);
       case 'shared':
         return this.streamId && restoreShared(state, this.streamId, record);
       case 'batch':

@@ -1,6 +1,7 @@
 import type { Contents } from '../../api/keeping.js';
 import { projectById, projectNamed, type Project } from '../../archive/projects.js';
-import { idKnownAs } from '../../archive/sightings.js';
+import { redact } from '../../archive/redact.js';
+import { idKnownAs, type Channel, type Unpaired } from '../../archive/sightings.js';
 import {
   anyForgotten,
   forgottenAt,
@@ -11,7 +12,6 @@ import {
 import { ensureEntity } from '../../graph/entities.js';
 import { evidenceIn } from '../../graph/evidence.js';
 import { factById, type Fact } from '../../graph/facts.js';
-import { redact } from '../../archive/redact.js';
 import { digest } from '../../store/ids.js';
 import type { Store } from '../../store/store.js';
 import type { RecordOf } from '../records.js';
@@ -26,6 +26,7 @@ export interface ThreadState {
   read: number;
   /** Whether something of it has been forgotten here, so that what was derived from it must stay out. */
   hasLoss: boolean;
+  unpaired?: Partial<Record<Channel, Unpaired>>;
 }
 
 /**
@@ -36,13 +37,15 @@ export class Restoring {
   readonly restored: Contents = { threads: 0, episodes: 0, facts: 0 };
   readonly skipped = { episodes: 0, facts: 0 };
   readonly notices: string[] = [];
-  /** The file's, by digest. They are stored last: what the file holds has outlived them. */
+  /** The file's, by digest. What the file holds has outlived them. */
   readonly tombstones = new Map<string, RecordOf<'tombstone'>>();
   /** By their uuids and names in the file. */
   readonly projectUuids = new Map<string, string>();
   readonly entities = new Map<string, RecordOf<'entity'>>();
   readonly threads = new Map<string, ThreadState>();
   readonly factIds = new Map<string, number>();
+  /** Of the threads here that stand for one in the file. */
+  readonly threadNames = new Set<string>();
   /** The file's episodes that lie in threads which were here before. */
   readonly knownEpisodeIds = new Set<number>();
   /** The episodes that a forgotten fact came from. */
@@ -90,7 +93,7 @@ export class Restoring {
     if (!anyForgotten(this.store)) return 0;
     const times = tombstones.map((tombstone) => {
       const here = forgottenAt(this.store, tombstone) ?? 0;
-      return here > this.inFileAt(tombstone) ? here : 0;
+      return here > 0 && here > this.inFileAt(tombstone) ? here : 0;
     });
     return Math.max(0, ...times);
   }

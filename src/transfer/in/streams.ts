@@ -4,10 +4,13 @@ import type { RecordOf } from '../records.js';
 import type { Restoring } from './state.js';
 
 /**
- * Returns its id. It comes back turned off, since a file must not decide what leaves this machine,
+ * It comes back turned off, since a file must not decide what leaves this machine,
  * and with its cursors at the start, from where a sync passes over all that its ledger knows.
  */
-export function restoreStream(state: Restoring, given: RecordOf<'stream'>): number {
+export function restoreStream(
+  state: Restoring,
+  given: RecordOf<'stream'>,
+): { id: number; isNew: boolean } {
   const { store } = state;
   const stream = { ...given, projectId: state.project(given.project ?? '')?.id ?? null };
   const known = store.value<number>(
@@ -15,16 +18,15 @@ export function restoreStream(state: Restoring, given: RecordOf<'stream'>): numb
      ORDER BY project_id IS NULL`,
     stream,
   );
+  if (known !== undefined) return { id: known, isNew: false };
   // If the project is shared under another key by now, this one serves only to take back what it sent.
-  return (
-    known ??
-    store.insert(
-      `INSERT INTO streams (project_id, name, key, author, is_on)
+  const id = store.insert(
+    `INSERT INTO streams (project_id, name, key, author, is_on)
        VALUES (iif(EXISTS (SELECT 1 FROM streams WHERE project_id = @projectId AND name = @name), NULL, @projectId),
                @name, @key, @author, 0)`,
-      stream,
-    )
+    stream,
   );
+  return { id, isNew: true };
 }
 
 export function restoreShared(state: Restoring, streamId: number, given: RecordOf<'shared'>): void {

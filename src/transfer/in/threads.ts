@@ -1,7 +1,7 @@
 import { documentsWithPath, saveDocument } from '../../archive/documents.js';
 import type { Project } from '../../archive/projects.js';
 import { redact } from '../../archive/redact.js';
-import { createThread, threadNamed, type Thread } from '../../archive/threads.js';
+import { createThread, threadById, threadNamed, type Thread } from '../../archive/threads.js';
 import { saveLinks } from '../../graph/code.js';
 import { digest, isUuid } from '../../store/ids.js';
 import type { RecordOf } from '../records.js';
@@ -38,15 +38,16 @@ export function forgottenAt(
 
 /** Whether it is a document that was imported here too. The file may have changed since, so this store's stays. */
 export function isOutdated(
-  { store }: Restoring,
-  { record, isNew }: ThreadState,
+  state: Restoring,
+  { record, isNew, name }: ThreadState,
   project: Project,
 ): boolean {
-  return (
-    record.document !== undefined &&
-    !isNew &&
-    documentsWithPath(store, project.id, record.document.path).some((here) => here.digest !== '')
-  );
+  if (!record.document || isNew) return false;
+  return documentsWithPath(state.store, project.id, record.document.path).some((here) => {
+    const its = threadById(state.store, here.threadId)?.name ?? '';
+    // After a merge of projects, the file itself has two documents with one path.
+    return here.digest !== '' && (its === name || !state.threadNames.has(its));
+  });
 }
 
 /** A thread is made only when it has something to hold. */

@@ -15,6 +15,7 @@ import { entitiesMentionedIn } from '../../graph/mentions.js';
 import { entityKey } from '../../graph/names.js';
 import { observationsOf, observationTombstones } from '../../graph/observations.js';
 import { isUuid } from '../../store/ids.js';
+import type { RecordOf } from '../records.js';
 import type { Restoring } from './state.js';
 
 /** What this store holds and the file has as forgotten. It names nothing by an id that can be given out again. */
@@ -52,6 +53,18 @@ export function findOutlived(state: Restoring): Outlived {
       });
   }
   return outlived;
+}
+
+/**
+ * It bars from the start, in case the restore is stopped. Until `saveTombstones` it is dated at the dawn
+ * of time, and so is still news to this store.
+ */
+export function noteTombstone(
+  { store, tombstones }: Restoring,
+  given: RecordOf<'tombstone'>,
+): void {
+  tombstones.set(given.digest, given);
+  store.run('INSERT OR IGNORE INTO tombstones VALUES (?, ?, 1)', given.digest, given.kind);
 }
 
 export function saveTombstones({ store, tombstones }: Restoring): void {
