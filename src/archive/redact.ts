@@ -1,3 +1,4 @@
+import { clip } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import {
   HINTS,
@@ -19,6 +20,8 @@ const ASSIGNMENT = new RegExp(
 );
 const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$`, 'i');
 
+/** A field's name is looked at again for each item of its list, and only its end tells. */
+const LONGEST_NAME = 100;
 const PLACEHOLDER =
   /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[a-z_ -]+(?:>|$)|<[A-Z_]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
 const NOT_A_VALUE =
@@ -33,10 +36,15 @@ export function redact(text: string): string {
   if (HINTS.shape.test(clean)) clean = clean.replace(SECRET_SHAPES, REDACTED);
   if (!HINTS.context.test(clean)) return clean;
   for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
-  if (clean.includes('|')) clean = clean.replace(/(?:^\|.*\n?){3,}/gm, maskColumns);
+  if (clean.includes('|')) clean = clean.replace(/(?:^\|.*(?:\r?\n)?){3,}/gm, maskColumns);
   clean = maskAssignments(clean);
   for (const pattern of RANDOM_SECRETS) clean = clean.replace(pattern, `$1${REDACTED}`);
   return clean;
+}
+
+/** `clip` that masks before it cuts, since half a secret can no longer be recognised. */
+export function safelyClipped(text: string, length: number): string {
+  return text.length <= length ? text : clip(redact(text.slice(0, length * 8)), length);
 }
 
 export function hasUnclosedPrivate(text: string): boolean {
@@ -59,7 +67,10 @@ export function redactFields<Value>(value: Value): Value {
       return Object.fromEntries(
         Object.entries(item).map(([key, inner]) => [
           redact(key),
-          visit(inner, key === 'value' && SECRET_FIELD.test(name) ? name : key),
+          visit(
+            inner,
+            key === 'value' && SECRET_FIELD.test(name) ? name : key.slice(-LONGEST_NAME),
+          ),
         ]),
       );
     }

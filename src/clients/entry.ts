@@ -1,6 +1,6 @@
 import type { NewEpisode } from '../archive/append.js';
-import { redact } from '../archive/redact.js';
-import { clip, oneLine } from '../text/clip.js';
+import { safelyClipped } from '../archive/redact.js';
+import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { clipOutput } from './tool-output.js';
 import { typedByUser } from './wrappers.js';
@@ -65,10 +65,10 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
   const runsUs = RUNS_US.test(step.command ?? '');
   if (isOurs(name) || (runsUs && !/&&|;|\n/.test(step.command ?? ''))) return [];
   const command =
-    step.command === undefined ? undefined : shortened(step.command.trim(), LONGEST_COMMAND);
+    step.command === undefined ? undefined : safelyClipped(step.command.trim(), LONGEST_COMMAND);
   const subject =
     command === undefined ? [name, ...filesChanged, ...filesRead].join(' ') : `$ ${command}`;
-  const detail = step.detail ? shortened(step.detail, LONGEST_DETAIL) : '';
+  const detail = step.detail ? safelyClipped(step.detail, LONGEST_DETAIL) : '';
   const output = runsUs ? '' : clipOutput(step.output ?? '', step.hasFailed ?? Boolean(exitCode));
   const toolCall = {
     name,
@@ -103,7 +103,7 @@ function isOurs(toolName: string): boolean {
   );
 }
 
-/** Masks first: half a secret can no longer be recognised. */
-function shortened(text: string, length: number): string {
-  return text.length <= length ? text : clip(redact(text.slice(0, length * 8)), length);
+/** Undefined for a time that RFC 3339 cannot spell, or that no session can have had. */
+export function plausibleTime(time: number | undefined): number | undefined {
+  return time !== undefined && time >= 0 && time < Date.UTC(9999, 0) ? time : undefined;
 }

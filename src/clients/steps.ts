@@ -1,5 +1,5 @@
 import type { Step } from './entry.js';
-import { items, object, text, type Json } from './json.js';
+import { items, object, scalar, text, type Json } from './json.js';
 
 // The clients name their tools differently, but give them much the same arguments.
 
@@ -56,7 +56,7 @@ export function stepOf(
 
 /** `["bash", "-lc", "make"]` is `make`. */
 export function commandOf(value: unknown): string | undefined {
-  const words = items(value).map(String);
+  const words = items(value).map(scalar);
   if (words.length === 0) return text(value);
   return words.length === 3 && /^(?:-l?c|-Command|\/c)$/i.test(words[1] ?? '')
     ? words[2]

@@ -1,6 +1,5 @@
-import { redact } from '../archive/redact.js';
+import { redact, safelyClipped } from '../archive/redact.js';
 import { withoutIgnored } from '../learn/commands.js';
-import { clip } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 
 /** Characters kept. A failure gets more: its words are what a later search will use. */
@@ -44,12 +43,7 @@ export function clipOutput(output: string, hasFailed: boolean): string {
   for (const at of byWorth) {
     const line = lines[at] ?? '';
     if (Math.min(line.length, LONGEST_LINE) > left) continue;
-    kept.set(
-      at,
-      line.length > LONGEST_LINE
-        ? clip(redact(line.slice(0, LONGEST_LINE * 8)), LONGEST_LINE)
-        : line,
-    );
+    kept.set(at, safelyClipped(line, LONGEST_LINE));
     left -= kept.get(at)?.length ?? 0;
   }
   const shown = [...kept]

@@ -3,7 +3,7 @@ import { isUuid } from '../../store/ids.js';
 import { parseTime } from '../../time.js';
 import type { TranscriptFormat, TranscriptReader } from '../client.js';
 import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
-import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
+import { isObject, items, object, scalar, text, textOfBlocks, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
 import { inside } from '../wrappers.js';
 import { claudeFolder } from './paths.js';
@@ -89,7 +89,7 @@ class ClaudeReader implements TranscriptReader {
 
     for (const { type: kind, id, name, input } of blocks) {
       if (kind === 'tool_use')
-        this.calls.set(String(id), { name: text(name) ?? 'tool', input: object(input) });
+        this.calls.set(scalar(id), { name: text(name) ?? 'tool', input: object(input) });
     }
     return replyEntry(origin, words);
   }

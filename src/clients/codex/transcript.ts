@@ -10,7 +10,7 @@ import {
   type Origin,
   type Step,
 } from '../entry.js';
-import { isObject, object, text, textOfBlocks, type Json } from '../json.js';
+import { isObject, object, scalar, text, textOfBlocks, type Json } from '../json.js';
 import { inside, typedByUser } from '../wrappers.js';
 import { codexFolder } from './paths.js';
 import { Calls, stepOfEvent } from './work.js';
@@ -155,7 +155,7 @@ export const codexTranscripts: TranscriptFormat = {
     isBareHeader(line) ||
     'record_type' in line ||
     (isObject(line.payload) &&
-      /^(?:session_meta|event_msg|response_item|turn_context)$/.test(String(line.type))),
+      /^(?:session_meta|event_msg|response_item|turn_context)$/.test(scalar(line.type))),
   reader: (path) => new CodexReader(path),
   history: () => ['sessions', 'archived_sessions'].map((name) => join(codexFolder(), name)),
 };

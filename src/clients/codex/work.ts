@@ -1,5 +1,14 @@
 import type { Step } from '../entry.js';
-import { embedded, integer, items, object, text, textOfBlocks, type Json } from '../json.js';
+import {
+  embedded,
+  integer,
+  items,
+  object,
+  scalar,
+  text,
+  textOfBlocks,
+  type Json,
+} from '../json.js';
 import { addedLines, commandOf, stepOf } from '../steps.js';
 
 /** The step that an event reports as finished, if it reports one. */
@@ -28,7 +37,7 @@ export function stepOfEvent(event: Json): Step | undefined {
       if (
         changes.length === 0 ||
         event.success === false ||
-        /failed|declined/.test(String(event.status))
+        /failed|declined/.test(scalar(event.status))
       )
         return undefined;
       const { unified_diff: diff, content } = object(changes[0]?.[1]);
@@ -81,14 +90,14 @@ export class Calls {
 
   read(item: Json): { id: string; step: Step | undefined } | undefined {
     const id = text(item.call_id) ?? '';
-    if (/^(?:function|custom_tool|local_shell)_call$/.test(String(item.type))) {
+    if (/^(?:function|custom_tool|local_shell)_call$/.test(scalar(item.type))) {
       const given = item.arguments ?? item.input ?? item.action;
       const name = [text(item.namespace), text(item.name) ?? 'shell'].filter(Boolean).join('__');
       this.open.set(id, { name, input: { input: given, ...embedded(given) } });
       return undefined;
     }
     const call = this.open.get(id);
-    if (!call || !String(item.type).endsWith('_call_output')) return undefined;
+    if (!call || !scalar(item.type).endsWith('_call_output')) return undefined;
 
     const written = textOfBlocks(item.output);
     const wrapped = embedded(written);
@@ -106,7 +115,7 @@ export class Calls {
 
     const starter =
       call.name === 'write_stdin' && exitCode !== undefined
-        ? this.running.get(String(call.input.session_id))
+        ? this.running.get(scalar(call.input.session_id))
         : undefined;
     const finished = starter === undefined ? call : this.open.get(starter);
     this.drop(starter);

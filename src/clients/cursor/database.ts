@@ -4,8 +4,15 @@ import { fileURLToPath } from 'node:url';
 import type Database from 'better-sqlite3';
 import { connect } from '../../store/native.js';
 import { parseTime } from '../../time.js';
-import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
-import { embedded, integer, items, object, text, type Json } from '../json.js';
+import {
+  plausibleTime,
+  promptEntry,
+  replyEntry,
+  stepEntry,
+  type Entry,
+  type Origin,
+} from '../entry.js';
+import { embedded, integer, items, object, scalar, text, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
 
 /** One chat in the editor's database. Its bubbles are read only if it has changed. */
@@ -107,7 +114,7 @@ function foldersOfChats(globalDatabase: string): Map<string, string> {
         .pluck()
         .get();
       for (const chat of items(embedded(listed).allComposers))
-        folders.set(String(object(chat).composerId), folder);
+        folders.set(scalar(object(chat).composerId), folder);
     } catch {
       // A remote or multi-root workspace, or one with no chats.
     } finally {
@@ -122,6 +129,5 @@ function openReadOnly(path: string): Database.Database {
 }
 
 function timeOf(value: unknown): number | undefined {
-  const time = integer(value) ?? parseTime(text(value) ?? '');
-  return time !== undefined && Math.abs(time) < Date.UTC(9999, 0) ? time : undefined;
+  return plausibleTime(integer(value) ?? parseTime(text(value) ?? ''));
 }

@@ -2,7 +2,14 @@ import { basename, join } from 'node:path';
 import { withoutPrivate } from '../../archive/redact.js';
 import { digest } from '../../store/ids.js';
 import type { TranscriptFormat, TranscriptReader } from '../client.js';
-import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
+import {
+  plausibleTime,
+  promptEntry,
+  replyEntry,
+  stepEntry,
+  type Entry,
+  type Origin,
+} from '../entry.js';
 import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
 import { inside } from '../wrappers.js';
@@ -63,13 +70,13 @@ class CursorReader implements TranscriptReader {
 /** "Monday, Aug 24, 2026, 3:01 PM (UTC-5)" */
 function timeIn(words: string): number | undefined {
   const [, local, sign = '+', hours = '0', minutes = '0'] =
-    /^(?:\w+day, )?(.+?) \(UTC(?:([+-])(\d+)(?::(\d+))?)?\)$/.exec(
+    /^(?:\w+day, )?(.+?) \(UTC(?:([+-])(\d\d?)(?::(\d\d))?)?\)$/.exec(
       inside(words.slice(0, 200), 'timestamp') ?? '',
     ) ?? [];
   const time =
     Date.parse(`${local} UTC`) -
     Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000;
-  return local && Number.isFinite(time) ? time : undefined;
+  return local ? plausibleTime(time) : undefined;
 }
 
 export const cursorTranscripts: TranscriptFormat = {

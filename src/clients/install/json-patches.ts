@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { JSONPath } from 'jsonc-parser';
-import { items, object, type Json } from '../json.js';
+import { items, object, scalar, type Json } from '../json.js';
 import { valueAt, withoutIfEmpty, withoutValue, withValue } from './json-text.js';
 import { runsOurCopy, SERVER_NAME, type Installer, type Patch, type ServerEntry } from './patch.js';
 
 const isOurs = (entry: unknown): boolean =>
-  runsOurCopy([object(entry).command, ...items(object(entry).args)].join(' '));
+  runsOurCopy([object(entry).command, ...items(object(entry).args)].map(scalar).join(' '));
 
 /** Ours over what is there, so that the user's own additions to the entry stay. */
 export function mergedEntry(existing: unknown, entry: ServerEntry): Json {
@@ -24,9 +24,9 @@ export function asServerEntry(value: unknown): ServerEntry | undefined {
   if (typeof command !== 'string') return undefined;
   return {
     command,
-    args: items(args).map(String),
+    args: items(args).map(scalar),
     env: Object.fromEntries(
-      Object.entries(object(env)).map(([name, text]) => [name, String(text)]),
+      Object.entries(object(env)).map(([name, text]) => [name, scalar(text)]),
     ),
   };
 }

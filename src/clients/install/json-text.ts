@@ -1,12 +1,12 @@
 import {
   createScanner,
-  findNodeAtLocation,
   getNodeValue,
   parseTree,
   printParseErrorCode,
   type JSONPath,
   type Node,
   type ParseError,
+  type Segment,
 } from 'jsonc-parser';
 
 // jsonc-parser's own edits reformat the lines around them and can take comments along. These touch
@@ -19,7 +19,8 @@ export function valueAt(text: string, path: JSONPath): unknown {
 
 /** Sets a property, or an element; index -1 appends. Missing parents are made. */
 export function withValue(text: string, path: JSONPath, value: unknown): string {
-  const start = nodeAt(text, []) ? text : `${text}{}\n`;
+  // On a line of its own, or a comment would swallow it.
+  const start = nodeAt(text, []) ? text : `${text}${isUnended(text) ? eolOf(text) : ''}{}\n`;
   const [key, parentPath] = [path.at(-1) ?? '', path.slice(0, -1)];
   const existing = key === -1 ? undefined : nodeAt(start, path);
   if (existing)
@@ -64,7 +65,7 @@ export function withoutValue(text: string, path: JSONPath): string {
   const end = item.offset + item.length;
   // A line comment needs the line break after it.
   const start =
-    /\/\/.*$/.test(
+    isUnended(
       text
         .slice(previous ? previous.offset + previous.length : parent.offset, item.offset)
         .trimEnd(),
@@ -117,7 +118,15 @@ function nodeAt(text: string, path: JSONPath): Node | undefined {
     throw new Error(
       `line ${text.slice(0, errors[0].offset).split('\n').length} is not valid JSON (${printParseErrorCode(errors[0].error)})`,
     );
-  return root && findNodeAtLocation(root, path);
+  return path.reduce(childOf, root);
+}
+
+/** Of two properties with one name the last counts, as it does for the client. */
+function childOf(node: Node | undefined, key: Segment): Node | undefined {
+  if (node?.type !== (typeof key === 'number' ? 'array' : 'object')) return undefined;
+  return typeof key === 'number'
+    ? node.children?.[key]
+    : node.children?.findLast(({ children }) => children?.[0]?.value === key)?.children?.[1];
 }
 
 function commaAfter(text: string, offset: number): number | undefined {
@@ -127,6 +136,8 @@ function commaAfter(text: string, offset: number): number | undefined {
   return text[scanner.getTokenOffset()] === ',' ? scanner.getTokenOffset() : undefined;
 }
 
+/** Whether its last line has a line comment, which would take in whatever is added. */
+const isUnended = (text: string): boolean => text.includes('//', text.lastIndexOf('\n') + 1);
 const eolOf = (text: string): string => (text.includes('\r\n') ? '\r\n' : '\n');
 const unitOf = (text: string): string => /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
 const indentAt = (text: string, offset: number): string =>

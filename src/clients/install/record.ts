@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { ClientName } from '../../api/vocabulary.js';
 import { writeAtomically } from '../../config/write-file.js';
 import { hookRuns } from '../hook-log.js';
-import { embedded, items } from '../json.js';
+import { embedded, items, scalar } from '../json.js';
 import { runsOurCopy, turnsHooksOff } from './patch.js';
 
 // Which files hold our hooks. A server cannot work that out: Codex hides CODEX_HOME from it.
@@ -13,7 +13,7 @@ const recordOf = (home: string): string => join(home, 'hooks.json');
 function read(home: string): Record<string, string[]> {
   const record = existsSync(recordOf(home)) ? embedded(readFileSync(recordOf(home), 'utf8')) : {};
   return Object.fromEntries(
-    Object.entries(record).map(([client, paths]) => [client, items(paths).map(String)]),
+    Object.entries(record).map(([client, paths]) => [client, items(paths).map(scalar)]),
   );
 }
 

@@ -71,6 +71,8 @@ function attempt(patch: Patch, work: () => Change['action']): Change {
   try {
     return { patch, action: work() };
   } catch (error) {
-    return { patch, action: 'none', problem: messageOf(error) };
+    // The parsers recurse.
+    const problem = error instanceof RangeError ? 'it is nested too deeply' : messageOf(error);
+    return { patch, action: 'none', problem };
   }
 }

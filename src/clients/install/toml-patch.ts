@@ -7,7 +7,7 @@ import { runsOurCopy, SERVER_NAME, type Installer, type ServerEntry } from './pa
 const OUR_TABLE = new RegExp(
   String.raw`^\s*\[\s*mcp_servers\s*\.\s*(["']?)${SERVER_NAME}\1\s*[.\]]`,
 );
-const ANY_TABLE = /^\s*\[\[?\s*[\w"'][^\]=,]*\]\]?\s*(?:#.*)?\s*$/;
+const ANY_TABLE = /^\s*\[\[?\s*[\w"'][^\]=,]*\]\]?\s*(?:#|$)/;
 
 /** Edits the text, so that comments and layout stay, and parses the result to prove that only our table changed. */
 export function tomlServerPatch(path: string, entry: ServerEntry): ReturnType<Installer['server']> {
