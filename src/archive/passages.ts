@@ -1,7 +1,7 @@
 import { passageIndex } from '../store/keyword-index.js';
 import type { Store } from '../store/store.js';
 import { safeCut } from '../text/clip.js';
-import { sentenceSpans, type Span } from '../text/sentences.js';
+import { eachSentence, type Span } from '../text/sentences.js';
 import { FIRST_PASSAGE_OF_OTHERS, passageRange, PASSAGES_PER_EPISODE } from './addresses.js';
 import { headingOf, isUsers, type Episode } from './episodes.js';
 
@@ -23,7 +23,7 @@ export function splitIntoPassages(text: string): Span[] {
     passages.push({ start, end });
     start = end;
   };
-  for (const { end } of sentenceSpans(text)) {
+  for (const { end } of eachSentence(text)) {
     while (end - start > 2 * length) {
       const gap = text.slice(start + length, start + 2 * length).search(/[\s,;，、]/);
       cutAt(gap >= 0 ? start + length + gap + 1 : safeCut(text, start + 2 * length));

@@ -1,4 +1,4 @@
-import { items } from '../clients/json.js';
+import { items, scalar } from '../clients/json.js';
 import { clip } from '../text/clip.js';
 import { sentences } from '../text/sentences.js';
 import { labelOf, plain, type Markdown, type Section } from './markdown.js';
@@ -12,12 +12,14 @@ const FIELD = /^[\s>*+|_-]{0,12}(\p{L}[\p{L} _-]{1,24}?)[*_ ]{0,4}[:|][*_]{0,3}(
 const LIST_MARK = /^\s*(?:[-*+]|\d{1,3}[.)])\s+(?:\[[ xX]\]\s+)?/;
 const ASIDE =
   /^[\s>*_]{0,12}(?:\[!\w+\]|\W{0,4}(?:note|warning|important|caution|deprecated)[*_]{0,2}[:!])/i;
-const NOT_PROSE = /^\s*(?:\||<|\[!|!\[|import |\[[^\]]+\]:|[-=*_ ]{3,}$)/;
+const NOT_PROSE = /^\s*(?:\||<|\[!|!\[|import |\[[^\]]+\]:)|^[^\S ]*[-=*_ ]{3,}$/;
 
 /** "Status: accepted" as a line, a list item or a table's row; also several to a line, in bold. */
 export function fieldsIn(text: string): Map<string, string> {
   const fields = fieldsAcross(text.slice(0, READ_CHARACTERS));
-  const lines = text.slice(0, READ_CHARACTERS).split(/\n|[ |·]+(?=\*\*[\w ]{2,24}(?::\*\*|\*\*:))/);
+  const lines = text
+    .slice(0, READ_CHARACTERS)
+    .split(/\n|(?<![ |·])[ |·]+(?=\*\*[\w ]{2,24}(?::\*\*|\*\*:))/);
   for (const line of lines) {
     const [, name, value = ''] = FIELD.exec(line) ?? [];
     const cleaned = value.replace(/^[\s|:*_]+/, '').replace(/(?<![\s|])[\s|]+$/, '');
@@ -60,7 +62,7 @@ export function fieldOf(
   for (const name of names) {
     const given = frontMatter[name];
     const value =
-      (typeof given === 'string' ? given : items(given).join(', ')) ||
+      (typeof given === 'string' ? given : items(given).map(scalar).join(', ')) ||
       sections.find(({ label }) => label === name)?.text.slice(0, READ_CHARACTERS) ||
       head.get(name);
     if (value) return value.trim();

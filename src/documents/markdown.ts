@@ -1,8 +1,9 @@
-import MarkdownIt from 'markdown-it';
 import { parse as parseYaml } from 'yaml';
 import type { DocumentFile } from '../api/documents.js';
+import { safelyClipped } from '../archive/redact.js';
 import { isObject, type Json } from '../clients/json.js';
 import { oneLine } from '../text/clip.js';
+import { blocksOf } from './blocks.js';
 
 export interface Section {
   /** Without the title. Empty for what comes before the first heading. */
@@ -26,12 +27,9 @@ export const MARKDOWN_EXTENSIONS = ['.md', '.markdown', '.mdx', '.mdc'];
 
 const FRONT_MATTER = /^\s{0,8}---[ \t]*\n(?=[\w#"'])([^]{0,20000}?)\n(?:---|\.\.\.)[ \t]*(?:\n|$)/;
 const LONGEST_HEADING = 200;
-const SHORTEST_WRAPPED = 50;
-/** A row, a quotation, a tag, a badge or a field. */
-const STARTS_ANEW = /^\s{0,12}(?:[|><]|\[?!\[|[*_]{0,2}[A-Z][\w ]{1,24}[*_]{0,2}:)/;
+/** Each costs far more memory than its line. Any further ones stay in the text. */
+const MOST_HEADINGS = 100_000;
 
-// Only where the blocks start is wanted, and reading what is in them would take most of the time.
-const blocks = new MarkdownIt('commonmark').disable(['inline', 'text_join', 'reference']);
 const outlines = new WeakMap<DocumentFile, Markdown>();
 
 /** Remembered, since several parsers look at one file. */
@@ -44,67 +42,64 @@ export function outlineOf(file: DocumentFile): Markdown {
 function readMarkdown(whole: string): Markdown {
   const [front = '', yaml] = FRONT_MATTER.exec(whole) ?? [];
   const frontMatter = yaml === undefined ? {} : readYaml(yaml);
-  const lines = whole.slice(front.length).split('\n');
-  const tokens = blocks.parse(lines.join('\n'), {});
-  const found = tokens.flatMap(({ type, tag, level, map }, at) =>
-    type === 'heading_open' && level === 0 && map
-      ? {
-          depth: Number(tag.slice(1)),
-          text: plain(tokens[at + 1]?.content.slice(0, LONGEST_HEADING) ?? ''),
-          from: map[0],
-          to: map[1],
-        }
-      : [],
-  );
+  const { opening, found, text } = divided(whole.slice(front.length));
   // The first heading is the title if nothing else is as large, or if it is an <h1>.
   const [first] = found;
   const hasTitle =
     first && (first.depth === 1 || found.slice(1).every(({ depth }) => depth > first.depth));
-  const ended = lines.map((line) => `${line}\n`);
-  for (const { type, map } of tokens) if (type === 'paragraph_open' && map) tidy(ended, ...map);
-  const between = (from: number, to?: number): string =>
-    ended.slice(from, to).join('').replace(/^\n+/, '').trimEnd();
 
   const above: typeof found = [];
   const sections: Section[] = [
-    { headings: [], label: '', text: [yaml, between(0, first?.from)].join('\n\n').trim() },
+    { headings: [], label: '', text: [yaml, trimmed(opening)].join('\n\n').trim() },
     ...found.map((heading, at) => {
       while ((above.at(-1)?.depth ?? 0) >= heading.depth) above.pop();
       if (at > 0 || !hasTitle) above.push(heading);
       return {
         headings: above.map(({ text }) => text),
         label: above.length > 0 ? labelOf(heading.text) : '',
-        text: between(heading.to, found[at + 1]?.from),
+        text: trimmed(heading.below),
       };
     }),
   ];
   const named = frontMatter?.title;
   return {
     frontMatter: frontMatter ?? {},
-    title: hasTitle ? first.text : typeof named === 'string' ? named : undefined,
-    text: front + between(0),
+    title: hasTitle
+      ? first.text
+      : typeof named === 'string'
+        ? safelyClipped(named, LONGEST_HEADING)
+        : undefined,
+    text: front + trimmed(text),
     sections,
     warnings: frontMatter ? [] : ['Its front matter is not valid YAML, and was taken as text.'],
   };
 }
 
-/** Joins the lines that an editor wrapped, so that a sentence is quoted whole, and takes the padding out of tables. */
-function tidy(lines: string[], from: number, to: number): void {
-  let isJoined = false;
-  for (let at = from; at < to; at++) {
-    const line: string = (isJoined ? lines[at]?.trimStart() : lines[at]) ?? '';
-    const isRow: boolean = line.startsWith('|');
-    isJoined =
-      !isRow &&
-      at + 1 < to &&
-      line.length > SHORTEST_WRAPPED &&
-      !STARTS_ANEW.test(lines[at + 1] ?? '');
-    lines[at] = isRow
-      ? line.replace(/ {2,}/g, ' ').replace(/-{4,}/g, '---')
-      : isJoined
-        ? `${line.trimEnd()} `
-        : line;
+interface Heading {
+  readonly depth: number;
+  readonly text: string;
+  below: string;
+}
+
+function divided(markdown: string): { opening: string; found: Heading[]; text: string } {
+  const top = { below: '' };
+  const found: Heading[] = [];
+  let text = '';
+  for (const { heading, text: written } of blocksOf(markdown)) {
+    text += written;
+    if (heading && found.length < MOST_HEADINGS)
+      found.push({
+        depth: heading.depth,
+        text: plain(heading.words.slice(0, LONGEST_HEADING)),
+        below: '',
+      });
+    else (found.at(-1) ?? top).below += written;
   }
+  return { opening: top.below, found, text };
+}
+
+function trimmed(text: string): string {
+  return text.replace(/^\n+/, '').trimEnd();
 }
 
 function readYaml(yaml: string): Json | undefined {

@@ -1,6 +1,6 @@
 import type { DocumentSection } from '../api/documents.js';
 import { safeCut } from '../text/clip.js';
-import { sentenceSpans } from '../text/sentences.js';
+import { eachSentence, sentenceSpans } from '../text/sentences.js';
 
 /** About 500 tokens: what a default context could show of one hit. */
 export const PIECE_CHARACTERS = 2_000;
@@ -9,20 +9,7 @@ const OVERLAP_CHARACTERS = 200;
 const ROOM = PIECE_CHARACTERS - OVERLAP_CHARACTERS;
 
 /** Each cuts a text into parts that join up to it again. The gentlest comes first. */
-const CUTS: readonly ((text: string) => string[])[] = [
-  (text) => text.split(/(?<=\n\n)(?!\n)/),
-  (text) => sentenceSpans(text).map(({ start, end }) => text.slice(start, end)),
-  (text) => {
-    const parts: string[] = [];
-    for (let from = 0; from < text.length;) {
-      const window = text.slice(from, safeCut(text, from + ROOM));
-      const gap = Math.max(window.lastIndexOf(' '), window.lastIndexOf(',')) + 1;
-      parts.push(gap > ROOM / 2 && from + ROOM < text.length ? window.slice(0, gap) : window);
-      from += parts.at(-1)?.length ?? 1;
-    }
-    return parts;
-  },
-];
+const CUTS = [byParagraph, bySentence, byWord];
 
 /** Splits at paragraphs, then sentences, then words. Each piece opens with the end of the one before. */
 export function splitText(text: string): string[] {
@@ -62,10 +49,32 @@ export function wholeIfShort(
   });
 }
 
-function partsOf(text: string, cut: number): string[] {
-  return text.length <= ROOM
-    ? [text]
-    : (CUTS[cut]?.(text).flatMap((part) => partsOf(part, cut + 1)) ?? [text]);
+function* partsOf(text: string, depth: number): Generator<string> {
+  const cut = CUTS[depth];
+  for (const part of cut?.(text) ?? [text]) {
+    if (!cut || part.length <= ROOM) yield part;
+    else yield* partsOf(part, depth + 1);
+  }
+}
+
+function* byParagraph(text: string): Generator<string> {
+  let from = 0;
+  for (const { index } of text.matchAll(/\n\n(?!\n)/g)) yield text.slice(from, (from = index + 2));
+  yield text.slice(from);
+}
+
+function* bySentence(text: string): Generator<string> {
+  for (const { start, end } of eachSentence(text)) yield text.slice(start, end);
+}
+
+function* byWord(text: string): Generator<string> {
+  for (let from = 0; from < text.length;) {
+    const window = text.slice(from, safeCut(text, from + ROOM));
+    const gap = Math.max(window.lastIndexOf(' '), window.lastIndexOf(',')) + 1;
+    const part = gap > ROOM / 2 && from + ROOM < text.length ? window.slice(0, gap) : window;
+    from += part.length;
+    yield part;
+  }
 }
 
 function endOf(piece: string): string {

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { LIMITS } from '../api/limits.js';
 import { decodeText } from '../text/decode.js';
+import { normalised } from '../text/plain.js';
 
 const SAMPLE = 64 * 1024;
 /** A few accents may stand together by chance. */
@@ -17,12 +18,12 @@ export function readText(path: string): string {
   const text = decode(readFileSync(path));
   if (text.slice(0, SAMPLE).includes('\0'))
     throw new Error('It is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text');
-  return text
+  const tidied = text
     .replace(/\r\n?|[\u0085\u2028]/g, '\n')
     .replace(/[\u00a0\u202f]/g, ' ')
     .replace(/[\ufeff\u200b\0]/g, '')
-    .replace(new RegExp(`${String.fromCharCode(0x1a)}$`), '')
-    .normalize('NFC');
+    .replace(new RegExp(`${String.fromCharCode(0x1a)}$`), '');
+  return normalised(tidied, 'NFC');
 }
 
 function decode(bytes: Buffer): string {

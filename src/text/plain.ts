@@ -22,3 +22,18 @@ export function forAnyScript(source: string, flags = ''): (text: string) => RegE
   const plain = source.replace(/\\p\{(\w+)\}/g, (_, name: string) => PLAIN_CLASSES[name] ?? '');
   return byScript(new RegExp(plain, flags), () => new RegExp(source, `${flags}u`));
 }
+
+/** In a shorter text even the worst run of marks takes only milliseconds. */
+const SHORTEST_RISKY = 2_000;
+/** No script stacks more than a handful on one letter. */
+const MOST_MARKS = 64;
+let excessMarks: RegExp | undefined;
+
+/** `normalize` sorts each run of combining marks in quadratic time, so an absurd run is cut short first. */
+export function normalised(text: string, form: 'NFC' | 'NFKC'): string {
+  if (text.length < SHORTEST_RISKY || !NOT_PLAIN.test(text)) return text.normalize(form);
+  // The two half-width sound marks are letters that NFKC turns into marks.
+  const mark = String.raw`[\p{M}\uff9e\uff9f]`;
+  excessMarks ??= new RegExp(`${mark}(?<=${mark}{${MOST_MARKS + 1}})${mark}{0,1000}`, 'gu');
+  return text.replace(excessMarks, '').normalize(form);
+}

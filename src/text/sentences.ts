@@ -8,16 +8,19 @@ const NOT_AN_ENDING = /(?:^|[\s(])(?:e\.g|i\.e|vs|cf|approx|mrs?|ms|dr|st)$|(?:^
 
 /** Cuts text after each sentence and each line. The spans touch, and together cover the text. */
 export function sentenceSpans(text: string): Span[] {
-  const spans: Span[] = [];
+  return [...eachSentence(text)];
+}
+
+/** The same, one at a time: the spans of a huge text can take many times its memory. */
+export function* eachSentence(text: string): Generator<Span> {
   let start = 0;
   for (const { index, 0: mark } of text.matchAll(BOUNDARY)) {
     if (mark.startsWith('.') && NOT_AN_ENDING.test(text.slice(Math.max(start, index - 8), index)))
       continue;
-    spans.push({ start, end: index + mark.length });
+    yield { start, end: index + mark.length };
     start = index + mark.length;
   }
-  if (start < text.length) spans.push({ start, end: text.length });
-  return spans;
+  if (start < text.length) yield { start, end: text.length };
 }
 
 export function sentences(text: string): string[] {

@@ -1,5 +1,5 @@
 import { stemmer } from 'stemmer';
-import { byScript } from './plain.js';
+import { byScript, normalised } from './plain.js';
 
 // The keyword indexes hold what `termsOf` returns, and a row leaves an index by naming its terms.
 // So a change to this file's output needs a migration that fills the indexes again.
@@ -22,7 +22,7 @@ const MOST_REMEMBERED_WORDS = 50_000;
 const analysed = new Map<string, readonly string[]>();
 
 export function wordsOf(text: string): string[] {
-  return text.normalize('NFKC').match(wordFor(text)) ?? [];
+  return normalised(text, 'NFKC').match(wordFor(text)) ?? [];
 }
 
 /** The searchable terms of a text, in order, with repeats. */

@@ -15,6 +15,9 @@ const DECLARATIONS =
 const FUNCTIONS = /^(?:arrow_function|function_expression|class)$/;
 const BOILERPLATE = /copyright|licen[cs]e|eslint-|@ts-|prettier-ignore|sourceMappingURL/i;
 
+/** A longer one goes with only the first of the names that a statement declares. */
+const LONGEST_SHARED_COMMENT = 300;
+
 /** JavaScript and TypeScript, whose grammars name their nodes alike. */
 export function readJavaScript(root: Node): Syntax {
   const statements = present(root.namedChildren);
@@ -28,6 +31,7 @@ export function readJavaScript(root: Node): Syntax {
   const attached = definitions.map(({ comment }) => comment).join('\n');
   const find = (...types: string[]): Node[] => present(root.descendantsOfType(types));
   const calls = find('call_expression');
+  const targets = targetsOf(find('variable_declarator'));
   return {
     about: about
       .slice(0, 30)
@@ -36,7 +40,7 @@ export function readJavaScript(root: Node): Syntax {
     definitions,
     imports: [
       ...find('import_statement', 'export_statement').flatMap(importsIn),
-      ...calls.flatMap(requiredBy),
+      ...calls.flatMap((call) => requiredBy(call, targets)),
     ],
     uses: [
       ...calls.flatMap((call) => useOf('calls', call.childForFieldName('function'))),
@@ -94,7 +98,7 @@ function definitionsIn(statement: Node, comment: string): Definition[] {
     return [definitionOf(name, statement, body, comment), ...methods];
   }
   if (!/^(?:lexical|variable)_declaration$/.test(node.type)) return [];
-  return present(node.namedChildren).flatMap((declarator) => {
+  return present(node.namedChildren).flatMap((declarator, at) => {
     const [name, value] = [
       declarator.childForFieldName('name'),
       declarator.childForFieldName('value'),
@@ -107,7 +111,8 @@ function definitionsIn(statement: Node, comment: string): Definition[] {
       : value?.type === 'number'
         ? undefined
         : value;
-    return definitionOf(name.text, node.namedChildCount > 1 ? declarator : statement, end, comment);
+    const said = at === 0 || comment.length <= LONGEST_SHARED_COMMENT ? comment : '';
+    return definitionOf(name.text, node.namedChildCount > 1 ? declarator : statement, end, said);
   });
 }
 
@@ -142,17 +147,26 @@ function importsIn(statement: Node): Import[] {
   return named.length + whole.length > 0 ? [...whole, ...named] : [{ module, name: '', line }];
 }
 
+/** What each value is assigned to, by the value's id. Asking a node for its parent walks down from the root. */
+function targetsOf(declarators: readonly Node[]): Map<number, Node | null> {
+  return new Map(
+    declarators.flatMap((declarator) => {
+      const value = declarator.childForFieldName('value');
+      const awaited = value?.type === 'await_expression' ? value.lastNamedChild : value;
+      return awaited ? [[awaited.id, declarator.childForFieldName('name')] as const] : [];
+    }),
+  );
+}
+
 /** `require("x")` and `import("x")`, with the names that they are assigned to. */
-function requiredBy(call: Node): Import[] {
+function requiredBy(call: Node, targets: ReadonlyMap<number, Node | null>): Import[] {
   const callee = call.childForFieldName('function');
   if (callee?.type !== 'import' && !(callee?.type === 'identifier' && callee.text === 'require'))
     return [];
   const module = stringIn(call.childForFieldName('arguments')?.namedChild(0));
   if (module === undefined) return [];
   const line = lineOf(call);
-  const holder = call.parent?.type === 'await_expression' ? call.parent.parent : call.parent;
-  const target =
-    holder?.type === 'variable_declarator' ? holder.childForFieldName('name') : undefined;
+  const target = targets.get(call.id);
   if (target?.type !== 'object_pattern') return [{ module, name: '', line, local: target?.text }];
   return present(target.namedChildren).map((field) => ({
     module,

@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parse as parseJsonc } from 'jsonc-parser';
 import { selfAndParents } from '../../archive/workplace.js';
-import { items, object, text } from '../../clients/json.js';
+import { items, object, scalar, text, type Json } from '../../clients/json.js';
 import { decodeText } from '../../text/decode.js';
 import { isInside } from '../walk.js';
 
@@ -21,6 +21,7 @@ interface Aliases {
 /** Finds the file that an import means, as its language would. It looks only inside one checkout. */
 export class Modules {
   private readonly aliases = new Map<string, Aliases>();
+  private readonly configs = new Map<string, Aliases>();
 
   constructor(private readonly root: string) {}
 
@@ -67,7 +68,7 @@ export class Modules {
       return (fits ? items(targets) : []).map((target) =>
         resolve(
           baseUrl ?? paths?.folder ?? folder,
-          String(target).replace('*', () => middle),
+          scalar(target).replace('*', () => middle),
         ),
       );
     });
@@ -81,16 +82,24 @@ export class Modules {
         join(above, 'tsconfig.json'),
         join(above, 'jsconfig.json'),
       ]);
-      aliases = this.readAliases(this.firstFile(candidates), 0);
+      aliases = this.aliasesIn(this.firstFile(candidates), 0);
       this.aliases.set(folder, aliases);
     }
     return aliases;
   }
 
-  private readAliases(file: string | undefined, depth: number): Aliases {
+  /** Each file is read once, however many others lead to it. */
+  private aliasesIn(file: string | undefined, depth: number): Aliases {
     if (file === undefined || depth > DEEPEST_EXTENDS) return {};
+    const key = `${depth} ${file}`;
+    const aliases = this.configs.get(key) ?? this.readAliases(file, depth);
+    this.configs.set(key, aliases);
+    return aliases;
+  }
+
+  private readAliases(file: string, depth: number): Aliases {
     const folder = dirname(file);
-    const config = object(parseJsonc(decodeText(readFileSync(file))));
+    const config = readConfig(file);
     const { baseUrl, paths } = object(config.compilerOptions);
     // Vite's template keeps its paths in a file that this one only refers to.
     const others = [
@@ -102,7 +111,7 @@ export class Modules {
     const inherited = others
       .flatMap((other) => text(other) ?? [])
       .map((other) =>
-        this.readAliases(
+        this.aliasesIn(
           this.firstFile([resolve(folder, other), resolve(folder, `${other}.json`)]),
           depth + 1,
         ),
@@ -126,5 +135,14 @@ export class Modules {
         return false;
       }
     });
+  }
+}
+
+function readConfig(file: string): Json {
+  try {
+    return object(parseJsonc(decodeText(readFileSync(file))));
+  } catch {
+    // Unreadable, or nested too deeply. The source files beside it are still worth having.
+    return {};
   }
 }

@@ -12,7 +12,7 @@ import { readJavaScript } from './javascript.js';
 import { linksOf, type Trace } from './links.js';
 import type { Modules } from './modules.js';
 import { readPython } from './python.js';
-import { lineOf, present, type Syntax } from './syntax.js';
+import { lineOf, present, withoutAbsurdNames, type Syntax } from './syntax.js';
 
 export interface SourceFile {
   readonly absolute: string;
@@ -28,6 +28,9 @@ const LARGEST_SOURCE = 2 ** 21;
 const LONGEST_MEAN_LINE = 500;
 /** A keyword that is newer than the grammar. */
 const LONGEST_HARMLESS_ERROR = 10;
+
+/** Microseconds of processor time, many times what sound code takes. Recovering from errors can be quadratic. */
+const PATIENCE = { atLeast: 500_000, perCharacter: 20 } as const;
 
 let loading: Promise<typeof TreeSitter> | undefined;
 const parsers = new Map<Grammar, Promise<TreeSitter.Parser>>();
@@ -50,7 +53,7 @@ export function looksGenerated(text: string): boolean {
 
 /** In code the tags count only in comments. One that is never closed hides the rest of the outline. */
 export function withoutPrivateCode(text: string): string {
-  const end = text.toLowerCase().lastIndexOf('</private>') + '</private>'.length;
+  const end = /^[^]*<\/private>/i.exec(text)?.[0].length ?? 0;
   return (
     text.slice(0, end).replace(/(?<=(?:\/\/|#|\*) {0,4})<private>[^]*?<\/private>/gi, '') +
     text.slice(end)
@@ -61,11 +64,12 @@ export function withoutPrivateCode(text: string): string {
 export async function readSource(
   file: SourceFile,
 ): Promise<{ parsed: ParsedDocument; links: CodeLink[] }> {
-  const tree = (await parserFor(file.grammar)).parse(file.text);
-  if (!tree) throw new Error('It could not be parsed');
+  const tree = parseInTime(await parserFor(file.grammar), file.text);
   try {
     const { rootNode } = tree;
-    const syntax = file.grammar === 'python' ? readPython(rootNode) : readJavaScript(rootNode);
+    const syntax = withoutAbsurdNames(
+      file.grammar === 'python' ? readPython(rootNode) : readJavaScript(rootNode),
+    );
     const fault = present(rootNode.hasError ? rootNode.descendantsOfType('ERROR') : []).find(
       ({ startIndex, endIndex }) => endIndex - startIndex > LONGEST_HARMLESS_ERROR,
     );
@@ -83,6 +87,18 @@ export async function readSource(
   } finally {
     tree.delete();
   }
+}
+
+function parseInTime(parser: TreeSitter.Parser, text: string): TreeSitter.Tree {
+  const started = process.cpuUsage();
+  const allowed = PATIENCE.atLeast + PATIENCE.perCharacter * text.length;
+  const tree = parser.parse(text, null, {
+    progressCallback: () => process.cpuUsage(started).user > allowed,
+  });
+  if (tree) return tree;
+  // Or else the next file would be taken for the rest of this one.
+  parser.reset();
+  throw new Error('It has too many syntax errors to be parsed');
 }
 
 function outlineOf({ about, definitions, imports }: Syntax): string {

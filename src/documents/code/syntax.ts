@@ -40,6 +40,17 @@ export interface Use {
 }
 
 const LONGEST_SIGNATURE = 300;
+const LONGEST_NAME = 300;
+
+/** A name is repeated in each link to it, so one huge name could make a file's links a million times its size. */
+export function withoutAbsurdNames(syntax: Syntax): Syntax {
+  const fits = (name = ''): boolean => name.length <= LONGEST_NAME;
+  return {
+    ...syntax,
+    definitions: syntax.definitions.filter(({ name }) => fits(name)),
+    imports: syntax.imports.filter(({ module, name, local }) => [module, name, local].every(fits)),
+  };
+}
 
 export function present(nodes: readonly (Node | null)[]): Node[] {
   return nodes.filter((node) => node !== null);

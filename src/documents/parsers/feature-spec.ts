@@ -10,12 +10,14 @@ const TASKS = /^(?:implementation )?(?:tasks|task (?:list|breakdown))$/;
 const OVERVIEW = /^(?:overview|summary|description|goals?|purpose|problem)$/;
 /** Under "Tasks", any ticket's id will do. Elsewhere "UTF-8" and "FR-001" look the same, so only these. */
 const SURE_ID = /^(?:TASK|FEAT|T\d)/;
-const ID = String.raw`(?:[Tt]ask \d+|[A-Za-z]+(?:-[A-Za-z\d]+){0,3}-\d+|T\d+)`;
+const ID = String.raw`(?:[Tt]ask \d{1,20}|[A-Za-z]{1,40}(?:-[A-Za-z\d]{1,40}){0,3}-\d{1,20}|T\d{1,20})`;
 const TASK = new RegExp(String.raw`^\x60?(${ID})\b\x60?[\s:.—–|-]*(.*)`);
+const ANY_ID = new RegExp(String.raw`\b(?:${ID}|FEAT-[\w-]+)\b`, 'g');
 const DEPENDS = /\(?\b(?:depends on|dependenc(?:y|ies):|blocked by):?([^)]*)\)?/i;
 /** A task is found by search. The index has room only for the feature. */
 const IMPORTANCE = { feature: 0.55, detail: 0.4 } as const;
 const LONGEST_NAME = 200;
+const LONGEST_RANGE = 100;
 
 interface Task {
   readonly id?: string;
@@ -39,8 +41,8 @@ export const featureSpecs: DocumentParser = {
     const outline = outlineOf(file);
     const id = firstLine(fieldOf(outline, 'feature id'))?.toUpperCase();
     const name =
-      firstLine(fieldOf(outline, 'feature name')) ??
-      outline.title?.replace(/^(?:feature(?: spec(?:ification)?)?|tasks) *[:—–-] */i, '') ??
+      firstLine(fieldOf(outline, 'feature name')) ||
+      outline.title?.replace(/^(?:feature(?: spec(?:ification)?)?|tasks) *[:—–-] */i, '').trim() ||
       posix.parse(file.path).name;
     const state = stateOf((field) => fieldOf(outline, field));
     const feature = { name: id ?? name, type: 'Feature', attributes: { title: name, ...state } };
@@ -75,7 +77,7 @@ export const featureSpecs: DocumentParser = {
       type: /^FEAT/i.test(task) ? 'Feature' : 'Task',
     });
     const tasks = tasksIn(outline);
-    const ids = tasks.flatMap((task) => task.id ?? []);
+    const idsIn = idReader(tasks.flatMap((task) => task.id ?? []));
     for (const { id: taskId, name: title, fields, section } of tasks) {
       const taskState = stateOf((field) => fields.get(field));
       const task = { ...entityOf(taskId ?? title), attributes: { title, ...taskState } };
@@ -91,7 +93,7 @@ export const featureSpecs: DocumentParser = {
           object: feature,
           importance: IMPORTANCE.detail,
         },
-        ...idsIn(needs, ids).map((other) => dependency(task, entityOf(other))),
+        ...idsIn(needs).map((other) => dependency(task, entityOf(other))),
       );
     }
 
@@ -182,25 +184,28 @@ function idOf(written: string): string {
   return written.toUpperCase().replace(' ', '-');
 }
 
-/** The tasks and features that a text names. "T001-T003" is all from the one to the other. */
-function idsIn(text: string, known: readonly string[]): string[] {
-  const spelt = text
-    .slice(0, 2_000)
-    .replace(/\b(T\d+) ?[-–] ?(T\d+)\b/g, (_, first: string, last: string) =>
-      known
-        .slice(Math.max(0, known.indexOf(first)), known.indexOf(last) + 1)
-        .slice(0, 100)
-        .join(' '),
+/** Finds the tasks and features that a text names. "T001-T003" is all from the one to the other. */
+function idReader(known: readonly string[]): (text: string) => string[] {
+  const places = new Map(known.map((id, at) => [id, at] as const).reverse());
+  const range = (_: string, first: string, last: string): string => {
+    const from = places.get(first) ?? 0;
+    return known
+      .slice(from, Math.min(from + LONGEST_RANGE, (places.get(last) ?? -1) + 1))
+      .join(' ');
+  };
+  return (text) => {
+    const spelt = text.slice(0, 2_000).replace(/\b(T\d+) ?[-–] ?(T\d+)\b/g, range);
+    return [...new Set(spelt.match(ANY_ID)?.map(idOf))].filter(
+      (id) => SURE_ID.test(id) || places.has(id),
     );
-  const ids = spelt.match(new RegExp(String.raw`\b(?:${ID}|FEAT-[\w-]+)\b`, 'g')) ?? [];
-  return [...new Set(ids.map(idOf))].filter((id) => SURE_ID.test(id) || known.includes(id));
+  };
 }
 
 /** "FEAT-DB" in "FEAT-DB (database setup)". */
 function nameAtStart(item: string): string[] {
   const name =
     item
-      .split(/ *[(:—–]| - /)[0]
+      .split(/[(:—–]| - /)[0]
       ?.replaceAll('`', '')
       .trim() ?? '';
   return name.length > 0 && name.length <= 60 && !/^(?:none|no|n\/a)\b/i.test(name) ? [name] : [];

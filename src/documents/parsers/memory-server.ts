@@ -1,9 +1,12 @@
 import type { DocumentEntity, DocumentParser, DocumentSection } from '../../api/documents.js';
+import { safelyClipped } from '../../archive/redact.js';
 import { embedded, items, text, type Json } from '../../clients/json.js';
 import { withFullStop } from '../fields.js';
 
 const LINES_TRIED = 5;
 const LINES_NAMED = 5;
+/** Each observation repeats its entity's name. */
+const LONGEST_NAME = 200;
 /** So that a section stays one piece, and each fact's evidence holds its words. */
 const OBSERVATIONS_TOGETHER = 8;
 
@@ -25,11 +28,11 @@ export const memoryServerFiles: DocumentParser = {
     const entities = new Map<string, DocumentEntity>();
     for (const record of records.filter((each) => kindOf(each) === 'entity'))
       entities.set(String(record.name), {
-        name: String(record.name),
+        name: nameOf(record.name),
         type: typeName(record.entityType),
       });
     const named = (name: unknown): DocumentEntity =>
-      entities.get(String(name)) ?? { name: String(name) };
+      entities.get(String(name)) ?? { name: nameOf(name) };
 
     const broken = lines.filter(({ line, record }) => line.trim() !== '' && !kindOf(record));
     const numbers = broken.slice(0, LINES_NAMED).map(({ number }) => number);
@@ -56,6 +59,10 @@ function kindOf(record: Json): 'entity' | 'relation' | undefined {
   const has = (...keys: string[]): boolean => keys.every((key) => text(record[key])?.trim());
   if (record.type === 'entity' && has('name') && 'entityType' in record) return 'entity';
   return record.type === 'relation' && has('from', 'to', 'relationType') ? 'relation' : undefined;
+}
+
+function nameOf(given: unknown): string {
+  return safelyClipped(String(given), LONGEST_NAME);
 }
 
 function describe(entity: DocumentEntity, given: readonly unknown[]): DocumentSection[] {

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { parse as parseLoosely, type ParseError } from 'jsonc-parser';
+import { visit } from 'jsonc-parser';
 import type { DocumentParser } from '../../api/documents.js';
 import { MARKDOWN_EXTENSIONS, outlineOf } from '../markdown.js';
 import { wholeIfShort } from '../pieces.js';
@@ -28,14 +28,24 @@ export const wholeDocuments: DocumentParser = {
 
 function faultIn(text: string): string | undefined {
   if (isJson(text)) return undefined;
-  // Settings files have comments and trailing commas.
-  const errors: ParseError[] = [];
+  let offset: number | undefined;
   try {
-    parseLoosely(text, errors, { allowTrailingComma: true });
+    // Settings files have comments and trailing commas.
+    visit(
+      text,
+      {
+        onError: (_, at) => {
+          offset = at;
+          throw new Error('The first fault is enough');
+        },
+      },
+      { allowTrailingComma: true },
+    );
+    return undefined;
   } catch {
-    return 'It';
+    // With no offset, it is nested too deeply.
+    return offset === undefined ? 'It' : `Line ${text.slice(0, offset).split('\n').length}`;
   }
-  return errors[0] && `Line ${text.slice(0, errors[0].offset).split('\n').length}`;
 }
 
 function faultInLines(text: string): string | undefined {
