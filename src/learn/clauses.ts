@@ -4,7 +4,7 @@ const LEAD_IN =
   /^(?:(?:ok(?:ay)?|also|and|but|so|oh|hey|hi|yes|yeah|no(?=,)|well|right|great|thanks|actually|anyway|again|btw|by the way|fyi|for the record|just so you know|one more thing|quick note|note|update|important|reminder|please)\b[\s,:;!—–-]+)+/i;
 
 const REASON =
-  /[,;]?\s+\(?(?:because|since(?! (?:\d|last|January|February|March|April|May|June|July|August|September|October|November|December))|so that|due to|given that|as it|as they|otherwise)\b|\s+[—–]\s+|\s+--?\s+/i;
+  /[,;]?(?<!\s)\s+\(?(?:because|since(?! (?:\d|last|January|February|March|April|May|June|July|August|September|October|November|December))|so that|due to|given that|as it|as they|otherwise)\b|(?<!\s)\s+(?:[—–]|--?)\s+/i;
 
 const QUESTION =
   /[?？]\W*$|^(?:should|shall|can|could|would|why|what|how|which|is|are|does|did|do (?:we|you|i))\b/i;

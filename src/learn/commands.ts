@@ -23,7 +23,7 @@ export function invocationOf(command: string): Invocation {
     /^((?:(?:\w+=\S*|sudo|time|timeout \d+s?) +)*(\S*)) *(.*)/.exec(masked?.[1] ?? plain) ?? [];
   return {
     launcher,
-    program: program.replace(/.*[\\/]/, ''),
+    program: program.replace(/^.*[\\/]/, ''),
     args: args.trim() + command.trim().slice(line.length),
     isMasked: masked !== null,
   };

@@ -52,10 +52,16 @@ export function extract(episode: Said): Reading[] {
   ];
 }
 
-export function correctionsOf({ provenance, content }: Said): Correction[] {
-  return provenance === 'user' && MAY_CORRECT.test(content.slice(0, BRIEF_MESSAGE))
-    ? correctionsIn(ownSentences(content).slice(0, OPENING_SENTENCES))
-    : [];
+const corrections = new WeakMap<Said, readonly Correction[]>();
+
+/** Remembered, since the sure ones and the repeated ones are learnt apart. */
+export function correctionsOf(episode: Said): readonly Correction[] {
+  const { provenance, content } = episode;
+  if (provenance !== 'user' || !MAY_CORRECT.test(content.slice(0, BRIEF_MESSAGE))) return [];
+  const found =
+    corrections.get(episode) ?? correctionsIn(ownSentences(content).slice(0, OPENING_SENTENCES));
+  corrections.set(episode, found);
+  return found;
 }
 
 function statementsOf(episode: Said): Reading[] {

@@ -4,12 +4,14 @@ import { sentences } from '../text/sentences.js';
 /** Past this, a message is mostly pasted whatever it looks like; people type only around it. */
 const LONGEST_TYPED = 2_500;
 const TYPED_AROUND_A_PASTE = 600;
+const LONGEST_INTRODUCTION = 300;
 
 const FENCED = /^[ \t]{0,8}(```|~~~)[^]*?(?:^[ \t]{0,8}\1|(?![^]))/gm;
 const WRAPPED =
   /<!--[^]*?(?:-->|$)|^[ \t]{0,8}<([a-z][\w-]{2,40})(?: [^>\n]{0,200})?>[^]*?(?:<\/\1>|(?![^]))|<(system[-_]\w+)>[^]*?(?:<\/\2>|(?![^]))/gim;
+/** Giving up after a few more opening marks keeps a run of them from being searched over and over. */
 const QUOTED_SENTENCES =
-  /"""[^]*?"""|(?<=^|[\s:(])["“](?=[^"”]{0,2000}?[.!?:]\s)[^"”]{1,2000}["”]/g;
+  /"""[^]*?"""|(?<=^|[\s:(])["“](?=(?:[^"“”]{0,2000}“){0,2}?[^"“”]{0,2000}["”])(?=[^"”]{0,2000}?[.!?:]\s)[^"”]{1,2000}["”]/g;
 const NOT_PROSE = /^(?:\s*(?:>|\||\/\/|\/?\*\*? ?\/?$|\$ |@@)| {4,}(?![\s*-])|\t)/;
 
 const FOREIGN_TEXT =
@@ -48,7 +50,7 @@ export function proseOf(content: string): string[] {
 export function ownSentences(content: string): string[] {
   const text = withoutEmbedded(content).replace(QUOTED_SENTENCES, '"…"');
   const paste = text.search(PASTE_STARTS);
-  const own = paste < 0 ? text : text.slice(0, paste).replace(/[^.!?\n]{1,300}$/, '');
+  const own = paste < 0 ? text : withoutLastClause(text.slice(0, paste));
   if (BUG_REPORT.test(paste < 0 ? text : text.slice(0, paste + 40))) return [];
   if (own.length <= LONGEST_TYPED) return toSentences(own);
   const paragraphs = own.trim().split(/\n\s*\n/);
@@ -56,6 +58,12 @@ export function ownSentences(content: string): string[] {
   return around.flatMap((paragraph) =>
     paragraph && paragraph.length <= TYPED_AROUND_A_PASTE ? toSentences(paragraph) : [],
   );
+}
+
+/** What leads up to a paste, as in "have a look at", is no statement. */
+function withoutLastClause(text: string): string {
+  const at = Math.max(0, text.length - LONGEST_INTRODUCTION);
+  return text.slice(0, at) + text.slice(at).replace(/[^.!?\n]+$/, '');
 }
 
 function withoutEmbedded(content: string): string {

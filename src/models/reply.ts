@@ -1,5 +1,6 @@
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import * as z from 'zod';
+import { checkNesting } from '../api/check.js';
 
 // Small models wrap their JSON in prose, echo the schema and repeat themselves. What can be read
 // without guessing is read; the rest is asked for again.
@@ -40,6 +41,7 @@ function objectAt(text: string): Record<string, unknown> | undefined {
   const errors: ParseError[] = [];
   try {
     const value = parse(text, errors, { allowTrailingComma: true }) as Record<string, unknown>;
+    checkNesting(value, 'The reply');
     if (errors.length === 0) return value;
     // What follows a whole object does no harm, so it is read again without that.
     const [{ offset, error } = { offset: 0, error: 0 }] = errors;

@@ -1,3 +1,5 @@
+import { quote } from '../errors.js';
+
 // The format: a little-endian 64-bit length, a JSON header of that length, then the tensors' bytes.
 
 export interface Tensor {
@@ -30,7 +32,9 @@ export function readTensor(file: Buffer, name: string): Tensor | undefined {
   const { dtype, shape, data_offsets: offsets } = entry;
   const type = TYPES.get(dtype);
   if (!type)
-    throw new Error(`"${name}" holds ${JSON.stringify(dtype)} values, and not F32, F16 or I8`);
+    throw new Error(
+      `"${name}" holds ${typeof dtype === 'string' ? quote(dtype) : 'untyped'} values, and not F32, F16 or I8`,
+    );
   if (!isCounts(shape) || !isCounts(offsets)) throw new Error(`"${name}" has no shape or no place`);
   const [from = 0, to = 0] = offsets;
   const count = shape.reduce((product, size) => product * size, 1);

@@ -63,13 +63,21 @@ function readTable(file: Buffer, tokenCount: number): Table {
     throw new Error('it has no table named "embeddings", so it is not a Model2Vec model');
   const [rows, weights] = ['mapping', 'weights'].map((name) => readTensor(file, name)?.values);
   const known = Math.min(rows?.length ?? rowCount, weights?.length ?? Infinity);
-  if (known < tokenCount || rows?.some((row) => !(row >= 0 && row < rowCount)))
+  if (
+    known < tokenCount ||
+    rows?.some((row) => !(Number.isInteger(row) && row >= 0 && row < rowCount))
+  )
     throw new Error(`it has vectors for ${known} tokens, and tokenizer.json has ${tokenCount}`);
   const { values } = embeddings;
+  if (!areFinite(values) || (weights && !areFinite(weights)))
+    throw new Error('some of its values are not numbers');
+  return { values, dimensions, rows, weights };
+}
+
+function areFinite(values: Float32Array): boolean {
   let sum = 0;
   for (let at = 0; at < values.length; at++) sum += values[at] ?? 0;
-  if (!Number.isFinite(sum)) throw new Error('some of its values are not numbers');
-  return { values, dimensions, rows, weights };
+  return Number.isFinite(sum);
 }
 
 function meanOf(

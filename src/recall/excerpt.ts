@@ -48,17 +48,20 @@ export function excerpt(
   let left = tokens - countTokens(best.text);
   if (left < 0) return clipTokens(fromFirstMatch(best.text, postings, tokens * 2), tokens);
   const chosen = [best];
+  const taken = new Set([best.at]);
+  const settled = new Set<Sentence>();
   // Each time, the best of those that match or adjoin what is chosen.
   for (let at = 0; at < others.length && left > 0; at++) {
     const sentence = others[at] ?? best;
-    const touches = chosen.some((other) => Math.abs(other.at - sentence.at) === 1);
-    if (!touches && sentence.own === 0) continue;
-    others.splice(at, 1);
-    at = -1;
+    const touches = taken.has(sentence.at - 1) || taken.has(sentence.at + 1);
+    if (settled.has(sentence) || (!touches && sentence.own === 0)) continue;
+    settled.add(sentence);
     const cost = countTokens(touches ? ` ${sentence.text}` : ` … ${sentence.text}`);
     if (cost > left) continue;
     chosen.push(sentence);
+    taken.add(sentence.at);
     left -= cost;
+    at = -1;
   }
   chosen.sort((a, b) => a.at - b.at);
   const parts = chosen.map(({ at, text: sentence }, index) =>
@@ -77,7 +80,7 @@ function substanceOf(sentence: string): number {
 
 /** An answer often stands beside its subject, so a sentence gains from its neighbours. */
 function worthsOf(sentences: readonly Sentence[]): number[] {
-  const unit = Math.max(...sentences.map(({ own }) => own)) || 1;
+  const unit = sentences.reduce((most, { own }) => Math.max(most, own), 0) || 1;
   const matchAt = (at: number): number => (sentences[at]?.own ?? 0) / unit;
   return sentences.map(
     ({ at, substance }) =>

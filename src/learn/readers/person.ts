@@ -71,13 +71,13 @@ const TASTE =
 /** What is liked must be a kind of thing, not the work in hand: "I like the new layout". */
 const PRAISE =
   /^(?:the|your|you|how|what|where|when|that|having you|an? (?:lot|bit)|to (?:know|see|hear|think|say|ask))\b/i;
-const THIRD_PERSON: Readonly<Record<string, string>> = {
-  am: 'is',
-  have: 'has',
-  do: 'does',
-  "don't": "doesn't",
-  "can't": "can't",
-};
+const THIRD_PERSON = new Map([
+  ['am', 'is'],
+  ['have', 'has'],
+  ['do', 'does'],
+  ["don't", "doesn't"],
+  ["can't", "can't"],
+]);
 
 export function exclusiveStances(source: EntityName, relation: string, answer: string): Stance[] {
   const exclusive = EXCLUSIVE[relation];
@@ -193,7 +193,7 @@ function conjugate(predicate: string): string {
   return predicate.replace(
     /^( (?:always |never |no longer )?)([a-z']+)/,
     (_, before: string, verb: string) =>
-      before + (THIRD_PERSON[verb] ?? (/ed$|^left$/.test(verb) ? verb : `${verb}s`)),
+      before + (THIRD_PERSON.get(verb) ?? (/ed$|^left$/.test(verb) ? verb : `${verb}s`)),
   );
 }
 
