@@ -1,8 +1,9 @@
-import type * as z from 'zod';
+import * as z from 'zod';
 import { quote, ThreadloreError } from '../errors.js';
 import { LIMITS } from './limits.js';
 
 const MOST_PROBLEMS_NAMED = 3;
+const SHORT_LIST = 20;
 
 /** Returns the request in checked form, or throws an error that names each wrong argument. */
 export function check<Schema extends z.ZodType>(
@@ -10,7 +11,8 @@ export function check<Schema extends z.ZodType>(
   request: unknown,
 ): z.output<Schema> {
   checkNesting(request, 'The request');
-  const result = schema.safeParse(withoutNulls(request ?? {}), { reportInput: true });
+  const given = upToFirstFault(schema, withoutNulls(request ?? {}));
+  const result = schema.safeParse(given, { reportInput: true });
   if (result.success) return result.data;
   const { issues } = result.error;
   const code = issues.some(isOverLimit) ? 'LIMIT_EXCEEDED' : 'INVALID_ARGUMENT';
@@ -20,7 +22,6 @@ export function check<Schema extends z.ZodType>(
 
 /** Level by level, because recursion is what deep nesting breaks. */
 export function checkNesting(value: unknown, what: string): void {
-  const isNested = (item: unknown): item is object => typeof item === 'object' && item !== null;
   let level = new Set([value].filter(isNested));
   for (let depth = 1; level.size > 0; depth++) {
     if (depth > LIMITS.nesting) {
@@ -40,6 +41,34 @@ export function requestTooLarge(): ThreadloreError {
     'The request is over the limit of 8 MB. Send it as several smaller ones.',
     { limit: LIMITS.requestBytes },
   );
+}
+
+/**
+ * zod keeps a record of every fault, and a request can have millions. So each long list is cut after its
+ * first wrong item, which fails the request just the same.
+ */
+function upToFirstFault(schema: z.ZodType, request: unknown): unknown {
+  if (!(schema instanceof z.ZodObject) || !isNested(request) || Array.isArray(request))
+    return request;
+  const fields = new Map<string, unknown>(Object.entries(schema.shape));
+  return Object.fromEntries(
+    Object.entries(request).map(([name, value]: [string, unknown]) => {
+      const list = listIn(fields.get(name));
+      if (!list || !Array.isArray(value) || value.length <= SHORT_LIST) return [name, value];
+      const at = value.findIndex((item) => !z.safeParse(list.element, item).success);
+      return [name, at < 0 ? value : value.slice(0, at + 1)];
+    }),
+  );
+}
+
+function listIn(field: unknown): z.ZodArray | undefined {
+  if (field instanceof z.ZodOptional) return listIn(field.unwrap());
+  if (field instanceof z.ZodUnion) return field.options.map(listIn).find(Boolean);
+  return field instanceof z.ZodArray ? field : undefined;
+}
+
+function isNested(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
 }
 
 /** Models often write null for an argument that they mean to leave out. Metadata stays as it is. */

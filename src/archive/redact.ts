@@ -36,7 +36,7 @@ export function redact(text: string): string {
   if (HINTS.shape.test(clean)) clean = clean.replace(SECRET_SHAPES, REDACTED);
   if (!HINTS.context.test(clean)) return clean;
   for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
-  if (clean.includes('|')) clean = clean.replace(/(?:^\|.*(?:\r?\n)?){3,}/gm, maskColumns);
+  if (clean.includes('|')) clean = clean.replace(/(?:^\|.*(?:\r?\n)?){3,1000000}/gm, maskColumns);
   clean = maskAssignments(clean);
   for (const pattern of RANDOM_SECRETS) clean = clean.replace(pattern, `$1${REDACTED}`);
   return clean;

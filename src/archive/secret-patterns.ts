@@ -1,14 +1,19 @@
 // Every repetition here is bounded or follows a literal, so that a huge message stays linear.
 
+/** V8 keeps a stack entry for each step of `{n,}`, and throws after some millions. No secret is that long. */
+function bounded(source: string, flags: string): RegExp {
+  return new RegExp(source.replaceAll(',}', ',1000000}'), flags);
+}
+
 /** What any match of the patterns below must contain: of the shapes, and of all the others. */
 export const HINTS = {
-  shape: /[\w.+/=-]{13}/,
+  shape: /(?:^|[^\w.+/=-])[\w.+/=-]{13}/,
   context:
     /@|pass|pw|secret|token|key|auth|credential|bearer|cookie|identified|sig(?:nature)?=| -[upa]|--user/i,
 } as const;
 
 /** Credentials that give themselves away by their shape. */
-export const SECRET_SHAPES = new RegExp(
+export const SECRET_SHAPES = bounded(
   // After a JSON escape such as \n, the letter before a key is not part of a word.
   String.raw`(?:(?<![A-Za-z\d])|(?<=\\[nrt]|%[\dA-F]{2}))(?:${[
     /sk-(?:ant|proj|svcacct|admin|or|lf)-[\w-]{16,}/, // Anthropic, OpenAI and their like
@@ -37,13 +42,13 @@ export const SECRET_SHAPES = new RegExp(
 
 /** To its end line; if the paste broke off before that, through the base64 that follows. */
 export const PRIVATE_KEY_BLOCK =
-  /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?:(?:[^-]|-(?!----)){0,20000}-----END [A-Z\d ]{0,40}-----|(?:(?:\s|\\[nr]){1,20}(?:[A-Za-z\d+/=]{16,}|[\w-]{1,20}: [^\n\\]{1,80}))*)/g;
+  /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?:(?:[^-]|-(?!----)){0,20000}-----END [A-Z\d ]{0,40}-----|(?:(?:\s|\\[nr]){1,20}(?:[A-Za-z\d+/=]{16}[A-Za-z\d+/=]*|[\w-]{1,20}: [^\n\\]{1,80})){0,10000})/g;
 
 /** In each, group 1 stays and the rest of the match is the secret. */
 export const SECRETS_IN_PLACE: readonly RegExp[] = [
   /("auth" ?: ?")[A-Za-z\d+/]{12,}={0,2}(?=")/g, // Docker's logins
   // scheme://user:password@host, where the password may itself hold an @ or a slash
-  /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
+  /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}(?<!:\[REDACTED\])(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
   // user:password@host with no scheme, but not npm:name@tag or image:tag@sha256
   /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch|\d+):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?=@(?!sha256|latest|next|aar|jar|pom)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
   /((?:authorization\\?["']?[:=] ?\\?["']?(?:basic|token|bearer) +))(?![$<{])[\w.~+/=-]{8,}/gi,
@@ -57,7 +62,7 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
   /(\b(?:docker login|podman login|redis-cli)\b[^\n]{0,200}? -[pa] +["']?)(?![$-]|\d{1,5}\b)[^\s"']{3,}/g,
   /(\b(?:IDENTIFIED(?: WITH \w+)? BY|PASSWORD) +')[^'\n]{1,200}(?=')/gi,
   /(<(?:password|secret|apiKey|token)>)(?!\$)[^<\s]{4,200}(?=<\/)/gi,
-];
+].map(({ source, flags }) => bounded(source, flags));
 
 /** A character of a value that mixes letters and digits, and is no UUID, path, call or variable. */
 const RANDOM = String.raw`(?![\da-f]{8}-[\da-f]{4}-|[$<{/~.]|\w{1,20}:\/\/|\[REDACTED)(?=[^\s"'\\]{0,80}\d)(?=[^\s"'\\]{0,80}[a-z])(?![\w.]{1,80}[([])[^\s"'\\,;)]`;
@@ -74,7 +79,7 @@ export const RANDOM_SECRETS: readonly RegExp[] = [
   String.raw`(${TELLING}(?:["']\] ?= ?["']|["'], ?["']|["']?,?\s{0,40}["']?value["']?: ?["']?|["']: ?\{\s{0,40}"value": ?"|s["']: ?\[\s{0,40}"))${RANDOM}{8,}`,
   // ENV DB_PASSWORD …, and .netrc
   String.raw`((?:password|_secret|_token|_access_key) +)${RANDOM}{8,}`,
-].map((source) => new RegExp(source, 'gi'));
+].map((source) => bounded(source, 'gi'));
 
 export const PASSWORD_NAME = /pass(?:word|wd|phrase)|(?<=[_.-])pass|pwd/i;
 

@@ -65,7 +65,7 @@ function tidy(lines: string[], from: number, to: number): void {
       line.length > SHORTEST_WRAPPED &&
       !STARTS_ANEW.test(lines[at + 1] ?? '');
     lines[at] = isRow
-      ? line.replace(/ {2,}/g, ' ').replace(/-{4,}/g, '---')
+      ? line.replace(/ {2,}/g, ' ').replace(/----+/g, '---')
       : isJoined
         ? `${line.trimEnd()} `
         : line;

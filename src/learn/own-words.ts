@@ -1,3 +1,4 @@
+import { LIMITS } from '../api/limits.js';
 import { dropElements } from '../text/frame.js';
 import { sentences } from '../text/sentences.js';
 
@@ -43,7 +44,8 @@ const LIST_MARK = /^\s*(?:[-*•]|\d{1,2}[.)])\s+/;
 
 /** The sentences of a message without its code, quotations, markup and our own injected notes. */
 export function proseOf(content: string): string[] {
-  return toSentences(withoutEmbedded(content));
+  // Only a transcript's message can be longer, and then it is a dump.
+  return toSentences(withoutEmbedded(content).slice(0, LIMITS.itemCharacters));
 }
 
 /** The sentences that the writer wrote, as opposed to pasted. In doubt, a sentence is left out. */

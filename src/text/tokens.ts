@@ -18,7 +18,10 @@ function piecePattern(
     `[${space}]+(?![^${space}])`,
     `[${space}]+`,
   ];
-  return new RegExp(alternatives.join('|'), letter.includes('{') ? 'gu' : 'g');
+  const source = alternatives.join('|');
+  if (!letter.includes('{')) return new RegExp(source, 'g');
+  // With Unicode classes V8 keeps a stack entry for each character of a run, and throws after some millions.
+  return new RegExp(source.replaceAll(']*', ']{0,1000000}').replaceAll(']+', ']{1,1000000}'), 'gu');
 }
 
 const CASELESS = String.raw`\p{Lm}\p{Lo}\p{M}`;

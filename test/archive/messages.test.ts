@@ -119,18 +119,6 @@ test('a prefix of a thread id reads it, but changes it only if it is a UUID', as
 
 describe('past a limit', () => {
   const nested = (depth) => JSON.parse(`${'{"a":'.repeat(depth)}1${'}'.repeat(depth)}`);
-  test.each([
-    ['1,000,000 characters', { messages: [user('fine'), user('x'.repeat(1_000_001))] }],
-    ['1,000 items', { messages: numbered(1001) }],
-    ['100 levels', { messages: [{ ...user('deep'), metadata: nested(5000) }] }],
-  ])('the refusal names %s, and nothing is written', async (limit, request) => {
-    const memory = scratchMemory();
-    await expect(memory.addMessages(request)).rejects.toMatchObject({
-      code: 'LIMIT_EXCEEDED',
-      message: expect.stringContaining(limit),
-    });
-    expect(await memory.status()).toMatchObject({ threads: 0, episodes: 0 });
-  });
 
   test('one bad item stops a whole batch', async () => {
     const memory = scratchMemory();

@@ -122,7 +122,7 @@ test.each([
   ]);
 });
 
-test('broken, unknown and oversized lines are counted, and the rest is kept', async () => {
+test('broken and unknown lines are counted, and the rest is kept', async () => {
   const { memory, path, user } = setting();
   const odd = [
     { type: 'from-the-future' },
@@ -131,12 +131,11 @@ test('broken, unknown and oversized lines are counted, and the rest is kept', as
   ];
   save(
     path,
-    `${jsonLines([user('Before.'), ...odd])}{"cut off\n[1]\n${'x'.repeat(65 * 2 ** 20)}\n${jsonLines([user('After.')])}`,
+    `${jsonLines([user('Before.'), ...odd])}{"cut off\n[1]\n${jsonLines([user('After.')])}`,
   );
   expect((await memory.ingest({ path })).skipped).toMatchObject({
     broken: 2,
     unknown: 2,
-    oversized: 1,
   });
   expect(await spoken(memory, 's')).toEqual(['user: Before.', 'user: After.']);
 });

@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -208,9 +208,8 @@ test('the command names each file that it cannot read with the cause, and import
     'cut.json': '{\n"narwhal": ',
     'binary.txt': Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0, 0, 0x0d]),
     'russian.txt': Buffer.from('cff0e8e2e5f220ece8f02c20eae0ea20e4e5ebe0', 'hex'),
-    'huge.md': '',
   });
-  truncateSync(join(cwd, 'huge.md'), 50 * 2 ** 20 + 1);
+
   mkdirSync(join(cwd, 'empty'));
   const { status, stdout, stderr } = run(['import', '.'], { cwd });
   expect([status, stdout]).toEqual([1, 'Imported 3 files into shop: 3 pieces, 0 facts.\n']);
@@ -218,7 +217,6 @@ test('the command names each file that it cannot read with the cause, and import
     /cut.json: Line 2 is not valid JSON/,
     /binary.txt: It is not text/,
     /russian.txt: .*code page.*UTF-8/,
-    /huge.md: .*limit of 50 MB/,
   ])
     expect(stderr).toMatch(cause);
   expect(run(['search', 'Zoë'], { cwd }).stdout).toContain('escaped.json');

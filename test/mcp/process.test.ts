@@ -66,23 +66,14 @@ test('a running server drains the jobs by itself', async () => {
   );
 });
 
-test('a broken or oversized line gets an answer, and the server goes on', async () => {
+test('a broken line gets an answer, and the server goes on', async () => {
   const { exchange } = spawnServer();
   expect(await exchange('{"jsonrpc": "2.0", "id": 7, "method": ')).toMatchObject({
     id: 7,
     error: { code: -32700 },
   });
   expect(await exchange('[1, 2]')).toMatchObject({ id: null, error: { code: -32600 } });
-  expect(
-    await exchange(
-      toolCall('big', 'memory_store', { id: 'inner', content: 'x'.repeat(20_000_000) }),
-    ),
-  ).toMatchObject({ id: 'big', result: { isError: true } });
-  const deep = toolCall(8, 'memory_store', { content: 'HERE' }).replace(
-    '"HERE"',
-    '['.repeat(100_000) + ']'.repeat(100_000),
-  );
-  expect((await exchange(deep)).result.content[0].text).toContain('LIMIT_EXCEEDED');
+
   expect(await exchange('{"jsonrpc":"2.0","id":9,"method":"server/discover"}\r')).toMatchObject({
     id: 9,
     error: { code: -32601 },

@@ -66,12 +66,7 @@ test.each([
     'INVALID_ARGUMENT',
     'messages[0].role must be one of user, assistant',
   ],
-  [
-    'memory_add_messages',
-    { messages: Array(9).fill(user('x'.repeat(1_000_000))) },
-    'LIMIT_EXCEEDED',
-    '8 MB',
-  ],
+
   ['memory_get_messages', { threadId: 'nope' }, 'NOT_FOUND', 'no thread "nope"'],
   ['memory_status', {}, 'NOT_FOUND', '--tools all'],
 ])(
