@@ -8,13 +8,14 @@ import { build } from 'esbuild';
 import { z } from 'zod';
 import { scratchRoot } from './scratch.js';
 
-const SMALL = Number(process.env.SIZE ?? 8_000);
+const SMALL = 8_000;
 const FACTOR = 8;
 /** Below this, a time is mostly the clock's and the collector's. */
 const LEAST_MS = 0.5;
 const MOST_TRIES = 5;
 
 const SOURCES = `api/check api/requests archive/passages archive/redact clients/install/installers
+  clients/install/settings-file
   clients/registry clients/tool-output clients/transcript-file clients/wrappers documents/code/modules
   documents/code/reader documents/parsers documents/pieces documents/read learn/commands learn/compress
   learn/extract learn/statement learn/things mcp/stdio models/reply models/safetensors recall/excerpt
@@ -116,7 +117,9 @@ const source = (grammar) => (text) =>
     modules: new ours.Modules(root),
     nameOf: String,
   });
-const patching = (patch) => (text) => patch.revert(patch.apply(text), text);
+const patching = (patch) => (text) =>
+  ours.install({ ...patch, path: saved(text) }, true).problem ??
+  patch.revert(patch.apply(text), text);
 
 /** Each has its shapes, and a function that reads a text. */
 const PARSERS = {
@@ -280,15 +283,17 @@ function withTokens(episode) {
   return { ...episode, tokens: episode.content.length / 4 };
 }
 
+/** Of processor time, which other work on the machine does not add to. */
 async function milliseconds(read, text) {
-  const started = performance.now();
+  const started = process.cpuUsage();
   try {
     await read(text);
   } catch (error) {
     // A refusal is an answer too, but a fault is not.
     if (error instanceof TypeError || error instanceof RangeError) throw error;
   }
-  return performance.now() - started;
+  const { user, system } = process.cpuUsage(started);
+  return (user + system) / 1000;
 }
 
 /** The best of several tries where the first looks bad, since a pause only ever adds time. */
@@ -310,9 +315,6 @@ for (const [name, [shapes, read]] of Object.entries(PARSERS)) {
   const results = [];
   for (const shape of shapes) results.push(await measure(read, shape));
 
-  for (const r of results)
-    if (r.ratio > 14 || r.large > 400)
-      console.log(name, r.shape, r.ratio.toFixed(0), r.large.toFixed(0));
   const [worst, slowest] = ['ratio', 'large'].map((key) =>
     results.reduce((most, each) => (each[key] > most[key] ? each : most)),
   );

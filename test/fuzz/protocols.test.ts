@@ -149,8 +149,13 @@ describe("a client's settings", () => {
 
   test.each([
     ['JSON', JSON_PATCHES[0], '['.repeat(50_000)],
+    [
+      'JSON that the parser can just read',
+      JSON_PATCHES[0],
+      `{"a": ${'['.repeat(600)}${']'.repeat(600)}}`,
+    ],
     ['TOML', toml, `a${'.a'.repeat(50_000)} = 1`],
-  ])('in %s that is nested without end are left alone', (_, patch, text) => {
+  ])('that are nested too deeply are left alone: %s', (_, patch, text) => {
     expect(problemWith(patch, text)).toBe('it is nested too deeply');
   });
 });

@@ -12,6 +12,8 @@ import {
 // jsonc-parser's own edits reformat the lines around them and can take comments along. These touch
 // nothing but the item, so that removing what was added gives back the very same bytes.
 
+const DEEPEST = 500;
+
 export function valueAt(text: string, path: JSONPath): unknown {
   const node = nodeAt(text, path);
   return node && (JSON.parse(JSON.stringify(getNodeValue(node))) as unknown);
@@ -118,7 +120,16 @@ function nodeAt(text: string, path: JSONPath): Node | undefined {
     throw new Error(
       `line ${text.slice(0, errors[0].offset).split('\n').length} is not valid JSON (${printParseErrorCode(errors[0].error)})`,
     );
+  if (root && isTooDeep(root)) throw new Error('it is nested too deeply');
   return path.reduce(childOf, root);
+}
+
+/** Near the stack's limit, one step of an edit could succeed and the next overflow. */
+function isTooDeep(root: Node): boolean {
+  let level = [root];
+  for (let depth = 0; depth < DEEPEST && level.length > 0; depth++)
+    level = level.flatMap(({ children = [] }) => children);
+  return level.length > 0;
 }
 
 /** Of two properties with one name the last counts, as it does for the client. */
