@@ -110,7 +110,15 @@ export function withoutIfEmpty(text: string, path: JSONPath, original: string): 
     : text;
 }
 
+/** One edit looks at the same text many times. */
+let lastParsed: { text: string; root: Node | undefined } | undefined;
+
 function nodeAt(text: string, path: JSONPath): Node | undefined {
+  if (lastParsed?.text !== text) lastParsed = { text, root: treeOf(text) };
+  return path.reduce(childOf, lastParsed.root);
+}
+
+function treeOf(text: string): Node | undefined {
   const errors: ParseError[] = [];
   const root = parseTree(text.replace(/^\ufeff/, ' '), errors, {
     allowTrailingComma: true,
@@ -121,7 +129,7 @@ function nodeAt(text: string, path: JSONPath): Node | undefined {
       `line ${text.slice(0, errors[0].offset).split('\n').length} is not valid JSON (${printParseErrorCode(errors[0].error)})`,
     );
   if (root && isTooDeep(root)) throw new Error('it is nested too deeply');
-  return path.reduce(childOf, root);
+  return root;
 }
 
 /** Near the stack's limit, one step of an edit could succeed and the next overflow. */
