@@ -1,4 +1,13 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+/** The fault tests take longest, and would leave a core idle if they came last. */
+class FaultsFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => Number(moduleId.includes('/test/faults/'));
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
 
 export default defineConfig(({ mode }) => ({
   test: {
@@ -6,6 +15,10 @@ export default defineConfig(({ mode }) => ({
     setupFiles: ['test/support/setup.ts'],
     // The default leaves a core idle, which on two cores is half.
     maxWorkers: '100%',
+    // Loading the sources afresh for each file is slow, and they keep no state.
+    isolate: false,
+    restoreMocks: true,
+    sequence: { sequencer: FaultsFirst },
     // Many tests start real processes, which a busy machine makes slow.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -28,17 +28,18 @@ if (client) {
 function readInput(): string {
   const chunks: Buffer[] = [];
   const deadline = Date.now() + LONGEST_WAIT_FOR_INPUT_MS;
-  for (let size = 0; size < MOST_INPUT_BYTES;) {
+  for (let size = 0, triedAt = 0; size < MOST_INPUT_BYTES;) {
     const chunk = Buffer.allocUnsafe(64 * 1024);
     const length = whenReady(() => readSync(0, chunk), deadline);
     if (length === 0) break;
     chunks.push(chunk.subarray(0, length));
     size += length;
-    if (
-      /\}\s*$/.test(chunk.toString('latin1', Math.max(0, length - 4), length)) &&
-      isJson(Buffer.concat(chunks))
-    )
-      break;
+    // While more is on its way, a try for each doubling keeps the cost linear.
+    const isDue = length < chunk.length || size >= 2 * triedAt;
+    if (!isDue || !/\}\s*$/.test(chunk.toString('latin1', Math.max(0, length - 4), length)))
+      continue;
+    if (isJson(Buffer.concat(chunks))) break;
+    triedAt = size;
   }
   return decodeText(Buffer.concat(chunks));
 }

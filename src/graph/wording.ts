@@ -1,5 +1,6 @@
 import { digest } from '../store/ids.js';
 import { clip } from '../text/clip.js';
+import { normalised } from '../text/plain.js';
 import { contentTerms } from '../text/stop-words.js';
 import { termsOf, termsOfWord } from '../text/terms.js';
 import { inCatalog } from './catalog.js';
@@ -12,8 +13,7 @@ const NEGATION = /\b(?:never(?: ever)?|do not|don't|not)\b/gi;
 
 /** The words that carry a statement, in order. Identifiers, flags and operators stay as written. */
 function essence(text: string): string[] {
-  return text
-    .normalize('NFKC')
+  return normalised(text, 'NFKC')
     .replace(/’/g, "'")
     .replace(/(?<=not|n't) always\b/gi, ' invariably')
     .replace(FILLER, (word) => (word === 'A' ? word : ' '))

@@ -5,9 +5,15 @@ import { appendEpisodes } from '../archive/append.js';
 import { documentsWithPath, pieceIdsOf, saveDocument } from '../archive/documents.js';
 import { episodesById } from '../archive/episodes.js';
 import { removeEpisode } from '../archive/erase.js';
-import { pieceContent, savePiece, wordsUuidOf, type Claims } from '../archive/pieces.js';
+import {
+  pieceContent,
+  redactClaims,
+  savePiece,
+  wordsUuidOf,
+  type Claims,
+} from '../archive/pieces.js';
 import type { Project } from '../archive/projects.js';
-import { redact, redactFields } from '../archive/redact.js';
+import { redact } from '../archive/redact.js';
 import { createThread, threadById, threadNamed, type Thread } from '../archive/threads.js';
 import { isForgotten } from '../archive/tombstones.js';
 import { isLoadedByClients } from '../documents/parsers/overview.js';
@@ -165,12 +171,7 @@ function piecesOf(
 }
 
 function claimsIn({ facts = [], entities = [] }: DocumentSection): Claims | undefined {
-  if (facts.length + entities.length === 0) return undefined;
-  // To the masking, a field named "key" would mark its value as a secret.
-  return {
-    facts: facts.map(({ key, ...fact }) => ({ ...redactFields(fact), key: key && redact(key) })),
-    entities: redactFields(entities),
-  };
+  return facts.length + entities.length > 0 ? redactClaims({ facts, entities }) : undefined;
 }
 
 function removePieces(store: Store, ids: readonly number[]): void {

@@ -102,7 +102,7 @@ test('while the store cannot be opened each call says why, and the server recove
   expect(run([])).toMatchObject({
     status: 1,
     stdout: '',
-    stderr: expect.stringContaining('move it aside'),
+    stderr: expect.stringContaining('doctor --salvage'),
   });
   const { call, client } = await connect();
   expect(client.getInstructions()).toContain('Memory is unavailable');

@@ -12,7 +12,7 @@ test("the documented roles and policies keep one team out of another's projects"
   const url = await postgres.database();
   const env = { THREADLORE_SYNC_URL: url };
   expect(run(['sync'], { env }).status).toBe(0);
-  const manual = readFileSync(join(ROOT, 'docs', 'sync.md'), 'utf8');
+  const manual = readFileSync(join(ROOT, 'docs', 'guides', 'sync.md'), 'utf8');
   for (const [, statements] of manual.matchAll(/```sql\n([^]*?)```/g))
     await sql(url, statements.replaceAll('…', PASSWORD));
   await sql(url, `CREATE ROLE outsider LOGIN PASSWORD '${PASSWORD}' IN ROLE threadlore_users`);

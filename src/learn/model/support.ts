@@ -1,4 +1,5 @@
 import { inCatalog } from '../../graph/catalog.js';
+import { normalised } from '../../text/plain.js';
 import { sentences } from '../../text/sentences.js';
 import { contentTerms, isStopWord } from '../../text/stop-words.js';
 import { termsOf, termsOfWord, wordsOf } from '../../text/terms.js';
@@ -146,8 +147,7 @@ function rough(term: string): string {
 }
 
 function letters(text: string): string {
-  return text
-    .normalize('NFKC')
+  return normalised(text, 'NFKC')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, '');
 }
