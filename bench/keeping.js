@@ -5,7 +5,7 @@ import { writeTranscripts } from './corpus.js';
 import { timeCommand } from './measure.js';
 import { scratchRoot, twoPlaces } from './scratch.js';
 
-const MESSAGES = Number(process.argv[2] ?? 50_000);
+const MESSAGES = Number(process.argv[2] ?? 20_000);
 
 const root = scratchRoot();
 const at = (name) => join(root, name);

@@ -1,12 +1,11 @@
 // Every parser of ours on the inputs that are worst for it, at one size and at eight times that.
 // A ratio near 8 is linear, and one near 64 quadratic. An argument picks parsers by name.
-import { rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
 import { z } from 'zod';
 import { scratchRoot } from './scratch.js';
+import { loadSources } from './sources.js';
 
 const SMALL = 8_000;
 const FACTOR = 8;
@@ -20,25 +19,6 @@ const SOURCES = `api/check api/requests archive/passages archive/redact clients/
   documents/code/reader documents/parsers documents/pieces documents/read learn/commands learn/compress
   learn/extract learn/statement learn/things mcp/stdio models/reply models/safetensors recall/excerpt
   recall/query recall/template recall/time/question text/sentences text/terms text/tokens`;
-
-async function loadSources() {
-  const outfile = fileURLToPath(
-    new URL(`../node_modules/.cache/bench-${process.pid}/parsers.mjs`, import.meta.url),
-  );
-  await build({
-    stdin: {
-      contents: SOURCES.replace(/\S+/g, "export * from './$&.js';"),
-      resolveDir: fileURLToPath(new URL('../src', import.meta.url)),
-    },
-    bundle: true,
-    packages: 'external',
-    format: 'esm',
-    platform: 'node',
-    define: { 'import.meta.url': JSON.stringify(new URL('../dist/index.js', import.meta.url)) },
-    outfile,
-  });
-  return import(outfile).finally(() => rmSync(join(outfile, '..'), { recursive: true }));
-}
 
 /** In a shape, each «part» is repeated, and the parts share the size. A "§" counts up. */
 function grow(shape, size) {
@@ -86,7 +66,7 @@ const CODE = [
   'x = «1+\n»1',
 ];
 
-const ours = await loadSources();
+const ours = await loadSources(SOURCES.replace(/\S+/g, "export * from './$&.js';"));
 const root = scratchRoot();
 const saved = (content) => (writeFileSync(join(root, 'input'), content), join(root, 'input'));
 const within = (start, shapes, end = '') => shapes.map((shape) => start + shape + end);

@@ -1,35 +1,17 @@
 // Retrieval beside plain BM25, and with each signal turned off in turn.
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import Database from 'better-sqlite3';
-import { build } from 'esbuild';
 import { openBm25 } from './bm25.js';
 import { average, measureContext, measureHits } from './scoring.js';
+import { loadSources } from './sources.js';
 
 const HITS = 100;
 const BUDGETS = [500, 2000];
 
 /** The product has no switches for its weights, so the benchmark bundles the sources and sets them in place. */
-async function loadSources() {
-  const outfile = fileURLToPath(
-    new URL(`../node_modules/.cache/bench-${process.pid}/ranking.mjs`, import.meta.url),
-  );
-  await build({
-    stdin: {
-      contents:
-        "export { openFacade } from './memory.js'; export * as weights from './recall/weights.js';",
-      resolveDir: fileURLToPath(new URL('../src', import.meta.url)),
-    },
-    bundle: true,
-    packages: 'external',
-    format: 'esm',
-    platform: 'node',
-    define: { 'import.meta.url': JSON.stringify(new URL('../dist/index.js', import.meta.url)) },
-    outfile,
-  });
-  return import(outfile).finally(() => rmSync(join(outfile, '..'), { recursive: true }));
-}
+const SOURCES =
+  "export { openFacade } from './memory.js'; export * as weights from './recall/weights.js';";
 
 /** Each is a list of [table, key, value]. */
 export function ablations({ SIGNALS }) {
@@ -60,7 +42,7 @@ export async function benchRetrieval({
   budgets = BUDGETS,
   isBare,
 }) {
-  const { openFacade, weights } = await loadSources();
+  const { openFacade, weights } = await loadSources(SOURCES);
   const rows = new Map();
   const ask = async (label, history, system, sizes) => {
     const threads = new Map(history.threads.map(({ threadId, messages }) => [threadId, messages]));

@@ -31,37 +31,15 @@ import { addWatch } from './commands/watch.js';
 import { addWebhooks } from './commands/webhooks.js';
 import { example } from './options.js';
 
-const COMMANDS = [
-  addInit,
-  addDoctor,
-  addDashboard,
-  addServe,
-  addSearch,
-  addContext,
-  addStore,
-  addForget,
-  addThreads,
-  addObservations,
-  addShow,
-  addProjects,
-  addStatus,
-  addObserve,
-  addStudy,
-  addEmbed,
-  addImport,
-  addWatch,
-  addExport,
-  addBackup,
-  addRestore,
-  addRebuild,
-  addSync,
-  addBatches,
-  addTokens,
-  addWebhooks,
-  addConfig,
-  addHook,
-  addUninstall,
-];
+/** By their headings in the help. */
+const COMMANDS = {
+  'Setting up:': [addInit, addDoctor, addConfig, addUninstall],
+  'Using the memory:': [addSearch, addContext, addStore, addForget, addDashboard],
+  'Looking inside:': [addStatus, addThreads, addShow, addProjects, addObservations],
+  'Filling it:': [addImport, addWatch, addObserve, addStudy, addEmbed],
+  'Keeping it:': [addBackup, addExport, addRestore, addRebuild, addSync],
+  'For other programs:': [addServe, addHook, addTokens, addBatches, addWebhooks],
+};
 
 export function buildProgram(): Command {
   const program = new Command('threadlore')
@@ -70,8 +48,13 @@ export function buildProgram(): Command {
     .exitOverride()
     .showHelpAfterError('(add --help for usage)')
     .addHelpText('after', example('init', 'search "why did we drop redis"'));
-  for (const add of COMMANDS) add(program);
-  return program;
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
+    program.commandsGroup(heading);
+    for (const add of commands) add(program);
+  }
+  program.commandsGroup('Help:').helpCommand(true);
+  // After the commands are made, so that theirs still show their arguments.
+  return program.configureHelp({ subcommandTerm: (command) => command.name() });
 }
 
 /** No command means `serve`. Commander's own default would take a mistyped command for an argument. */

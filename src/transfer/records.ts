@@ -312,10 +312,10 @@ export function checkRecord(row: Record<string, unknown>): ExportRecord | Fault 
     const { path = [], message } = error.issues[0] ?? {};
     return { path, problem: `${path.join('.').slice(0, 200)} is not valid (${message})` };
   }
-  for (const [field, part] of Object.entries(data)) {
+  for (const [field, part] of Object.entries<unknown>(data)) {
     try {
       // Two levels down, since a field that was as deep as it may be lies deeper in a record.
-      for (const inner of typeof part === 'object' ? Object.values(part) : [])
+      for (const inner of typeof part === 'object' ? Object.values(part ?? {}) : [])
         checkNesting(inner, field);
     } catch {
       return { path: [field], problem: `${field} is nested too deeply` };

@@ -14,7 +14,7 @@ export interface Change {
 }
 
 /** The file as it was before we first changed it. It also tells `uninstall` what was already there. */
-export const originalOf = (path: string): string => `${path}.before-threadlore`;
+const originalOf = (path: string): string => `${path}.before-threadlore`;
 /** The file as it was before a later change. */
 const backupOf = (path: string): string => `${path}.threadlore-backup`;
 

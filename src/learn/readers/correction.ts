@@ -40,7 +40,7 @@ const LONGEST = 300;
 /** `isSure` if it needs no repeating to be a rule. */
 export type Correction = Reading & { readonly isSure: boolean };
 
-export function isExasperated(sentence: string): boolean {
+function isExasperated(sentence: string): boolean {
   return EXASPERATED.test(sentence.replace(/`[^`]*`/g, ''));
 }
 

@@ -1,7 +1,7 @@
 import { episodeIdAt, threadIdOf } from '../../archive/addresses.js';
 import { appendEpisodes } from '../../archive/append.js';
 import { episodeUuids } from '../../archive/episodes.js';
-import { redactClaims, type Claims } from '../../archive/pieces.js';
+import { redactClaims } from '../../archive/pieces.js';
 import type { Project } from '../../archive/projects.js';
 import { redact, redactFields } from '../../archive/redact.js';
 import { CHANNELS, idKnownAs, Unpaired, type Channel } from '../../archive/sightings.js';
@@ -110,7 +110,7 @@ function savePiece(
 ): void {
   store.run('INSERT INTO pieces (id, claims, context) VALUES (?, ?, ?)', [
     id,
-    claims ? JSON.stringify(redactClaims(claims as Claims)) : null,
+    claims ? JSON.stringify(redactClaims(claims)) : null,
     context === undefined ? null : redact(context),
   ]);
 }
