@@ -1,12 +1,49 @@
 // How far the observer compresses long transcripts, and what it keeps of them.
 // Usage: npm run bench:observer -- FOLDER…
 import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
+import { isWithinTokenLimit } from 'gpt-tokenizer';
 import { median } from './measure.js';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
 
 const LONG_TOKENS = 30_000;
+
+/** By the text of their messages, tool calls and results as the client recorded them, before any is clipped. */
+function longSessionsIn(folder) {
+  return readdirSync(folder, { recursive: true })
+    .filter((name) => /\.jsonl(?:\.gz)?$/.test(name))
+    .flatMap((name) => {
+      const bytes = readFileSync(join(folder, name));
+      const lines = (name.endsWith('.gz') ? gunzipSync(bytes) : bytes)
+        .toString()
+        .split('\n')
+        .flatMap(parsed);
+      const text = lines
+        .flatMap(({ message, type, payload }) =>
+          textsIn(type === 'response_item' ? payload : message?.content),
+        )
+        .join('\n');
+      const isLong =
+        isWithinTokenLimit(text, LONG_TOKENS, { disallowedSpecial: new Set() }) === false;
+      return isLong
+        ? (lines.find((line) => line.sessionId)?.sessionId ?? lines[0].payload?.id ?? [])
+        : [];
+    });
+}
+
+function parsed(line) {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return [];
+  }
+}
+
+const textsIn = (value) =>
+  typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(textsIn);
 
 const folders = process.argv.slice(2);
 if (folders.length === 0)
@@ -19,8 +56,8 @@ spawnSync(process.execPath, [BIN, 'import', ...folders], {
 
 const db = new Database(join(home, 'memory.db'), { readonly: true });
 const threads = db
-  .prepare("SELECT id, tokens FROM threads WHERE kind = 'conversation' AND tokens > ?")
-  .all(LONG_TOKENS);
+  .prepare('SELECT id, tokens FROM threads WHERE name IN (SELECT value FROM json_each(?))')
+  .all(JSON.stringify(folders.flatMap(longSessionsIn)));
 const rows = threads.map(({ id, tokens }) => {
   const episodes = db
     .prepare('SELECT id, provenance, tool_call FROM episodes WHERE id >> 20 = ?')
