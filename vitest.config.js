@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
@@ -13,8 +14,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'e2e' ? 'test/e2e/*.e2e.ts' : 'test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
-    // The default leaves a core idle, which on two cores is half.
-    maxWorkers: '100%',
+    // Tests wait for processes, disks and leases, so one more than the cores keeps those busy.
+    maxWorkers: availableParallelism() + (mode === 'e2e' ? 0 : 1),
     // Loading the sources afresh for each file is slow, and they keep no state.
     isolate: false,
     restoreMocks: true,

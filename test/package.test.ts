@@ -2,22 +2,21 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { ESLint } from 'eslint';
+import tseslint from 'typescript-eslint';
 import { expect, test } from 'vitest';
 import { connect, ROOT, run } from './support/processes.js';
 import { scratchFolder } from './support/scratch.js';
 
 const SQLITE = join(ROOT, 'node_modules', 'better-sqlite3');
 
+let packed;
+
 /** The files that `npm pack` would ship, laid out as npm installs them, far from this checkout. */
 function installed({ sqlite = 'working' } = {}) {
   const app = scratchFolder('my app');
   const modules = join(app, 'node_modules');
   writeFileSync(join(app, 'package.json'), '{}');
-  const listing = execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], {
-    cwd: packable(),
-    encoding: 'utf8',
-  });
-  for (const { path } of Object.values(JSON.parse(listing))[0].files)
+  for (const { path } of (packed ??= listPacked()))
     cpSync(join(ROOT, path), join(modules, 'threadlore', path));
 
   const link = (name) =>
@@ -31,8 +30,8 @@ function installed({ sqlite = 'working' } = {}) {
   return { app, modules, bin: join(modules, 'threadlore', 'bin', 'threadlore.js') };
 }
 
-/** A copy without scripts: some versions of npm would rebuild dist/ under the other tests. */
-function packable() {
+/** From a copy without scripts: some versions of npm would rebuild dist/ under the other tests. */
+function listPacked() {
   const folder = scratchFolder();
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   for (const name of manifest.files
@@ -40,7 +39,11 @@ function packable() {
     .filter((file) => existsSync(join(ROOT, file))))
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
-  return folder;
+  const listing = execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
+  return Object.values(JSON.parse(listing))[0].files;
 }
 
 test('the packed files serve, and give a typed library that exports only openMemory', async () => {
@@ -129,7 +132,10 @@ test.each([
   ['src/memory.ts', './mcp/server.js'],
   ['src/memory.ts', '@modelcontextprotocol/sdk/types.js'],
 ])('the linter keeps %s from importing %s', async (filePath, source) => {
-  const [{ messages }] = await new ESLint({ cwd: ROOT }).lintText(`import '${source}';\n`, {
+  const [{ messages }] = await new ESLint({
+    cwd: ROOT,
+    overrideConfig: tseslint.configs.disableTypeChecked,
+  }).lintText(`import '${source}';\n`, {
     filePath,
   });
   expect(messages.map(({ ruleId }) => ruleId)).toEqual(['no-restricted-imports']);

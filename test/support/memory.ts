@@ -6,9 +6,10 @@ import { scratchFolder } from './scratch.js';
 
 /** A memory on a real SQLite file. Background work runs only when a test calls `observe`. */
 export function scratchMemory({ home = scratchFolder(), project = scratchFolder('app') } = {}) {
+  // Only a power cut could tell the difference, and waiting for the disk is slow.
   const facade = isAbsolute(project)
-    ? openFacade({ home }, { folder: project })
-    : openFacade({ home, project });
+    ? openFacade({ home }, { folder: project, isDurable: false })
+    : openFacade({ home, project }, { isDurable: false });
   onTestFinished(() => facade.memory.close());
   const { memory } = facade;
   return {
