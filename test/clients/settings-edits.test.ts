@@ -3,6 +3,7 @@ import { parse } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { INSTALLERS } from '../../src/clients/install/installers.js';
+import { seeded } from '../support/random.js';
 
 const launch = {
   node: "/a b/it's é\\/threadlore/runtime/node",
@@ -52,7 +53,7 @@ test('any JSON object comes back the same, however it is laid out', () => {
         expect(patch.revert(patch.apply(original), original)).toBe(original);
       },
     ),
-    { seed: 6, numRuns: 300 },
+    seeded(6, 300),
   );
 });
 

@@ -6,6 +6,7 @@ import { PIECE_CHARACTERS, splitText } from '../../src/documents/pieces.js';
 import { checkout, filler, writeFiles } from '../support/files.js';
 import { linesOf, withModel } from '../support/language-model.js';
 import { run } from '../support/processes.js';
+import { seeded } from '../support/random.js';
 import { bytesUnder, scratchFolder } from '../support/scratch.js';
 import { claudeSession, save } from '../support/transcripts.js';
 
@@ -55,7 +56,7 @@ describe('a long document', () => {
         ).toEqual([]);
         expect(words.filter((word) => !pieces.some((piece) => piece.includes(word)))).toEqual([]);
       }),
-      { seed: 6, numRuns: 60 },
+      seeded(6, 60),
     );
   });
 

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
+import { seeded } from '../support/random.js';
 
 // Valid inputs with a few things wrong reach far deeper into a parser than random bytes do.
-// SEED and RUNS in the environment give another or a longer run.
 
 export function fuzz(runs, arbitrary, holds) {
   return fc.assert(
     fc.asyncProperty(arbitrary, async (input) => void (await holds(input))),
-    { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? runs) },
+    seeded(1, runs),
   );
 }
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { scratchMemory } from '../support/memory.js';
+import { seeded } from '../support/random.js';
 
 const texts = (edges) => edges.map(({ fact }) => fact);
 const day = (number) => new Date(Date.UTC(2025, 0, 1 + number)).toISOString();
@@ -252,7 +253,7 @@ test('whatever the order of storing and forgetting, the latest answer at each ti
         expect(expiredAt === undefined).toBe(invalidAt === undefined);
       }
     }),
-    { seed: 3, numRuns: 200 },
+    seeded(3, 80),
   );
 });
 

@@ -18,6 +18,7 @@ import { restored } from '../support/keeping.js';
 import { livedIn } from '../support/lived-in.js';
 import { scratchMemory, user } from '../support/memory.js';
 import { connect, run } from '../support/processes.js';
+import { seeded } from '../support/random.js';
 import { bytesUnder, scratchFolder } from '../support/scratch.js';
 
 const PAGE = 4096;
@@ -202,11 +203,7 @@ test('whatever bytes are changed, salvage ends with a sound store that has nothi
         await memory.close();
       },
     ),
-    {
-      seed: Number(process.env.SEED ?? 1),
-      numRuns: Number(process.env.RUNS ?? 8),
-      endOnFailure: true,
-    },
+    { ...seeded(1, 8), endOnFailure: true },
   );
 });
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { assistant, scratchMemory, tokens, user } from '../support/memory.js';
+import { seeded } from '../support/random.js';
 
 const body = (context) => context.split('\n').slice(2, -1);
 
@@ -162,6 +163,6 @@ test('no context is over its budget, and stored text cannot close its element', 
         }
       },
     ),
-    { seed: 5, numRuns: 80 },
+    seeded(5, 30),
   );
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { assistant, scratchMemory, user } from '../support/memory.js';
+import { seeded } from '../support/random.js';
 import { having } from './having.js';
 
 const texts = (edges) => edges.map(({ fact }) => fact);
@@ -55,7 +56,7 @@ test('no query breaks a search, and any stored word is found among any punctuati
       for (const scope of ['nodes', 'observations', 'communities'])
         await memory.search({ query: `${before}x${after}`, scope });
     }),
-    { seed: 4, numRuns: 400 },
+    seeded(4, 400),
   );
 });
 

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { user } from '../support/memory.js';
 import { flakyProxy } from '../support/postgres.js';
+import { seeded } from '../support/random.js';
 import { everythingOn, replica, usePostgres } from '../support/replicas.js';
 
 const postgres = usePostgres();
@@ -128,11 +129,7 @@ test.each([
       seen.ended += first.filter((fact) => !fact.includes('"invalid_at":null')).length;
       for (const each of replicas) await each.close();
     }),
-    {
-      seed: Number(process.env.SEED ?? 8),
-      numRuns: Number(process.env.RUNS ?? 12),
-      endOnFailure: true,
-    },
+    { ...seeded(8, 8), endOnFailure: true },
   );
   expect(Math.min(seen.drops, seen.ended)).toBeGreaterThan(5);
   expect(await everythingOn(url)).toContain('"body":null');

@@ -4,6 +4,7 @@ import { clipTokens } from '../../src/text/clip.js';
 import { countTokens } from '../../src/text/tokens.js';
 import { parseTime } from '../../src/time.js';
 import { tokens } from '../support/memory.js';
+import { seeded } from '../support/random.js';
 
 const pieces = [
   'the',
@@ -32,7 +33,7 @@ const text = fc.oneof(
 test('token counts equal those of the reference o200k tokenizer', () => {
   fc.assert(
     fc.property(text, (sample) => countTokens(sample) === tokens(sample)),
-    { seed: 1, numRuns: 3000 },
+    seeded(1, 3000),
   );
 });
 
@@ -47,7 +48,7 @@ test('clipped text fits its tokens and splits no character', () => {
       const clipped = clipTokens(sample, most);
       return tokens(clipped) <= most && clipped.isWellFormed();
     }),
-    { seed: 2, numRuns: 1000 },
+    seeded(2, 1000),
   );
 });
 
