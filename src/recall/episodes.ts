@@ -9,7 +9,7 @@ import { confidenceOf } from './meaning.js';
 import { readCandidate } from './read.js';
 import type { Search } from './search.js';
 import { graph, linkRelated, linkWalked } from './signals/graph.js';
-import { counterparts, meaning, topic } from './signals/meaning.js';
+import { counterparts, meaning } from './signals/meaning.js';
 import { answersAMatch, reply, surroundings } from './signals/neighbours.js';
 import { report } from './signals/report.js';
 import { opening, speaker, voice } from './signals/speaker.js';
@@ -34,7 +34,6 @@ const UNREAD: Signals<Candidate> = {
   surroundings,
   thread,
   meaning,
-  topic,
   voice,
   speaker,
   opening,

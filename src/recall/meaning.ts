@@ -13,7 +13,6 @@ import type { VectorModel } from '../store/vector-model.js';
 import { placesOfTop } from '../text/top.js';
 import { quantise } from '../text/vector.js';
 import type { Filters } from './filters.js';
-import { placeOf } from './shares.js';
 import { MEANING } from './weights.js';
 
 /** A passage, with its likeness to the question. */
@@ -57,7 +56,6 @@ export function confidenceOf(likeness = 0): number {
 export class Likenesses {
   /** Each episode's most like passage. */
   readonly episodes = new Map<number, Like>();
-  private readonly stretches: ReturnType<typeof stretchCosines>;
 
   constructor(
     private readonly meaning: Meaning,
@@ -69,7 +67,7 @@ export class Likenesses {
     const { store, probe } = meaning;
     const { threadId } = filters.request;
     const threadIds = corpus.threadIds().filter((id) => threadId === undefined || id === threadId);
-    const { ids, cosines } = (this.stretches = stretchCosines(store, probe, threadIds));
+    const { ids, cosines } = stretchCosines(store, probe, threadIds);
     const allowed = filters.stretchIds;
     const worth = cosines.map((cosine, at) => {
       const id = ids[at] ?? 0;
@@ -92,12 +90,6 @@ export class Likenesses {
         episodeIds.filter((id) => !this.episodes.has(id)),
       ),
     );
-  }
-
-  ofStretch(id: number): number | undefined {
-    const { ids, cosines } = this.stretches;
-    const at = placeOf(ids, id);
-    return ids[at] === id ? this.meaning.likeness(cosines[at] ?? 0) : undefined;
   }
 
   private note({ ids, cosines }: ReturnType<typeof stretchCosines>): void {

@@ -36,7 +36,7 @@ export function highestBetween({ ids, values }: Shares, first: number, last: num
 }
 
 /** Where an id is, or would be. */
-export function placeOf(ids: ArrayLike<number>, id: number): number {
+function placeOf(ids: ArrayLike<number>, id: number): number {
   let low = 0;
   for (let high = ids.length; low < high;) {
     const middle = (low + high) >>> 1;

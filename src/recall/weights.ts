@@ -9,7 +9,6 @@ export const SIGNALS = {
   reply: 2,
   thread: 3,
   meaning: 1.75,
-  topic: 1,
   counterparts: 2.5,
   voice: 4,
   speaker: 3,

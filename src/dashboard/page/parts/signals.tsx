@@ -7,7 +7,6 @@ const MEANINGS: Readonly<Record<string, string>> = {
   exact: 'Matches letter for letter',
   meaning: 'Is close in meaning',
   counterparts: 'Has words like yours',
-  topic: 'Its stretch is on the topic',
   thread: 'Its thread matches',
   surroundings: 'The turns around it match',
   reply: 'Answers a match',
