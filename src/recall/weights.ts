@@ -113,7 +113,7 @@ export const CANDIDATES = {
   withNeighbours: 0.2,
   byMeaning: 0.4,
   byWordsAlone: 0.15,
-  /** The points that meaning stands for: its own, and those of the signals that go with it. */
+  /** Roughly the points that meaning stands for: its own, and those of `counterparts`. */
   meaning: 5,
   /** A number of episodes. */
   byDate: 40,
