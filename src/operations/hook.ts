@@ -169,7 +169,7 @@ class Hook {
     }
   }
 
-  /** Treats the thread as ended, and observes it as far as time allows. The rest stays queued. */
+  /** Treats the thread as ended, and observes one slice at least, then as far as time allows. The rest stays queued. */
   private observe(deadline: number): Thread | undefined {
     const { store, observeThreshold } = this.workspace;
     const id = this.thread()?.id;
@@ -181,8 +181,10 @@ class Hook {
     });
     const isLeft = (thread?: Thread): boolean =>
       thread !== undefined && thread.observedPosition < thread.nextPosition;
-    while (isLeft(this.thread()) && Date.now() < deadline)
+    while (isLeft(this.thread())) {
       store.write(() => observeThread(store, id, observeThreshold));
+      if (Date.now() >= deadline) break;
+    }
     return this.thread();
   }
 

@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { runHook } from '../../src/hook.js';
 import { scratchMemory, tokens, user as userMessage } from '../support/memory.js';
 import { BIN, run } from '../support/processes.js';
 import { bytesUnder, git, repository, scratchFolder } from '../support/scratch.js';
@@ -78,22 +79,48 @@ describe('at the start', () => {
     );
   });
 
+  function longSessionIn(project) {
+    const { user, edit } = claudeSession('now', project);
+    const request = user('Move the billing to cents.');
+    const turns = Array.from({ length: 400 }, (_, at) => [
+      user(`Please update 模块 ${at} so that 发票总额 is right in every case.`),
+      ...edit(`src/m${at % 9}.ts`),
+    ]);
+    return save(join(scratchFolder(), 'now.jsonl'), [request, ...turns]);
+  }
+
   test.each(['compact', 'resume'])(
     "after %s, the thread's observations come too, within the clients' cap",
     (source) => {
       const { memory, fire } = hooked();
-      const { user, edit } = claudeSession('now', memory.project);
-      const request = user('Move the billing to cents.');
-      const turns = Array.from({ length: 400 }, (_, at) => [
-        user(`Please update 模块 ${at} so that 发票总额 is right in every case.`),
-        ...edit(`src/m${at % 9}.ts`),
-      ]);
-      const transcript_path = save(join(scratchFolder(), 'now.jsonl'), [request, ...turns]);
+      const transcript_path = longSessionIn(memory.project);
       const context = fire('SessionStart', { source, transcript_path });
       expect(context).toMatch(
         /Notes recalled[^]*Earlier in this session:[^]*asked: Move the billing to cents[^]*changed: src\/m/,
       );
       expect(context.length).toBeLessThan(10_000);
+    },
+  );
+
+  test.each(['SessionStart', 'SessionEnd'])(
+    'a %s hook whose time has run out still observes how the thread began',
+    async (hook_event_name) => {
+      const { memory } = hooked();
+      const transcript_path = longSessionIn(memory.project);
+      const payload = {
+        session_id: 'now',
+        cwd: memory.project,
+        hook_event_name,
+        source: 'compact',
+        transcript_path,
+      };
+      let now = Date.now();
+      const clock = vi.spyOn(Date, 'now').mockImplementation(() => (now += 3_000));
+      await runHook('claude-code', JSON.stringify(payload), memory.home);
+      clock.mockRestore();
+      expect(await memory.index({ threadId: 'now' })).toMatch(
+        /asked: Move the billing to cents[^]*changed: src\/m/,
+      );
     },
   );
 });
