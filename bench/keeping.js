@@ -1,11 +1,12 @@
 // Backup, export, restore, rebuild and salvage, against importing the same messages as transcripts.
 import { spawn } from 'node:child_process';
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { once } from 'node:events';
+import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { writeTranscripts } from './corpus.js';
-import { timeCommand } from './measure.js';
+import { median, timeCommand } from './measure.js';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
 
 const MESSAGES = Number(process.argv[2] ?? 20_000);
@@ -40,23 +41,64 @@ console.table(
     ...(bytes && { 'file MB': Math.round(bytes / 1e6) }),
   })),
 );
-console.log(`Beside a rebuild, a writer waits at most ${twoPlaces(await longestWait('first'))} s.`);
 for (const home of ['first', 'second', 'third'])
   if (countsIn(home) !== counts)
     throw new Error(`${home} has ${countsIn(home)}, and not ${counts}`);
+console.log('Beside a rebuild:', await besideRebuild('first'));
 
-/** Takes the write lock over and over while a rebuild runs. */
-async function longestWait(home) {
+/** Takes the write lock over and over while a rebuild runs, and runs one prompt hook after another. */
+async function besideRebuild(home) {
+  const env = envOf(home);
+  const rebuild = spawn(process.execPath, [BIN, 'rebuild'], { env, stdio: 'ignore' });
+  const isRunning = () => rebuild.exitCode === null && rebuild.signalCode === null;
+  const [waits, errors] = await Promise.all([
+    lockWaits(home, isRunning),
+    hookErrors(home, isRunning),
+  ]);
+  if (rebuild.exitCode !== 0) throw new Error('The rebuild failed.');
+  return {
+    writes: waits.length,
+    'median wait, ms': Math.round(median(waits)),
+    'longest wait, ms': Math.round(Math.max(...waits)),
+    hooks: errors.length,
+    'hooks that failed': errors.filter(Boolean).length,
+  };
+}
+
+async function lockWaits(home, isRunning) {
   const db = new Database(join(at(home), 'memory.db'), { timeout: 3_600_000 });
-  const rebuild = spawn(process.execPath, [BIN, 'rebuild'], { env: envOf(home), stdio: 'ignore' });
-  let longest = 0;
-  while (rebuild.exitCode === null && rebuild.signalCode === null) {
+  const waits = [];
+  while (isRunning()) {
     const asked = performance.now();
     db.exec('BEGIN IMMEDIATE; COMMIT');
-    longest = Math.max(longest, performance.now() - asked);
+    waits.push(performance.now() - asked);
     await sleep(50);
   }
   db.close();
-  if (rebuild.exitCode !== 0) throw new Error('The rebuild failed.');
-  return longest / 1000;
+  return waits;
+}
+
+/** For each run, its error if it had one. A hook leaves that in its log, and exits as if all were well. */
+async function hookErrors(home, isRunning) {
+  const log = join(at(home), 'logs', 'claude-code', 'UserPromptSubmit.json');
+  const errors = [];
+  while (isRunning()) {
+    const prompt = `Why does the export of invoice ${errors.length} time out?`;
+    const hook = spawn(process.execPath, [BIN, 'hook', 'claude-code'], {
+      env: envOf(home),
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    hook.stdin.end(
+      JSON.stringify({
+        hook_event_name: 'UserPromptSubmit',
+        session_id: 'beside',
+        cwd: root,
+        prompt,
+      }),
+    );
+    await once(hook, 'close');
+    errors.push(JSON.parse(readFileSync(log, 'utf8')).error);
+    await sleep(200);
+  }
+  return errors;
 }

@@ -62,21 +62,14 @@ export function indexPassages(store: Store, episode: Text): number {
   return spans.length;
 }
 
-/** Enters an episode into an emptied index. Returns false if its passages had to be cut afresh, and so lost their vectors. */
-export function reindexPassages(store: Store, episode: Text): boolean {
+/** Whether an episode has just the passages that `indexPassages` would give it. */
+export function isCutRightly(store: Store, episode: Text): boolean {
   const first = firstPassageId(episode);
   const passages = splitIntoPassages(episode.content).map((span, at) => ({
     id: first + at,
     ...span,
   }));
-  if (JSON.stringify(passages) === JSON.stringify(passagesOf(store, episode.id))) {
-    for (const passage of passages)
-      passageIndex.add(store, passage.id, searchableText(episode, passage));
-    return true;
-  }
-  store.run('DELETE FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episode.id));
-  indexPassages(store, episode);
-  return false;
+  return JSON.stringify(passages) === JSON.stringify(passagesOf(store, episode.id));
 }
 
 function firstPassageId(episode: Text): number {

@@ -1,54 +1,63 @@
 import { passageIndex } from '../store/keyword-index.js';
+import { refill } from '../store/refill.js';
 import type { Store } from '../store/store.js';
-import { DAY } from '../time.js';
-import {
-  EPISODES_PER_THREAD,
-  PASSAGES_PER_EPISODE,
-  positionOf,
-  THREAD_SHIFT,
-  threadIdOf,
-} from './addresses.js';
-import { countEpisodes, episodesById } from './episodes.js';
-import { reindexPassages } from './passages.js';
+import type { Span } from '../text/sentences.js';
+import { episodeIdOf, PASSAGES_PER_EPISODE, positionOf, threadIdOf } from './addresses.js';
+import { episodesById } from './episodes.js';
+import { indexPassages, isCutRightly, removePassages, searchableText } from './passages.js';
 
-const EPISODES_AT_ONCE = 50;
-const PASSAGES_PER_THREAD = EPISODES_PER_THREAD * PASSAGES_PER_EPISODE;
+const ROWS_AT_ONCE = 50;
+const HAS_NO_EPISODE = `NOT EXISTS (SELECT 1 FROM episodes WHERE id = passages.id / ${PASSAGES_PER_EPISODE})`;
 
-/** Makes the passages, their keyword index and the counts of the archive again. Call it inside `store.write`. */
-export function reindexArchive(
+/** The steps that index the passages again as they are cut now, each to be done inside `store.write`. */
+export function reindexPassages(
   store: Store,
   onProgress?: (done: number, total: number) => void,
-): void {
-  const total = countEpisodes(store);
-  const idsAfter = (id = 0): number[] =>
-    store.column('SELECT id FROM episodes WHERE id > ? ORDER BY id LIMIT ?', id, EPISODES_AT_ONCE);
-  passageIndex.clear(store);
-  store.run(
-    `DELETE FROM passages WHERE id / ${PASSAGES_PER_EPISODE} NOT IN (SELECT id FROM episodes)`,
-  );
-  for (let ids = idsAfter(), done = 0; ids.length > 0; ids = idsAfter(ids.at(-1))) {
-    for (const episode of episodesById(store, ids)) {
-      if (reindexPassages(store, episode)) continue;
-      store.run('UPDATE threads SET embedded_position = min(embedded_position, ?) WHERE id = ?', [
-        positionOf(episode.id),
-        threadIdOf(episode.id),
-      ]);
-    }
-    onProgress?.((done += ids.length), total);
-  }
+): Iterable<() => void> {
+  const total = store.count('SELECT count(*) FROM passages');
+  let done = 0;
+  return refill(store, passageIndex, (after) => {
+    const passages = store.all<Span & { id: number }>(
+      `SELECT id, start, end FROM passages WHERE id > ? AND NOT ${HAS_NO_EPISODE} ORDER BY id LIMIT ${ROWS_AT_ONCE}`,
+      after,
+    );
+    const episodes = episodesById(store, new Set(passages.map(({ id }) => episodeIdOf(id))));
+    onProgress?.(Math.min((done += passages.length), total), total);
+    return passages.map((passage) => {
+      const episode = episodes.find(({ id }) => id === episodeIdOf(passage.id));
+      return { id: passage.id, text: episode ? searchableText(episode, passage) : '' };
+    });
+  });
+}
 
+/** Finds the passages whose episode is lost, which needs no lock. Returns a step to delete each. */
+export function dropStrayPassages(store: Store): (() => unknown)[] {
+  return store
+    .column<number>(`SELECT id FROM passages WHERE ${HAS_NO_EPISODE}`)
+    .map((id) => () => store.run(`DELETE FROM passages WHERE id = ? AND ${HAS_NO_EPISODE}`, id));
+}
+
+/**
+ * Finds the episodes whose passages are lost or would now be cut otherwise, which needs no lock. Returns a
+ * step to cut each afresh. They are ordinary writes, so the index and the counts must be sound first.
+ */
+export function recutPassages(store: Store): (() => void)[] {
+  const idsAfter = (id = 0): number[] =>
+    store.column(`SELECT id FROM episodes WHERE id > ? ORDER BY id LIMIT ${ROWS_AT_ONCE}`, id);
+  const miscut: number[] = [];
+  for (let ids = idsAfter(); ids.length > 0; ids = idsAfter(ids.at(-1)))
+    for (const episode of episodesById(store, ids))
+      if (!isCutRightly(store, episode)) miscut.push(episode.id);
+  return miscut.map((id) => () => recut(store, id));
+}
+
+function recut(store: Store, episodeId: number): void {
+  const [episode] = episodesById(store, [episodeId]);
+  if (!episode || isCutRightly(store, episode)) return;
+  const before = removePassages(store, episode);
+  // Their vectors went with the old passages.
   store.run(
-    `UPDATE threads SET
-       tokens = (SELECT total(tokens) FROM episodes
-                 WHERE id >= threads.id << ${THREAD_SHIFT} AND id < threads.id + 1 << ${THREAD_SHIFT}),
-       passages = (SELECT count(*) FROM passages
-                   WHERE id >= threads.id * ${PASSAGES_PER_THREAD} AND id < (threads.id + 1) * ${PASSAGES_PER_THREAD})`,
-  );
-  store.run('DELETE FROM activity');
-  store.run(
-    `INSERT INTO activity
-     SELECT t.project_id, floor(e.said_at / ${DAY}.0) AS day, t.source, count(*)
-     FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}
-     GROUP BY t.project_id, day, t.source`,
+    'UPDATE threads SET passages = passages + ?, embedded_position = min(embedded_position, ?) WHERE id = ?',
+    [indexPassages(store, episode) - before, positionOf(episodeId), threadIdOf(episodeId)],
   );
 }

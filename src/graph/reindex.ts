@@ -1,36 +1,48 @@
-import {
-  entityIndex,
-  factIndex,
-  observationIndex,
-  type KeywordIndex,
-} from '../store/keyword-index.js';
+import { entityIndex, factIndex, observationIndex } from '../store/keyword-index.js';
+import { refill, type RowsAfter } from '../store/refill.js';
 import type { Store } from '../store/store.js';
 import { searchableFact } from './facts.js';
 import { searchableObservation } from './observations.js';
 
-const ROWS_AT_ONCE = 1_000;
+const ROWS_AT_ONCE = 50;
 
-/** Makes the graph's keyword indexes and counts again. Call it inside `store.write`. */
-export function reindexGraph(store: Store): void {
-  refill(store, factIndex, 'text, topic, kind FROM facts', searchableFact);
-  refill(store, entityIndex, 'name FROM entities', ({ name }: { name: string }) => name);
-  refill(store, observationIndex, 'name, summary FROM observations', searchableObservation);
-  store.run('DELETE FROM mention_counts');
-  store.run(
-    'INSERT INTO mention_counts SELECT project_id, entity_id, count(*) FROM mentions GROUP BY project_id, entity_id',
+/** The steps that make the graph's keyword indexes again, each to be done inside `store.write`. */
+export function* reindexGraph(store: Store): Generator<() => unknown> {
+  const rowsOf =
+    <Row>(columnsAndTable: string, textOf: (row: Row) => string): RowsAfter =>
+    (after) =>
+      store
+        .all<Row & { id: number }>(
+          `SELECT id, ${columnsAndTable} WHERE id > ? ORDER BY id LIMIT ${ROWS_AT_ONCE}`,
+          after,
+        )
+        .map((row) => ({ id: row.id, text: textOf(row) }));
+  const nameOf = ({ name }: { name: string }): string => name;
+  yield* refill(store, factIndex, rowsOf('text, topic, kind FROM facts', searchableFact));
+  yield* refill(store, entityIndex, rowsOf('name FROM entities', nameOf));
+  yield* refill(
+    store,
+    observationIndex,
+    rowsOf('name, summary FROM observations', searchableObservation),
   );
-  store.run('UPDATE graph_revision SET revision = revision + 1');
+  yield () => store.run('UPDATE graph_revision SET revision = revision + 1');
 }
 
-function refill<Row>(
-  store: Store,
-  index: KeywordIndex,
-  columnsAndTable: string,
-  textOf: (row: Row) => string,
-): void {
-  const after = (id = 0): (Row & { id: number })[] =>
-    store.all(`SELECT id, ${columnsAndTable} WHERE id > ? ORDER BY id LIMIT ${ROWS_AT_ONCE}`, id);
-  index.clear(store);
-  for (let rows = after(); rows.length > 0; rows = after(rows.at(-1)?.id))
-    for (const row of rows) index.add(store, row.id, textOf(row));
+/** Finds the entities whose mentions are miscounted, which needs no lock. Returns a step to mend each. */
+export function recountMentions(store: Store): (() => void)[] {
+  const miscounted = store.all<{ projectId: number; entityId: number }>(
+    `SELECT project_id AS projectId, entity_id AS entityId FROM (
+       SELECT entity_id, project_id, count(*) AS mentions FROM mentions GROUP BY entity_id, project_id
+       UNION ALL SELECT entity_id, project_id, -mentions FROM mention_counts)
+     GROUP BY entity_id, project_id HAVING sum(mentions) != 0 OR count(*) = 1`,
+  );
+  const which = 'project_id = @projectId AND entity_id = @entityId';
+  return miscounted.map((ids) => () => {
+    store.run(`DELETE FROM mention_counts WHERE ${which}`, ids);
+    store.run(
+      `INSERT INTO mention_counts
+       SELECT project_id, entity_id, count(*) FROM mentions WHERE ${which} GROUP BY entity_id`,
+      ids,
+    );
+  });
 }

@@ -16,6 +16,7 @@ import {
   type Job,
   type LocalJobKind,
 } from '../store/jobs.js';
+import { Pace } from '../store/pace.js';
 import { compact } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
 import { learnFromThread } from './learn.js';
@@ -103,13 +104,16 @@ export class Worker {
       ? Math.ceil(this.vectors.countWaiting() / TYPICAL_SLICE)
       : 0;
     let [completed, total] = [0, 0];
+    const pace = new Pace();
+    const paced: WithLock = (work) => pace.hold(work);
     for (;;) {
+      await pace.giveWay();
       if (onProgress && (completed % RECOUNT_EVERY === 0 || completed >= total))
         total = completed + countJobs(this.store).pending + slicesToEmbed;
       onProgress?.(completed, total);
-      const job = claim(this.store, ALL_JOBS) ?? (await this.claimEmbedding((work) => work()));
+      const job = paced(() => claim(this.store, ALL_JOBS)) ?? (await this.claimEmbedding(paced));
       if (job?.kind === 'embed') slicesToEmbed = Math.max(0, slicesToEmbed - 1);
-      if (job) completed += Number(await this.attempt(job, (work) => work()));
+      if (job) completed += Number(await this.attempt(job, paced));
       else if (anyLeased(this.store, [...ALL_JOBS, 'embed'])) await sleep(AFTER_A_WRITE_MS);
       else return completed;
     }

@@ -1,4 +1,5 @@
 import { termsOf } from '../text/terms.js';
+import { hasTable } from './has-table.js';
 import { list, type Store } from './store.js';
 
 type Spellings = readonly (readonly string[])[];
@@ -11,23 +12,36 @@ const COUNTED_ROWS = 100;
  * from the few texts that get ranked, which keeps the index small and quick to scan.
  */
 export class KeywordIndex {
-  constructor(private readonly table: string) {}
+  /** While `refill` is at work, or after it was killed: the table that will take this one's place. */
+  readonly draft: string;
+  /** The table that says how far the draft has come. It exists as long as the draft does. */
+  readonly cursor: string;
+
+  constructor(readonly table: string) {
+    this.draft = `${table}_draft`;
+    this.cursor = `${table}_cursor`;
+  }
 
   add(store: Store, id: number, text: string): void {
-    store.run(`INSERT INTO ${this.table} (rowid, terms) VALUES (?, ?)`, BigInt(id), entry(text));
+    const terms = entry(text);
+    for (const table of this.tablesFor(store, id))
+      store.run(`INSERT INTO ${table} (rowid, terms) VALUES (?, ?)`, BigInt(id), terms);
   }
 
   /** `text` must be what was added: the index keeps no copy to look the terms up in. */
   remove(store: Store, id: number, text: string): void {
-    store.run(
-      `INSERT INTO ${this.table} (${this.table}, rowid, terms) VALUES ('delete', ?, ?)`,
-      BigInt(id),
-      entry(text),
-    );
+    const terms = entry(text);
+    for (const table of this.tablesFor(store, id))
+      store.run(
+        `INSERT INTO ${table} (${table}, rowid, terms) VALUES ('delete', ?, ?)`,
+        BigInt(id),
+        terms,
+      );
   }
 
-  clear(store: Store): void {
-    store.run(`INSERT INTO ${this.table} (${this.table}) VALUES ('delete-all')`);
+  /** The id up to which the draft holds every row, if there is a draft. */
+  draftedUpTo(store: Store): number | undefined {
+    return hasTable(store, this.cursor) ? store.count(`SELECT id FROM ${this.cursor}`) : undefined;
   }
 
   /** The ids, ascending, of the rows that hold all the terms of any one spelling. A term may end in `*`. */
@@ -61,7 +75,13 @@ export class KeywordIndex {
 
   /** Writes the index afresh, which also drops the fragments of deleted terms that head its pages. */
   rewrite(store: Store): void {
-    store.run(`INSERT INTO ${this.table} (${this.table}) VALUES ('optimize')`);
+    for (const table of this.tablesFor(store, 0))
+      store.run(`INSERT INTO ${table} (${table}) VALUES ('optimize')`);
+  }
+
+  /** A row that the draft has yet to reach will be read as it is by then. */
+  private tablesFor(store: Store, id: number): string[] {
+    return id <= (this.draftedUpTo(store) ?? -1) ? [this.table, this.draft] : [this.table];
   }
 }
 

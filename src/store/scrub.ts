@@ -2,6 +2,7 @@ import { removeOwnCopies } from './copies.js';
 import { isBusy } from './failures.js';
 import { dequeue, enqueue, isQueued, type Job } from './jobs.js';
 import { entityIndex, factIndex, observationIndex, passageIndex } from './keyword-index.js';
+import { dropRetired } from './retired-index.js';
 import type { Store } from './store.js';
 
 /** A larger file takes too long to rewrite while a tool call, and every other writer, waits. */
@@ -15,6 +16,7 @@ export function sizeInBytes(store: Store): number {
 
 /** Call inside the transaction that deletes, so that a crash cannot skip the scrub. */
 export function requestScrub(store: Store): void {
+  dropRetired(store);
   enqueue(store, COMPACT);
 }
 
@@ -45,6 +47,8 @@ export function compact(store: Store): boolean {
   store.write(() => {
     for (const index of [passageIndex, factIndex, entityIndex, observationIndex])
       index.rewrite(store);
+    // A rebuild may have retired an index since the forget.
+    dropRetired(store);
   });
   store.db.exec('VACUUM');
   if (!emptyWal(store)) return false;

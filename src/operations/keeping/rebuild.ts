@@ -1,10 +1,11 @@
 import type { OnProgress, RebuildResult } from '../../api/keeping.js';
 import { allProjects } from '../../archive/projects.js';
-import { reindexArchive } from '../../archive/reindex.js';
+import { recountArchive } from '../../archive/recount.js';
+import { dropStrayPassages, recutPassages, reindexPassages } from '../../archive/reindex.js';
 import { threadById, threadIdsIn } from '../../archive/threads.js';
 import { dropCorrections } from '../../graph/corrections.js';
 import { factIdsIn } from '../../graph/facts.js';
-import { reindexGraph } from '../../graph/reindex.js';
+import { recountMentions, reindexGraph } from '../../graph/reindex.js';
 import { reobserveThread } from '../../learn/observer.js';
 import { relearnSlice } from '../../learn/relearn.js';
 import { Revision } from '../../learn/revision.js';
@@ -27,11 +28,11 @@ export async function rebuild(
     project === undefined || project === '*' ? all : [requireProject(workspace, project).id];
   const before = new Set(factIdsIn(store, all));
 
-  // In one transaction, so that no search ever meets half an index.
-  store.write(() => {
-    reindexArchive(store, (done, total) => onProgress?.('Indexing', done, total));
-    reindexGraph(store);
-  });
+  const turns = new Turns(store);
+  await turns.take(reindexPassages(store, (done, total) => onProgress?.('Indexing', done, total)));
+  await turns.take(reindexGraph(store));
+  for (const findRepairs of [dropStrayPassages, recountArchive, recutPassages, recountMentions])
+    await turns.take(findRepairs(store));
 
   const revision = new Revision();
   const threadIds = threadIdsIn(store, projectIds);
@@ -54,7 +55,7 @@ export async function rebuild(
         enqueue(store, { kind: 'cluster', subject });
       };
   }
-  await new Turns(store).take(steps());
+  await turns.take(steps());
 
   const after = factIdsIn(store, all);
   const added = after.filter((id) => !before.has(id)).length;
