@@ -16,6 +16,7 @@ export class KeywordIndex {
   readonly draft: string;
   /** The table that says how far the draft has come. It exists as long as the draft does. */
   readonly cursor: string;
+  private lastRemovedId: number | undefined;
 
   constructor(readonly table: string) {
     this.draft = `${table}_draft`;
@@ -24,12 +25,17 @@ export class KeywordIndex {
 
   add(store: Store, id: number, text: string): void {
     const terms = entry(text);
-    for (const table of this.tablesFor(store, id))
+    for (const table of this.tablesFor(store, id)) {
+      // With secure-delete and no detail, FTS5 loses the later changes to a term if it writes a row's
+      // removal and its return in one batch.
+      if (id === this.lastRemovedId) store.run(`INSERT INTO ${table} (${table}) VALUES ('flush')`);
       store.run(`INSERT INTO ${table} (rowid, terms) VALUES (?, ?)`, BigInt(id), terms);
+    }
   }
 
   /** `text` must be what was added: the index keeps no copy to look the terms up in. */
   remove(store: Store, id: number, text: string): void {
+    this.lastRemovedId = id;
     const terms = entry(text);
     for (const table of this.tablesFor(store, id))
       store.run(

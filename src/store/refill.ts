@@ -29,7 +29,7 @@ function startDraft(store: Store, index: KeywordIndex): true {
   const { table, draft, cursor } = index;
   if (index.draftedUpTo(store) !== undefined) retire(store, draft);
   const definition = store.value<string>(
-    "SELECT substr(sql, instr(sql, ' USING ')) FROM sqlite_schema WHERE name = ?",
+    "SELECT substr(sql, instr(sql, 'USING ')) FROM sqlite_schema WHERE name = ?",
     table,
   );
   store.db.exec(
