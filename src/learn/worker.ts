@@ -104,7 +104,7 @@ export class Worker {
       ? Math.ceil(this.vectors.countWaiting() / TYPICAL_SLICE)
       : 0;
     let [completed, total] = [0, 0];
-    const pace = new Pace();
+    const pace = new Pace(this.store);
     const paced: WithLock = (work) => pace.hold(work);
     for (;;) {
       await pace.giveWay();

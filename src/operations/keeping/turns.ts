@@ -3,9 +3,11 @@ import type { Store } from '../../store/store.js';
 
 /** Does long work in transactions that leave other writers their turn. */
 export class Turns {
-  private readonly pace = new Pace();
+  private readonly pace: Pace;
 
-  constructor(private readonly store: Store) {}
+  constructor(private readonly store: Store) {
+    this.pace = new Pace(store);
+  }
 
   /** Each step is done whole or not at all. */
   async take(steps: Iterable<() => unknown>): Promise<void> {
