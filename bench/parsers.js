@@ -15,7 +15,7 @@ const MOST_TRIES = 5;
 
 const SOURCES = `api/check api/requests archive/passages archive/redact clients/install/installers
   clients/install/settings-file
-  clients/registry clients/tool-output clients/transcript-file clients/wrappers documents/code/modules
+  clients/registry clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
   documents/code/reader documents/parsers documents/pieces documents/read learn/commands learn/compress
   learn/extract learn/statement learn/things mcp/stdio models/reply models/safetensors recall/excerpt
   recall/query recall/template recall/time/question text/sentences text/terms text/tokens`;
@@ -137,7 +137,7 @@ const PARSERS = {
           hooks.parse({ session_id: 's', hook_event_name: name, prompt: text, ...tool });
     },
   ],
-  wrappers: [[...ANY, ...TAGS, '«<user_info>»«</user_info>»'], ours.typedByUser],
+  wrappers: [[...ANY, ...TAGS, '«<user_info>»«</user_info>»'], ours.partsOfTurn],
   'tool output': [
     [...ANY, ...TAGS, ...runs('error\n', '\x1b[1', '\n '), 'Error processing line 1 of«\n »'],
     (text) => ours.clipOutput(text, true),

@@ -19,6 +19,7 @@ import { layerZero } from './operations/layer-zero.js';
 import { memoryOf } from './operations/library.js';
 import { observe, type ObserveOptions } from './operations/observe.js';
 import { listProjects, mergeProjects } from './operations/projects.js';
+import type { Rereading } from './operations/reread.js';
 import type { ReplyBytes, Session } from './operations/session.js';
 import { show } from './operations/show.js';
 import { studyHistory } from './operations/study.js';
@@ -123,6 +124,7 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
   const vectors = new Vectors(store, () => chooseEmbedder(home, settings));
   const model = new ModelWorker(store, home, currentSettings);
   let network: Promise<Network> | undefined;
+  let rereading: Rereading | undefined;
   const courier = new Courier(store);
   const syncUrl = (): string | undefined => model.settings().syncUrl;
   const syncTimer = new SyncTimer(store, {
@@ -139,6 +141,8 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
     store,
     worker: new Worker(store, settings.observeThreshold, vectors, {
       loadBatchJob,
+      reread: async () =>
+        (rereading ??= new (await import('./operations/reread.js')).Rereading(session)).slice(),
       afterWork: () => {
         courier.nudge();
         syncTimer.nudge();

@@ -1,6 +1,7 @@
 // Inside Threadlore a time is milliseconds since the epoch; on the wire it is RFC 3339 in UTC.
 
 export const MINUTE = 60_000;
+export const HOUR = 3_600_000;
 export const DAY = 24 * 60 * MINUTE;
 
 const ISO_8601 =

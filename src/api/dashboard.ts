@@ -14,6 +14,7 @@ import type {
   MessagesResult,
   Node,
   ThreadSummary,
+  TaskSummary,
 } from './results.js';
 import { FACT_KINDS, type EventType, type ThreadSource } from './vocabulary.js';
 
@@ -107,6 +108,8 @@ export interface GraphPicture {
 }
 
 export interface Turn extends Message {
+  /** The task that begins here. */
+  task?: TaskSummary;
   facts: { uuid: string; fact: string }[];
   /** Those that begin here, each with how many messages it covers. */
   observations: { uuid: string; category: string; summary: string; messages: number }[];

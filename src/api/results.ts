@@ -14,6 +14,8 @@ export interface Message {
   author?: string;
   createdAt: string;
   subagent?: string;
+  /** Whose words they are, if the role does not say: `plan`, `commit`, `summary`, `script`, `subagent`, `system` or `withdrawn`. */
+  provenance?: string;
   toolCall?: ToolCall;
   metadata?: Record<string, unknown>;
   cut?: true;
@@ -298,8 +300,19 @@ export interface ExploreResult {
   truncated?: true;
 }
 
+/** One request and its follow-ups. Messages are given by their uuids. */
+export interface TaskSummary {
+  title: string;
+  startedAt: string;
+  endedAt: string;
+  firstMessage: string;
+  notes: { kind: 'asked' | 'found' | 'decided' | 'done' | 'open'; text: string; message: string }[];
+  files: string[];
+  handles: { kind: 'branch' | 'pull request' | 'issue' | 'ticket' | 'commit'; name: string }[];
+}
+
 export type ShowResult =
-  | ({ type: 'thread' | 'episode' } & MessagesResult)
+  | ({ type: 'thread' | 'episode'; title?: string; tasks?: TaskSummary[] } & MessagesResult)
   | ({ type: 'fact' | 'entity' } & ExploreResult)
   | { type: 'observation'; observation: ObservationHit };
 

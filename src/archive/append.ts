@@ -4,7 +4,8 @@ import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 import { countActivity } from './activity.js';
 import { episodeIdAt, EPISODES_PER_THREAD } from './addresses.js';
-import type { Episode } from './episodes.js';
+import { asJson } from './amend.js';
+import { showsWork, type Episode } from './episodes.js';
 import { indexPassages } from './passages.js';
 import { redact, redactFields } from './redact.js';
 import { CHANNELS, knownAs, PULLED, Unpaired, type Channel } from './sightings.js';
@@ -31,11 +32,13 @@ export type NewEpisode = Pick<
   readonly learn?: boolean;
   /** The channels that it came by on another replica, which has paired it already. */
   readonly seenBy?: number;
+  /** It is not to be stored. The caller wants to know whether it has been. */
+  readonly isOnlySought?: boolean;
 };
 
 export interface Appended {
   readonly uuid: string;
-  readonly outcome: 'stored' | 'known' | 'forgotten';
+  readonly outcome: 'stored' | 'known' | 'forgotten' | 'absent';
 }
 
 /** A restore weighs the tombstones itself, since a message may have outlived its twin's. */
@@ -57,7 +60,15 @@ export function appendEpisodes(
     unpaired:
       thread.seenBy & ~CHANNELS[channel] ? new Unpaired(store, thread.id, channel) : undefined,
   };
-  const added = { count: 0, tokens: 0, passages: 0, seenBy: 0, first: Infinity, last: -Infinity };
+  const added = {
+    count: 0,
+    tokens: 0,
+    passages: 0,
+    seenBy: 0,
+    hasWork: 0,
+    first: Infinity,
+    last: -Infinity,
+  };
   const times: number[] = [];
 
   const appended = episodes.map((given, at): Appended => {
@@ -71,9 +82,11 @@ export function appendEpisodes(
     if (!restoring && isBarred()) return { uuid, outcome: 'forgotten' };
     const { toolCall, content, role, subagent } = episode;
     const later = (): string[] =>
-      episodes.slice(at + 1).flatMap((next) => (next.role === role ? redact(next.content) : []));
+      episodes
+        .slice(at + 1)
+        .flatMap((next) => (next.provenance === 'assistant' ? redact(next.content) : []));
     const partner =
-      subagent || seenBy & PULLED
+      subagent || seenBy & PULLED || (given.isOnlySought && content === '')
         ? undefined
         : unpaired?.pair(
             uuid,
@@ -82,6 +95,7 @@ export function appendEpisodes(
             later,
           );
     if (partner) return { uuid: partner, outcome: 'known' };
+    if (given.isOnlySought) return { uuid, outcome: 'absent' };
 
     const position = thread.nextPosition + added.count++;
     if (position >= EPISODES_PER_THREAD) {
@@ -102,6 +116,7 @@ export function appendEpisodes(
     added.passages += indexPassages(store, { ...episode, id });
     added.tokens += tokens;
     added.seenBy |= seenBy & ~PULLED;
+    added.hasWork |= Number(showsWork(episode));
     times.push(saidAt);
     [added.first, added.last] = [Math.min(added.first, saidAt), Math.max(added.last, saidAt)];
     return { uuid, outcome: 'stored' };
@@ -117,7 +132,8 @@ export function appendEpisodes(
            tokens = tokens + @tokens,
            unobserved_tokens = unobserved_tokens + @tokens,
            passages = passages + @passages,
-           seen_by = seen_by | @seenBy
+           seen_by = seen_by | @seenBy,
+           has_work = has_work | @hasWork
        WHERE id = @id`,
       { ...added, id: thread.id },
     );
@@ -135,8 +151,4 @@ export function redacted(episode: NewEpisode): NewEpisode {
     metadata: metadata && redactFields(metadata),
     content: redact(content),
   };
-}
-
-function asJson(value: object | undefined): string | null {
-  return value ? JSON.stringify(value) : null;
 }

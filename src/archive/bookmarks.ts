@@ -22,3 +22,16 @@ export function saveBookmark(store: Store, source: string, bookmark: Bookmark): 
     { ...bookmark, source },
   );
 }
+
+export function deleteBookmark(store: Store, source: string): void {
+  store.run('DELETE FROM bookmarks WHERE source = ?', source);
+}
+
+/** A migration gives a source a second bookmark under this key, if it is to be read once more. */
+export function rereadKey(source: string): string {
+  return `again ${source}`;
+}
+
+export function anyToReread(store: Store): boolean {
+  return Boolean(store.value("SELECT 1 FROM bookmarks WHERE source GLOB 'again *' LIMIT 1"));
+}

@@ -17,6 +17,7 @@ export class PassageCorpus {
   /** In passages, by thread id. */
   private readonly sizes: Int32Array;
   private hasMetAll = false;
+  private working: ReadonlySet<number> | undefined;
   private readonly scope: { projects: string; kinds: string };
 
   constructor(
@@ -44,6 +45,20 @@ export class PassageCorpus {
   /** Of a thread that has been met; 0 if it is out of scope. */
   sizeOf(threadId: number): number {
     return Math.max(0, this.sizes[threadId] ?? 0);
+  }
+
+  /** Whether an agent worked in a thread. There the user asks and the agent knows; in a chat it is the other way round. */
+  hasWork(threadId: number): boolean {
+    this.working ??= new Set(
+      JSON.parse(
+        this.store.value<string>(
+          `SELECT json_group_array(id) FROM threads
+           WHERE has_work AND project_id IN (SELECT value FROM json_each(?))`,
+          this.scope.projects,
+        ) ?? '[]',
+      ) as number[],
+    );
+    return this.working.has(threadId);
   }
 
   meet(threadIds: readonly number[]): void {

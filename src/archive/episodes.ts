@@ -4,15 +4,25 @@ import { list, type Store } from '../store/store.js';
 import { episodeRange, THREAD_SHIFT, threadIdOf } from './addresses.js';
 import { PULLED } from './sightings.js';
 
-/** Whose words an episode holds. Only `user` and `note` can make a rule. */
+/** Whose words an episode holds. Only `user` and `note` can make a rule, and `script` if it says so outright. */
 export const PROVENANCES = [
   'user',
   'assistant',
+  /** Another agent: a subagent, a teammate, or the agent that briefs one. */
   'subagent',
   'tool',
   'system',
   'data',
   'note',
+  /** The one prompt of a headless run. */
+  'script',
+  'plan',
+  /** The message of a commit or a pull request. */
+  'commit',
+  /** What the client's model wrote of the thread so far, as at compaction. */
+  'summary',
+  /** Taken back by a rewind, whoever said it. */
+  'withdrawn',
 ] as const;
 export type Provenance = (typeof PROVENANCES)[number];
 
@@ -78,9 +88,27 @@ export function teammateOf(episode: Pick<Episode, 'author' | 'seenBy'>): string 
   return episode.seenBy & PULLED ? otherAuthor(episode) : undefined;
 }
 
+/** Whose words they are, where the role would mislead: a plan in the user's turn is not the user's. */
+export function provenanceBeyondRole({
+  role,
+  provenance,
+  subagent,
+}: Pick<Episode, 'role' | 'provenance' | 'subagent'>): Provenance | undefined {
+  const isPlain = ['user', 'assistant', 'tool', 'data', 'note', role].includes(provenance);
+  return isPlain || (subagent && provenance === 'subagent') ? undefined : provenance;
+}
+
+/** Whether it shows its thread to be an agent's work, and not a chat. */
+export function showsWork({
+  toolCall,
+  provenance,
+}: Pick<Episode, 'toolCall' | 'provenance'>): boolean {
+  return toolCall !== undefined || provenance === 'script' || provenance === 'plan';
+}
+
 /** Whether the user said or supplied it. */
 export function isUsers({ provenance }: Pick<Episode, 'provenance'>): boolean {
-  return provenance === 'user' || provenance === 'note' || provenance === 'data';
+  return ['user', 'script', 'note', 'data'].includes(provenance);
 }
 
 /** The line of title and headings, if this is a piece of a document. */
@@ -179,7 +207,7 @@ export function episodesAfter(
   store: Store,
   threadId: number,
   limit: number,
-  mark?: Episode,
+  mark?: Pick<Episode, 'saidAt' | 'id'>,
 ): Episode[] {
   const ids = store.column<number>(
     `SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND (+said_at, id) > (?, ?)
@@ -190,6 +218,18 @@ export function episodesAfter(
     limit,
   );
   return episodesById(store, ids).sort(inSpokenOrder);
+}
+
+/** Of a thread's episodes from a position on, the one that was said first. */
+export function firstSaidFrom(
+  store: Store,
+  threadId: number,
+  from: number,
+): Pick<Episode, 'saidAt' | 'id'> | undefined {
+  return store.get(
+    'SELECT said_at AS saidAt, id FROM episodes WHERE id BETWEEN ? AND ? ORDER BY +said_at, id LIMIT 1',
+    ...episodeRange(threadId, from),
+  );
 }
 
 /** The last few that the user or the assistant added to a thread; oldest first. */
@@ -279,33 +319,18 @@ export function firstSaidBy(
   )[0];
 }
 
-/** The assistant's last message before the user speaks again. */
-export function closingReply(store: Store, episodeId: number): Episode | undefined {
-  const [, last] = episodeRange(threadIdOf(episodeId));
+/** The assistant's last message in the turn that a prompt starts. */
+export function closingReply(store: Store, prompt: Episode): Episode | undefined {
+  const [, last] = episodeRange(threadIdOf(prompt.id));
   const nextPrompt = store.value<number>(
-    "SELECT min(id) FROM episodes WHERE id > ? AND id <= ? AND provenance = 'user'",
-    episodeId,
+    "SELECT id FROM episodes WHERE id > ? AND id <= ? AND provenance = 'user' ORDER BY id LIMIT 1",
+    prompt.id,
     last,
   );
   return select(
     store,
     "WHERE e.id BETWEEN ? AND ? AND e.provenance = 'assistant' ORDER BY e.id DESC LIMIT 1",
-    episodeId,
+    prompt.id,
     nextPrompt ?? last,
   )[0];
-}
-
-/** The files that the last edits in a range of episodes changed, the latest first. */
-export function filesLastChanged(
-  store: Store,
-  range: readonly [number, number],
-  limit: number,
-): string[] {
-  const paths = store.column<string>(
-    `SELECT tool_call ->> '$.filesChanged[0]' AS path FROM episodes
-     WHERE id BETWEEN ? AND ? AND path IS NOT NULL ORDER BY id DESC LIMIT ?`,
-    ...range,
-    limit * 10,
-  );
-  return [...new Set(paths)].slice(0, limit);
 }

@@ -17,6 +17,9 @@ const FORGOTTEN_LINE = '- [forgotten]';
 const FRAME_LINE = /^(?:<\/?threadlore>|Notes (?:recalled|from other) .*|[A-Z][a-z ]+:)$/;
 /** Of a line's words, for it to count as a copy. Labels and dates make up the rest. */
 const COPIED_SHARE = 0.5;
+const RETOLD_SHARE = 0.7;
+const MENTIONS_US =
+  /threadlore\W{1,3}(?:\w+ )?(?:notes?|memory|recall|index|context|hook)|notes (?:recalled )?from (?:earlier|other) sessions/i;
 
 export function sessionKey(threadName: string): string {
   return digest('session', threadName);
@@ -41,6 +44,27 @@ export function injectedInto(
     'SELECT at, event, text FROM injected WHERE session = ? AND at >= ? AND at < ? ORDER BY at, id LIMIT ?',
     [sessionKey(threadName), from, to, limit],
   );
+}
+
+/** A summary of a session without its lines that retell our own notes, so that memory does not feed on itself. */
+export function withoutInjected(store: Store, threadName: string, summary: string): string {
+  const told = store
+    .column<string>('SELECT text FROM injected WHERE session = ?', sessionKey(threadName))
+    .flatMap((text) => text.split('\n'))
+    .filter((line) => line.startsWith('- '))
+    .map((line) => [...new Set(contentTerms(line))]);
+  const retells = (line: string): boolean => {
+    if (MENTIONS_US.test(line)) return true;
+    const own = new Set(told.length > 0 ? contentTerms(line) : []);
+    return told.some((terms) => {
+      const shared = terms.filter((term) => own.has(term)).length;
+      return shared > 1 && shared >= Math.min(terms.length, own.size) * RETOLD_SHARE;
+    });
+  };
+  return summary
+    .split('\n')
+    .filter((line) => !retells(line))
+    .join('\n');
 }
 
 export function pruneInjected(store: Store, before: number): void {

@@ -1,12 +1,10 @@
 import type { DocumentSection } from '../api/documents.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
-import { countTokens } from '../text/tokens.js';
-import { episodeRange, positionOf, stretchIdOf, threadIdOf } from './addresses.js';
+import { episodeRange } from './addresses.js';
+import { amendEpisode } from './amend.js';
 import { episodesById, headingOf, type Episode } from './episodes.js';
-import { indexPassages, removePassages } from './passages.js';
 import { redact, redactFields } from './redact.js';
-import { refreshStretch } from './vectors.js';
 
 // A piece reads: its title and headings on one line, perhaps a model's line of context, an empty
 // line, and then the document's own words.
@@ -66,19 +64,7 @@ export function setContext(store: Store, piece: Episode, context: string): void 
   store.run('UPDATE pieces SET context = ? WHERE id = ?', context, piece.id);
   const head = [headingOf(piece), context].filter(Boolean).join('\n');
   const content = pieceContent(head, bodyOf(piece));
-  if (content === piece.content) return;
-  const [tokens, before] = [countTokens(content), removePassages(store, piece)];
-  store.run('UPDATE episodes SET content = ?, tokens = ? WHERE id = ?', content, tokens, piece.id);
-  store.run(
-    `UPDATE threads SET tokens = tokens + ?, passages = passages + ?,
-                        embedded_position = min(embedded_position, ?)
-     WHERE id = ?`,
-    tokens - piece.tokens,
-    indexPassages(store, { ...piece, content }) - before,
-    positionOf(piece.id),
-    threadIdOf(piece.id),
-  );
-  refreshStretch(store, stretchIdOf(piece.id));
+  if (content !== piece.content) amendEpisode(store, piece, { content });
 }
 
 /** A line of context may repeat any part of its document, so all go when a part is forgotten. */

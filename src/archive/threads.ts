@@ -18,6 +18,8 @@ export interface Thread {
   readonly kind: ThreadKind;
   readonly source: ThreadSource;
   readonly metadata: string | null;
+  /** What its client or its user calls it. */
+  readonly title: string | null;
   /** When its first and its last episode were said. */
   readonly createdAt: number;
   readonly updatedAt: number;
@@ -29,6 +31,8 @@ export interface Thread {
   readonly learntPosition: number;
   readonly observedPosition: number;
   readonly distilledPosition: number;
+  /** The episodes before this one have been sorted into tasks. */
+  readonly outlinedPosition: number;
   readonly unobservedTokens: number;
 }
 
@@ -36,7 +40,8 @@ const SELECT = `
   SELECT id, name, project_id AS projectId, kind, source, metadata, created_at AS createdAt,
          updated_at AS updatedAt, next_position AS nextPosition, learnt_position AS learntPosition,
          observed_position AS observedPosition, unobserved_tokens AS unobservedTokens,
-         ended_at AS endedAt, seen_by AS seenBy, distilled_position AS distilledPosition
+         ended_at AS endedAt, seen_by AS seenBy, distilled_position AS distilledPosition,
+         outlined_position AS outlinedPosition, title
   FROM threads`;
 
 function select(store: Store, clauses: string, ...parameters: unknown[]): Thread[] {
@@ -192,6 +197,15 @@ export function markEnded(store: Store, threadId: number): void {
 
 export function markLearnt(store: Store, threadId: number, position: number): void {
   store.run('UPDATE threads SET learnt_position = ? WHERE id = ?', position, threadId);
+}
+
+/** Appending does this too. It is for a thread that is older than the mark. */
+export function markWork(store: Store, threadId: number): void {
+  store.run('UPDATE threads SET has_work = 1 WHERE id = ? AND NOT has_work', threadId);
+}
+
+export function markOutlined(store: Store, threadId: number, position: number): void {
+  store.run('UPDATE threads SET outlined_position = ? WHERE id = ?', position, threadId);
 }
 
 export function markDistilled(store: Store, threadId: number, position: number): void {

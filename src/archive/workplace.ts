@@ -30,6 +30,18 @@ export function locateWorkplace(folder: string): Workplace {
   return { root: start, checkout: start };
 }
 
+/** Undefined outside git, and where no branch is checked out. */
+export function branchAt({ checkout }: Workplace): string | undefined {
+  const own = gitDirectory(checkout);
+  // During a rebase, HEAD is detached.
+  const [head = '', rebased] = ['HEAD', 'rebase-merge/head-name'].map((name) =>
+    readText(join(own, name)),
+  );
+  const branch = /refs\/heads\/(\S+)/.exec(`${head} ${rebased}`)?.[1];
+  // Git's newer reference store leaves this in HEAD.
+  return branch === '.invalid' ? undefined : branch;
+}
+
 export function selfAndParents(path: string): string[] {
   return dirname(path) === path ? [path] : [path, ...selfAndParents(dirname(path))];
 }
@@ -44,10 +56,14 @@ export function normaliseRemote(url: string): string | undefined {
   return `${host.replace(/^(?:www|ssh)\./i, '')}/${path.replace(/^\/+|(?:\.git)?\/*$/g, '')}`.toLowerCase();
 }
 
-function commonGitDirectory(checkout: string): string | undefined {
+function gitDirectory(checkout: string): string {
   const dotGit = join(checkout, '.git');
   const pointer = /^gitdir: *(.+)/.exec(readText(dotGit))?.[1];
-  const own = pointer ? resolve(checkout, pointer.trim()) : dotGit;
+  return pointer ? resolve(checkout, pointer.trim()) : dotGit;
+}
+
+function commonGitDirectory(checkout: string): string | undefined {
+  const own = gitDirectory(checkout);
   if (!existsSync(join(own, 'HEAD'))) return undefined;
   const common = resolve(own, readText(join(own, 'commondir')).trim());
   return existsSync(common) ? realPath(common) : undefined;

@@ -7,6 +7,7 @@ import type {
   Message,
   Node,
   ObservationHit,
+  TaskSummary,
 } from '../api/results.js';
 import type { SharedProject } from '../api/sync.js';
 import { clip, oneLine } from '../text/clip.js';
@@ -56,13 +57,14 @@ export function episodeEntry({
   content,
   name,
   role,
+  provenance = role,
   author,
   createdAt,
   sessionId,
   changedFiles,
 }: EpisodeHit): string {
   return entry(uuid, content, [
-    name ?? role,
+    name ?? provenance,
     author && `from ${oneLine(author)}`,
     day(createdAt),
     `thread ${shortId(sessionId)}`,
@@ -90,9 +92,27 @@ export function observationEntry({
   ]);
 }
 
-export function messageBlock({ uuid, role, name, createdAt, content, toolCall }: Message): string {
+export function messageBlock({
+  uuid,
+  role,
+  provenance = role,
+  name,
+  createdAt,
+  content,
+  toolCall,
+}: Message): string {
   const command = toolCall?.command && !content.startsWith('$ ') ? `$ ${toolCall.command}\n` : '';
-  return `${shortId(uuid)}  ${name ?? toolCall?.name ?? role}, ${createdAt.slice(0, 16).replace('T', ' ')} UTC\n${command}${content}`;
+  return `${shortId(uuid)}  ${name ?? toolCall?.name ?? provenance}, ${createdAt.slice(0, 16).replace('T', ' ')} UTC\n${command}${content}`;
+}
+
+export function taskBlock({ title, endedAt, notes, files, handles }: TaskSummary): string {
+  const names = handles.map(({ kind, name }) => `${kind} ${name}`);
+  return [
+    `Task: ${title} (${day(endedAt)})`,
+    ...notes.map(({ kind, text, message }) => `  ${shortId(message)}  ${kind}: ${text}`),
+    ...(files.length > 0 ? [`  changed: ${files.join(', ')}`] : []),
+    ...(names.length > 0 ? [`  ${names.join(', ')}`] : []),
+  ].join('\n');
 }
 
 /** Titled lists with a blank line between them. Empty ones are left out. */

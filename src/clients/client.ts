@@ -1,11 +1,11 @@
 import type { EventType } from '../api/vocabulary.js';
-import type { Entry } from './entry.js';
+import type { Entry, Title } from './entry.js';
 import type { Json } from './json.js';
 
 /** Reads one transcript, a line at a time. */
 export interface TranscriptReader {
   /** Undefined for a kind of line that it has never heard of. */
-  read(line: Json, lineNumber: number): Entry[] | undefined;
+  read(line: Json, lineNumber: number): (Entry | Title)[] | undefined;
   /** Whether it has seen the lines that every later one depends on. */
   readonly hasHeader: boolean;
   /** Whether another reader could take over here, having seen only the header. */

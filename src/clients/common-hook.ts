@@ -1,14 +1,14 @@
 import type { HookDialect, HookEvent } from './client.js';
-import { promptEntry, replyEntry } from './entry.js';
+import { firstKept, promptEntry, replyEntry } from './entry.js';
 import { HOOK_EVENTS } from './hook-events.js';
 import { embedded, integer, object, text, textOfBlocks, type Json } from './json.js';
-import { commandOf } from './steps.js';
+import { commandOf, hasNoVerdict } from './steps.js';
 
 // Codex took over Claude Code's hook protocol, so the two share this.
 
 const BARE_SLASH_COMMAND = /^\s*\/[\w:-]+\s*$/;
 
-export function parseCommonHook(payload: Json): HookEvent | undefined {
+export function parseCommonHook(payload: Json, typist?: 'script'): HookEvent | undefined {
   const threadId = text(payload.session_id);
   if (threadId === undefined) return undefined;
   const name = text(payload.hook_event_name) ?? '';
@@ -19,12 +19,14 @@ export function parseCommonHook(payload: Json): HookEvent | undefined {
     identity: turn && `${threadId} ${turn}`,
     subagent: text(payload.agent_id),
   };
-  const [entry] =
+  const prompt = (text(payload.prompt) ?? '').replace(BARE_SLASH_COMMAND, '');
+  const entry = firstKept(
     name === 'UserPromptSubmit'
-      ? promptEntry(origin, (text(payload.prompt) ?? '').replace(BARE_SLASH_COMMAND, ''))
+      ? promptEntry(origin, prompt, origin.subagent ? undefined : typist)
       : name === 'Stop'
         ? replyEntry(origin, text(payload.last_assistant_message) ?? '')
-        : [];
+        : [],
+  );
   return {
     type: Object.hasOwn(HOOK_EVENTS, name) ? HOOK_EVENTS[name] : undefined,
     threadId,
@@ -54,7 +56,8 @@ function failureOf(payload: Json): HookEvent['failure'] {
     text(payload.error) ??
     text(textOfBlocks([response.output, response.stdout, response.stderr])) ??
     textOfBlocks(payload.tool_response);
-  return /^(?:Exit code:|Process exited with code) 0$/m.test(output.slice(0, 200))
+  return /^(?:Exit code:|Process exited with code) 0$/m.test(output.slice(0, 200)) ||
+    hasNoVerdict(output)
     ? undefined
     : { command, output };
 }

@@ -1,9 +1,9 @@
 import type { NewEpisode } from '../archive/append.js';
-import { safelyClipped } from '../archive/redact.js';
+import { safelyClipped, withoutPrivate } from '../archive/redact.js';
 import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { clipOutput } from './tool-output.js';
-import { typedByUser } from './wrappers.js';
+import { partsOfTurn } from './user-turn.js';
 
 /** Where and when something was said. */
 export interface Origin {
@@ -19,7 +19,32 @@ export interface Origin {
 }
 
 /** One turn or step of a client's session, ready for the archive. */
-export type Entry = Origin & Pick<NewEpisode, 'role' | 'provenance' | 'content' | 'toolCall'>;
+export interface Entry
+  extends Origin, Pick<NewEpisode, 'role' | 'provenance' | 'content' | 'toolCall'> {
+  /** The user said it within the agent's turn: in answer to a question, or to refuse a tool call. */
+  readonly isAnswer?: boolean;
+  /** The line that a prompt follows. A second prompt that follows the same line rewinds to it. */
+  readonly follows?: string;
+  /** How many of the turns before it this takes back. */
+  readonly rewinds?: number;
+  /** It does not belong in the archive. If a hook or an earlier release stored it, it is taken out. */
+  readonly isDiscarded?: boolean;
+  /** It had a private part, which a summary of the thread might repeat. */
+  readonly hadPrivate?: boolean;
+  /** The entry that it was drawn from. If that is forgotten or excluded, so is this. */
+  readonly drawnFrom?: Pick<Entry, 'identity' | 'role'>;
+}
+
+/** What the client calls a session. */
+export interface Title {
+  readonly threadId: string;
+  readonly title: string;
+  readonly isByUser: boolean;
+}
+
+export function isEntry(found: Entry | Title): found is Entry {
+  return 'role' in found;
+}
 
 export interface Step {
   readonly name: string;
@@ -29,19 +54,75 @@ export interface Step {
   readonly filesChanged?: readonly string[];
   /** What was asked of the tool, or written by it. */
   readonly detail?: string;
+  /** The rest of what was asked, for a tool that we know nothing about. */
+  readonly args?: string;
+  /** What the agent summed up in this call. Kept whole, as messages of their own. */
+  readonly writings?: readonly Pick<Entry, 'provenance' | 'content'>[];
   readonly output?: string;
   readonly hasFailed?: boolean;
 }
 
 const LONGEST_COMMAND = 600;
-const LONGEST_DETAIL = 300;
+export const LONGEST_DETAIL = 300;
+const LONGEST_ARGS = 2_500;
 
-export function promptEntry(origin: Origin, written: string): Entry[] {
-  const content = typedByUser(written);
+/** What a user turn holds. `typist` is whose the typed part is, if the client says that it is not the user's. */
+export function promptEntry(
+  origin: Origin,
+  written: string,
   // A subagent's prompt was written by a model.
-  return content
-    ? [{ ...origin, role: 'user', provenance: origin.subagent ? 'subagent' : 'user', content }]
-    : [];
+  typist: Entry['provenance'] = origin.subagent ? 'subagent' : 'user',
+): Entry[] {
+  const hadPrivate = /<private>/i.test(written);
+  const [first, ...others] = partsOfTurn(written).map(({ provenance, content }): Entry => ({
+    ...origin,
+    role: 'user',
+    provenance: provenance === 'user' ? typist : provenance,
+    content,
+    hadPrivate,
+  }));
+  if (!first) return written.trim() ? [{ ...discarded(origin, 'user'), hadPrivate }] : [];
+  return [first, ...others.map((other, at) => drawnFrom(first, other, at))];
+}
+
+export function discarded(origin: Origin, role: Entry['role'], content = ''): Entry {
+  return { ...origin, role, provenance: 'system', content, isDiscarded: true };
+}
+
+/** The first that is to be stored. */
+export function firstKept(entries: readonly Entry[]): Entry | undefined {
+  return entries.find(({ isDiscarded }) => !isDiscarded);
+}
+
+/** The agent's questions, each with the user's answer, in place of the tool call that carried them. */
+export function answerEntries(
+  origin: Origin,
+  exchanges: readonly { readonly question: string; readonly answer: string }[],
+): Entry[] {
+  const call = discarded(origin, 'tool');
+  const said = exchanges.flatMap(({ question, answer }) => [
+    ...replyEntry(origin, question),
+    ...promptEntry(origin, answer).map((entry) => ({ ...entry, isAnswer: true })),
+  ]);
+  return [call, ...said.map((entry, at) => drawnFrom(call, entry, at))];
+}
+
+/** An agent's plan, a commit's message, or a summary of the thread. */
+export function writingEntry(
+  origin: Origin,
+  provenance: Entry['provenance'],
+  written: string,
+): Entry[] {
+  const role = provenance === 'summary' ? 'system' : 'assistant';
+  return replyEntry(origin, withoutPrivate(written)).map((entry) => ({
+    ...entry,
+    role,
+    provenance,
+  }));
+}
+
+function drawnFrom({ identity, role }: Entry, entry: Entry, number: number): Entry {
+  return { ...entry, identity: identity && `${identity} ${number}`, drawnFrom: { identity, role } };
 }
 
 export function replyEntry(origin: Origin, written: string): Entry[] {
@@ -77,20 +158,25 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
     ...(filesRead.length > 0 && { filesRead }),
     ...(filesChanged.length > 0 && { filesChanged }),
   };
-  const lines = [
-    filesChanged.length > 0 || !detail ? subject : `${subject} ${oneLine(detail)}`,
-    filesChanged.length > 0 ? detail : '',
-    output,
-  ];
-  return [
-    {
-      ...origin,
-      role: 'tool',
-      provenance: 'tool',
-      toolCall,
-      content: lines.filter(Boolean).join('\n'),
-    },
-  ];
+  const args = step.args ? safelyClipped(step.args, LONGEST_ARGS) : '';
+  const lines =
+    filesChanged.length > 0
+      ? [subject, detail, output]
+      : [[subject, oneLine(detail), args].filter(Boolean).join(' '), output];
+  const content = lines.filter(Boolean).join('\n');
+  const writings = (step.writings ?? []).flatMap((writing) =>
+    writingEntry(origin, writing.provenance, writing.content),
+  );
+  const entry: Entry = {
+    ...origin,
+    role: 'tool',
+    provenance: 'tool',
+    toolCall,
+    content,
+    // Such a call is nothing but its plan.
+    isDiscarded: writings[0]?.provenance === 'plan',
+  };
+  return [entry, ...writings.map((writing, at) => drawnFrom(entry, writing, at))];
 }
 
 const RUNS_US =

@@ -1,4 +1,7 @@
-import type { Step } from './entry.js';
+import { redactFields } from '../archive/redact.js';
+import { clip, oneLine } from '../text/clip.js';
+import { messagesOfCommand, messagesOfTool } from './commit-messages.js';
+import { LONGEST_DETAIL, type Step } from './entry.js';
 import { items, object, scalar, text, type Json } from './json.js';
 
 // The clients name their tools differently, but give them much the same arguments.
@@ -12,19 +15,35 @@ const READS = /^(?:read|readfile|read_file\w*|notebookread)$/i;
 const NOT_WORK =
   /^(?:todo\w*|task(?:create|update|list|get|output|stop)|update_plan|toolsearch|tool_search|glob\w*|ls|list_dir\w*|killshell|killbash|write_stdin|view_image|wait|enterplanmode|exec)$/i;
 const PATCHED_FILE = /^\*\*\* (?:(?:Add|Update|Delete) File|Move to): (.+)/gm;
+const PLANS = /^(?:exit_?plan_?mode|create_?plan)$/i;
+/** How clients say that a command was not let run, was stopped, or is running still. */
+const NO_VERDICT =
+  /^(?:(?:Error: |Exit code -?\d+\s+)?Command (?:timed out|did not complete|(?:is )?running in|was (?:manually )?(?:backgrounded|moved|interrupted|aborted))|.{0,80}\b(?:requires? approval|requested permissions?|rejected by (?:the )?user|aborted by (?:the )?user|was blocked|denied this tool)|PreToolUse:)/i;
+const ARGS = { read: 20_000, longestValue: 1_000, mostValues: 40, deepest: 4 } as const;
+
+type Result = Pick<Step, 'output' | 'exitCode' | 'hasFailed'>;
+
+/** Whether a command has neither passed nor failed. */
+export function hasNoVerdict(output: string): boolean {
+  return NO_VERDICT.test(output.slice(0, 200));
+}
+
+export function commandStep(name: string, command: string, result: Result): Step {
+  const { output = '', exitCode, hasFailed = Boolean(exitCode) } = result;
+  if (hasNoVerdict(output)) return { name, command, output };
+  // A later link of the chain may have failed after the commit was made.
+  const isMade = !hasFailed || /^\[[^\]\n]{1,200} [\da-f]{7,}\] /m.test(output);
+  return { name, command, ...result, writings: isMade ? commits(messagesOfCommand(command)) : [] };
+}
 
 /** A call with its result, or undefined if it is not worth keeping. */
-export function stepOf(
-  name: string,
-  input: Json,
-  result: Pick<Step, 'output' | 'exitCode' | 'hasFailed'> = {},
-): Step | undefined {
+export function stepOf(name: string, input: Json, result: Result = {}): Step | undefined {
   if (NOT_WORK.test(name)) return undefined;
   const command = RUNS.test(name) ? commandOf(input.command ?? input.cmd) : undefined;
   const patch =
     text(input.patch) ?? text(input.input) ?? (command?.startsWith('apply_patch') ? command : '');
   const patched = [...patch.matchAll(PATCHED_FILE)].map(([, path = '']) => path.trim());
-  if (command !== undefined && patched.length === 0) return { name, command, ...result };
+  if (command !== undefined && patched.length === 0) return commandStep(name, command, result);
 
   const { hasFailed = Boolean(result.exitCode) } = result;
   const path = ['file_path', 'path', 'notebook_path', 'target_file', 'relativeWorkspacePath']
@@ -47,11 +66,46 @@ export function stepOf(
     .map((key) => text(input[key]))
     .find(Boolean);
   // A search's matches are the code as it stood then.
+  if (/grep|codebase_search/i.test(name)) return { name, detail };
+  const plan = PLANS.test(name) ? text(input.plan) : undefined;
+  if (plan) return { name, detail, writings: [{ provenance: 'plan', content: plan }] };
   return {
     name,
     detail,
-    ...(/grep|codebase_search/i.test(name) ? {} : { output: result.output, hasFailed }),
+    args: argsOf(input, detail),
+    output: result.output,
+    hasFailed,
+    writings: hasFailed ? [] : commits(messagesOfTool(name, input)),
   };
+}
+
+function commits(messages: readonly string[]): Step['writings'] {
+  return messages.map((content) => ({ provenance: 'commit', content }));
+}
+
+/** As JSON. Secrets are masked before any value is cut, while each still has its name beside it. */
+function argsOf(input: Json, detail: string | undefined): string | undefined {
+  const pruned = (name: string, value: unknown, depth: number): unknown => {
+    if (typeof value === 'string')
+      return oneLine(
+        clip(
+          scalar(Object.values(redactFields({ [name]: value.slice(0, ARGS.read) }))[0]),
+          ARGS.longestValue,
+        ),
+      );
+    if (typeof value !== 'object' || value === null)
+      return Object.values(redactFields({ [name]: value }))[0];
+    if (depth >= ARGS.deepest) return '…';
+    if (Array.isArray(value))
+      return value.slice(0, ARGS.mostValues).map((item) => pruned(name, item, depth + 1));
+    const fields = Object.entries(value).slice(0, ARGS.mostValues);
+    return Object.fromEntries(fields.map(([key, item]) => [key, pruned(key, item, depth + 1)]));
+  };
+  // The detail is kept too, but only its start.
+  const rest = Object.entries(input).filter(
+    ([, value]) => value !== detail || scalar(value).length > LONGEST_DETAIL,
+  );
+  return rest.length > 0 ? JSON.stringify(pruned('', Object.fromEntries(rest), 0)) : undefined;
 }
 
 /** `["bash", "-lc", "make"]` is `make`. */

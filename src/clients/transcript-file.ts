@@ -1,7 +1,7 @@
 import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
 import type { Bookmark } from '../archive/bookmarks.js';
 import type { TranscriptReader } from './client.js';
-import type { Entry } from './entry.js';
+import { isEntry, type Entry, type Title } from './entry.js';
 import type { Json } from './json.js';
 import { linesOf, objectsOn } from './lines.js';
 import { CLIENTS } from './registry.js';
@@ -15,7 +15,7 @@ export interface Skipped {
 }
 
 export interface Batch {
-  readonly entries: Entry[];
+  readonly entries: (Entry | Title)[];
   /** Where a later reading can start without missing anything. */
   readonly resumeAt: Place;
   /** How far this reading has come. */
@@ -59,7 +59,7 @@ export async function* readTranscript(
 ): AsyncGenerator<Batch> {
   let client: ClientName | undefined;
   let reader: TranscriptReader | undefined;
-  const read = (line: Json, number: number): Entry[] | undefined => {
+  const read = (line: Json, number: number): Batch['entries'] | undefined => {
     client ??= CLIENT_NAMES.find((name) => CLIENTS[name].transcripts.recognises(line));
     reader ??= client && CLIENTS[client].transcripts.reader(path, modifiedAt);
     return reader?.read(line, number);
@@ -76,7 +76,7 @@ export async function* readTranscript(
     }
   }
 
-  let entries: Entry[] = [];
+  let entries: Batch['entries'] = [];
   let characters = 0;
   let { offset, line: number } = from;
   let resumeAt = from;
@@ -91,7 +91,7 @@ export async function* readTranscript(
         if (!found) skipped.unknown++;
         for (const entry of found ?? []) {
           entries.push(entry);
-          characters += entry.content.length;
+          if (isEntry(entry)) characters += entry.content.length;
         }
       }
       offset = end;

@@ -24,3 +24,7 @@ export function dropCorrections(store: Store, projectId: number): void {
     projectId,
   );
 }
+
+export function dropCorrectionsIn(store: Store, episodeId: number): void {
+  store.run('DELETE FROM corrections WHERE episode_id = ?', episodeId);
+}

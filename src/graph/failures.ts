@@ -1,4 +1,4 @@
-import { THREAD_SHIFT } from '../archive/addresses.js';
+import { episodeRange, THREAD_SHIFT, threadIdOf } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
 
 // A failed command, known by a digest of its error, and the later run that passed. What lay
@@ -41,6 +41,21 @@ export function openFailures(
 
 export function markFixed(store: Store, failedId: number, passedId: number): void {
   store.run('UPDATE failures SET fixed_by = ? WHERE episode_id = ?', passedId, failedId);
+}
+
+export function reopenFailuresFixedBy(store: Store, passedId: number): void {
+  store.run('UPDATE failures SET fixed_by = NULL WHERE fixed_by = ?', passedId);
+}
+
+/** Whether an error came back in the same thread after its fix, and stayed. */
+export function cameBack(store: Store, signature: string, passedId: number): boolean {
+  return Boolean(
+    store.value(
+      `SELECT 1 FROM failures
+       WHERE signature = ? AND fixed_by IS NULL AND episode_id BETWEEN ? AND ?`,
+      [signature, passedId, episodeRange(threadIdOf(passedId))[1]],
+    ),
+  );
 }
 
 /** The times that an error went away: for the same program first, then the latest. */

@@ -30,7 +30,7 @@ export function invocationOf(command: string): Invocation {
 }
 
 const LOOKS_AROUND =
-  /^(?:ls|cat|head|tail|grep|rg|find|fd|which|type|test|\[|echo|pwd|wc|diff|cd|sed|awk|file|stat|tree|env|printenv|sleep|rm|ps|lsof|true|false)$/;
+  /^(?:ls|cat|nl|less|jq|sort|printf|head|tail|grep|rg|find|fd|which|type|test|\[|echo|pwd|wc|diff|cd|sed|awk|file|stat|tree|env|printenv|sleep|rm|ps|lsof|true|false)$/;
 
 /** Its failure says only that something is not there. */
 export function onlyLooks({ program, args }: Invocation): boolean {
@@ -43,7 +43,7 @@ export function onlyLooks({ program, args }: Invocation): boolean {
 }
 
 const SETS_UP =
-  /^(?:(?:-m )?pip )?(?:install|add|ci|sync|upgrade|update|rebuild|generate|migrate|login|start|restart|up|mod (?:tidy|download)|submodule|compose up|services start|use)\b|\b(?:build_ext|db:\w+|migrate|codegen)\b|^(?:run )?(?:build|generate|setup|bootstrap)$/;
+  /^(?:(?:-m )?pip )?(?:install|add|ci|sync|upgrade|update|rebuild|generate|migrate|login|start|restart|up|mod (?:tidy|download)|submodule|trust|pull|clean|init|compose up|services start|use)\b|\b(?:build_ext|db:\w+|migrate|codegen)\b|^(?:run )?(?:build|generate|setup|bootstrap)$/;
 
 /** It changes the machine or the checkout so that other commands can work. */
 export function setsUp({ program, args }: Invocation): boolean {
@@ -82,7 +82,7 @@ const SAYS_ERROR =
 /** Such as ECONNREFUSED. */
 const SYSTEM_ERROR = /\bE(?!RROR|XPECT)[A-Z]{4,}\b/;
 const SAYS_LITTLE =
-  /^(?:note:|hint:|info\b|collect(?:ing|ed) |\w*warning|deprecation|error: (?:subprocess-exited|Command ")|.*does not currently take into account|\[clipped|Traceback|FAILED \(|=+ |_+ |raise |File "|at |npm (?:ERR!|error) (?:code|errno|A complete log|path|syscall)|.*\btask failed$|.*\b(?:0|no) errors\b|make(?:\[\d+\])?: \*\*\* \[|.*ELIFECYCLE)/i;
+  /^(?:note:|hint:|info\b|collect(?:ing|ed) |\w*warning|deprecation|error: (?:subprocess-exited|Command ")|.*does not currently take into account|\[clipped|Traceback|FAILED \(|=+ |_+ |raise |File "|at |npm (?:ERR!|error) (?:code|errno|A complete log|path|syscall)|.*\btask failed$|.*\b(?:0|no) errors\b|make(?:\[\d+\])?: \*\*\* \[|.*ELIFECYCLE|\d+ (?:errors?|failed)\b|error:? (?:command|test) failed\b)/i;
 /** Python prints this for a broken start-up file, and carries on. */
 const IGNORED_TRACE =
   /^Error processing line \d+ of.*(?:\n(?:[ \t].*)?$){0,40}|^ .{0,300}\n+(?=Remainder of file ignored)/gm;
@@ -110,10 +110,16 @@ export function errorIn(output: string): string | undefined {
   return general && clip(oneLine(general).replace(/\.$/, ''), LONGEST_ERROR);
 }
 
+/** Whether it names a file, a symbol or a value. "Deadline exceeded" has a new cause each time. */
+export function isSpecific(error: string): boolean {
+  const detail = error.replace(/^[\w.]*(?:error|exception|panic)\w*(?: \[\w+\])?: /i, '');
+  return isEnvironmental(error) || /[`'"]\S|[a-z][A-Z]|\w[_./]\w|[A-Z]\d{3}/.test(detail);
+}
+
 /** It is about the machine or its set-up, so it will come back whatever the code does. */
 export function isEnvironmental(error: string): boolean {
   return (
-    /no module named|cannot find (?:module|package)|command not found|: not found|permission denied|refused|already in use|not running|missing script|not installed|depends on|is required|requires|not set|does not exist|cannot import/i.test(
+    /no module named|cannot find (?:module|package)|command not found|: not found|permission denied|refused|already in use|not running|missing script|not installed|depends on|is required|requires|not set|does not exist|bad interpreter|no such command|cannot import/i.test(
       error,
     ) || SYSTEM_ERROR.test(error)
   );

@@ -15,7 +15,8 @@ const SHORT_THREAD = { tokens: 150, least: 40, compression: 6 } as const;
 const LONGEST_OBSERVATION = 500;
 
 /** The observations of a stretch of a thread: the highlights that matter most and fit. */
-export function compress(episodes: readonly Episode[]): NewObservation[] {
+export function compress(stretch: readonly Episode[]): NewObservation[] {
+  const episodes = stretch.filter(({ provenance }) => provenance !== 'withdrawn');
   const tokens = totalTokens(episodes);
   const allowance = Math.min(
     SHORT_THREAD.tokens,
@@ -23,7 +24,7 @@ export function compress(episodes: readonly Episode[]): NewObservation[] {
   );
   const budget = Math.max(tokens / COMPRESSION.aim, allowance);
   const spoken = episodes.filter(({ provenance }) =>
-    ['user', 'assistant', 'subagent'].includes(provenance),
+    ['user', 'script', 'assistant', 'subagent', 'plan', 'commit'].includes(provenance),
   );
   const highlights = [...spoken.flatMap(highlightsOfSpeech), ...highlightsOfWork(episodes)];
 
@@ -71,7 +72,9 @@ export function compress(episodes: readonly Episode[]): NewObservation[] {
 /** The opening request, the closing report, and every file that was changed. */
 function essentials(highlights: readonly Highlight[]): Highlight[] {
   const by = (provenance: string): Highlight[] =>
-    highlights.filter(({ episodes }) => episodes[0].provenance === provenance);
+    highlights.filter(
+      ({ episodes }) => episodes[0].provenance.replace('script', 'user') === provenance,
+    );
   const closing = by('assistant').filter(
     ({ episodes }, _, all) => episodes[0] === all.at(-1)?.episodes[0],
   );

@@ -9,7 +9,7 @@ import { readGotcha } from './readers/gotcha.js';
 import { askedToRemember, readDescription } from './readers/note.js';
 import { readPerson } from './readers/person.js';
 import type { Reader, Reading, Setting } from './readers/reader.js';
-import { readRule } from './readers/rule.js';
+import { isMeantToLast, readRule } from './readers/rule.js';
 import { leadingThing } from './things.js';
 
 /** The first that recognises a sentence has it. */
@@ -68,7 +68,7 @@ function statementsOf(episode: Said): Reading[] {
   const { provenance, type, content } = episode;
   // A token's user is not the store's.
   const name = episode.name ?? otherAuthor(episode);
-  if (type === 'json' || !['user', 'assistant', 'data'].includes(provenance)) return [];
+  if (type === 'json' || !['user', 'script', 'assistant', 'data'].includes(provenance)) return [];
   if (provenance === 'assistant' && !/because|gotcha\**:/i.test(content)) return [];
   // One word, or one question, is what most prompts are.
   if (
@@ -91,11 +91,21 @@ function statementsOf(episode: Said): Reading[] {
       readSentence(sentence, {
         ...setting,
         followsTask: task >= 0 && own.indexOf(sentence) > task,
-      }),
+      }).filter(({ kind }) => mayState(provenance, kind, sentence)),
     )
-    .filter((reading) => provenance === 'user' || reading.kind !== 'rule')
     .filter(({ isPersonal }) => knowsSpeaker || !isPersonal)
     .slice(0, MOST_PER_EPISODE);
+}
+
+/** A script's orders are for its one run, unless it says that they are to last. */
+function mayState(
+  provenance: Said['provenance'],
+  kind: Reading['kind'],
+  sentence: string,
+): boolean {
+  if (provenance === 'script')
+    return (kind !== 'rule' && kind !== 'preference') || isMeantToLast(withoutLeadIn(sentence));
+  return provenance === 'user' || kind !== 'rule';
 }
 
 export function readSentence(sentence: string, setting: Setting): Reading[] {

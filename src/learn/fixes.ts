@@ -8,10 +8,16 @@ import { errorIn, invocationOf, onlyLooks, setsUp } from './commands.js';
 export interface Remedy {
   /** The command as it passed, if that was not how it had failed. */
   readonly variant?: string;
+  /** Those that set something up, and those that the error itself asked for. */
   readonly setUp: readonly string[];
-  readonly otherCommands: readonly string[];
   readonly files: readonly string[];
 }
+
+/** With its status thrown away, only the end of a command's output can show how it went. */
+const HIDES_FAILURE = /\| *(?:grep|rg|head|wc)\b|\|\| *(?:true|:|echo)|2> ?\/dev\/null/;
+/** With these, a command passes by doing less. */
+const SKIPS_THE_CHECK =
+  /^--?(?:no-verify|skip|ignore(?!-scripts)|exclude|deselect|dry-run|passWithNoTests|exit-zero|no-error|collect-only|list|only|filter|grep|run=|k$|t$|DskipTests)/i;
 
 export function identify(command: string, error: string): Omit<Failure, 'episodeId'> {
   // Durations, ports and process ids differ from run to run, as does the spelling of a path.
@@ -33,7 +39,8 @@ export function hasPassed(episode: Episode): boolean {
   const output = outputOf(episode);
   return (
     !invocationOf(command).isMasked ||
-    (errorIn(output) === undefined &&
+    (!HIDES_FAILURE.test(command) &&
+      errorIn(output) === undefined &&
       !/\bfail(?:ed|ures?)\b/i.test(output.replace(/\b0 failed/g, '')))
   );
 }
@@ -51,7 +58,7 @@ export function isSameAttempt(failed: string, passed: string): boolean {
   return (
     before.program === after.program &&
     had.every((word) => word === '' || has.includes(word)) &&
-    has.every((word) => had.includes(word) || word.startsWith('-'))
+    has.every((word) => had.includes(word) || (word.startsWith('-') && !SKIPS_THE_CHECK.test(word)))
   );
 }
 
@@ -69,7 +76,8 @@ export function remedyBetween(store: Store, failed: Episode, passed: Episode): R
     const { launcher, args } = invocationOf(command);
     return `${launcher} ${args}`.trim();
   };
-  const isSetUp = (command: string): boolean => setsUp(invocationOf(command));
+  const isSetUp = (command: string): boolean =>
+    setsUp(invocationOf(command)) || outputOf(failed).includes(spell(command));
   // A change of folder alone is a variant only if the error was about that.
   const isVariant =
     spell(before) !== spell(after) ||
@@ -77,11 +85,10 @@ export function remedyBetween(store: Store, failed: Episode, passed: Episode): R
   return {
     variant: isVariant ? after : undefined,
     setUp: [...new Set(commands.filter(isSetUp).map(spell))],
-    otherCommands: [...new Set(commands.filter((command) => !isSetUp(command)).map(spell))],
     files: [...new Set(between.flatMap(({ toolCall }) => toolCall?.filesChanged ?? []))],
   };
 }
 
-export function isEmpty({ variant, setUp, otherCommands, files }: Remedy): boolean {
-  return variant === undefined && setUp.length + otherCommands.length + files.length === 0;
+export function isEmpty({ variant, setUp, files }: Remedy): boolean {
+  return variant === undefined && setUp.length + files.length === 0;
 }

@@ -63,7 +63,7 @@ export function highlightsOfSpeech(episode: Episode): Highlight[] {
     (sentence) => contentTerms(sentence).length >= FEWEST_TERMS,
   );
 
-  if (episode.provenance === 'user') {
+  if (episode.provenance === 'user' || episode.provenance === 'script') {
     const own = new Set(ownSentences(episode.content));
     const setting = { speaker: THE_USER, isBrief: own.size <= 5 };
     let requests = 0;

@@ -64,6 +64,7 @@ export function sliceFrom(store: Store, threadId: number, position: number): Epi
 
 /** What the rules find in an episode. Corrections and failures are noted on the way. */
 export function findingsIn(store: Store, episode: Episode): Finding[] {
+  if (episode.provenance === 'withdrawn') return [];
   const findings = [
     ...extract(episode).map((reading) => ({ reading, episode })),
     ...repeatedCorrections(store, episode),

@@ -21,8 +21,9 @@ export function namedIn(
   { type, provenance, content, toolCall }: Episode,
   roots: readonly string[],
 ): Named[] {
+  if (provenance === 'withdrawn') return [];
   // An assistant lists many things that the project has nothing to do with.
-  const isOwn = type !== 'json' && (provenance === 'user' || provenance === 'data');
+  const isOwn = type !== 'json' && ['user', 'script', 'data'].includes(provenance);
   const spoken = isOwn
     ? proseOf(content.slice(0, NAMED_IN_FIRST_CHARACTERS)).flatMap((sentence) =>
         namesIn(sentence, false),

@@ -20,6 +20,7 @@ import { compress } from './compress.js';
 import { withoutForgotten } from './forgotten.js';
 import { REFLECT_PAST_TOKENS } from './reflector.js';
 import { takeTokens, totalTokens } from './slices.js';
+import { redoTasksFrom, scheduleOutline } from './tasks/schedule.js';
 
 const IDLE_AFTER_MS = 30 * MINUTE;
 /** In a live thread the newest fifth waits: how it turns out is not known yet. */
@@ -31,6 +32,9 @@ const MOST_TOKENS_A_ROUND = 40_000;
 export function scheduleObserver(store: Store, threadId: number, threshold: number): void {
   const job = { kind: 'observe', subject: threadId } as const;
   const thread = threadById(store, threadId);
+  // Tasks do not wait, since the next session may start at any moment.
+  if (thread?.kind === 'conversation' && thread.outlinedPosition < thread.nextPosition)
+    scheduleOutline(store, threadId);
   if (thread?.kind !== 'conversation' || thread.observedPosition === thread.nextPosition)
     dequeue(store, job);
   else
@@ -112,6 +116,7 @@ function startOver(
   dropped: readonly Observation[],
 ): number {
   deleteObservations(store, dropped);
+  redoTasksFrom(store, threadId);
   markObserved(store, threadId, 0, totalTokens(episodeSizes(store, threadId)));
   scheduleObserver(store, threadId, threshold);
   return dropped.length;

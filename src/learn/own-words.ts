@@ -1,4 +1,5 @@
 import { LIMITS } from '../api/limits.js';
+import { around, elementsIn, isPaste } from '../text/elements.js';
 import { dropElements } from '../text/frame.js';
 import { sentences } from '../text/sentences.js';
 
@@ -50,6 +51,11 @@ export function proseOf(content: string): string[] {
 
 /** The sentences that the writer wrote, as opposed to pasted. In doubt, a sentence is left out. */
 export function ownSentences(content: string): string[] {
+  // Where the client marks a paste, it is known where that ends.
+  return around(content, elementsIn(content, isPaste)).flatMap(typedSentences);
+}
+
+function typedSentences(content: string): string[] {
   const text = withoutEmbedded(content).replace(QUOTED_SENTENCES, '"…"');
   const paste = text.search(PASTE_STARTS);
   const own = paste < 0 ? text : withoutLastClause(text.slice(0, paste));
@@ -69,7 +75,7 @@ function withoutLastClause(text: string): string {
 }
 
 function withoutEmbedded(content: string): string {
-  return dropElements(content, 'threadlore')
+  return dropElements(around(content, elementsIn(content, isPaste)).join('\n'), 'threadlore')
     .replace(/^\ufeff/, '')
     .replace(/\r\n?/g, '\n')
     .replace(/\u00a0/g, ' ')

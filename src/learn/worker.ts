@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { redact } from '../archive/redact.js';
+import { threadById } from '../archive/threads.js';
 import { messageOf } from '../errors.js';
 import { isBusy } from '../store/failures.js';
 import {
@@ -22,19 +23,23 @@ import type { Store } from '../store/store.js';
 import { learnFromThread } from './learn.js';
 import { observeThread } from './observer.js';
 import { reflectOnThread } from './reflector.js';
+import { outlineNow, outlineThread } from './tasks/job.js';
 import { AFTER_A_WRITE_MS, LOCK_WAIT_MS, Ticker } from './ticker.js';
 import type { Vectors } from './vectors.js';
 
 /** `compact` rewrites the whole file, so it never runs between tool calls. */
 const BACKGROUND_JOBS: readonly LocalJobKind[] = [
   'learn',
+  'outline',
   'observe',
   'reflect',
   'cluster',
   'batch',
+  'reread',
 ];
 const ALL_JOBS: readonly LocalJobKind[] = [...BACKGROUND_JOBS, 'compact'];
 
+const SHORT_THREAD = 20;
 /** Episodes, for a progress bar. */
 const TYPICAL_SLICE = 150;
 /** Counting a long queue takes longer than a job does. */
@@ -47,6 +52,8 @@ type WithLock = <Result>(work: () => Result) => Result;
 interface Links {
   /** Storing a batch is the facade's work, so that hands it in. */
   readonly loadBatchJob: () => Promise<() => void>;
+  /** So is reading transcripts. It does a slice, and returns whether there is more. */
+  readonly reread: () => Promise<boolean>;
   /** Something was written, which may have left a delivery to send. */
   readonly afterWork: () => void;
 }
@@ -86,6 +93,9 @@ export class Worker {
         for (const subject of threadIds) {
           dequeue(this.store, { kind: 'learn', subject });
           learnFromThread(this.store, subject);
+          // Its last task is made again each time, so a long thread leaves that to the queue.
+          if ((threadById(this.store, subject)?.nextPosition ?? 0) <= SHORT_THREAD)
+            outlineNow(this.store, subject);
         }
       });
     } catch {
@@ -148,7 +158,9 @@ export class Worker {
         if (!compact(store)) throw new Error('Another process was reading the store throughout.');
         return true;
       }
-      const work = await this.workFor(job.kind);
+      const hasMore = job.kind === 'reread' && (await this.links.reread());
+      const work =
+        job.kind === 'reread' ? () => hasMore && enqueue(store, job) : await this.workFor(job.kind);
       withLock(() =>
         store.write(() => {
           dequeue(store, job);
@@ -165,11 +177,12 @@ export class Worker {
   }
 
   private async workFor(
-    kind: Exclude<LocalJobKind, 'compact'>,
+    kind: Exclude<LocalJobKind, 'compact' | 'reread'>,
   ): Promise<(store: Store, subject: number) => void> {
     if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
     if (kind === 'batch') return this.links.loadBatchJob();
     if (kind === 'cluster') return (await import('../graph/cluster.js')).clusterEntities;
+    if (kind === 'outline') return outlineThread;
     if (kind === 'observe')
       return (store, threadId) => observeThread(store, threadId, this.observeThreshold);
     return kind === 'learn' ? learnFromThread : reflectOnThread;

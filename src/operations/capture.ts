@@ -1,26 +1,30 @@
 import { posix } from 'node:path';
 import type { ThreadSource } from '../api/vocabulary.js';
-import { positionOf } from '../archive/addresses.js';
-import { appendEpisodes, type NewEpisode } from '../archive/append.js';
-import { lastSaidBy } from '../archive/episodes.js';
+import { positionOf, threadIdOf } from '../archive/addresses.js';
+import { appendEpisodes, type Appended, type NewEpisode } from '../archive/append.js';
+import { episodesById, findEpisode, lastSaidBy } from '../archive/episodes.js';
+import { withoutInjected } from '../archive/injected.js';
 import { redact } from '../archive/redact.js';
 import { knownAs, type Channel } from '../archive/sightings.js';
 import { queueStudies } from '../archive/studies.js';
+import { barSummaries, maySummarise, setTitle, summaryIdsOf } from '../archive/thread-summaries.js';
 import { createThread, threadNamed, type Thread } from '../archive/threads.js';
-import { forgottenAt, isForgotten } from '../archive/tombstones.js';
-import type { Entry, Origin } from '../clients/entry.js';
+import { anyForgotten, forgottenAt, isForgotten, messageTombstone } from '../archive/tombstones.js';
+import { isEntry, type Entry, type Origin, type Title } from '../clients/entry.js';
 import { scheduleStudy } from '../learn/model/schedule.js';
 import { scheduleObserver } from '../learn/observer.js';
-import { stableUuid } from '../store/ids.js';
+import { redoTasksFrom } from '../learn/tasks/schedule.js';
 import { enqueue } from '../store/jobs.js';
 import { DAY } from '../time.js';
+import { Amendments } from './amend.js';
+import { episodeOfEntry, normalised, uuidOfEntry } from './entry-episode.js';
 import { Exclusions } from './exclusions.js';
 import { projectToWrite, recordedTarget, scopeOf, targetOfSession, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
 /** Takes what clients recorded into the archive, for hooks and imports alike. */
 export class Capture {
-  /** The threads that gained episodes. */
+  /** The threads that gained episodes, or had some put right. */
   readonly threadIds = new Set<number>();
   readonly counts = { stored: 0, excluded: 0, forgotten: 0 };
   private readonly exclusions: Exclusions;
@@ -35,10 +39,18 @@ export class Capture {
   }
 
   /** Call it inside `store.write`. */
-  add(entries: readonly Entry[], channel: Channel, source = this.workspace.source): void {
+  add(found: readonly (Entry | Title)[], channel: Channel, source = this.workspace.source): void {
+    const { store } = this.workspace;
+    const entries = found.filter(isEntry);
     for (let from = 0, to = 0; from < entries.length; from = to) {
       while (to < entries.length && entries[to]?.threadId === entries[from]?.threadId) to++;
       this.addToThread(entries.slice(from, to), channel, source);
+    }
+    for (const each of found) {
+      const thread = isEntry(each) ? undefined : threadNamed(store, nameOf(each));
+      if (!thread || isEntry(each) || !setTitle(store, thread, each.title, each.isByUser)) continue;
+      redoTasksFrom(store, thread.id);
+      this.threadIds.add(thread.id);
     }
   }
 
@@ -50,27 +62,22 @@ export class Capture {
   }
 
   private addToThread(entries: readonly Entry[], channel: Channel, source: ThreadSource): void {
-    const { store, observeThreshold } = this.workspace;
+    const { store, observeThreshold, remoteUser } = this.workspace;
     const [first] = entries;
     if (!first) return;
     const origin = entries.find(({ cwd }) => cwd !== undefined) ?? first;
-    const name = redact(first.threadId).slice(0, 200);
-    const allowed = this.isExcluded(origin)
-      ? []
-      : entries.filter((entry) => !this.touchesExcluded(entry));
-    // Lines of a forgotten thread that had not been read yet are forgotten too.
-    const buriedAt = forgottenAt(store, ['thread', name]) ?? -Infinity;
-    const kept = allowed.filter(({ saidAt = Date.now() }) => saidAt > buriedAt);
-    this.counts.excluded += entries.length - allowed.length;
-    this.counts.forgotten += allowed.length - kept.length;
-
+    const name = nameOf(first);
+    const admitted = this.admitted(name, origin, entries, channel);
     const known = threadNamed(store, name);
-    const episodes = kept
-      .filter((entry) => !isRepeated(this.workspace, known, entry))
-      .map((entry) => this.episodeOf(entry, channel));
+    const kept = admitted.filter((entry) => !isRepeated(this.workspace, known, entry));
+    const episodes = kept.map((entry) => ({
+      ...episodeOfEntry(entry, channel, (cwd) => this.recorded(cwd, undefined)),
+      author: remoteUser,
+    }));
     // A file of nothing but repeats must not leave an empty thread.
-    const isNew = ({ uuid }: NewEpisode): boolean =>
-      uuid === undefined || (!knownAs(store, uuid) && !isForgotten(store, ['uuid', uuid]));
+    const isNew = ({ uuid, isOnlySought }: NewEpisode): boolean =>
+      !isOnlySought &&
+      (uuid === undefined || (!knownAs(store, uuid) && !isForgotten(store, ['uuid', uuid])));
     if (episodes.length === 0 || (!known && !episodes.some(isNew))) return;
 
     const thread =
@@ -84,10 +91,10 @@ export class Capture {
           targetOfSession(this.workspace, origin, this.project),
         ).id,
       });
-    const stored = appendEpisodes(store, thread, episodes, channel).filter(
-      ({ outcome }) => outcome === 'stored',
-    ).length;
-    if (stored === 0) return;
+    const appended = appendEpisodes(store, thread, episodes, channel);
+    const stored = appended.filter(({ outcome }) => outcome === 'stored').length;
+    const hasAmended = this.amend(thread, kept, episodes, appended, channel);
+    if (stored === 0 && !hasAmended) return;
     this.counts.stored += stored;
     this.threadIds.add(thread.id);
     enqueue(store, { kind: 'learn', subject: thread.id });
@@ -97,52 +104,94 @@ export class Capture {
       scheduleStudy(store, thread.id);
   }
 
-  private episodeOf(
-    { identity, role, provenance, subagent, saidAt, branch, cwd, content, toolCall }: Entry,
+  /** Those that are neither excluded nor forgotten, and could repeat nothing that is. */
+  private admitted(
+    name: string,
+    origin: Origin,
+    entries: readonly Entry[],
     channel: Channel,
-  ): NewEpisode {
-    // A hook's id is its turn's, which the prompt, the steps and the reply share.
-    const uuid =
-      identity === undefined
-        ? undefined
-        : stableUuid('entry', identity, role, channel === 'hook' ? content : '');
-    const episode = {
-      uuid,
-      type: 'message',
-      role,
-      provenance,
-      subagent,
-      author: this.workspace.remoteUser,
-      saidAt,
-      content,
-      toolCall,
-      metadata: branch ? { branch } : undefined,
-    } as const;
-    if (!toolCall || cwd === undefined || (!toolCall.filesChanged && !toolCall.filesRead))
-      return episode;
+  ): Entry[] {
+    const { store } = this.workspace;
+    const isExcluded = this.isExcluded(origin);
+    // Lines of a forgotten thread that had not been read yet are forgotten too.
+    const buriedAt = forgottenAt(store, ['thread', name]) ?? -Infinity;
+    const leftOut = new Set<string | undefined>();
+    return entries.flatMap((entry) => {
+      const { identity, saidAt = Date.now(), drawnFrom, isDiscarded, provenance, content } = entry;
+      const reason =
+        isExcluded || this.touchesExcluded(entry)
+          ? 'excluded'
+          : saidAt <= buriedAt
+            ? 'forgotten'
+            : undefined;
+      if (reason && !isDiscarded) this.counts[reason]++;
+      const isLost =
+        !isExcluded && (reason !== undefined || this.lostAnything(name, entry, channel));
+      if (isLost) leftOut.add(identity);
+      if (isLost || (entry.hadPrivate && !isExcluded)) this.dropSummaries(name);
+      if (reason || (drawnFrom && leftOut.has(drawnFrom.identity))) return [];
+      if (provenance !== 'summary') return entry;
+      return maySummarise(store, name)
+        ? { ...entry, content: withoutInjected(store, name, content) }
+        : [];
+    });
+  }
 
-    const target = this.recorded(cwd, undefined);
-    const root = normalised('place' in target ? target.place.checkout : cwd);
-    const short = (path: string): string => {
-      const whole =
-        /^(?:[a-z]:)?[\\/]/i.test(path) || !('place' in target)
-          ? normalised(path)
-          : posix.join(normalised(cwd), normalised(path));
-      return whole.startsWith(`${root}/`) ? whole.slice(root.length + 1) : whole;
-    };
-    const paths = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? [])];
-    return {
-      ...episode,
-      content:
-        toolCall.command === undefined
-          ? paths.reduce((text, path) => text.replace(path, () => short(path)), content)
-          : content,
-      toolCall: {
-        ...toolCall,
-        filesChanged: toolCall.filesChanged?.map(short),
-        filesRead: toolCall.filesRead?.map(short),
-      },
-    };
+  private dropSummaries(name: string): void {
+    const { store } = this.workspace;
+    const thread = barSummaries(store, name) ? threadNamed(store, name) : undefined;
+    if (!thread) return;
+    const amendments = new Amendments(this.workspace, thread.id);
+    for (const summary of episodesById(store, summaryIdsOf(store, thread.id)))
+      amendments.discard(summary);
+    amendments.finish();
+    // One of them may bear the thread's title.
+    redoTasksFrom(store, thread.id);
+  }
+
+  /** Whether it was forgotten, or a fact of it was. */
+  private lostAnything(name: string, entry: Entry, channel: Channel): boolean {
+    const { store } = this.workspace;
+    if (!anyForgotten(store)) return false;
+    const { role, content, saidAt = 0 } = entry;
+    const uuid = uuidOfEntry(entry, channel) ?? '';
+    return (
+      isForgotten(store, ['uuid', uuid]) ||
+      isForgotten(store, ['retracted', knownAs(store, uuid) ?? uuid]) ||
+      isForgotten(store, messageTombstone(name, { role, content: redact(content), saidAt }))
+    );
+  }
+
+  /** Applies what the entries tell of episodes that are stored. Returns whether any changed. */
+  private amend(
+    thread: Thread,
+    entries: readonly Entry[],
+    episodes: readonly NewEpisode[],
+    appended: readonly Appended[],
+    channel: Channel,
+  ): boolean {
+    const { store } = this.workspace;
+    const amendments = new Amendments(this.workspace, thread.id);
+    for (const [at, { follows, rewinds, isDiscarded }] of entries.entries()) {
+      const [told, { uuid = '', outcome } = {}] = [episodes[at], appended[at]];
+      const isKnown = outcome === 'known' && channel !== 'hook';
+      const tellsOfOthers = outcome === 'stored' && (follows ?? rewinds) !== undefined;
+      const stored = isKnown || tellsOfOthers ? findEpisode(store, uuid) : undefined;
+      // A resumed or forked session repeats lines that are another thread's.
+      if (!stored || !told || threadIdOf(stored.id) !== thread.id) continue;
+      if (isDiscarded) amendments.discard(stored);
+      else if (isKnown) amendments.compare(stored, told, uuid === told.uuid);
+      if (isDiscarded) continue;
+      if (follows !== undefined) amendments.branchAt(stored, follows);
+      if (rewinds !== undefined && !isKnown) amendments.rollBack(stored, rewinds);
+    }
+    // The transcript may yet show that a prompt which a hook heard was nobody's.
+    const tellsOfScript =
+      channel === 'hook'
+        ? entries[0]?.role === 'assistant'
+        : entries.some(({ provenance }) => provenance === 'script' || provenance === 'user');
+    if (tellsOfScript) amendments.settleScript();
+    return amendments.finish();
   }
 
   private isExcluded({ cwd = this.workspace.folder, remote }: Origin): boolean {
@@ -161,14 +210,18 @@ export class Capture {
     );
   }
 
-  private touchesExcluded({ toolCall, cwd = '' }: Entry): boolean {
+  private touchesExcluded({ toolCall, content, cwd = '' }: Entry): boolean {
     if (this.exclusions.isEmpty || !toolCall) return false;
-    const named =
-      toolCall.command
-        ?.split(/[\s"'=<>|;&()]+/)
+    const files = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? [])];
+    // Any other tool has its arguments on the first line.
+    const asked = toolCall.command ?? (files.length > 0 ? '' : (content.split('\n', 1)[0] ?? ''));
+    const paths = [
+      ...files,
+      ...asked
+        .split(/[\s"'=<>|;&(),]+/)
         .slice(1)
-        .filter(Boolean) ?? [];
-    const paths = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? []), ...named];
+        .filter(Boolean),
+    ];
     return paths.some(
       (path) =>
         this.exclusions.coversPath(path) ||
@@ -192,6 +245,6 @@ function isRepeated(
   );
 }
 
-function normalised(path: string): string {
-  return posix.normalize(path.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
+function nameOf({ threadId }: Pick<Origin, 'threadId'>): string {
+  return redact(threadId).slice(0, 200);
 }

@@ -11,6 +11,7 @@ import { eraseEpisode } from '../archive/erase.js';
 import { Copies, dropInjectedInto } from '../archive/injected.js';
 import { dropContexts } from '../archive/pieces.js';
 import { projectById } from '../archive/projects.js';
+import { barSummaries, summaryIdsOf } from '../archive/thread-summaries.js';
 import { threadById, type Thread } from '../archive/threads.js';
 import { bury } from '../archive/tombstones.js';
 import { deleteUnusedEntities } from '../graph/entities.js';
@@ -34,6 +35,7 @@ import { retractFacts, settleAfterLoss } from '../graph/record.js';
 import { deleteOrphanedSummaries } from '../graph/summaries.js';
 import { trimToEvidence } from '../graph/trim.js';
 import { unobserveThread } from '../learn/observer.js';
+import { redoTasksFrom } from '../learn/tasks/schedule.js';
 import { isFromWork, WORK } from '../learn/work.js';
 import { requestScrub } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
@@ -70,6 +72,8 @@ export function erase(
   for (const observation of distinct)
     for (const tombstone of observationTombstones(store, observation)) bury(store, tombstone);
   deleteObservations(store, distinct);
+  // A task may have the same sentence.
+  for (const { threadId } of distinct) if (threadId !== null) redoTasksFrom(store, threadId);
 
   // A note is nothing but its fact, so it goes too. A message may say more, so it stays.
   const singles = evidenceIds.flatMap((id) => statementAt(store, id));
@@ -82,6 +86,13 @@ export function erase(
     if (facts.includes(fact) && (episode.provenance === 'tool' || headingOf(episode)))
       bury(store, ['fact', projectById(store, fact.projectId)?.uuid ?? '', fact.key]);
     if (episode.provenance === 'note') episodeIds.add(episode.id);
+  }
+  // A summary of a thread may repeat any part of it.
+  const summarised = [...episodeIds, ...stated.map(({ episode }) => episode.id)].map(threadIdOf);
+  for (const thread of [...new Set(summarised)].flatMap((id) => threadById(store, id) ?? [])) {
+    if (thread.kind !== 'conversation' || threads.some(({ id }) => id === thread.id)) continue;
+    barSummaries(store, thread.name);
+    for (const id of summaryIdsOf(store, thread.id)) episodeIds.add(id);
   }
   const affected = [
     ...new Set([...stated.map(({ fact }) => fact.id), ...factIdsStatedIn(store, episodeIds)]),

@@ -2,7 +2,14 @@ import type { AgentEvent } from '../api/events.js';
 import { OWNER } from '../archive/episodes.js';
 import { redact } from '../archive/redact.js';
 import type { HookEvent } from '../clients/client.js';
-import { promptEntry, replyEntry, stepEntry, type Entry, type Step } from '../clients/entry.js';
+import {
+  firstKept,
+  promptEntry,
+  replyEntry,
+  stepEntry,
+  type Entry,
+  type Step,
+} from '../clients/entry.js';
 import { embedded } from '../clients/json.js';
 import { stepOf } from '../clients/steps.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
@@ -63,7 +70,7 @@ function asHookEvent(event: AgentEvent): HookEvent {
     isContinued,
     transcripts: [],
     // A subagent's report is its parent's step. Its own steps could not be told from a transcript's later.
-    entry: entriesIn(event, subagent ? undefined : step)[0],
+    entry: firstKept(entriesIn(event, subagent ? undefined : step)),
     failure:
       step?.command !== undefined && step.hasFailed
         ? { command: step.command, output: step.output ?? '' }
@@ -83,9 +90,5 @@ function entriesIn(
 function stepIn({ tool }: AgentEvent): Step | undefined {
   if (!tool) return undefined;
   const { name, output, exitCode = tool.hasFailed ? 1 : undefined } = tool;
-  const input = embedded(tool.input);
-  const step = stepOf(name, input, { output, exitCode, hasFailed: Boolean(exitCode) });
-  // The arguments of a program's own tools mean nothing to us, so all of them are kept.
-  const isOwn = step && !(step.command ?? step.detail ?? step.filesRead ?? step.filesChanged);
-  return isOwn && Object.keys(input).length > 0 ? { ...step, detail: JSON.stringify(input) } : step;
+  return stepOf(name, embedded(tool.input), { output, exitCode, hasFailed: Boolean(exitCode) });
 }

@@ -1,4 +1,6 @@
+import { isAbsolute } from 'node:path';
 import type { HookEvent } from '../clients/client.js';
+import { countRoughly } from '../text/tokens.js';
 import { keptIndexFor } from './hook-start.js';
 import type { Workspace } from './session.js';
 
@@ -7,13 +9,19 @@ import type { Workspace } from './session.js';
  * needs. `countsRoughly` is for a process that ends with this event, since it cannot be undone.
  */
 export async function answerEvent(
-  workspace: Workspace,
+  opened: Workspace,
   event: HookEvent,
   { countsRoughly = false } = {},
 ): Promise<string | undefined> {
+  const { cwd } = event;
+  // The session's own folder says which branch it is on.
+  const workspace = cwd !== undefined && isAbsolute(cwd) ? { ...opened, folder: cwd } : opened;
   if (event.type === 'message' && event.entry?.role === 'user' && !event.isEcho) {
-    if (countsRoughly) (await import('../text/tokens.js')).countRoughly();
+    if (countsRoughly) countRoughly();
     return (await import('./hook-prompt.js')).handlePrompt(workspace, event, event.entry);
   }
-  return keptIndexFor(workspace, event) ?? (await import('./hook.js')).handleHook(workspace, event);
+  return (
+    keptIndexFor(workspace, event, countsRoughly) ??
+    (await import('./hook.js')).handleHook(workspace, event)
+  );
 }

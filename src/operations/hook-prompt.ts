@@ -1,11 +1,14 @@
+import { threadNamed } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
 import type { Entry } from '../clients/entry.js';
 import { mayStateSomething } from '../learn/cues.js';
-import { packUnasked, subjectOf } from '../recall/prompt.js';
+import { packFixForPaste } from '../recall/past-fix.js';
+import { packAnsweringFacts, packEarlierWork } from '../recall/prompt.js';
 import { keepingIndex } from '../routing/cache.js';
+import { openingOf } from '../text/elements.js';
 import { Capture } from './capture.js';
-import { recallUnasked } from './hook-recall.js';
-import { scopeOf, targetOfSession } from './scope.js';
+import { onItsBranch, recallUnasked } from './hook-recall.js';
+import { branchOf, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
 
 // The user waits for this hook, so it stands apart from the others and loads only what it needs.
@@ -21,21 +24,31 @@ export async function handlePrompt(
   entry: Entry,
 ): Promise<string | undefined> {
   const { store } = workspace;
+  const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
+  // Nobody waits for an answer to what another agent or the client put in the user's turn.
+  const isRequest = ['user', 'script', 'plan'].includes(entry.provenance);
+  const words = isRequest ? openingOf(entry.content, PROMPT_CHARACTERS) : '';
   const context = recallUnasked(
     workspace,
     event,
-    { caption: CAPTION, words: entry.content.slice(0, PROMPT_CHARACTERS) },
+    { caption: CAPTION, words },
     (search, layout, told) => {
-      const query = subjectOf(search.query);
-      if (query) packUnasked({ ...search, query }, layout, told);
+      packAnsweringFacts(search, layout, told);
+      packFixForPaste(search, layout, told);
+      packEarlierWork(search, layout, told, {
+        projectIds,
+        threadId: threadNamed(store, event.threadId)?.id,
+        branch: branchOf(workspace),
+      });
     },
   );
   if (mayStateSomething(entry.content)) {
     (await import('./hook.js')).captureAndLearn(workspace, event);
   } else {
-    const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
     store.write(() =>
-      keepingIndex(store, projectIds, () => new Capture(workspace).add([entry], 'hook')),
+      keepingIndex(store, projectIds, () =>
+        new Capture(workspace).add([onItsBranch(workspace, entry)], 'hook'),
+      ),
     );
   }
   return context;

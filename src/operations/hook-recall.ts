@@ -2,13 +2,14 @@ import { loadedDocumentIds } from '../archive/documents.js';
 import { Injections } from '../archive/injections.js';
 import { threadNamed } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
+import type { Entry } from '../clients/entry.js';
 import { withExamples } from '../recall/categories.js';
 import { Filters } from '../recall/filters.js';
 import { analyseQuery } from '../recall/query.js';
 import type { Search } from '../recall/search.js';
 import { EFFORT } from '../recall/weights.js';
 import { Layout } from '../routing/layout.js';
-import { fileChangesFor, scopeOf, targetOfSession } from './scope.js';
+import { branchOf, fileChangesFor, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
 
 const UNASKED_SIZE = { tokens: 500, bytes: 4_000 } as const;
@@ -29,6 +30,11 @@ export function recallUnasked(
   const text = layout.toString();
   told.save(event.type ?? 'message', text);
   return text;
+}
+
+/** No hook's payload names the branch, and some clients' transcripts do not either. */
+export function onItsBranch(workspace: Workspace, entry: Entry): Entry {
+  return entry.cwd === undefined ? entry : { ...entry, branch: branchOf(workspace) };
 }
 
 /** A search of other threads that loads nothing heavy: no dates and no walk through the graph. */

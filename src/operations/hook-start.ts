@@ -1,12 +1,20 @@
 import { Injections } from '../archive/injections.js';
 import type { HookEvent } from '../clients/client.js';
+import { withBranchWork } from '../routing/branch-work.js';
 import { cachedIndex } from '../routing/cache.js';
 import type { Index } from '../routing/index-text.js';
-import { scopeOf, targetOfSession } from './scope.js';
+import { countRoughly } from '../text/tokens.js';
+import { branchOf, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
 
+const TASK_LINE = /^- (?:Done|Open|Found|Decided|Files changed): /;
+
 /** Answers the start of a session from the cached Layer 0, if there is one, without loading the rest. */
-export function keptIndexFor(workspace: Workspace, event: HookEvent): string | undefined {
+export function keptIndexFor(
+  workspace: Workspace,
+  event: HookEvent,
+  countsRoughly: boolean,
+): string | undefined {
   if (
     event.isEcho ||
     event.isContinued ||
@@ -16,13 +24,22 @@ export function keptIndexFor(workspace: Workspace, event: HookEvent): string | u
   const { name, projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
   const index =
     projectIds.length <= 2 ? cachedIndex(workspace.store, projectIds[0] ?? 0, name) : undefined;
-  return index && tell(workspace, event, index);
+  if (index && countsRoughly) countRoughly();
+  const view = { projectIds, at: Date.now() };
+  return (
+    index &&
+    tell(workspace, event, withBranchWork(workspace.store, view, branchOf(workspace), index))
+  );
 }
 
 /** A subagent has a context of its own, so what it is told does not count as told to its parent. */
 export function tell({ store }: Workspace, event: HookEvent, { text, factIds }: Index): string {
   const told = new Injections(store, event.threadId);
-  told.add(event.type === 'session.start' ? factIds : []);
+  if (event.type === 'session.start')
+    told.add(
+      factIds,
+      text.split('\n').filter((line) => TASK_LINE.test(line)),
+    );
   told.save(event.type ?? 'session.start', text);
   return text;
 }

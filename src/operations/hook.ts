@@ -8,16 +8,17 @@ import { errorIn, invocationOf, onlyLooks } from '../learn/commands.js';
 import { learnFromThread } from '../learn/learn.js';
 import { scheduleStudy } from '../learn/model/schedule.js';
 import { observeThread, scheduleObserver } from '../learn/observer.js';
+import { outlineNow } from '../learn/tasks/job.js';
 import { packPastFix } from '../recall/past-fix.js';
 import { packThread } from '../recall/thread-context.js';
 import { keepingIndex } from '../routing/cache.js';
 import { Layout } from '../routing/layout.js';
-import { dequeue } from '../store/jobs.js';
+import { dequeue, isQueued } from '../store/jobs.js';
 import { Capture } from './capture.js';
-import { lightSearch, recallUnasked } from './hook-recall.js';
+import { lightSearch, onItsBranch, recallUnasked } from './hook-recall.js';
 import { tell } from './hook-start.js';
 import { importFile } from './import-file.js';
-import { indexOf } from './layer-zero.js';
+import { indexOf, sharedIndexOf } from './layer-zero.js';
 import { scopeOf, targetOfSession, type Scope, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
@@ -78,6 +79,7 @@ class Hook {
   async resume(): Promise<string> {
     const deadline = Date.now() + CATCH_UP_MS.resume;
     await this.catchUp(deadline);
+    this.outline(deadline);
     const thread = this.observe(deadline);
     if (!thread) return this.index();
     const layout = new Layout(THREAD_SIZE, CAPTIONS.thread);
@@ -91,7 +93,7 @@ class Hook {
   }
 
   failure(): string | undefined {
-    const { failure, threadId } = this.event;
+    const { failure } = this.event;
     const error = failure && errorIn(failure.output);
     // A command that only looks at things may well print an old error.
     if (!failure || error === undefined || onlyLooks(invocationOf(failure.command)))
@@ -100,7 +102,7 @@ class Hook {
       this.workspace,
       this.event,
       { caption: CAPTIONS.failure, words: error },
-      (search, layout, told) => packPastFix(search, layout, failure, threadId, told),
+      (search, layout, told) => packPastFix(search, layout, failure, told),
     );
   }
 
@@ -111,11 +113,11 @@ class Hook {
     if (!entry) return;
     const isKept = store.write(() =>
       keepingIndex(store, this.scope().projectIds, () => {
-        this.capturing.add([entry], 'hook');
+        this.capturing.add([onItsBranch(this.workspace, entry)], 'hook');
         this.learn(0);
       }),
     );
-    if (!isKept) indexOf(this.workspace, this.scope());
+    if (!isKept) sharedIndexOf(this.workspace, this.scope());
   }
 
   async finish(): Promise<void> {
@@ -127,15 +129,16 @@ class Hook {
     } finally {
       // The transcript may lag behind the last reply, or be unreadable.
       store.write(() => {
-        if (entry) this.capturing.add([entry], 'hook');
+        if (entry) this.capturing.add([onItsBranch(this.workspace, entry)], 'hook');
         this.learn(deadline);
       });
     }
+    this.outline(deadline);
     if (type === 'session.end') {
       this.observe(deadline);
       store.write(() => pruneInjections(store));
     }
-    indexOf(this.workspace, this.scope());
+    sharedIndexOf(this.workspace, this.scope());
   }
 
   private async catchUp(deadline: number): Promise<void> {
@@ -167,6 +170,17 @@ class Hook {
         learnFromThread(store, subject);
       }
     }
+  }
+
+  /** The same for tasks, a transaction for each slice. */
+  private outline(deadline: number): void {
+    const { store } = this.workspace;
+    const subject = this.thread()?.id;
+    if (subject === undefined) return;
+    do {
+      if (!isQueued(store, { kind: 'outline', subject })) return;
+      store.write(() => outlineNow(store, subject));
+    } while (Date.now() < deadline);
   }
 
   /** Treats the thread as ended, and observes one slice at least, then as far as time allows. The rest stays queued. */

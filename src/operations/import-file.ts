@@ -1,6 +1,12 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { bookmarkOf, saveBookmark } from '../archive/bookmarks.js';
+import {
+  anyToReread,
+  bookmarkOf,
+  deleteBookmark,
+  rereadKey,
+  saveBookmark,
+} from '../archive/bookmarks.js';
 import { chatsIn } from '../clients/cursor/database.js';
 import type { HistoryFile } from '../clients/history.js';
 import { readTranscript, type Skipped } from '../clients/transcript-file.js';
@@ -15,7 +21,8 @@ export interface FileImport {
   readonly afterBatch: (bytes: number) => boolean | Promise<boolean>;
 }
 
-export type FileOutcome = 'read' | 'unchanged' | 'unrecognised';
+/** `stopped` is for want of time. */
+export type FileOutcome = 'read' | 'stopped' | 'unchanged' | 'unrecognised';
 
 const START = { offset: 0, line: 0 } as const;
 const TAIL_BYTES = 256;
@@ -26,12 +33,36 @@ export async function importFile(
   file: HistoryFile,
   job: FileImport,
 ): Promise<FileOutcome> {
-  const { store } = workspace;
-  const { path, bytes, modifiedAt } = file;
-  if (bytesAt(path, 0, 15).toString() === 'SQLite format 3')
-    return importDatabase(workspace, path, job);
+  return isDatabase(file.path)
+    ? importDatabase(workspace, file.path, job)
+    : importLines(workspace, file, job, sourceKey(workspace, file.path));
+}
 
-  const source = sourceKey(workspace, path);
+/** Goes over what an earlier release read of a file, if that is still to do. Returns false if it stopped early. */
+export async function rereadFile(
+  workspace: Workspace,
+  file: HistoryFile,
+  { capture, afterBatch }: Omit<FileImport, 'skipped'>,
+): Promise<boolean> {
+  const { store } = workspace;
+  if (!anyToReread(store)) return true;
+  const job = { capture, afterBatch, skipped: { broken: 0, unknown: 0, oversized: 0 } };
+  const source = rereadKey(sourceKey(workspace, file.path));
+  if (/\.vscdb$/i.test(file.path))
+    return (await importDatabase(workspace, file.path, job, true)) !== 'stopped';
+  if (!bookmarkOf(store, source)) return true;
+  if ((await importLines(workspace, file, job, source)) === 'stopped') return false;
+  store.write(() => deleteBookmark(store, source));
+  return true;
+}
+
+async function importLines(
+  workspace: Workspace,
+  { path, bytes, modifiedAt }: HistoryFile,
+  job: FileImport,
+  source: string,
+): Promise<FileOutcome> {
+  const { store } = workspace;
   const version = `${bytes} ${modifiedAt}`;
   const bookmark = bookmarkOf(store, source);
   if (bookmark?.version === version) return 'unchanged';
@@ -62,7 +93,12 @@ export async function importFile(
       });
     });
     // Stopping where the next reading would only come back to gets nowhere.
-    if (!(await job.afterBatch(Math.min(offset, bytes))) && resumeAt.offset > from.offset) break;
+    if (
+      !(await job.afterBatch(Math.min(offset, bytes))) &&
+      resumeAt.offset > from.offset &&
+      !isLast
+    )
+      return 'stopped';
   }
   return outcome;
 }
@@ -71,13 +107,17 @@ async function importDatabase(
   workspace: Workspace,
   path: string,
   job: FileImport,
+  isRereading = false,
 ): Promise<FileOutcome> {
   const { store } = workspace;
   let outcome: FileOutcome = 'unchanged';
   for (const chat of chatsIn(path)) {
     if (!chat) job.skipped.broken++;
     const source = sourceKey(workspace, path, chat?.id);
-    if (!chat || bookmarkOf(store, source)?.version === chat.version) continue;
+    const isDue = isRereading
+      ? bookmarkOf(store, rereadKey(source)) !== undefined
+      : bookmarkOf(store, source)?.version !== chat?.version;
+    if (!chat || !isDue) continue;
     const entries = chat.entries();
     job.skipped.broken += entries.filter((entry) => !entry).length;
     store.write(() => {
@@ -87,9 +127,10 @@ async function importDatabase(
         'cursor',
       );
       saveBookmark(store, source, { ...START, tail: '', version: chat.version });
+      deleteBookmark(store, rereadKey(source));
     });
     outcome = 'read';
-    if (!(await job.afterBatch(0))) break;
+    if (!(await job.afterBatch(0))) return 'stopped';
   }
   return outcome;
 }
@@ -97,6 +138,10 @@ async function importDatabase(
 /** Under other exclusions a file is read afresh, since more of it may be wanted. */
 function sourceKey({ exclude }: Workspace, path: string, part = ''): string {
   return digest(resolve(path), part, ...exclude);
+}
+
+function isDatabase(path: string): boolean {
+  return bytesAt(path, 0, 15).toString() === 'SQLite format 3';
 }
 
 function bytesAt(path: string, offset: number, length: number): Buffer {

@@ -3,7 +3,7 @@ import type { HistoryFile, Problem } from '../clients/history.js';
 import type { Skipped } from '../clients/transcript-file.js';
 import { codeOf, messageOf } from '../errors.js';
 import { Capture } from './capture.js';
-import { importFile } from './import-file.js';
+import { importFile, rereadFile } from './import-file.js';
 import type { Workspace } from './session.js';
 
 interface Options {
@@ -34,6 +34,9 @@ export async function importTranscripts(
       return true;
     };
     try {
+      // The upgrade's own job finds only what is in the clients' folders.
+      if (given.length > 0)
+        await rereadFile(session, file, { capture, afterBatch: () => afterBatch(0) });
       const outcome = await importFile(session, file, { capture, skipped: inFile, afterBatch });
       if (outcome === 'read') read++;
       if (outcome !== 'unrecognised')
@@ -55,7 +58,7 @@ export async function importTranscripts(
 }
 
 /** Cursor's database fails with the same codes as ours, but it is only read. */
-function isAboutOurStore(error: unknown, path: string): boolean {
+export function isAboutOurStore(error: unknown, path: string): boolean {
   const code = codeOf(error);
   return (
     code === 'STORE_ERROR' ||

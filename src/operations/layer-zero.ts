@@ -1,8 +1,9 @@
 import { LIMITS } from '../api/limits.js';
+import { withBranchWork } from '../routing/branch-work.js';
 import { cachedIndex, keepIndex } from '../routing/cache.js';
 import { gatherDigest } from '../routing/digest.js';
-import { renderIndex, type Index } from '../routing/index-text.js';
-import { readScope, type Scope } from './scope.js';
+import { renderIndex, type Index, type SharedIndex } from '../routing/index-text.js';
+import { branchOf, readScope, type Scope } from './scope.js';
 import type { Workspace } from './session.js';
 
 export interface IndexRequest {
@@ -15,11 +16,21 @@ export function layerZero(workspace: Workspace, request: IndexRequest = {}): str
   return indexOf(workspace, readScope(workspace, request.project), request).text;
 }
 
-export function indexOf(
+export function indexOf(workspace: Workspace, scope: Scope, request: IndexRequest = {}): Index {
+  const { store } = workspace;
+  const view = { projectIds: scope.projectIds, at: request.asOf ?? Date.now() };
+  const branch = branchOf(workspace, request.project);
+  return store.read(() =>
+    withBranchWork(store, view, branch, sharedIndexOf(workspace, scope, request)),
+  );
+}
+
+/** The part that all branches share, which is kept. */
+export function sharedIndexOf(
   { store }: Workspace,
   { name, projectIds }: Scope,
   { project, asOf, maxTokens = Infinity }: IndexRequest = {},
-): Index {
+): SharedIndex {
   return store.read(() => {
     const [projectId = 0] = projectIds;
     const isUsual =

@@ -9,6 +9,7 @@ import { moveMentions } from '../graph/mentions.js';
 import { addToOntology, ontologyOf } from '../graph/ontology.js';
 import { movePatterns } from '../graph/patterns.js';
 import { moveFacts } from '../graph/record.js';
+import { moveTasks } from '../graph/tasks.js';
 import { dropIndex } from '../routing/cache.js';
 import { dequeue, enqueue, enqueuePaid, isQueued } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
@@ -20,6 +21,7 @@ import { mergeStreams } from '../sync/streams.js';
 export function mergeInto(store: Store, from: Project, into: Project): void {
   mergeStreams(store, from.id, into.id);
   moveThreads(store, from.id, into.id);
+  moveTasks(store, from.id, into.id);
   moveActivity(store, from.id, into.id);
   moveItems(store, from.id, into.id);
   revokeTokensOf(store, from.id);

@@ -13,7 +13,12 @@ import {
   type Project,
 } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
-import { locateWorkplace, normaliseRemote, type Workplace } from '../archive/workplace.js';
+import {
+  branchAt,
+  locateWorkplace,
+  normaliseRemote,
+  type Workplace,
+} from '../archive/workplace.js';
 import { expandTilde } from '../config/tilde.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { FileChanges } from '../recall/file-changes.js';
@@ -94,6 +99,14 @@ export function checkoutOf(
   const here = locateWorkplace(folder);
   if (projectsAt(store, here).some(({ id }) => id === projectId)) return here.checkout;
   return aliasesOf(store, { id: projectId }, 'path').find((path) => existsSync(path));
+}
+
+/** The branch that is checked out where the caller works. A project that is asked for by name has none. */
+export function branchOf(workspace: Workspace, asked?: string): string | undefined {
+  if (workspace.remoteUser !== undefined || asked === '*') return undefined;
+  const target = targetOf(workspace, asked);
+  if ('place' in target) return branchAt(target.place);
+  return asked === undefined ? branchAt(locateWorkplace(workspace.folder)) : undefined;
 }
 
 export function fileChangesFor(workspace: Workspace): FileChanges {

@@ -7,10 +7,13 @@ import { codeOf, quote, ThreadloreError } from '../errors.js';
 import { findEntity } from '../graph/entities.js';
 import { findFact } from '../graph/facts.js';
 import { findObservation } from '../graph/observations.js';
+import { tasksOf } from '../graph/tasks.js';
 import { explore } from './explore.js';
 import { getMessages } from './messages.js';
 import { readScope } from './scope.js';
 import type { Session } from './session.js';
+import { asTask } from './tasks.js';
+import { titleOfThread } from './threads.js';
 import { asMessage, asObservation } from './wire.js';
 
 /** Whatever an id, a name or a path stands for. For a person at a terminal, so a message comes whole. */
@@ -31,9 +34,12 @@ export function show(session: Session, { id, project }: Checked<typeof showReque
       type: 'observation',
       observation: asObservation(store, observation, 1).cutTo(Infinity),
     };
-  if (findThread(store, id))
+  const thread = findThread(store, id);
+  if (thread)
     return {
       type: 'thread',
+      title: titleOfThread(store, thread),
+      tasks: tasksOf(store, thread.id).map((task) => asTask(store, task)),
       ...getMessages(session, { threadId: id, project, limit: LIMITS.messagesPerCall }),
     };
   try {

@@ -1,18 +1,22 @@
 import { DEFAULTS } from '../api/limits.js';
 import type { Checked, listThreadsRequest } from '../api/requests.js';
 import type { ListThreadsResult, ThreadSummary } from '../api/results.js';
-import { countEpisodes, firstSaidBy, OWNER } from '../archive/episodes.js';
+import { countEpisodes, episodesById, firstSaidBy, OWNER } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
+import { firstPromptIds } from '../archive/prompts.js';
 import { recentThreads, type Thread } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
+import { tasksOf } from '../graph/tasks.js';
 import type { Store } from '../store/store.js';
 import { clip, oneLine } from '../text/clip.js';
+import { openingOf } from '../text/elements.js';
 import { formatTime } from '../time.js';
 import { fitLists, type Elastic } from './fit.js';
 import { readScope } from './scope.js';
 import { replyRoom, type Session } from './session.js';
 
-const TITLE_CHARACTERS = 70;
+const TITLE_CHARACTERS = 80;
+const TASKS_TRIED = 5;
 
 export function listThreads(
   session: Session,
@@ -38,6 +42,15 @@ export function listThreads(
   };
 }
 
+/** What its client calls it, or else its first real task. Until it has tasks, its first prompt. */
+export function titleOfThread(store: Store, { id, title }: Thread): string {
+  if (title !== null) return title;
+  const tasks = tasksOf(store, id, TASKS_TRIED).filter((task) => task.title !== '');
+  const task = tasks.find(({ kind }) => kind === 'work') ?? tasks[0];
+  const [prompt] = task ? [] : episodesById(store, firstPromptIds(store, id, 1));
+  return task?.title ?? clip(oneLine(openingOf(prompt?.content ?? '', 500)), TITLE_CHARACTERS);
+}
+
 function readCursor(cursor: string): Pick<Thread, 'updatedAt' | 'id'> {
   const [, updatedAt, id] = /^(-?\d+):(\d+)$/.exec(cursor) ?? [];
   if (id !== undefined) return { updatedAt: Number(updatedAt), id: Number(id) };
@@ -53,7 +66,7 @@ function summarise(store: Store, thread: Thread): Elastic<ThreadSummary> {
     threadId: thread.name,
     userId: first?.author ?? OWNER,
     project: projectById(store, thread.projectId)?.name ?? '',
-    title: clip(oneLine(first?.content.slice(0, 500) ?? ''), TITLE_CHARACTERS),
+    title: titleOfThread(store, thread),
     messages: countEpisodes(store, thread.id),
     createdAt: formatTime(thread.createdAt),
     updatedAt: formatTime(thread.updatedAt),

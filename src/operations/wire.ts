@@ -8,7 +8,12 @@ import type {
   Node,
   ObservationHit,
 } from '../api/results.js';
-import { episodeUuids, teammateOf, type Episode } from '../archive/episodes.js';
+import {
+  episodeUuids,
+  provenanceBeyondRole,
+  teammateOf,
+  type Episode,
+} from '../archive/episodes.js';
 import { threadById } from '../archive/threads.js';
 import { aliasesOfEntity } from '../graph/aliases.js';
 import type { Community } from '../graph/communities.js';
@@ -43,6 +48,7 @@ export function asMessage(
   const { uuid, role, content, name, subagent, toolCall, metadata } = episode;
   const extras = { ...(toolCall && { toolCall }), ...(metadata && { metadata }) };
   const author = teammateOf(episode);
+  const provenance = provenanceBeyondRole(episode);
   const extrasBytes = jsonBytes(extras);
   return {
     length: Math.max(content.length, extrasBytes),
@@ -54,6 +60,7 @@ export function asMessage(
         ...(name && { name }),
         ...(author && { author }),
         ...(subagent && { subagent }),
+        ...(provenance && { provenance }),
         content: content.length > characters ? shorten(characters) : content,
         ...cutMark(content.length > characters || !keepsExtras),
         createdAt: formatTime(episode.saidAt),

@@ -68,11 +68,13 @@ export function admit({ corpus, search, likenesses }: Field, ids: Iterable<numbe
 }
 
 /** The signals that a passage's id alone can tell. */
-function priorOf({ threads, timing, search }: Field, passageId: number): number {
+function priorOf(field: Field, passageId: number): number {
+  const { threads, timing, search } = field;
   // Filters come before the cut, or a narrow one would find its rows already gone.
   if (!search.filters.allowsEpisode(episodeIdOf(passageId))) return -Infinity;
   const threadId = threadIdOfPassage(passageId);
-  const isHeard = isUsersPassage(passageId) || search.query.asksAssistant;
+  const isHeard =
+    isUsersPassage(passageId) || field.seeksAnswerIn(threadId) || search.query.asksAssistant;
   return (
     SIGNALS.thread * (threads[threadId] ?? 0) +
     SIGNALS.date * timing.ofThread(threadId) +

@@ -1,3 +1,4 @@
+import { threadIdOf } from '../archive/addresses.js';
 import { episodesById, type Episode } from '../archive/episodes.js';
 import { CHANNELS, PULLED } from '../archive/sightings.js';
 import { ratingsOfEpisodes } from '../graph/evidence.js';
@@ -16,12 +17,14 @@ import { opening, speaker, voice } from './signals/speaker.js';
 import { thread } from './signals/threads.js';
 import { date, event, order, spokenDate } from './signals/time.js';
 import { exact, wording, words } from './signals/words.js';
+import { task } from './signals/task.js';
 import {
   FUSION,
   GRAPH,
   MEANING,
   POINTS_PER_HALVING,
   SIGNALS,
+  SIGNALS_AT_WORK,
   STAND_INS,
   type SignalName,
 } from './weights.js';
@@ -48,6 +51,7 @@ const READ: Signals<ReadCandidate> = {
   reply,
   report,
   spokenDate,
+  task,
   event,
   order,
 };
@@ -159,10 +163,13 @@ function score<Kind extends Candidate>(
   candidates: Kind[],
 ): void {
   for (const [name, signal] of Object.entries(signals) as [SignalName, Signal<Kind>][]) {
-    const valueOf = SIGNALS[name] > 0 ? signal(field, candidates) : undefined;
+    const weightFor = ({ id }: Kind): number =>
+      (field.seeksAnswerIn(threadIdOf(id)) ? SIGNALS_AT_WORK : SIGNALS)[name];
+    const weighed = candidates.filter((candidate) => weightFor(candidate) > 0);
+    const valueOf = weighed.length > 0 ? signal(field, candidates) : undefined;
     if (!valueOf) continue;
-    for (const candidate of candidates) {
-      const points = SIGNALS[name] * valueOf(candidate);
+    for (const candidate of weighed) {
+      const points = weightFor(candidate) * valueOf(candidate);
       candidate.points += points - (candidate.signals[name] ?? 0);
       candidate.signals[name] = points;
     }

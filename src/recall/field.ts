@@ -7,7 +7,7 @@ import type { Posting } from './keywords.js';
 import { Likenesses } from './meaning.js';
 import type { Search } from './search.js';
 import { highestBetween, scaled, sumOf, type Shares } from './shares.js';
-import { threadScores } from './signals/threads.js';
+import { threadScores, withBestPassages } from './signals/threads.js';
 import { Timing } from './time/timing.js';
 import { MEANING, type SignalName } from './weights.js';
 import { matchWords, type WordMatch } from './word-matches.js';
@@ -22,6 +22,8 @@ export interface Candidate extends EpisodeHead {
 
 export interface ReadCandidate extends Candidate {
   readonly episode: Episode;
+  /** Whether an agent worked in its thread. */
+  readonly isWork: boolean;
   /** The passage that matched best, or the first. */
   readonly passage: Span;
   readonly text: string;
@@ -59,7 +61,9 @@ export class Field {
     this.postings = this.words.map(({ posting }) => posting);
     this.passages = sumOf(this.words.map(({ posting, shares }) => scaled(shares, posting.weight)));
     this.unit = this.passages.values[placesOfTop(this.passages.values, 1)[0] ?? 0] ?? 1;
-    this.threads = threadScores(this.words, this.corpus);
+    this.threads = withBestPassages(threadScores(this.words, this.corpus), this.passages, (id) =>
+      this.seeksAnswerIn(id),
+    );
     this.timing = new Timing(search.query.dates.periods, this.corpus);
     this.likenesses =
       meaning &&
@@ -69,6 +73,11 @@ export class Field {
         filters,
         (id) => MEANING.lead * ((this.threads[id] ?? 0) + this.timing.ofThread(id)),
       );
+  }
+
+  /** Whether to look for an agent's answer here. A paste is no question, and its like is an earlier request. */
+  seeksAnswerIn(threadId: number): boolean {
+    return !this.search.query.isLong && this.corpus.hasWork(threadId);
   }
 
   /** The weight of the query words in an episode's best passage, in units. */

@@ -1,5 +1,5 @@
 import type { ChangedFile } from '../api/results.js';
-import { headingOf, teammateOf, type Episode } from '../archive/episodes.js';
+import { headingOf, provenanceBeyondRole, teammateOf, type Episode } from '../archive/episodes.js';
 import type { Fact } from '../graph/facts.js';
 import type { Observation } from '../graph/observations.js';
 import { withTopic } from '../graph/wording.js';
@@ -35,8 +35,8 @@ export function replacedFactLine(fact: Fact): string {
   return `- ↳ no longer true: ${clipTokens(inert(fact.text.slice(0, 1_000)), 30)} (${validity(fact)})`;
 }
 
-export function threadHeading(at: number, thread: string): string {
-  return `[${formatDay(at)} thread ${label(thread)}]`;
+export function threadHeading(at: number, thread: string, title?: string): string {
+  return `[${formatDay(at)} thread ${label(thread)}]${title ? ` ${label(title)}` : ''}`;
 }
 
 export function episodeLine(
@@ -52,7 +52,7 @@ export function episodeLine(
     ? 'subagent'
     : provenance === 'data'
       ? (section ?? 'data')
-      : (name ?? role);
+      : (provenanceBeyondRole(episode) ?? name ?? role);
   const teammate = teammateOf(episode);
   const whose = teammate ? ` (from ${label(teammate)})` : '';
   return `- ${label(speaker)}${whose}${isOutdated ? ' (outdated, see Facts)' : ''}: ${inert(text)}${changes(changed)}`;

@@ -1,10 +1,9 @@
-import { headingOf, type Episode } from '../archive/episodes.js';
+import type { Episode } from '../archive/episodes.js';
 import { shortThreadName } from '../archive/threads.js';
-import { factIdsStatedIn } from '../graph/evidence.js';
-import { currentSuccessor, factsById, type Fact } from '../graph/facts.js';
+import type { Fact } from '../graph/facts.js';
 import { isOverridden } from '../graph/stances.js';
+import { isFromWork } from '../learn/work.js';
 import type { Layout, Section } from '../routing/layout.js';
-import type { Store } from '../store/store.js';
 import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
@@ -15,48 +14,50 @@ import { FactList } from './fact-list.js';
 import { rankFacts } from './facts.js';
 import { matchText, totalWeight, type Posting } from './keywords.js';
 import { episodeLine, threadHeading } from './lines.js';
+import { checkAgainstFacts } from './outdated.js';
+import { packWork } from './pack-work.js';
 import type { Search } from './search.js';
 import { MEANING, PACKING, POINTS_PER_HALVING } from './weights.js';
 
 const NOTHING = 'Nothing in memory matches this. With no query, you get the index.';
-/** A message this much longer than its facts says no more than they do. */
-const LEAD_IN_CHARACTERS = 15;
 const MOST_MISSES = 20;
-
-export interface Packed {
-  readonly episode: Episode;
-  readonly section: Section;
-}
 
 /** The evidence for a question: the facts that answer it, then dated passages by thread. */
 export function packEvidence(search: Search, layout: Layout): void {
-  const episodes = rankEpisodes(search);
-  const facts = relevantFacts(search, episodes);
-  pack(search, layout, facts, episodes);
-  if (facts.length + episodes.hits.length === 0) layout.add({ order: 0 }, NOTHING);
-}
-
-/** Fills a layout, and returns what found room. Facts that the reader knows already are left out. */
-export function pack(
-  search: Search,
-  layout: Layout,
-  facts: readonly Fact[],
-  episodes: RankedEpisodes,
-  isKnown?: (fact: Fact) => boolean,
-): { factIds: Set<number>; episodes: Packed[] } {
+  const ranked = rankEpisodes(search);
+  const facts = relevantFacts(search, ranked);
   const { tokens } = layout.budget;
-  const list = new FactList(search, layout, isKnown);
-  list.addAll(facts, episodes.hits.length > 0 ? tokens * PACKING.factShare : tokens);
-  const { least, most } = PACKING.passageTokens;
-  const packed = packEpisodes(
-    search,
-    layout,
-    episodes,
-    Math.min(most, Math.max(least, tokens * PACKING.passageShare)),
-    list,
+  const matches = spread(
+    ranked.hits.map(({ item }) => item).filter(({ provenance }) => provenance !== 'withdrawn'),
   );
+  const list = new FactList(search, layout);
+  list.addAll(facts, matches.length > 0 ? tokens * PACKING.factShare : tokens);
+
+  const [work, rest] = [
+    matches.filter(({ isWork }) => isWork),
+    matches.filter(({ isWork }) => !isWork),
+  ];
+  const { least, most } = PACKING.passageTokens;
+  const passageTokens = Math.min(most, Math.max(least, tokens * PACKING.passageShare));
+  const packers = [
+    { own: work, fill: () => packWork(search, layout, ranked, work, list) },
+    {
+      own: rest,
+      fill: () => packPassages(search, layout, rest, ranked.postings, passageTokens, list),
+    },
+  ].filter(({ own }) => own.length > 0);
+  // The kind that has the best match goes first, with as much of the room as it has of the best matches.
+  const [first, second] = matches[0]?.isWork ? packers : packers.reverse();
+  const leaders = matches.slice(0, PACKING.leaders);
+  const strengthOf = (some: readonly EpisodeMatch[]): number =>
+    some.reduce((sum, { strength }) => sum + strength, 0);
+  const share =
+    strengthOf(leaders.filter((each) => first?.own.includes(each))) / strengthOf(leaders);
+  if (first) layout.withShare(second ? share : 1, first.fill);
+  second?.fill();
+
   list.addAll(facts, tokens);
-  return { factIds: list.shown, episodes: packed };
+  if (facts.length + matches.length === 0) layout.add({ order: 0 }, NOTHING);
 }
 
 /** Those that match about as well as the best thing found, be that a fact or a passage. */
@@ -82,22 +83,25 @@ function relevantFacts(
   );
   return matches
     .filter(
-      ({ weight, steps, likeness = 0 }) =>
-        likeness >= leastLikeness ||
+      ({ fact, weight, steps, likeness = 0 }) =>
+        (likeness >= leastLikeness && !isFromWork(fact)) ||
         (weight > 0 ? weight >= best * PACKING.leastFactMatch : steps === 1 && best === 0),
     )
     .map(({ fact }) => fact)
     .filter((fact) => !isOverridden(search.store, fact, search.view));
 }
 
-function packEpisodes(
-  { store, view, files }: Search,
+/** For chat and documents, where a passage is about one thing. */
+function packPassages(
+  search: Search,
   layout: Layout,
-  { hits, postings }: RankedEpisodes,
+  matches: readonly EpisodeMatch[],
+  postings: readonly Posting[],
   passageTokens: number,
   list: FactList,
-): Packed[] {
-  const matches = spread(hits.map(({ item }) => item));
+): void {
+  const { store, files } = search;
+  const firstOrder = layout.nextOrder;
   const shares = matches.reduce((sum, { strength }) => sum + strength ** PACKING.tapering, 0);
   // With few matches, each can be given more.
   const allowance = Math.max(
@@ -109,25 +113,19 @@ function packEpisodes(
     const key = `${formatDay(saidAt)} ${threadName}`;
     const section = sections.get(key) ?? {
       heading: threadHeading(saidAt, shortThreadName(store, threadName)),
-      order: sections.size,
+      order: firstOrder + sections.size,
     };
     sections.set(key, section);
     return section;
   };
 
   const said = new Set<string>();
-  const packed: Packed[] = [];
   let misses = 0;
   for (const { episode, passage, strength } of matches) {
     if (layout.budget.tokens < PACKING.leastUsefulTokens || misses > MOST_MISSES) break;
-    const stated = factsById(store, factIdsStatedIn(store, [episode.id]));
-    const { content, successors } = withoutStaleAsides(store, episode, stated, postings, view.at);
+    const { content, successors, isTold } = checkAgainstFacts(search, episode, postings, list);
     // An outdated statement is never shown without what took its place.
-    if (!successors.every((fact) => list.add(fact))) continue;
-    const shownLength = stated
-      .filter((fact) => list.has(fact))
-      .reduce((sum, { text }) => sum + text.length, 0);
-    if (shownLength > 0 && content.trim().length <= shownLength + LEAD_IN_CHARACTERS) continue;
+    if (!successors.every((fact) => list.add(fact)) || isTold()) continue;
 
     const section = sectionOf(episode);
     const room = Math.min(
@@ -151,11 +149,8 @@ function packEpisodes(
         episode.id,
       );
     // A long name, or the cap on bytes, can leave less room than was reckoned.
-    if (add(text) || (room > 2 * PACKING.leastUsefulTokens && add(within(room / 2))))
-      packed.push({ episode, section });
-    else misses++;
+    if (!add(text) && !(room > 2 * PACKING.leastUsefulTokens && add(within(room / 2)))) misses++;
   }
-  return packed;
 }
 
 /** Drops the padding, and lets other threads in before one thread has its third or fourth say. */
@@ -176,26 +171,4 @@ function spread(matches: readonly EpisodeMatch[]): EpisodeMatch[] {
     })
     .sort((a, b) => b.claim - a.claim)
     .map(({ match }) => match);
-}
-
-/** Blanks the outdated statements that were not asked about, and finds the successors of the rest. */
-function withoutStaleAsides(
-  store: Store,
-  episode: Episode,
-  stated: readonly Fact[],
-  postings: readonly Posting[],
-  at: number,
-): { content: string; successors: Fact[] } {
-  // A piece's heading is shown as its speaker. Spaces keep the passages' offsets true.
-  const heading = headingOf(episode) ?? '';
-  let content = ' '.repeat(heading.length) + episode.content.slice(heading.length);
-  const successors: Fact[] = [];
-  for (const fact of stated) {
-    const successor = currentSuccessor(store, fact, at);
-    if (!successor) continue;
-    const isAside = content.includes(fact.text) && matchText(fact.text, postings).score === 0;
-    if (isAside) content = content.replace(fact.text, ' '.repeat(fact.text.length));
-    else successors.push(successor);
-  }
-  return { content, successors };
 }

@@ -1,8 +1,8 @@
 import { episodesById, type Episode } from '../archive/episodes.js';
 import type { Injections } from '../archive/injections.js';
 import { shortThreadName } from '../archive/threads.js';
-import { fixesOf } from '../graph/failures.js';
-import { errorIn } from '../learn/commands.js';
+import { cameBack, fixesOf } from '../graph/failures.js';
+import { errorIn, isEnvironmental, isSpecific } from '../learn/commands.js';
 import { identify, isEmpty, remedyBetween, type Remedy } from '../learn/fixes.js';
 import type { Layout } from '../routing/layout.js';
 import { clip } from '../text/clip.js';
@@ -15,35 +15,21 @@ import { UNASKED } from './weights.js';
 
 const FIXES_TRIED = 5;
 const MOST_NAMED = 3;
+const PASTED_LINES = 40;
+const MAY_HOLD_AN_ERROR =
+  /err|exception|fatal|panic|cannot|not found|no such|no module|denied|refused/i;
 
 /** What made this error go away before, and any gotcha that the user stored about it. */
 export function packPastFix(
   search: Search,
   layout: Layout,
   { command, output }: { command: string; output: string },
-  threadName: string,
   told: Injections,
 ): void {
-  const { store, view, query } = search;
+  const { query } = search;
   const error = errorIn(output);
   if (error === undefined || told.hasText(error)) return;
-
-  for (const { failedId, passedId } of fixesOf(
-    store,
-    identify(command, error),
-    view.projectIds,
-    FIXES_TRIED,
-  )) {
-    const [failed, passed] = episodesById(store, [failedId, passedId]);
-    if (!failed || !passed || failed.threadName === threadName) continue;
-    const remedy = remedyBetween(store, failed, passed);
-    if (isEmpty(remedy)) continue;
-    const heading = `This error was met before (${formatDay(failed.saidAt)}, thread ${inert(clip(shortThreadName(store, failed.threadName), 60))}): ${inert(error)}`;
-    for (const line of describe(remedy, passed))
-      layout.add({ heading, order: 0 }, `- ${inert(line)}`);
-    told.add([], [error]);
-    break;
-  }
+  packFix(search, layout, { command, error }, told);
 
   const warnings = rankFacts(search)
     .map(({ item }) => item)
@@ -61,14 +47,55 @@ export function packPastFix(
   told.add(list.shown);
 }
 
-function describe({ variant, setUp, otherCommands, files }: Remedy, passed: Episode): string[] {
+/** The same for an error that the user pasted into a prompt. */
+export function packFixForPaste(search: Search, layout: Layout, told: Injections): void {
+  const { text } = search.query;
+  if (!MAY_HOLD_AN_ERROR.test(text)) return;
+  // The user's own words may lead up to it on the same line.
+  const lines = text
+    .split('\n', PASTED_LINES)
+    .flatMap((line) => [line, line.replace(/^.*?: /, '')]);
+  for (const error of new Set(lines.flatMap((line) => errorIn(line) ?? [])))
+    if (told.hasText(error) || packFix(search, layout, { error }, told)) return;
+}
+
+function packFix(
+  { store, view, filters }: Search,
+  layout: Layout,
+  { command = '', error }: { command?: string; error: string },
+  told: Injections,
+): boolean {
+  const failure = identify(command, error);
+  for (const { failedId, passedId } of fixesOf(store, failure, view.projectIds, FIXES_TRIED)) {
+    const [failed, passed] = episodesById(store, [failedId, passedId]);
+    if (!failed || !passed || !filters.allowsEpisode(failedId)) continue;
+    const remedy = remedyBetween(store, failed, passed);
+    const isSameProgram =
+      identify(failed.toolCall?.command ?? '', error).program === failure.program;
+    // An edit mends one bug, and the same vague error from another is no kin of it.
+    const isOnlyEdits = remedy.variant === undefined && remedy.setUp.length === 0;
+    const applies = isSpecific(error) || (isSameProgram && !isOnlyEdits);
+    // The old way of running it fails again, of course. Any other fix must have held.
+    const hasHeld = remedy.variant !== undefined || !cameBack(store, failure.signature, passedId);
+    if (isEmpty(remedy) || !applies || !hasHeld) continue;
+
+    const thread = inert(clip(shortThreadName(store, failed.threadName), 60));
+    const heading = `This error was met before (${formatDay(failed.saidAt)}, thread ${thread}): ${inert(error)}`;
+    for (const line of describe(remedy, passed, error))
+      layout.add({ heading, order: -2 }, `- ${inert(line)}`);
+    told.add([], [error]);
+    return true;
+  }
+  return false;
+}
+
+function describe({ variant, setUp, files }: Remedy, passed: Episode, error: string): string[] {
   const quoted = (command: string): string => `\`${clip(command, 160)}\``;
-  // Other commands are the likely cause only when nothing likelier happened.
-  const commands =
-    setUp.length > 0 || variant !== undefined || files.length > 0 ? setUp : otherCommands;
+  // No edit makes a missing program appear.
+  const edits = variant !== undefined && isEnvironmental(error) ? [] : files;
   return [
-    ...commands.slice(-MOST_NAMED).map((command) => `Ran ${quoted(command)}`),
-    ...(files.length > 0 ? [`Changed ${files.slice(-MOST_NAMED).join(', ')}`] : []),
+    ...setUp.slice(-MOST_NAMED).map((command) => `Ran ${quoted(command)}`),
+    ...(edits.length > 0 ? [`Changed ${edits.slice(-MOST_NAMED).join(', ')}`] : []),
     `Then ${quoted(passed.toolCall?.command ?? '')} passed${variant === undefined ? '' : ' in its place'}.`,
   ];
 }

@@ -1,3 +1,4 @@
+import { threadIdOf } from '../archive/addresses.js';
 import type { Episode } from '../archive/episodes.js';
 import { passagesOf, searchableText } from '../archive/passages.js';
 import type { Candidate, Field, ReadCandidate } from './field.js';
@@ -32,5 +33,13 @@ export function readCandidate(field: Field, candidate: Candidate, episode: Episo
   } = matches[0] ?? {};
   const found = [...new Set(matches.flatMap((match) => match.found))];
   const bm25 = score + BM25.otherPassages * (totalWeight(found) - totalWeight(inBest));
-  return { ...candidate, episode, passage, text, found, bm25 };
+  return {
+    ...candidate,
+    episode,
+    isWork: field.corpus.hasWork(threadIdOf(episode.id)),
+    passage,
+    text,
+    found,
+    bm25,
+  };
 }

@@ -1,5 +1,7 @@
 // Every number that shapes a ranking, with its reason. docs/benchmarks.md has what each signal earns.
 
+import type { Provenance } from '../archive/episodes.js';
+
 /** The most points that each signal gives an episode, more or less. Its reason stands with it, in signals/. */
 export const SIGNALS = {
   words: 1,
@@ -19,8 +21,28 @@ export const SIGNALS = {
   event: 3,
   order: 1.5,
   graph: 0.3,
+  task: 0,
 };
 export type SignalName = keyof typeof SIGNALS;
+
+/**
+ * The same for a thread in which an agent worked. A message's neighbours there are tool calls, and
+ * what the thread and the task are about tells more. Both tables give a best match about as much.
+ */
+export const SIGNALS_AT_WORK: typeof SIGNALS = {
+  ...SIGNALS,
+  words: 1.75,
+  surroundings: 0,
+  reply: 0,
+  thread: 4.5,
+  task: 1.75,
+  meaning: 3,
+  counterparts: 0,
+  opening: 0,
+  report: 0,
+  event: 1,
+  order: 1,
+};
 
 /** A hit with this many points fewer than the best is half as strong. */
 export const POINTS_PER_HALVING = 3;
@@ -128,11 +150,31 @@ export const VOICES = {
   subagent: 0.1,
   tool: 0.1,
   system: 0,
+  script: 1,
+  plan: 0.2,
+  commit: 0.2,
+  summary: 0.1,
+  withdrawn: 0,
+} as const;
+/** Where an agent works with tools, the user asks and steers, and the agent finds out. */
+export const VOICES_AT_WORK = {
+  ...VOICES,
+  assistant: 1,
+  plan: 1,
+  commit: 1,
+  user: 0.9,
+  summary: 0.8,
+  subagent: 0.8,
+  script: 0.7,
+  tool: 0.6,
 } as const;
 /** That holds in full once the user's best match has this much of the best of all. */
 export const USER_SAID_IT = { least: 0.6 } as const;
 /** When the question asks what the assistant said, it is the other way round. */
 export const VOICES_FOR_ASSISTANT = { ...VOICES, user: 0.6, assistant: 1 } as const;
+
+/** A thread of work is scored by this many of its best passages, and for this share by its words anywhere. */
+export const THREAD_AT_WORK = { passages: 5, anywhere: 0.3 } as const;
 
 /** Reciprocal rank fusion. The signals decide; the other lists reorder close calls. */
 export const FUSION = { k: 20, match: 1, importance: 0.02, recency: 0.02 } as const;
@@ -165,6 +207,8 @@ export const PACKING = {
   leastFactLikeness: 0.85,
   leastPassageMatch: 0.15,
   mostForExact: 4,
+  /** This many best matches say how the room is shared between work and the rest. */
+  leaders: 6,
   factTokens: 100,
   /** A passage gets this part of the budget, within these bounds, so that several fit. */
   passageShare: 0.16,
@@ -178,6 +222,46 @@ export const PACKING = {
   leastUsefulTokens: 12,
   /** What a line costs beyond its text: a fact's dates and thread, a passage's speaker. */
   trimmings: { fact: 30, passage: 6 },
+} as const;
+
+/** How a sentence from a thread of work is weighed for a context. */
+export const CONCLUSIONS = {
+  /** How many of the best messages are read, and of how many the task's own conclusions too. */
+  messages: 25,
+  leaders: 5,
+  /** The points that such a conclusion has less than the match that led to it. */
+  unmatched: 1,
+  /** They add up to the logarithm of its worth. */
+  weights: {
+    /** For each point of its message. */
+    message: 0.5,
+    words: 1.5,
+    meaning: 2,
+    /** It has a name or a number. */
+    particular: 0.3,
+    /** Its message ends a turn or is a commit's, and comes late in its thread. First answers get overturned. */
+    considered: 0.3,
+    late: 0.2,
+    guess: -0.2,
+    /** A question, or a lead-in. */
+    unfinished: -1,
+  },
+  /** A summary retells what is there in better words, and tool output is seldom an answer. */
+  voices: { user: -0.5, script: -0.5, summary: -0.6, tool: -2, system: -2 } as Partial<
+    Record<Provenance, number>
+  >,
+} as const;
+
+export const SELECTION = {
+  candidates: 60,
+  /** A sentence that is worth less than this, against the best, is padding. */
+  leastOfBest: 0.03,
+  rowsCounted: 300,
+  /** What a word still counts once it has been said. */
+  onceSaid: 0.3,
+  mostNewInARepeat: 0.2,
+  /** In tokens. Under a power of 1, scraps would crowd whole sentences out. */
+  cost: { line: 5, heading: 25, power: 0.7 },
 } as const;
 
 export const EXCERPT = {
@@ -227,24 +311,47 @@ export function effortFor(hits: number): Effort {
   };
 }
 
-/** What a memory needs to be offered unasked. A weight of 1 is that of a word found only once. */
+/** How earlier tasks are ranked for a prompt. */
+export const RELATED = {
+  /** How many of the latest tasks are in the running, and how many are read for one word. */
+  tasks: 3_000,
+  rows: 300,
+  /** Of a long prompt, the words that are rarest in English are looked up, and the rarest in the project scored. */
+  words: { lookedUp: 60, scored: 24 },
+  /** Among fewer tasks, every word looks common by chance. */
+  fewestTasks: 20,
+  /** What a word of another language counts, where the rarest in English count 1. Only the common ones can be told. */
+  foreignWord: { common: 0.35, other: 0.7 },
+  /** A task touches on much, and is about what it says in many messages. So counts saturate late. */
+  bm25: { k1: 3, b: 0.6 },
+  /** What a word that no task has weighs against a match, and what is added so that one word is never a whole match. */
+  unknownWord: 0.5,
+  damping: 1,
+  /** The latest task gains this share, and one that is `halfRecent` tasks older half of it. */
+  recency: 0.5,
+  halfRecent: 3,
+  /** What being on the same branch adds, and having an issue or pull request that the prompt names. */
+  branch: 0.18,
+  handle: 0.3,
+  handles: 5,
+  typedCharacters: 300,
+} as const;
+
+/** What a memory needs to be offered unasked. */
 export const UNASKED = {
-  /** Nearly all of a short prompt, a good part of a sentence, or many rare words of a long paste. */
-  tests: [
-    { weight: 0.7, share: 0.75 },
-    { weight: 1.4, share: 0.35 },
-    { weight: 2.5, share: 0.12 },
-  ],
-  /** Of a long prompt: its first words, which tend to be a title, and then its longest. */
-  words: { first: 10, most: 22 },
-  /** In a smaller archive every word looks rare or common by chance. */
-  leastPassages: 50,
-  largeArchive: 2_000,
-  unseenWord: 3,
-  /** Kept for how the best thread ended. */
-  outcomeShare: 0.3,
-  /** Against the best match. */
-  leastStrength: 0.4,
+  /** For a session's first request. The evidence of nearly one rare word keeps out matches on common words alone. */
+  score: 0.28,
+  evidence: 0.8,
+  evidenceOnBranch: 0.3,
+  /** For any later prompt. */
+  laterMatch: 0.5,
+  /** Further tasks are named if they score this much of the best. */
+  leastOfBest: 0.7,
+  tasks: 3,
+  lines: 5,
+  facts: 3,
+  /** The emphasis of the words that a fact shares with a prompt, and their share of either. */
+  fact: { least: 0.9, ofPrompt: 0.5, ofFact: 0.6 },
   /** The share of an error's words that a stored gotcha must have. */
   leastOfAnError: 0.5,
 } as const;

@@ -4,7 +4,7 @@ import { isBusy, isUnwritable } from '../store/failures.js';
 import { list, type Store } from '../store/store.js';
 import { MINUTE } from '../time.js';
 import { VERSION } from '../package.js';
-import type { Index } from './index-text.js';
+import type { SharedIndex } from './index-text.js';
 
 // Making Layer 0 in a fresh process takes longer than starting Node, so the text is kept. Triggers
 // delete it in the very transaction that changes anything it was made from.
@@ -12,15 +12,25 @@ import type { Index } from './index-text.js';
 /** A turn that never finishes must not hide its request from Layer 0 for longer than this. */
 const KEPT_DURING_A_TURN_MS = 10 * MINUTE;
 
-export function cachedIndex(store: Store, projectId: number, name: string): Index | undefined {
-  const row = store.get<{ text: string; factIds: string }>(
-    `SELECT text, fact_ids AS factIds FROM layer_zero
+export function cachedIndex(
+  store: Store,
+  projectId: number,
+  name: string,
+): SharedIndex | undefined {
+  const row = store.get<{ text: string; factIds: string; gap: string }>(
+    `SELECT text, gap, fact_ids AS factIds FROM layer_zero
      WHERE project_id = ? AND made_for = ? AND ? BETWEEN made_at AND expires_at`,
     projectId,
     madeFor(name),
     Date.now(),
   );
-  return row && { text: row.text, factIds: JSON.parse(row.factIds) as number[] };
+  return (
+    row && {
+      text: row.text,
+      factIds: JSON.parse(row.factIds) as number[],
+      gap: JSON.parse(row.gap) as SharedIndex['gap'],
+    }
+  );
 }
 
 /**
@@ -38,8 +48,8 @@ export function keepingIndex(
   if (lastEvidenceId(store) !== before) return false;
   if (row) {
     store.run(
-      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text)
-       VALUES (@project_id, @made_for, @made_at, min(@expires_at, @until), @fact_ids, @text)`,
+      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text, gap)
+       VALUES (@project_id, @made_for, @made_at, min(@expires_at, @until), @fact_ids, @text, @gap)`,
       { ...row, until: Date.now() + KEPT_DURING_A_TURN_MS },
     );
   }
@@ -52,20 +62,21 @@ export function keepIndex(
   projectId: number,
   name: string,
   view: View,
-  { text, factIds }: Index,
+  { text, factIds, gap }: SharedIndex,
 ): void {
   // A newer version may have migrated the file under this process.
   if (store.count('PRAGMA user_version') !== store.format) return;
   try {
     store.run(
-      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text)
-       VALUES (?, ?, ?, ?, ?, ?)`,
+      `INSERT OR REPLACE INTO layer_zero (project_id, made_for, made_at, expires_at, fact_ids, text, gap)
+       VALUES (?, ?, ?, ?, ?, ?, ?)`,
       projectId,
       madeFor(name),
       view.at,
       nextChange(store, view) - 1,
       list(factIds),
       text,
+      JSON.stringify(gap),
     );
   } catch (error) {
     if (!isBusy(error) && !isUnwritable(error)) throw error;

@@ -16,9 +16,9 @@ import {
 import { linkedFrom } from '../graph/links.js';
 import { isOnlyInDocuments, mostMentioned } from '../graph/mentions.js';
 import { isOverridden, stancesOf } from '../graph/stances.js';
+import { latestWork } from '../graph/tasks.js';
 import { isFromWork, WORK } from '../learn/work.js';
 import type { Store } from '../store/store.js';
-import { lastWork, type LastWork } from './last-work.js';
 import { gistOf, saysTheSame, type Gist } from './repeats.js';
 
 /** All that Layer 0 could say, each list in the order of its claim to the room. */
@@ -29,7 +29,7 @@ export interface Digest {
   readonly decisions: readonly Fact[];
   readonly commands: readonly Fact[];
   readonly notes: readonly Fact[];
-  readonly lastWork?: LastWork;
+  readonly hasWork: boolean;
   /** Communities, then entities that belong to none. */
   readonly topics: readonly (readonly Entity[])[];
   readonly hasThreads: boolean;
@@ -93,7 +93,7 @@ export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
       ({ pinnedAt }) => pinnedAt === null,
     ),
     notes: once(notes),
-    lastWork: lastWork(store, projectIds, at),
+    hasWork: latestWork(store, { projectIds, at }, 1).length > 0,
     topics: topicsOf(store, projectIds)
       .slice(0, TOPIC_ENTITIES)
       .map((members) =>

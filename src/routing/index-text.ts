@@ -8,7 +8,6 @@ import { termsOf } from '../text/terms.js';
 import { countTokens } from '../text/tokens.js';
 import { formatDay } from '../time.js';
 import type { Digest } from './digest.js';
-import type { LastWork } from './last-work.js';
 import { Layout } from './layout.js';
 
 /** Each section's share of the first pass. What one leaves unused goes to the others in a second. */
@@ -16,17 +15,17 @@ const SHARES = {
   /** Before all the others, and on top of their shares. */
   pinned: 0.7,
   user: 0.1,
-  rules: 0.33,
-  decisions: 0.22,
-  lastWork: 0.16,
-  notes: 0.09,
-  topics: 0.1,
+  rules: 0.27,
+  decisions: 0.16,
+  /** Set aside, and filled when the branch is known. */
+  work: 0.32,
+  notes: 0.08,
+  topics: 0.07,
 } as const;
 const ORDER = ['user', ...Object.keys(SHARES)];
 type Section = keyof typeof SHARES;
 
 const FACT_TOKENS = 55;
-const WORK_TOKENS = 32;
 const MOST_TOPICS = 10;
 const NAMES_IN_A_TOPIC = 4;
 const LONGEST_NAME = 40;
@@ -42,7 +41,12 @@ export interface Index {
   readonly factIds: readonly number[];
 }
 
-export function renderIndex(digest: Digest, projectName: string, size: Size): Index {
+/** Layer 0 as it is for every branch, with the place in its text and the room that are left for one branch's work. */
+export interface SharedIndex extends Index {
+  readonly gap: Size & { readonly at: number };
+}
+
+export function renderIndex(digest: Digest, projectName: string, size: Size): SharedIndex {
   const layout = new Layout(
     size,
     `Notes recalled from earlier sessions (${inert(clip(projectName, 40))}). memory_search has more.`,
@@ -57,7 +61,6 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
       'Decisions:',
       digest.decisions.map((fact) => `- ${factText(fact)} (${formatDay(fact.validAt)})`),
     ],
-    ['lastWork', workHeading(digest.lastWork), workLines(digest.lastWork)],
     [
       'notes',
       'Worth knowing:',
@@ -84,10 +87,13 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
       lines.shift();
     }
   };
-  for (const section of waiting) fill(section, SHARES[section[0]]);
-  for (const section of waiting) fill(section, 1, digest.topics.length > 0 ? SHARES.topics : 0);
-  addTopics(layout, digest);
-  if (layout.isEmpty) layout.add({ order: 0 }, digest.hasThreads ? NO_FACTS : EMPTY);
+  layout.withShare(digest.hasWork ? 1 - SHARES.work : 1, () => {
+    for (const section of waiting) fill(section, SHARES[section[0]]);
+    for (const section of waiting) fill(section, 1, digest.topics.length > 0 ? SHARES.topics : 0);
+    addTopics(layout, digest);
+  });
+  if (layout.isEmpty && !digest.hasWork)
+    layout.add({ order: 0 }, digest.hasThreads ? NO_FACTS : EMPTY);
   const text = layout.toString();
   const facts = [
     ...digest.pinned,
@@ -96,8 +102,10 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): In
     ...digest.decisions,
     ...digest.notes,
   ];
+  const { tokens, bytes } = layout.budget;
   return {
     text,
+    gap: { tokens, bytes, at: layout.placeOf(ORDER.indexOf('work')) },
     factIds: [...digest.commands, ...facts]
       .filter(
         (fact) =>
@@ -129,22 +137,6 @@ function userLine(facts: readonly Fact[], tokens: number): string[] {
 function commandsLine(facts: readonly Fact[]): string[] {
   const commands = facts.map(({ text }) => inert(/`.*`/.exec(text)?.[0] ?? text));
   return commands.length > 0 ? [`- Commands that work here: ${commands.join(', ')}`] : [];
-}
-
-function workHeading(work: LastWork | undefined): string {
-  return work ? `Last work (${formatDay(work.at)}, thread ${inert(clip(work.thread, 60))}):` : '';
-}
-
-function workLines(work: LastWork | undefined): string[] {
-  const parts = [
-    ['Asked', work?.asked],
-    ['Done', work?.done],
-    ['Open', work?.open],
-    ['Changed', work?.changed],
-  ] as const;
-  return parts.flatMap(([label, text]) =>
-    text ? `- ${label}: ${clipTokens(inert(text), WORK_TOKENS)}` : [],
-  );
 }
 
 /** Names only what the lines above have not. */

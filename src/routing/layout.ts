@@ -47,6 +47,22 @@ export class Layout {
     return true;
   }
 
+  /** `add`, in place of the section's line of that order if there is one. */
+  put(section: Section, text: string, order: number): boolean {
+    const lines = this.sections.get(section.order)?.lines ?? [];
+    const at = lines.findIndex((line) => line.order === order);
+    const old = lines[at];
+    if (!old) return this.add(section, text, order);
+    if (!this.budget.exchange(old.text, text)) return false;
+    lines[at] = { text, order };
+    return true;
+  }
+
+  /** An order that comes after every section so far. */
+  get nextOrder(): number {
+    return Math.max(-1, ...this.sections.keys()) + 1;
+  }
+
   /** Lets `fill` use only a share of the room that is left. */
   withShare<Result>(share: number, fill: () => Result): Result {
     const { budget } = this;
@@ -62,14 +78,23 @@ export class Layout {
     return result;
   }
 
+  /** Where in the text a section of this order would start. */
+  placeOf(order: number): number {
+    return this.linesBefore(order).reduce((length, line) => length + line.length + 1, 0);
+  }
+
   toString(): string {
-    if (this.frame.length === 0) return '';
+    return this.frame.length === 0 ? '' : [...this.linesBefore(Infinity), FRAME_CLOSE].join('\n');
+  }
+
+  private linesBefore(order: number): string[] {
     const body = [...this.sections]
+      .filter(([place]) => place < order)
       .sort(([a], [b]) => a - b)
       .flatMap(([, { heading, lines }]) => [
-        heading,
+        heading ?? '',
         ...lines.toSorted((a, b) => a.order - b.order).map(({ text }) => text),
       ]);
-    return [...this.frame, ...body.filter(Boolean), FRAME_CLOSE].join('\n');
+    return [...this.frame, ...body.filter(Boolean)];
   }
 }

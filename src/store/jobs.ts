@@ -14,7 +14,15 @@ export const MODEL_JOBS = [
 
 export type ModelJobKind = (typeof MODEL_JOBS)[number];
 export type LocalJobKind =
-  'learn' | 'observe' | 'reflect' | 'cluster' | 'embed' | 'batch' | 'compact';
+  | 'learn'
+  | 'outline'
+  | 'reread'
+  | 'observe'
+  | 'reflect'
+  | 'cluster'
+  | 'embed'
+  | 'batch'
+  | 'compact';
 export type JobKind = LocalJobKind | ModelJobKind;
 
 export interface Job<Kind extends JobKind = JobKind> {

@@ -1,13 +1,22 @@
+import { statSync } from 'node:fs';
 import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
 import { APPLICATION_ID, backupPathOf, copyStore } from './copies.js';
 import { initial } from './migrations/001-initial.js';
+import { tasks } from './migrations/002-tasks.js';
 import { refuseNewer } from './store.js';
 
-export type Migration = (db: Database.Database) => void;
+export interface Migration {
+  (db: Database.Database): void;
+  /** It changes nothing that is there, so it can lose nothing. */
+  readonly onlyAdds?: boolean;
+}
+
+/** Copying a larger store would keep hooks waiting. It is done only before a migration that needs it. */
+const LARGEST_QUICK_COPY_BYTES = 8 * 2 ** 20;
 
 /** A store's format is the number of these that it has had. Append; never edit a released one. */
-export const MIGRATIONS: readonly Migration[] = [initial];
+export const MIGRATIONS: readonly Migration[] = [initial, tasks];
 
 /** Returns the file's format. Refuses, without writing, one that is newer or is not ours. */
 export function checkFormat(db: Database.Database, migrations: readonly Migration[]): number {
@@ -34,8 +43,11 @@ export function migrate(db: Database.Database, migrations: readonly Migration[])
     // Another process may have migrated while this one waited for the lock.
     const version = checkFormat(db, migrations);
     if (version === migrations.length) return;
-    if (version > 0) copyStore(db.name, backupPathOf(db.name, version));
-    for (const migration of migrations.slice(version)) migration(db);
+    const due = migrations.slice(version);
+    const isSlowToCopy = statSync(db.name).size > LARGEST_QUICK_COPY_BYTES;
+    if (version > 0 && !(isSlowToCopy && due.every(({ onlyAdds }) => onlyAdds)))
+      copyStore(db.name, backupPathOf(db.name, version));
+    for (const migration of due) migration(db);
     db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma(`user_version = ${migrations.length}`);
   }).immediate();

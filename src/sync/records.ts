@@ -10,7 +10,8 @@ import { TURN } from '../graph/turns.js';
 // What replicas exchange. A record never changes; it can only be forgotten.
 
 /** Raise it with any change that an older replica would misread. That one then lets such records wait. */
-export const RECORD_VERSION = 1;
+export const RECORD_VERSION = 2;
+const PROVENANCE_OF_VERSION_2 = /"provenance":"(?:script|plan|commit|summary|withdrawn)"/;
 export const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
 export type RecordKind = (typeof RECORD_KINDS)[number];
 
@@ -20,6 +21,11 @@ export interface Envelope {
   readonly kind: string;
   readonly version: number;
   readonly body: string | null;
+}
+
+/** The lowest that can hold it, so that a teammate who has not upgraded still gets all the rest. */
+export function versionOf(body: string | null): number {
+  return PROVENANCE_OF_VERSION_2.test(body ?? '') ? 2 : 1;
 }
 
 /** `OWNER` stands for the user of whichever store it is in. */

@@ -25,11 +25,24 @@ export class Budget {
 
   /** Takes room for all of the lines, or for none. */
   spend(...lines: readonly string[]): boolean {
-    const text = lines.map((line) => `${line}\n`).join('');
-    const [tokens, bytes] = [countTokens(text), jsonBytes(text) - 2];
+    return this.take(sizeOf(lines));
+  }
+
+  /** The same for a line that takes another's place. */
+  exchange(old: string, line: string): boolean {
+    const [before, after] = [sizeOf([old]), sizeOf([line])];
+    return this.take({ tokens: after.tokens - before.tokens, bytes: after.bytes - before.bytes });
+  }
+
+  private take({ tokens, bytes }: Size): boolean {
     if (tokens > this.tokens || bytes > this.bytes) return false;
     this.tokens -= tokens;
     this.bytes -= bytes;
     return true;
   }
+}
+
+function sizeOf(lines: readonly string[]): Size {
+  const text = lines.map((line) => `${line}\n`).join('');
+  return { tokens: countTokens(text), bytes: jsonBytes(text) - 2 };
 }

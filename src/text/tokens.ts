@@ -43,6 +43,7 @@ const MOST_REMEMBERED_PIECES = 50_000;
 
 const counted = new Map<string, number>();
 let vocabulary: Vocabulary | undefined;
+let whole: Vocabulary | undefined;
 
 let part: 'whole' | 'head' = 'whole';
 
@@ -66,6 +67,15 @@ export function countTokens(text: string): number {
 export function rankInEnglish(word: string): number {
   const bytes = Buffer.from(` ${word.toLowerCase()}`);
   return (vocabulary ??= new Vocabulary(part)).rank(bytes, 0, bytes.length);
+}
+
+/** Only a language's few thousand commonest words are tokens of their own. It loads the whole table. */
+export function isOneToken(word: string): boolean {
+  const known = (whole ??=
+    part === 'whole' ? (vocabulary ??= new Vocabulary(part)) : new Vocabulary('whole'));
+  return [word, ` ${word}`, ` ${word.toLowerCase()}`]
+    .map((form) => Buffer.from(form))
+    .some((bytes) => known.rank(bytes, 0, bytes.length) < Infinity);
 }
 
 function countPiece(piece: string): number {

@@ -1,4 +1,9 @@
-import { episodesAfter, otherAuthor, type Episode } from '../archive/episodes.js';
+import {
+  episodesAfter,
+  otherAuthor,
+  provenanceBeyondRole,
+  type Episode,
+} from '../archive/episodes.js';
 import { documentOfThread } from '../archive/documents.js';
 import { projectById } from '../archive/projects.js';
 import { threadById, threadIdsIn, type Thread } from '../archive/threads.js';
@@ -85,7 +90,7 @@ function* threadText(store: Store, thread: Thread): Generator<string> {
 function turnText(episode: Episode): string {
   const { role, name, subagent, saidAt, toolCall, content } = episode;
   const speaker = [
-    toolCall?.name ?? name ?? otherAuthor(episode) ?? role,
+    toolCall?.name ?? name ?? otherAuthor(episode) ?? provenanceBeyondRole(episode) ?? role,
     subagent && `in ${subagent}`,
   ];
   const command = toolCall?.command;

@@ -17,7 +17,7 @@ import { readRecord, RECORD_KINDS, RECORD_VERSION } from '../sync/records.js';
 // The lines of an export, which docs/formats.md describes. None holds a row id, so that they fit into any store.
 
 /** Raise it with any change that an older release would misread or lose. Every earlier version must stay readable. */
-export const EXPORT_VERSION = 1;
+export const EXPORT_VERSION = 2;
 
 const LATEST_TIME = 8.64e15;
 
@@ -65,6 +65,8 @@ const thread = typed('thread', {
   kind: z.enum(['conversation', 'data', 'note']),
   source: z.enum([...CLIENT_NAMES, 'agent', 'file', 'http', 'direct']),
   metadata: fields.optional(),
+  title: text.optional(),
+  isTitledByUser: z.boolean().optional(),
   createdAt: time,
   updatedAt: time,
   endedAt: time.optional(),

@@ -101,6 +101,7 @@ describe('Claude Code', () => {
       'user: Real prompt.',
       'user: /review the parser',
       'tool: $ pwd\n/app',
+      'system: we always do things.',
       'user: Typed meanwhile.',
       'user: Keep the build.',
     ]);

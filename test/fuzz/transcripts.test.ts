@@ -8,7 +8,7 @@ import { CLIENTS } from '../../src/clients/registry.js';
 import { clipOutput } from '../../src/clients/tool-output.js';
 import { readTranscript } from '../../src/clients/transcript-file.js';
 import { bytesOf } from '../../src/clients/unpack.js';
-import { typedByUser } from '../../src/clients/wrappers.js';
+import { partsOfTurn } from '../../src/clients/user-turn.js';
 import { scratchMemory } from '../support/memory.js';
 import { scratchFolder } from '../support/scratch.js';
 import { cursorLine, jsonLines, save } from '../support/transcripts.js';
@@ -162,7 +162,7 @@ test('what a client wrapped around a prompt never counts as typed', () => {
   const prompts = ['Fix it.', '<command-name>/go</command-name><command-args>on</command-args>'];
   return fuzz(250, mutatedText(prompts, ['<user_info>', '</user_info>']), (typed) => {
     const wrapped = `<system-reminder>walrus</system-reminder>${typed}`;
-    expect(typedByUser(wrapped)).toBe(typedByUser(typed));
+    expect(partsOfTurn(wrapped)).toEqual(partsOfTurn(typed));
   });
 });
 

@@ -26,7 +26,15 @@ describe('into an empty store', () => {
   test('an export and a backup each bring back every value, and a second time change nothing', async () => {
     const original = await livedIn();
     const rows = rowsOf(original.home);
-    const unused = ['grants', 'project_aliases', 'shared', 'streams', 'tokens', 'webhooks'];
+    const unused = [
+      'grants',
+      'project_aliases',
+      'prompt_parents',
+      'shared',
+      'streams',
+      'tokens',
+      'webhooks',
+    ];
     expect(Object.keys(rows).filter((table) => rows[table].length === 0)).toEqual(unused);
 
     for (const file of [await exported(original), await backedUp(original)]) {
@@ -354,7 +362,7 @@ describe('the file', () => {
     ['is no export', () => ['# Threadlore memory'], /neither an export/],
     [
       'is from a later release',
-      (all) => [all[0].replace('"version":1', '"version":99'), ...all.slice(1)],
+      (all) => [all[0].replace(/"version":\d+/, '"version":99'), ...all.slice(1)],
       /newer Threadlore.*Upgrade/,
     ],
     ['lacks its end', (all) => all.slice(0, -1), /cut short after line/],

@@ -8,6 +8,7 @@ import {
   observationEntry,
   sections,
   shortId,
+  taskBlock,
 } from '../format.js';
 import { example, jsonOption, projectOption } from '../options.js';
 import { print, withFacade } from '../output.js';
@@ -31,7 +32,12 @@ function render(shown: ShowResult): string {
     case 'episode': {
       const isPartial = shown.truncated || shown.messages.some(({ cut }) => cut);
       const note = isPartial ? ' (shortened; show a message by its id to read it whole)' : '';
-      return [`Thread ${shown.threadId}${note}`, ...shown.messages.map(messageBlock)].join('\n\n');
+      const tasks = shown.tasks?.filter(({ title }) => title !== '') ?? [];
+      return [
+        [`Thread ${shown.threadId}${note}`, shown.title].filter(Boolean).join('\n'),
+        ...tasks.map(taskBlock),
+        ...shown.messages.map(messageBlock),
+      ].join('\n\n');
     }
     case 'observation':
       return sections({

@@ -29,7 +29,7 @@ function render({ threads, nextCursor }: ListThreadsResult): string {
     title,
   ]);
   return (
-    table([['THREAD', 'LAST', 'MESSAGES', 'PROJECT', 'FIRST PROMPT'], ...rows]) +
+    table([['THREAD', 'LAST', 'MESSAGES', 'PROJECT', 'TITLE'], ...rows]) +
     (nextCursor ? `\n\nFor more, add --cursor ${nextCursor}` : '')
   );
 }

@@ -1,6 +1,7 @@
 import type { HookDialect } from '../client.js';
 import { answerCommonHook, parseCommonHook } from '../common-hook.js';
 import { cursorHooks } from '../cursor/hook.js';
+import { typistAt } from './transcript.js';
 
 export const claudeHooks: HookDialect = {
   parse(payload) {
@@ -9,7 +10,7 @@ export const claudeHooks: HookDialect = {
       const event = cursorHooks.parse(payload);
       return event && { ...event, isEcho: true };
     }
-    const event = parseCommonHook(payload);
+    const event = parseCommonHook(payload, typistAt(process.env.CLAUDE_CODE_ENTRYPOINT));
     const subagents = event?.transcripts
       .slice(0, 1)
       .map((path) => path.replace(/\.jsonl$/, '/subagents'));

@@ -1,20 +1,29 @@
 import { basename, join } from 'node:path';
 import { isUuid } from '../../store/ids.js';
+import { inside } from '../../text/elements.js';
 import { parseTime } from '../../time.js';
 import type { TranscriptFormat, TranscriptReader } from '../client.js';
-import { promptEntry, replyEntry, stepEntry, type Entry, type Origin } from '../entry.js';
-import { isObject, items, object, scalar, text, textOfBlocks, type Json } from '../json.js';
-import { stepOf } from '../steps.js';
-import { inside } from '../wrappers.js';
+import {
+  discarded,
+  firstKept,
+  promptEntry,
+  replyEntry,
+  stepEntry,
+  writingEntry,
+  type Entry,
+  type Origin,
+  type Title,
+} from '../entry.js';
+import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
+import { summaryIn } from '../user-turn.js';
+import { Calls } from './calls.js';
 import { claudeFolder } from './paths.js';
+import { Queue } from './queue.js';
 
 /** Bookkeeping. Several of these repeat the prompt, or hold what our hooks injected. */
 const SKIPPED = new Set([
-  'summary',
-  'system',
   'progress',
   'file-history-snapshot',
-  'queue-operation',
   'last-prompt',
   'api-request',
   'api-request-blob',
@@ -25,22 +34,31 @@ const SKIPPED = new Set([
   'cost-state',
   'mode',
   'atis-latch',
-  'custom-title',
-  'ai-title',
   'permission-mode',
   'agent-name',
   'pr-link',
   'tag',
+  'bridge-session',
+  'file-history-delta',
+  'worktree-state',
 ]);
-const REFUSED =
-  /^The user doesn't want to|^\[Request interrupted|^Permission (?:to use|for this)|^<tool_use_error>/;
-const REASON_FOR_REFUSING = /the user said:\n([^]+)/;
+/** A longer line of the client's own is a skill or a file, which no hook took for a prompt. */
+const LONGEST_SCHEDULED_PROMPT = 10_000;
+
+/** `claude -p` and the SDKs. If such a session goes on for more turns, a person was typing after all. */
+export function typistAt(entrypoint: string | undefined): 'script' | undefined {
+  return /^sdk|github-action/.test(entrypoint ?? '') ? 'script' : undefined;
+}
 
 class ClaudeReader implements TranscriptReader {
-  private readonly calls = new Map<string, { name: string; input: Json }>();
+  private readonly calls = new Calls();
+  private readonly queue = new Queue();
+  /** By the line that each describes. Older versions write titles into other sessions' files too. */
+  private readonly titles = new Map<string, string>();
   private typedCommand: { origin: Origin; command: string } | undefined;
   /** The folder that the session started in. Later lines follow the agent's `cd`. */
   private cwd: string | undefined;
+  private last: Json = {};
   private isWarmUp = false;
 
   constructor(private readonly path: string) {}
@@ -50,32 +68,51 @@ class ClaudeReader implements TranscriptReader {
   }
 
   get isAtRest(): boolean {
-    return this.calls.size === 0 && !this.typedCommand;
+    return this.calls.areDone && this.queue.isEmpty && !this.typedCommand;
   }
 
-  read(line: Json, lineNumber: number): Entry[] | undefined {
+  read(line: Json, lineNumber: number): (Entry | Title)[] | undefined {
     const type = text(line.type) ?? '';
-    if (type !== 'user' && type !== 'assistant' && type !== 'attachment')
-      return SKIPPED.has(type) ? [] : undefined;
+    if (SKIPPED.has(type)) return [];
+    if (/^(?:summary|(?:ai|custom)-title)$/.test(type)) return this.title(line);
+    if (type === 'queue-operation') return this.queue.note(line, this.originOf(line, lineNumber));
+    if (!/^(?:user|assistant|attachment|system)$/.test(type)) return undefined;
+
     this.cwd ??= text(line.cwd);
     const origin = this.originOf(line, lineNumber);
+    const entries = this.entriesOf(type, line, origin);
+    const title = this.titles.get(text(line.uuid) ?? '');
+    this.last = line;
+    return entries && title
+      ? [...entries, { threadId: origin.threadId, title, isByUser: false }]
+      : entries;
+  }
+
+  private entriesOf(type: string, line: Json, origin: Origin): Entry[] | undefined {
+    if (type === 'system')
+      return line.subtype === 'away_summary'
+        ? writingEntry(origin, 'summary', text(line.content)?.replace(/ \([^()]*\)$/, '') ?? '')
+        : [];
     if (type === 'attachment') {
       // What the user typed while the agent was working.
-      const { type: kind, prompt, commandMode = 'prompt' } = object(line.attachment);
-      return kind === 'queued_command' && commandMode === 'prompt'
-        ? promptEntry(origin, textOfBlocks(prompt))
+      const attachment = object(line.attachment);
+      const { type: kind, prompt, commandMode = 'prompt' } = attachment;
+      if (kind !== 'queued_command') return [];
+      this.queue.delivered(textOfBlocks(prompt));
+      return commandMode === 'prompt'
+        ? spoken({ ...line, ...attachment }, origin, textOfBlocks(prompt))
         : [];
     }
 
     const { content, model } = object(line.message);
     if (content === undefined) return undefined;
-    if (line.isMeta || line.isCompactSummary || line.isApiErrorMessage || model === '<synthetic>')
-      return [];
+    if (line.isApiErrorMessage || model === '<synthetic>') return [];
     const blocks = items(content).map(object);
     const words =
       typeof content === 'string'
         ? content
         : textOfBlocks(blocks.filter((block) => block.type === 'text'));
+    if (line.isCompactSummary) return writingEntry(origin, 'summary', summaryIn(words));
     // Claude Code starts subagents with this word only to fill its cache.
     this.isWarmUp =
       origin.subagent !== undefined &&
@@ -83,21 +120,31 @@ class ClaudeReader implements TranscriptReader {
     if (this.isWarmUp) return [];
     if (type === 'user')
       return [
-        ...blocks.flatMap((block) => this.result(origin, block)),
-        ...this.typed(origin, words),
+        ...blocks.flatMap((block) => this.calls.finish(origin, block, line)),
+        ...(words ? this.typed(line, origin, words) : []),
       ];
 
-    for (const { type: kind, id, name, input } of blocks) {
-      if (kind === 'tool_use')
-        this.calls.set(scalar(id), { name: text(name) ?? 'tool', input: object(input) });
-    }
-    return replyEntry(origin, words);
+    for (const block of blocks) this.calls.start(block);
+    return [...this.queue.takenUp(origin), ...(line.isMeta ? [] : replyEntry(origin, words))];
+  }
+
+  private title(line: Json): Title[] {
+    const title = text(line.customTitle ?? line.aiTitle ?? line.summary);
+    const leaf = text(line.leafUuid);
+    if (title && leaf) this.titles.set(leaf, title);
+    const threadId = text(
+      leaf ? leaf === this.last.uuid && this.last.sessionId : (line.sessionId ?? this.fileName),
+    );
+    return title && threadId ? [{ threadId, title, isByUser: 'customTitle' in line }] : [];
+  }
+
+  private get fileName(): string {
+    return basename(this.path).replace(/\..*/, '');
   }
 
   private originOf(line: Json, lineNumber: number): Origin {
-    const file = basename(this.path).replace(/\..*/, '');
-    const threadId = text(line.sessionId) ?? file;
-    const uuid = text(line.uuid) ?? `${file}:${lineNumber}`;
+    const threadId = text(line.sessionId) ?? this.fileName;
+    const uuid = text(line.uuid) ?? `${this.fileName}:${lineNumber}`;
     return {
       threadId,
       cwd: this.cwd,
@@ -109,7 +156,9 @@ class ClaudeReader implements TranscriptReader {
     };
   }
 
-  private typed(origin: Origin, words: string): Entry[] {
+  private typed(line: Json, origin: Origin, words: string): Entry[] {
+    this.queue.delivered(words);
+    if (line.isMeta) return spoken(line, origin, words);
     const earlier = this.typedCommand;
     const command = words.startsWith('<bash-input>') ? inside(words, 'bash-input') : undefined;
     this.typedCommand = command ? { origin, command } : undefined;
@@ -119,42 +168,30 @@ class ClaudeReader implements TranscriptReader {
         .join('\n');
       return stepEntry(earlier.origin, { name: 'Bash', command: earlier.command, output });
     }
-    const entries = promptEntry(origin, words);
+    const entries = spoken(line, origin, words);
+    const prompt = firstKept(entries);
+    if (!prompt || origin.subagent) return entries;
     // A call that has no result by the next prompt was interrupted, and will get none.
-    if (entries.length > 0 && !origin.subagent) this.calls.clear();
-    return entries;
-  }
-
-  private result(origin: Origin, block: Json): Entry[] {
-    const id = text(block.tool_use_id) ?? '';
-    const call = this.calls.get(id);
-    if (block.type !== 'tool_result' || !call) return [];
-    this.calls.delete(id);
-    const own = { ...origin, identity: `${origin.identity} ${id}` };
-    const output = textOfBlocks(block.content);
-    const hasFailed = block.is_error === true;
-    if (hasFailed && REFUSED.test(output)) {
-      return output.startsWith('The user')
-        ? promptEntry({ ...own, subagent: undefined }, REASON_FOR_REFUSING.exec(output)?.[1] ?? '')
-        : [];
-    }
-    const step = stepOf(call.name, call.input, {
-      hasFailed,
-      ...exitOf(output, hasFailed, call.input.run_in_background === true),
-    });
-    return step ? stepEntry(own, step) : [];
+    this.calls.clear();
+    if (!['user', 'script'].includes(prompt.provenance)) return entries;
+    // Only the client itself can be trusted to mean the start of the session by no parent.
+    const follows =
+      text(line.parentUuid) ?? (line.parentUuid === null && line.version ? '' : undefined);
+    return [...this.queue.leftBehind(origin), { ...prompt, follows }, ...entries.slice(1)];
   }
 }
 
-/** A failed command's result starts with its status. One sent to the background has none yet. */
-function exitOf(
-  output: string,
-  hasFailed: boolean,
-  isInBackground: boolean,
-): { output: string; exitCode?: number } {
-  if (!hasFailed) return { output, exitCode: isInBackground ? undefined : 0 };
-  const [line = '', code = '1'] = /^(?:Error: )?Exit code (\d{1,9})\s*/.exec(output) ?? [];
-  return { output: output.slice(line.length), exitCode: Number(code) };
+/** Newer versions record who wrote a turn. Where they do not, its shape has to tell. */
+function spoken(line: Json, origin: Origin, words: string): Entry[] {
+  const sender = text(object(line.origin).kind) ?? 'human';
+  if (/agent|peer|teammate|coordinator/.test(sender)) return promptEntry(origin, words, 'subagent');
+  if (line.isMeta || sender !== 'human' || line.promptSource === 'system') {
+    const isLikeAPrompt = words.length <= LONGEST_SCHEDULED_PROMPT && !line.sourceToolUseID;
+    const asHeard = isLikeAPrompt ? firstKept(promptEntry(origin, words)) : undefined;
+    if (asHeard?.provenance === 'subagent') return [asHeard];
+    return [discarded(origin, 'user', asHeard?.content)];
+  }
+  return promptEntry(origin, words, origin.subagent ? undefined : typistAt(text(line.entrypoint)));
 }
 
 export const claudeTranscripts: TranscriptFormat = {

@@ -1,4 +1,7 @@
 import type { HookDialect } from '../client.js';
 import { answerCommonHook, parseCommonHook } from '../common-hook.js';
 
-export const codexHooks: HookDialect = { parse: parseCommonHook, answer: answerCommonHook };
+export const codexHooks: HookDialect = {
+  parse: (payload) => parseCommonHook(payload),
+  answer: answerCommonHook,
+};

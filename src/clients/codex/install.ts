@@ -16,6 +16,8 @@ export const codexInstaller: Installer = {
       events: commonHookEvents(
         { command: shellCommand(hookWords(launch, 'codex')) },
         'PostToolUse',
+        // A subagent has a rollout of its own, which only this event names.
+        ['SubagentStop'],
       ),
     }),
   // The approval is the user's to give, so we never write it.

@@ -9,7 +9,7 @@ import {
   textOfBlocks,
   type Json,
 } from '../json.js';
-import { addedLines, commandOf, stepOf } from '../steps.js';
+import { addedLines, commandOf, commandStep, stepOf } from '../steps.js';
 
 /** The step that an event reports as finished, if it reports one. */
 export function stepOfEvent(event: Json): Step | undefined {
@@ -23,13 +23,11 @@ export function stepOfEvent(event: Json): Step | undefined {
         filesRead.length > 0 && !event.exit_code
           ? ''
           : (text(event.aggregated_output) ?? textOfBlocks([event.stdout, event.stderr]));
-      return {
-        name: 'shell',
-        command: commandOf(event.command) ?? '',
-        exitCode: integer(event.exit_code),
-        output,
-        filesRead,
-      };
+      const command = commandOf(event.command) ?? '';
+      const exitCode = integer(event.exit_code);
+      if (event.status === 'declined' || hasNoStatus(exitCode))
+        return { name: 'shell', command, output };
+      return { ...commandStep('shell', command, { exitCode, output }), filesRead };
     }
     case 'patch_apply_end':
     case 'FileChange': {
@@ -66,8 +64,24 @@ export function stepOfEvent(event: Json): Step | undefined {
   }
 }
 
+/** Codex's own codes for a command that never started, and for one that ran out of time. */
+function hasNoStatus(exitCode: number | undefined): boolean {
+  return exitCode === -1 || exitCode === 124;
+}
+
 const STILL_RUNNING = /^Process running with session ID (\d+)/m;
 const STATUS = /^(?:Exit code:|Process exited with code) (-?\d{1,9})$/m;
+
+const QUESTIONS = 'request_user_input';
+/** In code mode, the model calls its tools from JavaScript. */
+const SCRIPT = 'exec';
+const COMMAND_IN_A_SCRIPT = /\bcmd"?: {0,4}("(?:[^"\\\n]|\\.){1,20000}")/g;
+
+interface Finished {
+  readonly id: string;
+  readonly step?: Step;
+  readonly answers?: readonly { question: string; answer: string }[];
+}
 
 /** Pairs the model's calls with their outputs, for the versions whose events do not report them. */
 export class Calls {
@@ -88,12 +102,24 @@ export class Calls {
     this.open.delete(text(id) ?? '');
   }
 
-  read(item: Json): { id: string; step: Step | undefined } | undefined {
+  /** An event has told of a step, so the script that took it need not. */
+  dropScripts(): void {
+    for (const [id, { name }] of this.open) if (name === SCRIPT) this.open.delete(id);
+  }
+
+  read(item: Json, isOnlyForQuestions: boolean): Finished | undefined {
     const id = text(item.call_id) ?? '';
     if (/^(?:function|custom_tool|local_shell)_call$/.test(scalar(item.type))) {
       const given = item.arguments ?? item.input ?? item.action;
       const name = [text(item.namespace), text(item.name) ?? 'shell'].filter(Boolean).join('__');
-      this.open.set(id, { name, input: { input: given, ...embedded(given) } });
+      if (!isOnlyForQuestions || name.endsWith(QUESTIONS))
+        this.open.set(id, {
+          name,
+          input:
+            Object.keys(embedded(given)).length > 0 || given === '{}'
+              ? embedded(given)
+              : { input: given },
+        });
       return undefined;
     }
     const call = this.open.get(id);
@@ -101,6 +127,12 @@ export class Calls {
 
     const written = textOfBlocks(item.output);
     const wrapped = embedded(written);
+    if (call.name.endsWith(QUESTIONS) || call.name === SCRIPT) {
+      this.open.delete(id);
+      return call.name === SCRIPT
+        ? { id, step: stepOfScript(scalar(call.input.input), written) }
+        : { id, answers: answersIn(call.input, object(wrapped.answers)) };
+    }
     const [head = '', body = written] = written.split(/^Output:\n([^]*)/m);
     const process = STILL_RUNNING.exec(head)?.[1];
     if (process !== undefined && call.name !== 'write_stdin') {
@@ -111,7 +143,10 @@ export class Calls {
     const status = STATUS.exec(head)?.[1];
     const exitCode =
       status === undefined ? integer(object(wrapped.metadata).exit_code) : Number(status);
-    const result = { output: typeof wrapped.output === 'string' ? wrapped.output : body, exitCode };
+    const result = {
+      output: typeof wrapped.output === 'string' ? wrapped.output : body,
+      exitCode: hasNoStatus(exitCode) ? undefined : exitCode,
+    };
 
     const starter =
       call.name === 'write_stdin' && exitCode !== undefined
@@ -121,4 +156,27 @@ export class Calls {
     this.drop(starter);
     return finished && { id: starter ?? id, step: stepOf(finished.name, finished.input, result) };
   }
+}
+
+function answersIn(input: Json, answers: Json): Finished['answers'] {
+  return items(input.questions)
+    .map(object)
+    .map(({ id, question }) => ({
+      question: scalar(question),
+      answer: textOfBlocks(object(answers[scalar(id)]).answers).replace(/^user_note: /gm, ''),
+    }));
+}
+
+/** A script prints what it likes, so its commands have a status only if it printed their whole result. */
+function stepOfScript(script: string, written: string): Step | undefined {
+  const commands = [...script.matchAll(COMMAND_IN_A_SCRIPT)].flatMap(
+    ([, literal]) => text(embedded(`{"cmd":${literal}}`).cmd) ?? [],
+  );
+  if (commands.length === 0) return undefined;
+  const [, printed = ''] = written.split(/^Output:\n([^]*)/m);
+  const result = embedded(printed);
+  return commandStep('shell', commands.join('\n'), {
+    output: typeof result.output === 'string' ? result.output : printed,
+    exitCode: commands.length === 1 ? integer(result.exit_code) : undefined,
+  });
 }

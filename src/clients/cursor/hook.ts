@@ -1,6 +1,7 @@
 import type { EventType } from '../../api/vocabulary.js';
 import type { HookDialect } from '../client.js';
 import {
+  firstKept,
   promptEntry,
   replyEntry,
   stepEntry,
@@ -8,8 +9,8 @@ import {
   type Origin,
   type Step,
 } from '../entry.js';
-import { embedded, integer, items, text, textOfBlocks, type Json } from '../json.js';
-import { stepOf } from '../steps.js';
+import { embedded, integer, items, scalar, text, textOfBlocks, type Json } from '../json.js';
+import { hasNoVerdict, stepOf } from '../steps.js';
 
 /** In lower case, and with Claude Code's names too, under which Cursor may run its hooks. */
 const EVENTS = new Map<string, EventType>([
@@ -38,18 +39,16 @@ export const cursorHooks: HookDialect = {
     )?.replace(/^\/(?=[a-z]:)/i, '');
     const turn = text(payload.tool_use_id) ?? text(payload.generation_id);
     const step = type === 'tool.end' ? stepIn(payload, name) : undefined;
-    const hasFailed = step?.command !== undefined && step.exitCode !== 0;
+    const hasFailed =
+      step?.command !== undefined && step.exitCode !== 0 && !hasNoVerdict(step.output ?? '');
     return {
       type,
       threadId,
       cwd,
       transcripts: [text(payload.transcript_path) ?? []].flat(),
-      entry: entriesIn(
-        payload,
-        name,
-        { threadId, cwd, identity: turn && `${threadId} ${turn}` },
-        step,
-      )[0],
+      entry: firstKept(
+        entriesIn(payload, name, { threadId, cwd, identity: turn && `${threadId} ${turn}` }, step),
+      ),
       failure: hasFailed ? { command: step.command ?? '', output: step.output ?? '' } : undefined,
     };
   },
@@ -77,7 +76,10 @@ function stepIn(payload: Json, eventName: string): Step | undefined {
   if (eventName === 'afterfileedit') return stepOf('Edit', payload);
   if (eventName === 'aftershellexecution')
     return stepOf('Shell', payload, { output: text(payload.output) });
-  if (payload.is_interrupt === true || payload.failure_type === 'permission_denied')
+  if (
+    payload.is_interrupt === true ||
+    /^(?:permission_denied|timeout)$/.test(scalar(payload.failure_type))
+  )
     return undefined;
   const error = text(payload.error_message);
   const result = embedded(payload.tool_output);

@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { withoutPrivate } from '../../archive/redact.js';
 import { digest } from '../../store/ids.js';
+import { inside } from '../../text/elements.js';
 import type { TranscriptFormat, TranscriptReader } from '../client.js';
 import {
   plausibleTime,
@@ -12,7 +13,7 @@ import {
 } from '../entry.js';
 import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
-import { inside } from '../wrappers.js';
+import { withoutWrappers } from '../user-turn.js';
 import { cursorDatabase, cursorFolder, folderForSlug } from './paths.js';
 
 const LAYOUT = /([^\\/]+)[\\/]agent-transcripts[\\/](?:([^\\/]+)[\\/]subagents[\\/])?/;
@@ -49,21 +50,30 @@ class CursorReader implements TranscriptReader {
       .map(object)
       .flatMap(
         ({ type, name, input }) =>
-          (type === 'tool_use' && stepOf(text(name) ?? 'tool', { input, ...object(input) })) || [],
+          (type === 'tool_use' &&
+            stepOf(text(name) ?? 'tool', typeof input === 'string' ? { input } : object(input))) ||
+          [],
       );
+    const prompt = inside(withoutPrivate(words), 'user_query') ?? words;
     // Cursor writes this in place of the model's reasoning.
+    const reply = words.replace(/^\[REDACTED\]$/gm, '');
     const said =
       line.role === 'user'
-        ? promptEntry(this.origin, inside(withoutPrivate(words), 'user_query') ?? words)
-        : replyEntry(this.origin, words.replace(/^\[REDACTED\]$/gm, ''));
-    return [...said, ...steps.flatMap((step) => stepEntry(this.origin, step))].map((entry) => {
-      const key = digest(entry.role, entry.content);
-      this.seen.set(key, (this.seen.get(key) ?? 0) + 1);
-      return {
-        ...entry,
-        identity: `${entry.threadId} ${entry.subagent ?? ''} ${key} ${this.seen.get(key)}`,
-      };
+        ? promptEntry(this.placeOf('user', withoutWrappers(prompt)), prompt)
+        : replyEntry(this.placeOf('assistant', replyEntry(this.origin, reply)[0]?.content), reply);
+    const done = steps.flatMap((step) => {
+      const [bare] = stepEntry(this.origin, { ...step, args: undefined });
+      return stepEntry(this.placeOf('tool', bare?.content), step);
     });
+    return [...said, ...done];
+  }
+
+  /** Stored ids are made of `words`, so what is passed for an entry must never change. */
+  private placeOf(role: Entry['role'], words = ''): Origin {
+    const { threadId, subagent = '' } = this.origin;
+    const key = digest(role, words);
+    this.seen.set(key, (this.seen.get(key) ?? 0) + 1);
+    return { ...this.origin, identity: `${threadId} ${subagent} ${key} ${this.seen.get(key)}` };
   }
 }
 

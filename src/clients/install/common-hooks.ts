@@ -4,7 +4,11 @@ import type { Json } from '../json.js';
 export const HOOK_TIMEOUT = { usual: 10, sessionEnd: 3 } as const;
 
 /** The events that Claude Code and Codex share, and the one by which each reports a failed command. */
-export function commonHookEvents(run: Json, onFailure: string): Record<string, Json> {
+export function commonHookEvents(
+  run: Json,
+  onFailure: string,
+  others: readonly string[] = [],
+): Record<string, Json> {
   const group = (timeout: number = HOOK_TIMEOUT.usual): Json => ({
     hooks: [{ type: 'command', ...run, timeout }],
   });
@@ -15,5 +19,6 @@ export function commonHookEvents(run: Json, onFailure: string): Record<string, J
     [onFailure]: { matcher: 'Bash', ...group() },
     Stop: group(),
     SessionEnd: group(HOOK_TIMEOUT.sessionEnd),
+    ...Object.fromEntries(others.map((name) => [name, group()])),
   };
 }

@@ -102,7 +102,9 @@ export class Claims {
     };
     this.entities.set(key, entity);
     // An assistant lists many things that the project has nothing to do with.
-    const own = naming.filter(({ episode }) => episode.provenance !== 'assistant');
+    const own = naming.filter(
+      ({ episode }) => !['assistant', 'plan', 'commit'].includes(episode.provenance),
+    );
     const given = typing.attributesOf(type, attributes, new Source(naming.map(({ text }) => text)));
     const sources = (own.length > 0 ? own : given ? naming : []).slice(-MOST.mentions);
     for (const [at, { episode, source }] of sources.entries()) {
@@ -239,6 +241,8 @@ export class Claims {
 /** Tools and subagents state nothing, and neither does what the user pasted. */
 function statedIn({ episode, text }: ShownMessage): string {
   if (episode.provenance !== 'user')
-    return ['assistant', 'data'].includes(episode.provenance) ? text : '';
+    return ['assistant', 'plan', 'commit', 'script', 'data'].includes(episode.provenance)
+      ? text
+      : '';
   return ownSentences(episode.content).join('\n');
 }

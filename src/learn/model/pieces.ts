@@ -16,6 +16,8 @@ const TAIL_CHARACTERS = 160;
 
 /** An episode as the model is shown it, in parts that each make sense alone. */
 export function piecesOf({ content, provenance, type, toolCall }: Episode): string[] {
+  // A summary repeats what the model reads anyway.
+  if (provenance === 'withdrawn' || provenance === 'summary') return [];
   const text = dropElements(content, 'threadlore').trim();
   if (provenance === 'tool' || provenance === 'subagent')
     return [glimpse(text, toolCall)].filter(Boolean);

@@ -51,6 +51,10 @@ const BEHAVIOUR =
 const NOT_AN_ORDER =
   /^(?:mind|give up|forget(?! to)|get|got|see|seen|seem|know|knew|thought|heard|had|have|look forward|hesitate|quit|has|been|done|did|made|went|gone|felt|found|said|told|saw|ran|took|came|wrote|meant|want|love|like|enjoy|good|great|nice|fun|happy|glad|best|better|worth|true|false|null|undefined|empty|zero|one|end up|stop (?:believing|dreaming|learning)|\w+[^e]ed|\w{3,}ing|\w+[^sua]s|\w{4,}ly)\b(?<!\b(?:embed|apply|reply|supply|string|focus|alias|explicitly|manually|directly|silently|automatically))/i;
 
+export function isMeantToLast(sentence: string): boolean {
+  return STANDING_OPENER.test(sentence) || STANDING_CLOSER.test(sentence);
+}
+
 export function isOrder(body: string): boolean {
   const [verb = '', ...rest] = body.split(' ');
   const isFunctionWord = isStopWord(verb) && !/^(?:be|do|have|let)$/i.test(verb);

@@ -11,7 +11,6 @@ import {
   episodesAfter,
   episodesBefore,
   findEpisode,
-  firstSaidBy,
   type Episode,
 } from '../../archive/episodes.js';
 import { injectedInto, type Injected } from '../../archive/injected.js';
@@ -21,13 +20,15 @@ import { ThreadloreError } from '../../errors.js';
 import { factIdsStatedIn } from '../../graph/evidence.js';
 import { factsById } from '../../graph/facts.js';
 import { observationsOf } from '../../graph/observations.js';
+import { tasksOf } from '../../graph/tasks.js';
 import type { Store } from '../../store/store.js';
-import { clip, oneLine } from '../../text/clip.js';
+import { clip } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
 import { formatTime } from '../../time.js';
 import { fitLists } from '../fit.js';
 import type { Session } from '../session.js';
-import { listThreads } from '../threads.js';
+import { asTask } from '../tasks.js';
+import { listThreads, titleOfThread } from '../threads.js';
 import { asMessage } from '../wire.js';
 import { briefly, kindOf } from './facts.js';
 
@@ -98,6 +99,10 @@ export function thread(session: Session, request: CheckedRequest<'thread'>): Thr
         summary: clip(summary, 400),
         messages: episodeIds.length,
       });
+    for (const task of tasksOf(store, found.id)) {
+      const turn = turns.get(task.firstId);
+      if (turn && task.kind !== 'empty') turn.task = asTask(store, task);
+    }
     const period = [
       earlier && first ? first.saidAt - PROMPT_LAG_MS : 0,
       next ? next.saidAt - PROMPT_LAG_MS : Number.MAX_SAFE_INTEGER,
@@ -120,10 +125,11 @@ export function thread(session: Session, request: CheckedRequest<'thread'>): Thr
   });
 }
 
-export function titleOf(store: Store, { id, kind, name }: Thread): string {
+export function titleOf(store: Store, thread: Thread): string {
+  const { id, kind, name } = thread;
   if (kind !== 'conversation')
     return documentOfThread(store, id)?.path ?? (kind === 'note' ? 'A stored note' : 'A data item');
-  return clip(oneLine(firstSaidBy(store, id, 'user')?.content.slice(0, 500) ?? ''), 110) || name;
+  return titleOfThread(store, thread) || name;
 }
 
 function pageOf(

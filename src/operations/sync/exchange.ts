@@ -10,7 +10,7 @@ import { collectSlice, noLosses, type Losses } from '../../sync/collect.js';
 import { Intake } from '../../sync/incoming.js';
 import { markAllUnsent, markSent, unsentLosses, type Entry } from '../../sync/ledger.js';
 import { nextToSend } from '../../sync/outgoing.js';
-import { readRecord, RECORD_VERSION, type Envelope } from '../../sync/records.js';
+import { readRecord, RECORD_VERSION, versionOf, type Envelope } from '../../sync/records.js';
 import type { Pulled, Remote } from '../../sync/remote.js';
 import {
   addPassedOver,
@@ -32,7 +32,7 @@ const CHARACTERS_PER_MS = 2_000;
 const MOST_ROUNDS = 3;
 
 function envelopeOf({ id, kind, body = null }: Entry): Envelope {
-  return { id, kind, version: RECORD_VERSION, body };
+  return { id, kind, version: versionOf(body), body };
 }
 
 /** Brings streams level with the server. Each step commits with its cursor, so it can stop anywhere. */

@@ -1,10 +1,25 @@
-import { positionOf } from '../../archive/addresses.js';
+import { positionOf, threadIdOf } from '../../archive/addresses.js';
 import { isUsers } from '../../archive/episodes.js';
-import type { Signal } from '../field.js';
-import { USER_SAID_IT, VOICES, VOICES_FOR_ASSISTANT } from '../weights.js';
+import type { Candidate, Field, Signal } from '../field.js';
+import { USER_SAID_IT, VOICES, VOICES_AT_WORK, VOICES_FOR_ASSISTANT } from '../weights.js';
+
+/** Who is likely to know. */
+export const voice: Signal = (field, candidates) => {
+  const inChat = voiceInChat(
+    field,
+    candidates.filter(({ id }) => !field.seeksAnswerIn(threadIdOf(id))),
+  );
+  return (candidate) =>
+    field.seeksAnswerIn(threadIdOf(candidate.id))
+      ? VOICES_AT_WORK[candidate.provenance]
+      : inChat(candidate);
+};
 
 /** The user's own words are the record, if they spoke of it too; unless the question is about what the assistant said. */
-export const voice: Signal = (field, candidates) => {
+function voiceInChat(
+  field: Field,
+  candidates: readonly Candidate[],
+): (candidate: Candidate) => number {
   if (field.search.query.asksAssistant) return ({ provenance }) => VOICES_FOR_ASSISTANT[provenance];
   const usersBest = Math.max(0, ...candidates.filter(isUsers).map(({ id }) => field.matchOf(id)));
   const weight =
@@ -24,7 +39,7 @@ export const voice: Signal = (field, candidates) => {
         : 1;
     return weight * Math.min(VOICES[provenance], lent);
   };
-};
+}
 
 /** Said by the person whom the question names. */
 export const speaker: Signal = ({ search: { query } }) =>

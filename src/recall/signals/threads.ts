@@ -8,7 +8,7 @@ import type { PassageCorpus } from '../../archive/corpus.js';
 import type { Signal } from '../field.js';
 import { rarity } from '../keywords.js';
 import type { Shares } from '../shares.js';
-import { THREAD_BM25 } from '../weights.js';
+import { THREAD_AT_WORK, THREAD_BM25 } from '../weights.js';
 import type { WordMatch } from '../word-matches.js';
 
 /** A thread that is about the question lifts each of its turns. A document's sections are each about something else, and stand alone. */
@@ -34,6 +34,33 @@ export function threadScores(words: readonly WordMatch[], corpus: PassageCorpus)
     }
   }
   for (let id = 0; best > 0 && id < scores.length; id++) scores[id] = (scores[id] ?? 0) / best;
+  return scores;
+}
+
+/**
+ * A long session of work has most words somewhere. What it is about, it says together and more than
+ * once. So its score comes mostly from its few best passages.
+ */
+export function withBestPassages(
+  scores: Float32Array,
+  { ids, values }: Shares,
+  isWork: (threadId: number) => boolean,
+): Float32Array {
+  const { passages, anywhere } = THREAD_AT_WORK;
+  const sums = new Map<number, number>();
+  for (let from = 0, to = 0; from < ids.length; from = to) {
+    const threadId = threadIdOfPassage(ids[from] ?? 0);
+    while (to < ids.length && threadIdOfPassage(ids[to] ?? 0) === threadId) to++;
+    if (!isWork(threadId)) continue;
+    const best = values.slice(from, to).sort().slice(-passages).reverse();
+    sums.set(
+      threadId,
+      best.reduce((sum, value, at) => sum + value / (at + 1), 0),
+    );
+  }
+  const best = [...sums.values()].reduce((a, b) => Math.max(a, b), 0);
+  for (const [id, sum] of sums)
+    scores[id] = anywhere * (scores[id] ?? 0) + (1 - anywhere) * (sum / best) ** 2;
   return scores;
 }
 

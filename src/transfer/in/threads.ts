@@ -1,6 +1,7 @@
 import { documentsWithPath, saveDocument } from '../../archive/documents.js';
 import type { Project } from '../../archive/projects.js';
 import { redact } from '../../archive/redact.js';
+import { setTitle } from '../../archive/thread-summaries.js';
 import { createThread, threadById, threadNamed, type Thread } from '../../archive/threads.js';
 import { saveLinks } from '../../graph/code.js';
 import { digest, isUuid } from '../../store/ids.js';
@@ -71,6 +72,8 @@ export function describeThread(
   { record, read }: ThreadState,
 ): void {
   dateThread(state, thread, record);
+  if (record.title && thread.title === null)
+    setTitle(state.store, thread, record.title, record.isTitledByUser ?? false);
   const { document, codeLinks, episodes } = record;
   if (!document) return;
   const stored = { ...document, threadId: thread.id, title: redact(document.title) };

@@ -37,6 +37,7 @@ export function* threads(rows: Rows): Generator<Row> {
     Record<'id' | 'projectId' | 'learnt' | 'distilled', number>
   >(
     `SELECT 'thread' AS record, t.id, t.name, p.uuid AS project, p.id AS projectId, kind, source, metadata,
+            title, nullif(is_titled_by_user, 0) AS isTitledByUser,
             t.created_at AS createdAt, updated_at AS updatedAt, ended_at AS endedAt,
             learnt_position AS learnt, distilled_position AS distilled
      FROM threads t CROSS JOIN projects p ON p.id = t.project_id

@@ -35,6 +35,7 @@ export function Exchange({ turns, target, speaker }: Props): JSX.Element {
   return (
     <li class="exchange">
       <div class="stack tight">
+        {turns.map(({ uuid, task }) => task && <Task key={uuid} {...task} />)}
         {turns[0]?.injectedBefore.map((injection) => (
           <Injected key={injection.at} {...injection} />
         ))}
@@ -85,6 +86,27 @@ export function Exchange({ turns, target, speaker }: Props): JSX.Element {
   );
 }
 
+function Task({ title, notes, files, handles }: NonNullable<Turn['task']>): JSX.Element {
+  const lines = [
+    ...notes.filter(({ kind }) => kind !== 'asked'),
+    { kind: 'changed', text: files.join(', ') },
+    { kind: 'handles', text: handles.map(({ kind, name }) => `${kind} ${name}`).join(', ') },
+  ].filter(({ text }) => text !== '');
+  return (
+    <details class="task">
+      <summary>Task: {title}</summary>
+      <ul class="margin">
+        {lines.map(({ kind, text }) => (
+          <li key={text}>
+            <span class="kicker">{capitalised(kind)}</span>
+            <Prose text={text} />
+          </li>
+        ))}
+      </ul>
+    </details>
+  );
+}
+
 function Injected({ event, text, tokens }: Injection): JSX.Element {
   return (
     <details class="injected">
@@ -105,7 +127,7 @@ function Message({
   isTarget: boolean;
   speaker?: string;
 }): JSX.Element {
-  const { uuid, role, name, subagent, createdAt, toolCall } = turn;
+  const { uuid, role, name, subagent, provenance, createdAt, toolCall } = turn;
   const [more, setMore] = useState<{ text: string; nextOffset?: number }>();
   const [isForgetting, setForgetting] = useState(false);
   const text = more?.text ?? turn.content;
@@ -116,11 +138,12 @@ function Message({
   };
   const forget = async (): Promise<string> =>
     `Forgotten. ${(await call('forget', { uuids: [uuid] })).notice ?? ''}`;
-  const who = toolCall?.name ?? name ?? capitalised(speaker ?? (subagent ? 'subagent' : role));
+  const who =
+    toolCall?.name ?? name ?? capitalised(speaker ?? provenance ?? (subagent ? 'subagent' : role));
 
   return (
     <article
-      class={`message ${subagent && role === 'user' ? 'assistant' : role}${isTarget ? ' target' : ''}`}
+      class={`message ${(subagent ?? provenance) && role === 'user' ? 'assistant' : role}${isTarget ? ' target' : ''}`}
       tabIndex={isTarget ? -1 : undefined}
     >
       <div class="row meta">

@@ -13,6 +13,8 @@ type Data = DashboardResults['work'];
 const REFRESH_MS = 3_000;
 const JOBS: Readonly<Record<string, string>> = {
   learn: 'Learn facts',
+  outline: 'Sort into tasks',
+  reread: 'Read transcripts again',
   observe: 'Observe',
   reflect: 'Condense observations',
   cluster: 'Group topics',

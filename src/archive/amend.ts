@@ -1,0 +1,40 @@
+import type { Store } from '../store/store.js';
+import { countTokens } from '../text/tokens.js';
+import { positionOf, stretchIdOf, threadIdOf } from './addresses.js';
+import type { Episode } from './episodes.js';
+import { indexPassages, removePassages } from './passages.js';
+import { refreshStretch } from './vectors.js';
+
+/** Redacted already. */
+export type Amendment = Partial<Pick<Episode, 'provenance' | 'content' | 'toolCall' | 'metadata'>>;
+
+/** Changes a stored episode, with its index entries. Its vectors are made again by the next job. */
+export function amendEpisode(store: Store, episode: Episode, amendment: Amendment): Episode {
+  const { content = episode.content } = amendment;
+  const amended = { ...episode, ...amendment, tokens: countTokens(content) };
+  const { id, provenance, tokens, toolCall, metadata } = amended;
+  store.run(
+    'UPDATE episodes SET provenance = ?, content = ?, tokens = ?, tool_call = ?, metadata = ? WHERE id = ?',
+    [provenance, content, tokens, asJson(toolCall), asJson(metadata), id],
+  );
+  if (content === episode.content && provenance === episode.provenance) return amended;
+
+  const before = removePassages(store, episode);
+  store.run(
+    `UPDATE threads SET tokens = tokens + ?, passages = passages + ?,
+                        embedded_position = min(embedded_position, ?)
+     WHERE id = ?`,
+    [
+      tokens - episode.tokens,
+      indexPassages(store, amended) - before,
+      positionOf(id),
+      threadIdOf(id),
+    ],
+  );
+  refreshStretch(store, stretchIdOf(id));
+  return amended;
+}
+
+export function asJson(value: object | undefined): string | null {
+  return value ? JSON.stringify(value) : null;
+}

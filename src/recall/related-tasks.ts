@@ -1,0 +1,127 @@
+import { taskHeads, tasksWithTerm, termOfHandle, type TaskHead } from '../graph/tasks.js';
+import type { Store } from '../store/store.js';
+import { handlesIn, isTrunk, type Handle } from '../text/handles.js';
+import { subjectOf, termsOfSubject } from '../text/subject-words.js';
+import { isOneToken } from '../text/tokens.js';
+import { rarity } from './keywords.js';
+import { rarityInEnglish } from './query.js';
+import { RELATED } from './weights.js';
+
+const IDENTIFIER = /[a-z][A-Z]|[_\d]|^[A-Z]{2,}$/;
+
+/** Where a prompt was typed. */
+export interface Occasion {
+  readonly projectIds: readonly number[];
+  /** Its own thread, which the model has before it. */
+  readonly threadId: number | undefined;
+  readonly branch: string | undefined;
+}
+
+export interface Related extends TaskHead {
+  /** How much of the prompt's subject the task dwells on, from 0 to 1. */
+  readonly match: number;
+  /** The same, as a number of words that no other task has. */
+  readonly evidence: number;
+  readonly isOnBranch: boolean;
+  /** The handles of the prompt that the task has. */
+  readonly handles: readonly Handle[];
+  readonly score: number;
+}
+
+/** Earlier tasks by how they bear on a prompt, the best first. */
+export function relatedTasks(store: Store, prompt: string, occasion: Occasion): Related[] {
+  const { projectIds, threadId, branch } = occasion;
+  const tasks = taskHeads(store, projectIds, Date.now(), RELATED.tasks).filter(
+    (task) => task.threadId !== threadId,
+  );
+  if (tasks.length === 0) return [];
+  const ids = new Set(tasks.map(({ id }) => id));
+  const having = (term: string): Map<number, number> =>
+    new Map(
+      [...tasksWithTerm(store, projectIds, term, RELATED.rows)].filter(([id]) => ids.has(id)),
+    );
+
+  // Rarity is counted by task, so a user's habits weigh nothing, in whatever language.
+  const total = Math.max(tasks.length, RELATED.fewestTasks);
+  // A word that all of four tasks have is commoner than one that four of twenty have.
+  const stretch = Math.sqrt(total / tasks.length);
+  const words = termsOfPrompt(prompt)
+    .map(({ term, emphasis }) => {
+      const counts = having(term);
+      const matches =
+        counts.size >= RELATED.rows ? total / 2 : 1 + Math.max(0, counts.size - 1) * stretch;
+      return { counts, weight: (emphasis * rarity(matches, total)) / rarity(1, total) };
+    })
+    .sort((a, b) => b.weight - a.weight);
+  const known = words.filter(({ counts }) => counts.size > 0).slice(0, RELATED.words.scored);
+  const lightest = known.length < RELATED.words.scored ? 0 : (known.at(-1)?.weight ?? 0);
+  // A word that no task has is a sign of a new subject.
+  const unknown = words.filter(({ counts, weight }) => counts.size === 0 && weight >= lightest);
+  const whole = sum(known) + RELATED.unknownWord * sum(unknown) + RELATED.damping;
+
+  const onBranch =
+    branch === undefined || isTrunk(branch)
+      ? undefined
+      : having(termOfHandle({ kind: 'branch', name: branch }));
+  const named = handlesOfPrompt(prompt).map((handle) => ({
+    handle,
+    ids: having(termOfHandle(handle)),
+  }));
+  const typicalSize = tasks.reduce((all, { size }) => all + size, 0) / tasks.length || 1;
+  const { k1, b } = RELATED.bm25;
+  return tasks
+    .map((task, age) => {
+      const damping = k1 * (1 - b + (b * task.size) / typicalSize);
+      let evidence = 0;
+      for (const { counts, weight } of known) {
+        const count = counts.get(task.id) ?? 0;
+        evidence += (weight * count) / (count + damping);
+      }
+      const match = evidence / whole;
+      const isOnBranch = onBranch?.has(task.id) ?? false;
+      const handles = named.filter((each) => each.ids.has(task.id)).map(({ handle }) => handle);
+      const recency = RELATED.halfRecent / (RELATED.halfRecent + age);
+      const score =
+        match * (1 + RELATED.recency * recency) +
+        RELATED.branch * Number(isOnBranch) +
+        RELATED.handle * Number(handles.length > 0);
+      return { ...task, match, evidence, isOnBranch, handles, score };
+    })
+    .filter(({ kind, score }) => kind !== 'empty' && score > 0)
+    .sort((one, other) => other.score - one.score);
+}
+
+function termsOfPrompt(prompt: string): { term: string; emphasis: number }[] {
+  const seen = new Map<string, { count: number; rarity: number }>();
+  const { words, isEnglish } = subjectOf(prompt);
+  const rarityOf = (word: string): number =>
+    isEnglish || IDENTIFIER.test(word)
+      ? rarityInEnglish(word)
+      : Math.min(rarityInEnglish(word), RELATED.foreignWord[isOneToken(word) ? 'common' : 'other']);
+  for (const word of words) {
+    for (const term of termsOfSubject(word)) {
+      const known = seen.get(term) ?? { count: 0, rarity: rarityOf(word) };
+      seen.set(term, { ...known, count: known.count + 1 });
+    }
+  }
+  return [...seen]
+    .map(([term, word]) => ({ term, emphasis: (1 + Math.log(word.count)) * word.rarity }))
+    .sort((a, b) => b.emphasis - a.emphasis)
+    .slice(0, RELATED.words.lookedUp);
+}
+
+/** In a line that was typed, a bare number is most often an issue's. In a log it is anything. */
+function handlesOfPrompt(prompt: string): Handle[] {
+  const bare =
+    prompt.length < RELATED.typedCharacters
+      ? prompt.match(/(?<![\w.:#/-])\d{3,6}\b(?![.:]\d)/g)
+      : [];
+  return handlesIn(`${prompt} ${(bare ?? []).map((number) => `#${number}`).join(' ')}`).slice(
+    0,
+    RELATED.handles,
+  );
+}
+
+function sum(words: readonly { weight: number }[]): number {
+  return words.reduce((all, { weight }) => all + weight, 0);
+}

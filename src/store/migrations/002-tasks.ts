@@ -1,0 +1,68 @@
+import type Database from 'better-sqlite3';
+
+// It only adds, and leaves the work to jobs, so that it is quick in a store of any size.
+
+const TASKS = `
+  ALTER TABLE threads ADD COLUMN title TEXT;
+  ALTER TABLE threads ADD COLUMN is_titled_by_user INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE threads ADD COLUMN has_work INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE threads ADD COLUMN outlined_position INTEGER NOT NULL DEFAULT 0;
+  CREATE INDEX threads_with_work ON threads (project_id) WHERE has_work;
+
+  CREATE TABLE prompt_parents (
+    episode_id INTEGER PRIMARY KEY REFERENCES episodes ON DELETE CASCADE,
+    parent     TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX prompts_by_parent ON prompt_parents (parent);
+
+  CREATE TABLE tasks (
+    id         INTEGER PRIMARY KEY,
+    thread_id  INTEGER NOT NULL REFERENCES threads ON DELETE CASCADE,
+    project_id INTEGER NOT NULL,
+    kind       TEXT NOT NULL,
+    first_id   INTEGER NOT NULL,
+    started_at INTEGER NOT NULL,
+    ended_at   INTEGER NOT NULL,
+    size       INTEGER NOT NULL,
+    title      TEXT NOT NULL,
+    details    TEXT NOT NULL,
+    terms      TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX tasks_by_thread ON tasks (thread_id, started_at, first_id);
+  CREATE INDEX tasks_by_time ON tasks (project_id, ended_at, kind, size, thread_id);
+
+  CREATE TABLE task_terms (
+    project_id INTEGER NOT NULL,
+    term       TEXT NOT NULL,
+    task_id    INTEGER NOT NULL,
+    count      INTEGER NOT NULL,
+    PRIMARY KEY (project_id, term, task_id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE TRIGGER unindex_task AFTER DELETE ON tasks BEGIN
+    DELETE FROM task_terms
+    WHERE project_id = old.project_id AND task_id = old.id
+      AND term IN (SELECT value FROM json_each(old.terms));
+    DELETE FROM layer_zero WHERE old.project_id IN (project_id, 1);
+  END;
+
+  DELETE FROM layer_zero;
+  ALTER TABLE layer_zero ADD COLUMN gap TEXT;
+  CREATE TRIGGER outdate_on_tasks_insert AFTER INSERT ON tasks BEGIN
+    DELETE FROM layer_zero WHERE new.project_id IN (project_id, 1);
+  END;
+`;
+
+/** A second bookmark for each transcript that was read, from which it is read once more. The latest threads get their tasks first. */
+const WORK_TO_DO = `
+  INSERT INTO bookmarks SELECT 'again ' || source, '', 0, 0, '' FROM bookmarks;
+  INSERT INTO jobs (kind, subject, due_at) SELECT 'reread', 0, 1 + (SELECT count(*) + 1 FROM threads)
+    WHERE EXISTS (SELECT 1 FROM bookmarks);
+  INSERT INTO jobs (kind, subject, due_at)
+    SELECT 'outline', id, 1 + row_number() OVER (ORDER BY updated_at DESC)
+    FROM threads WHERE kind = 'conversation';
+`;
+
+export function tasks(db: Database.Database): void {
+  db.exec(TASKS + WORK_TO_DO);
+}
+tasks.onlyAdds = true;

@@ -1,0 +1,99 @@
+import * as stopword from 'stopword';
+import { isStopWord } from './stop-words.js';
+import { isUnspaced, termsOfWord, wordsOf } from './terms.js';
+
+// What a text is about is what remains without its grammar and its manners, in any language.
+
+const LANGUAGES = [
+  stopword.deu,
+  stopword.fra,
+  stopword.spa,
+  stopword.porBr,
+  stopword.ita,
+  stopword.nld,
+  stopword.pol,
+  stopword.ces,
+  stopword.swe,
+  stopword.tur,
+  stopword.ind,
+  stopword.vie,
+  stopword.rus,
+  stopword.ukr,
+  stopword.ara,
+  stopword.fas,
+  stopword.heb,
+  stopword.hin,
+  stopword.tha,
+  stopword.zho,
+  stopword.jpn,
+  stopword.kor,
+];
+/** Those lists are made from written prose, which asks for nothing. */
+const MANNERS = `
+  ok okay yes yeah yep sure nope thanks thank hello hi hey pls plz hmm lets maybe also
+  bitte danke könntest peux pourrais pouvez plaît merci stp puedes podrías favor gracias pode poderia obrigado
+  puoi potresti favore grazie kun alsjeblieft proszę możesz lütfen tolong можешь можете пожалуйста спасибо ласка
+  请 請 帮 幫 帮我 幫我 一下 看一下 是不是 可以 这个 這個 那个 那個 我们 我們 问题 問題 谢谢 謝謝 麻烦 麻煩 能不能 這 麼 個 們 還 說 對 會 嗎 為 來 與 沒有 没有 什麼 什么
+  お願い 願い 下さい 주세요 주시겠어요 해줘 줘 감사합니다 부탁합니다 부탁해`;
+/** A language is told by this share of a text being its function words. */
+const LEAST_SHARE = 0.15;
+/** Japanese writes its grammar in hiragana, and Korean joins it to the end of a word. */
+const GRAMMAR =
+  /^[\u3041-\u3096]+$|(?:[습합입]니다|[해하세어아]요|에서|으로|[을를은는이가의에해])$/;
+
+/** It names a habit, and its arguments the subject. */
+const SLASH_COMMAND = /^\/[\w:-]{1,60}(?=\s|$)/;
+const EMOJI = /^[\ud83c-\ud83e]/;
+const LINK = /\bhttps?:\/\/[^\s)\]>"']{1,500}/g;
+
+let lists: ReadonlySet<string>[] | undefined;
+let manners: ReadonlySet<string> | undefined;
+let segmenter: Intl.Segmenter | undefined;
+
+/** In order and with repeats. An identifier gives its whole and its parts. */
+export function subjectTerms(text: string): string[] {
+  return subjectOf(text).words.flatMap(termsOfSubject);
+}
+
+export function subjectOf(text: string): { words: string[]; isEnglish: boolean } {
+  const plain = text.replace(SLASH_COMMAND, '').replace(LINK, lastStepOf);
+  const words = wordsOf(plain).flatMap((word) => (isUnspaced(word) ? segmented(word) : word));
+  const polite = (manners ??= new Set(MANNERS.split(/\s+/)));
+  const own = listsFor(words);
+  const isFiller = (word: string, lower = word.toLowerCase()): boolean =>
+    isStopWord(word) || polite.has(lower) || own.some((list) => list.has(lower));
+  return { words: words.filter((word) => !isFiller(word)), isEnglish: own.length === 0 };
+}
+
+export function termsOfSubject(word: string): readonly string[] {
+  const terms = isUnspaced(word) ? [word.replace(GRAMMAR, '')] : termsOfWord(word);
+  return terms.filter((term) => term.length > 1 && !EMOJI.test(term));
+}
+
+/** The host and the path are the same in all of a project's links. Only the end tells them apart. */
+function lastStepOf(link: string): string {
+  return ` ${link.replace(/\/?(?:[?#].*)?$/, '').replace(/.*\//, '')} `;
+}
+
+function segmented(run: string): string[] {
+  // Korean has spaces, and the segmenter would cut a loanword in katakana into bits that it knows.
+  if (/^[\uac00-\ud7af]/.test(run)) return [run.slice(0, 64)];
+  const loanwords = run.split(/([\u30a1-\u30fa\u30fc]{3,64})/);
+  if (loanwords.length > 1)
+    return loanwords.flatMap((part, at) => (at % 2 === 1 ? part : segmented(part)));
+  segmenter ??= new Intl.Segmenter(undefined, { granularity: 'word' });
+  return Array.from(segmenter.segment(run.slice(0, 500)), ({ segment }) => segment);
+}
+
+/** One language's function word is another's noun, so only the lists of a text's own languages apply. */
+function listsFor(words: readonly string[]): ReadonlySet<string>[] {
+  const sample = words.slice(0, 200).map((word) => word.toLowerCase());
+  const english = sample.filter(isStopWord).length;
+  if (english >= sample.length * 2 * LEAST_SHARE && !words.some(isUnspaced)) return [];
+  const least = Math.max(sample.length * LEAST_SHARE, english, 1);
+  return (lists ??= LANGUAGES.map((list) => new Set(list))).filter((list) => {
+    const found = sample.filter((word) => list.has(word));
+    // In any script but the Latin, one word is proof enough.
+    return found.length > least || found.some((word) => word.charCodeAt(0) > 0x3ff);
+  });
+}
