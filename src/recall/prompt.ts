@@ -73,10 +73,11 @@ export function packEarlierWork(
     const heading = [`Earlier work ${taskHeading(store, task, branch)}`, ...requestLine(task)];
     const section = { heading: heading.join('\n'), order };
     const lines = taskLines(task).filter(({ text }) => !told.hasText(text));
+    const [outcome] = lines.filter(({ kind }) => kind !== 'files');
     // A request and a list of files do not say how anything ended.
-    const hasNews = task.hasOwnTitle || lines.some(({ kind }) => kind !== 'files');
-    const shown = lines
-      .slice(0, !hasNews ? 0 : order === 0 ? UNASKED.lines : 1)
+    const worthTelling = outcome || task.hasOwnTitle ? lines : [];
+    const shown = (order > 0 && outcome ? [outcome] : worthTelling)
+      .slice(0, UNASKED.lines)
       .filter((line) => layout.add(section, line.text, line.order));
     if (shown.length === 0 && order === 0) return;
     told.add([], [key, ...shown.map(({ text }) => text)]);

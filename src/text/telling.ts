@@ -4,7 +4,7 @@ import type { Statement } from './statements.js';
 // form and place say, so a language that has none here is still served.
 
 const NARRATION =
-  /^(?:\W{0,3}(?:ok(?:ay)?|good|great|perfect|excellent|right|now|next|first|then|so|alright|yes|yeah|sure)\b\W{1,3}){0,2}(?:let me|let's|i'll|i will|i'm (?:going|about|now|\w+ing)|i (?:need|want) to|i (?:now )?(?:have|understand|see) (?:a|the|all|enough|everything|what)\b|now,? (?:i|let|update|add|run|fix|create)|(?:check|runn|look|start|read|wait)ing\b|feel free|would you like|do you want|want me to|shall i|you're (?:absolutely )?right\W*$)|\b(?:let me|i'll|i'm (?:now )?\w+ing|(?:is|are) (?:still )?(?:running|compiling|building|waiting))\b|^(?:讓我|让我|我來|我来|現在|现在|接下來|接下来|先)|(?:します|みます|ましょう)[。：:]?$/i;
+  /^(?:\W{0,3}(?:ok(?:ay)?|good|great|perfect|excellent|right|now|next|first|then|so|alright|yes|yeah|sure)\b\W{1,3}){0,2}(?:let me|let's|i'll|i will|i'm (?:going|about|now|\w+ing)|i (?:need|want) to|i (?:now )?(?:have|understand|see) (?:a|the|all|enough|everything|what)\b|now,? (?:i|let|update|add|run|fix|create)|(?:check|runn|look|start|read|wait)ing\b|based on (?:the|my) (?:summary|conversation|context)|feel free|would you like|do you want|want me to|shall i|you're (?:absolutely )?right\W*$)|\b(?:let me|i'll|i'm (?:now )?\w+ing|(?:is|are) (?:still )?(?:running|compiling|building|waiting))\b|^(?:讓我|让我|我來|我来|現在|现在|接下來|接下来|先)|(?:します|みます|ましょう)[。：:]?$/i;
 
 export const CUES = {
   diagnosis:
@@ -26,11 +26,11 @@ export const CAUSE_HEADING =
 export const CHECKS_HEADING =
   /^\W*(?:test(?:s|ing| plan)?|validation|verification|verified|checks?(?: passed| run)?|checklist|type of change)\W*$|^(?:検証|テスト|驗證|验证|測試|测试)/i;
 const INTERJECTION =
-  /^(?:(?:done|fixed|found (?:it|the \w+)|good (?:catch|call|point|question)|you're (?:absolutely )?right|yes|yeah|ok|okay|great|perfect|confirmed|exactly)(?:[.!]| [-—]|,) +)+(?=\S)/i;
+  /^(?:(?:(?:all )?(?:done|fixed)|committed(?: and pushed)?|pushed|found (?:it|the \w+)|good (?:catch|call|point|question)|you're (?:absolutely )?right|yes|yeah|ok|okay|great|perfect|confirmed|exactly)(?:[.!]| [-—]|,) +)+(?=\S)/i;
 
 /** Checks that passed, and commits that were pushed: true of every task. */
 const ROUTINE =
-  /^\W*(?:all|everything|the)?[^.]{0,40}\b(?:tests?|lint\w*|checks?|ci|build|suite)\b[^.]{0,50}\b(?:pass\w*|green|clean|succe\w+|running|pending)\b|^\W*(?:done\W+)?(?:committed|pushed|merged|created pr|pr (?:created|opened|is up))\b|working tree is clean|^.{0,30}`[\da-f]{7,12}`|^.{0,12}(?:commit|コミット|提交).{0,8}[:：]/i;
+  /^(?:[^.]{0,20}\. )?[^.]{0,50}\b(?:tests?|lint\w*|checks?|ci|build|suite)\b[^.]{0,50}\b(?:pass\w*|green|clean|succe\w+|running|pending)\b|^\W*(?:done\W+)?(?:committed|pushed|merged|created pr|pr (?:created|opened|is up))\b|working tree is clean|^.{0,30}`[\da-f]{7,12}`|^.{0,12}(?:commit|コミット|提交).{0,8}[:：]/i;
 
 /** The agent says what it is about to do, or offers to. */
 export function isNarration(text: string): boolean {

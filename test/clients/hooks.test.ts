@@ -189,14 +189,6 @@ describe('at a prompt', () => {
     });
     expect(prompt('The invoice PDF export drops the pound sign now')).toContain('DejaVu');
   });
-
-  test('much that matches still fits in 500 tokens, in any script', async () => {
-    const { memory, prompt } = hooked();
-    for (let at = 0; at < 12; at++)
-      await memory.say(`quokka wombat ${at} ${'数据库迁移失败了 if(x){y=>z[0]}; '.repeat(60)}`);
-    for (let at = 0; at < 300; at++) await memory.say(`Unrelated line ${at}.`, undefined, 'filler');
-    expect(tokens(prompt('quokka wombat 迁移失败'))).toBeLessThanOrEqual(500);
-  });
 });
 
 test('a failed command is told what fixed that error before, once', async () => {

@@ -115,7 +115,8 @@ function mainWriting(episodes: readonly Episode[]): Episode | undefined {
     );
   const commits = [...episodes.keys()].filter((at) => episodes[at]?.provenance === 'commit');
   const isMain = (at: number): boolean => !SIDE_WORK.test(episodes[at]?.content ?? '');
-  return episodes[commits.find(isPullRequest) ?? commits.find(isMain) ?? commits[0] ?? -1];
+  const mains = commits.some(isMain) ? commits.filter(isMain) : commits;
+  return episodes[mains.find(isPullRequest) ?? mains[0] ?? -1];
 }
 
 /** What the agent called the work is better than how it was asked for, which is often a link or "fix this". */
