@@ -5,7 +5,7 @@ import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { statementsIn, type Statement } from '../text/statements.js';
 import { contentTerms } from '../text/stop-words.js';
-import { CUES, isNarration, isQuestion, withoutInterjection } from '../text/telling.js';
+import { CUES, isNarration, isQuestion, isRoutine, withoutInterjection } from '../text/telling.js';
 import { dot } from '../text/vector.js';
 import type { EpisodeMatch } from './episodes.js';
 import { aroundMatch } from './excerpt.js';
@@ -76,8 +76,10 @@ export function conclusionsIn(
         weights.words * coverage(matchText(text, postings).found, postings) +
         weights.meaning * likeness +
         weights.particular * Number(/`|\d/.test(statement.text) || statement.form === 'code') +
+        weights.notProse * Number(statement.form === 'code' || statement.form === 'row') +
+        weights.cut * Number(/^`?…|…`?$/.test(text)) +
         weights.guess * Number(CUES.guess.test(text)) +
-        weights.unfinished * Number(isQuestion(text) || /[:：]$/.test(text));
+        weights.empty * Number(isQuestion(text) || /[:：]$/.test(text) || isRoutine(text));
       const terms = [...new Set(contentTerms(text))];
       return { episode, at, text, terms, worth: Math.exp(ofMessage + own) };
     });

@@ -243,8 +243,11 @@ export const CONCLUSIONS = {
     considered: 0.3,
     late: 0.2,
     guess: -0.2,
-    /** A question, or a lead-in. */
-    unfinished: -1,
+    /** Code and table rows take many tokens, and need what stood around them. So does a part of something longer. */
+    notProse: -0.6,
+    cut: -0.7,
+    /** A question, a lead-in, or "all tests pass". */
+    empty: -1,
   },
   /** A summary retells what is there in better words, and tool output is seldom an answer. */
   voices: { user: -0.5, script: -0.5, summary: -0.6, tool: -2, system: -2 } as Partial<
