@@ -3,6 +3,9 @@ import { digest } from '../store/ids.js';
 import { passageIndex } from '../store/keyword-index.js';
 import type { Store } from '../store/store.js';
 import { contentTerms } from '../text/stop-words.js';
+import { episodesById } from './episodes.js';
+import { firstPromptIds } from './prompts.js';
+import type { Thread } from './threads.js';
 
 // The very words that a session was given, for a person to check. Nothing is recalled from here.
 
@@ -18,6 +21,8 @@ const FRAME_LINE = /^(?:<\/?threadlore>|Notes (?:recalled|from other) .*|[A-Z][a
 /** Of a line's words, for it to count as a copy. Labels and dates make up the rest. */
 const COPIED_SHARE = 0.5;
 const RETOLD_SHARE = 0.7;
+/** A client titles a session by how it starts. */
+const PROMPTS_COMPARED = 5;
 const MENTIONS_US =
   /threadlore\W{1,3}(?:\w+ )?(?:notes?|memory|recall|index|context|hook)|notes (?:recalled )?from (?:earlier|other) sessions/i;
 
@@ -65,6 +70,15 @@ export function withoutInjected(store: Store, threadName: string, summary: strin
     .split('\n')
     .filter((line) => !retells(line))
     .join('\n');
+}
+
+/** Whether a title retells our notes. One on the subject that the user raised may well resemble them. */
+export function isTitleInjected(store: Store, thread: Thread, title: string): boolean {
+  if (withoutInjected(store, thread.name, title) !== '') return false;
+  const prompts = episodesById(store, firstPromptIds(store, thread.id, PROMPTS_COMPARED));
+  const raised = new Set(prompts.flatMap(({ content }) => contentTerms(content)));
+  const terms = contentTerms(title);
+  return terms.filter((term) => raised.has(term)).length < terms.length * COPIED_SHARE;
 }
 
 export function pruneInjected(store: Store, before: number): void {

@@ -10,6 +10,8 @@ export interface TranscriptReader {
   readonly hasHeader: boolean;
   /** Whether another reader could take over here, having seen only the header. */
   readonly isAtRest: boolean;
+  /** It has yet to see where a fork's own lines start, which a later reading must know too. */
+  readonly isReplaying?: boolean;
 }
 
 export interface TranscriptFormat {

@@ -60,6 +60,8 @@ export interface Step {
   readonly writings?: readonly Pick<Entry, 'provenance' | 'content'>[];
   readonly output?: string;
   readonly hasFailed?: boolean;
+  /** What was asked or came back had a private part. */
+  readonly hadPrivate?: boolean;
 }
 
 const LONGEST_COMMAND = 600;
@@ -73,7 +75,7 @@ export function promptEntry(
   // A subagent's prompt was written by a model.
   typist: Entry['provenance'] = origin.subagent ? 'subagent' : 'user',
 ): Entry[] {
-  const hadPrivate = /<private>/i.test(written);
+  const hadPrivate = hasPrivate(written);
   const [first, ...others] = partsOfTurn(written).map(({ provenance, content }): Entry => ({
     ...origin,
     role: 'user',
@@ -83,6 +85,10 @@ export function promptEntry(
   }));
   if (!first) return written.trim() ? [{ ...discarded(origin, 'user'), hadPrivate }] : [];
   return [first, ...others.map((other, at) => drawnFrom(first, other, at))];
+}
+
+export function hasPrivate(written = ''): boolean {
+  return withoutPrivate(written) !== written;
 }
 
 export function discarded(origin: Origin, role: Entry['role'], content = ''): Entry {
@@ -118,6 +124,7 @@ export function writingEntry(
     ...entry,
     role,
     provenance,
+    hadPrivate: hasPrivate(written),
   }));
 }
 
@@ -134,6 +141,7 @@ export function replyEntry(origin: Origin, written: string): Entry[] {
           role: 'assistant',
           provenance: origin.subagent ? 'subagent' : 'assistant',
           content,
+          hadPrivate: hasPrivate(content),
         },
       ]
     : [];
@@ -173,6 +181,7 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
     provenance: 'tool',
     toolCall,
     content,
+    hadPrivate: step.hadPrivate,
     // Such a call is nothing but its plan.
     isDiscarded: writings[0]?.provenance === 'plan',
   };

@@ -11,8 +11,9 @@ const HERE_DOCUMENT =
   /<<-? {0,4}\\?(['"]?)(\w{1,40})\1([^\n]{0,2000})\n([^]*?)(?:^[ \t]{0,16}\2[ \t]*$|^\2(?=\))|(?![^]))/gm;
 /** Stands for a here-document while the rest is split. */
 const MARK = '\uf8ff';
-const TOKEN = /(&&|\|\||[;|\n])|(?:\$?'[^']*'|"(?:[^"\\]|\\[^])*"|\\[^]|[^\s;|&'"\\])+/g;
-const QUOTED = /\$'([^']*)'|'([^']*)'|"((?:[^"\\]|\\[^])*)"|\\([^])/g;
+const TOKEN =
+  /(&&|\|\||[;|()\n])|(?:\$'(?:[^'\\]|\\[^])*'?|'[^']*'|"(?:[^"\\]|\\[^])*"?|\\[^]|\$\(|[^\s;|&()'"\\])+/g;
+const QUOTED = /\$'((?:[^'\\]|\\[^])*)'|'([^']*)'|"((?:[^"\\]|\\[^])*)"|\\([^])/g;
 
 export function simpleCommandsIn(line: string): SimpleCommand[] {
   const documents: string[] = [];
@@ -20,8 +21,9 @@ export function simpleCommandsIn(line: string): SimpleCommand[] {
     .replace(/\r\n/g, '\n')
     .replace(
       HERE_DOCUMENT,
+      // Agents escape backticks even where the shell would not run them.
       (_, _quote, _name, rest: string, body: string) =>
-        ` ${MARK}${documents.push(body) - 1} ${rest}\n`,
+        ` ${MARK}${documents.push(body.replaceAll('\\`', '`')) - 1} ${rest}\n`,
     )
     .replace(new RegExp(String.raw`"?\$\(cat +(${MARK}\d+)\s*\)"?`, 'g'), '"$1"');
 
@@ -45,7 +47,7 @@ function unquoted(word: string): string {
   return word.replace(
     QUOTED,
     (_, escaped?: string, single?: string, double?: string, character?: string) =>
-      escaped?.replaceAll('\\n', '\n') ??
+      escaped?.replace(/\\([n'"\\])/g, (_, each: string) => (each === 'n' ? '\n' : each)) ??
       single ??
       double?.replace(/\\([$`"\\])/g, '$1') ??
       character ??

@@ -1,7 +1,7 @@
 import { redactFields } from '../archive/redact.js';
 import { clip, oneLine } from '../text/clip.js';
-import { messagesOfCommand, messagesOfTool } from './commit-messages.js';
-import { LONGEST_DETAIL, type Step } from './entry.js';
+import { messagesMade, messagesOfTool } from './commit-messages.js';
+import { hasPrivate, LONGEST_DETAIL, type Step } from './entry.js';
 import { items, object, scalar, text, type Json } from './json.js';
 
 // The clients name their tools differently, but give them much the same arguments.
@@ -16,28 +16,40 @@ const NOT_WORK =
   /^(?:todo\w*|task(?:create|update|list|get|output|stop)|update_plan|toolsearch|tool_search|glob\w*|ls|list_dir\w*|killshell|killbash|write_stdin|view_image|wait|enterplanmode|exec)$/i;
 const PATCHED_FILE = /^\*\*\* (?:(?:Add|Update|Delete) File|Move to): (.+)/gm;
 const PLANS = /^(?:exit_?plan_?mode|create_?plan)$/i;
-/** How clients say that a command was not let run, was stopped, or is running still. */
-const NO_VERDICT =
-  /^(?:(?:Error: |Exit code -?\d+\s+)?Command (?:timed out|did not complete|(?:is )?running in|was (?:manually )?(?:backgrounded|moved|interrupted|aborted))|.{0,80}\b(?:requires? approval|requested permissions?|rejected by (?:the )?user|aborted by (?:the )?user|was blocked|denied this tool)|PreToolUse:)/i;
+/** How clients say that a command was stopped, or is running still. */
+const UNFINISHED =
+  /^(?:Error: |Exit code -?\d+\s+)?Command (?:timed out|did not complete|(?:is )?running in|was (?:manually )?(?:backgrounded|moved|interrupted|aborted))/i;
+/** How they say that it was not let run. A command that did run may print the same words. */
+const REFUSED =
+  /^(?:.{0,80}\b(?:requires? approval|requested permissions?|rejected by (?:the )?user|aborted by (?:the )?user|was blocked|denied this tool)|PreToolUse:)/i;
 const ARGS = { read: 20_000, longestValue: 1_000, mostValues: 40, deepest: 4 } as const;
 
-type Result = Pick<Step, 'output' | 'exitCode' | 'hasFailed'>;
+interface Result extends Pick<Step, 'output' | 'exitCode' | 'hasFailed'> {
+  /** The client says that the command itself gave the status. */
+  readonly hasRun?: boolean;
+}
 
 /** Whether a command has neither passed nor failed. */
-export function hasNoVerdict(output: string): boolean {
-  return NO_VERDICT.test(output.slice(0, 200));
+export function hasNoVerdict(output: string, hasRun = false): boolean {
+  const start = output.slice(0, 200);
+  return UNFINISHED.test(start) || (!hasRun && REFUSED.test(start));
 }
 
 export function commandStep(name: string, command: string, result: Result): Step {
   const { output = '', exitCode, hasFailed = Boolean(exitCode) } = result;
-  if (hasNoVerdict(output)) return { name, command, output };
-  // A later link of the chain may have failed after the commit was made.
-  const isMade = !hasFailed || /^\[[^\]\n]{1,200} [\da-f]{7,}\] /m.test(output);
-  return { name, command, ...result, writings: isMade ? commits(messagesOfCommand(command)) : [] };
+  const step = { name, command, output, hadPrivate: hasPrivate(command) || hasPrivate(output) };
+  if (hasNoVerdict(output, result.hasRun || exitCode === 0)) return step;
+  return { ...step, ...result, writings: commits(messagesMade(command, output, hasFailed)) };
 }
 
 /** A call with its result, or undefined if it is not worth keeping. */
 export function stepOf(name: string, input: Json, result: Result = {}): Step | undefined {
+  const step = describeCall(name, input, result);
+  const texts = [result.output, ...Object.values(input).map(text)];
+  return step && { ...step, hadPrivate: texts.some((each) => hasPrivate(each)) };
+}
+
+function describeCall(name: string, input: Json, result: Result): Step | undefined {
   if (NOT_WORK.test(name)) return undefined;
   const command = RUNS.test(name) ? commandOf(input.command ?? input.cmd) : undefined;
   const patch =

@@ -71,7 +71,11 @@ export async function* readTranscript(
     header: for await (const lines of linesOf(path, 0)) {
       for (const { text = '' } of lines) {
         for (const line of objectsOn(text) ?? []) read(line, number);
-        if (isSettled() || ++number >= Math.min(from.line, LINES_TRIED_FOR_A_HEADER)) break header;
+        if (
+          (isSettled() && !reader?.isReplaying) ||
+          ++number >= Math.min(from.line, LINES_TRIED_FOR_A_HEADER)
+        )
+          break header;
       }
     }
   }

@@ -38,9 +38,11 @@ export class Amendments {
     const isSettled =
       stored.provenance === 'withdrawn' ||
       (stored.provenance === 'user' && provenance === 'script' && this.isConversation());
+    // Our notes were taken out of a summary by a log that is not kept for long.
+    const isReread = isSameLine && stored.provenance !== 'summary';
     const amendment = {
       provenance: isSettled ? stored.provenance : provenance,
-      ...(isSameLine ? { content, toolCall } : {}),
+      ...(isReread ? { content, toolCall } : {}),
       ...(metadata && { metadata: { ...stored.metadata, ...redacted(told).metadata } }),
     };
     const differs = Object.entries(amendment).some(

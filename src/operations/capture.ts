@@ -3,7 +3,7 @@ import type { ThreadSource } from '../api/vocabulary.js';
 import { positionOf, threadIdOf } from '../archive/addresses.js';
 import { appendEpisodes, type Appended, type NewEpisode } from '../archive/append.js';
 import { episodesById, findEpisode, lastSaidBy } from '../archive/episodes.js';
-import { withoutInjected } from '../archive/injected.js';
+import { isTitleInjected, withoutInjected } from '../archive/injected.js';
 import { redact } from '../archive/redact.js';
 import { knownAs, type Channel } from '../archive/sightings.js';
 import { queueStudies } from '../archive/studies.js';
@@ -48,7 +48,9 @@ export class Capture {
     }
     for (const each of found) {
       const thread = isEntry(each) ? undefined : threadNamed(store, nameOf(each));
-      if (!thread || isEntry(each) || !setTitle(store, thread, each.title, each.isByUser)) continue;
+      if (!thread || isEntry(each)) continue;
+      if (!each.isByUser && isTitleInjected(store, thread, each.title)) continue;
+      if (!setTitle(store, thread, each.title, each.isByUser)) continue;
       redoTasksFrom(store, thread.id);
       this.threadIds.add(thread.id);
     }
@@ -131,9 +133,8 @@ export class Capture {
       if (isLost || (entry.hadPrivate && !isExcluded)) this.dropSummaries(name);
       if (reason || (drawnFrom && leftOut.has(drawnFrom.identity))) return [];
       if (provenance !== 'summary') return entry;
-      return maySummarise(store, name)
-        ? { ...entry, content: withoutInjected(store, name, content) }
-        : [];
+      const own = maySummarise(store, name) ? withoutInjected(store, name, content).trim() : '';
+      return own ? { ...entry, content: own } : [];
     });
   }
 

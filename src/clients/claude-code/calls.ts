@@ -13,7 +13,7 @@ const REFUSED =
   /^The user doesn't want to|^\[Request interrupted|^Permission (?:to use|for this)|^<tool_use_error>/;
 const REASON_FOR_REFUSING = /(?:the user said|reason for the rejection):\s+([^]+)/;
 /** What a button says for the user, and what the client adds to their words. */
-const NOT_TYPED = /^The user wants to [^]*|\n+Note: The user's next message [^]*/;
+const NOT_TYPED = /^The user wants to [^]*|\nNote: The user's next message [^]*/;
 
 /** Pairs the agent's tool calls with their results. */
 export class Calls {
@@ -59,6 +59,7 @@ export class Calls {
     const neverRan = hasFailed && code === undefined && parseInt(scalar(line.version)) >= 2;
     const step = stepOf(call.name, input, {
       hasFailed,
+      hasRun: code !== undefined,
       output: output.slice(status.length),
       exitCode: isUnfinished || neverRan ? undefined : Number(code ?? hasFailed),
     });

@@ -71,6 +71,6 @@ function entriesOf({ words, origin }: Queued, { cwd, branch }: Origin): Entry[] 
   // The row has no id, and its number differs in a copy of the file.
   const identity = `${origin.threadId} queued ${origin.saidAt ?? origin.identity}`;
   return promptEntry({ ...origin, cwd, branch, identity }, words).filter(
-    ({ isDiscarded }) => !isDiscarded,
+    ({ isDiscarded, hadPrivate }) => !isDiscarded || hadPrivate,
   );
 }

@@ -6,6 +6,7 @@ import type { TranscriptFormat, TranscriptReader } from '../client.js';
 import {
   discarded,
   firstKept,
+  hasPrivate,
   promptEntry,
   replyEntry,
   stepEntry,
@@ -44,6 +45,16 @@ const SKIPPED = new Set([
 ]);
 /** A longer line of the client's own is a skill or a file, which no hook took for a prompt. */
 const LONGEST_SCHEDULED_PROMPT = 10_000;
+/** What the client reports of a hook. It marks some of these lines in no way. */
+const HOOK_NOTICE = /^(?:\w+ )?(?:operation (?:stopped|blocked) by hook|hook feedback):/i;
+/** A prompt that was submitted has one of these, which one depending on the version. */
+const FIELDS_OF_A_PROMPT = [
+  'permissionMode',
+  'thinkingMetadata',
+  'todos',
+  'promptSource',
+  'origin',
+];
 
 /** `claude -p` and the SDKs. If such a session goes on for more turns, a person was typing after all. */
 export function typistAt(entrypoint: string | undefined): 'script' | undefined {
@@ -185,11 +196,12 @@ class ClaudeReader implements TranscriptReader {
 function spoken(line: Json, origin: Origin, words: string): Entry[] {
   const sender = text(object(line.origin).kind) ?? 'human';
   if (/agent|peer|teammate|coordinator/.test(sender)) return promptEntry(origin, words, 'subagent');
-  if (line.isMeta || sender !== 'human' || line.promptSource === 'system') {
+  const isNotice = HOOK_NOTICE.test(words) && !FIELDS_OF_A_PROMPT.some((field) => field in line);
+  if (line.isMeta || isNotice || sender !== 'human' || line.promptSource === 'system') {
     const isLikeAPrompt = words.length <= LONGEST_SCHEDULED_PROMPT && !line.sourceToolUseID;
     const asHeard = isLikeAPrompt ? firstKept(promptEntry(origin, words)) : undefined;
     if (asHeard?.provenance === 'subagent') return [asHeard];
-    return [discarded(origin, 'user', asHeard?.content)];
+    return [{ ...discarded(origin, 'user', asHeard?.content), hadPrivate: hasPrivate(words) }];
   }
   return promptEntry(origin, words, origin.subagent ? undefined : typistAt(text(line.entrypoint)));
 }

@@ -9,7 +9,7 @@ const TIME_ORDERED_ID = /^[\da-f]{8}-[\da-f]{4}-7/;
 /** A fork starts by repeating its parent's lines, and dates them as if they were new. */
 export class Replay {
   private lastAt: number | undefined;
-  private isOver = false;
+  isOver = false;
 
   constructor(
     private readonly forkId: string,

@@ -52,6 +52,10 @@ class CodexReader implements TranscriptReader {
     return this.header?.cwd !== undefined;
   }
 
+  get isReplaying(): boolean {
+    return this.replay?.isOver === false;
+  }
+
   get isAtRest(): boolean {
     return this.calls.areDone;
   }
