@@ -1,6 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
+import { expect } from 'vitest';
+import { scratchMemory } from './memory.js';
+import { run } from './processes.js';
+import { scratchFolder } from './scratch.js';
 
 // Made-up sessions, in the shapes that the clients write.
 
@@ -83,3 +87,65 @@ export async function spoken(memory, threadId) {
     ({ role, subagent, content }) => `${subagent ? 'subagent ' : ''}${role}: ${content}`,
   );
 }
+
+/** Gives each of Claude Code's lines the one before it as its parent, unless it names its own. */
+export function chained(lines) {
+  return lines
+    .flat()
+    .map((line, at, all) => ({ parentUuid: all[at - 1]?.uuid ?? null, version: '2.1.0', ...line }));
+}
+
+/** A memory, and a session "s" of either client in its project, to import or to fire the built hook for. */
+export function scratchSession({ exclude } = {}) {
+  const home = scratchFolder();
+  if (exclude) run(['config', 'set', 'exclude', exclude], { env: { THREADLORE_HOME: home } });
+  const memory = scratchMemory({ home });
+  const folder = scratchFolder();
+  const write = (lines, name = 's') => save(join(folder, `${name}.jsonl`), lines);
+  const codex = (id = 's', meta = {}) => {
+    const rollout = codexSession(id, memory.project, meta);
+    return {
+      ...rollout,
+      user: (message) => rollout.event({ type: 'user_message', message }),
+      assistant: (message) => rollout.event({ type: 'agent_message', message }),
+    };
+  };
+  const messages = async (threadId = 's') =>
+    (await memory.getMessages({ threadId, limit: 1000 })).messages;
+  return {
+    memory,
+    claude: claudeSession('s', memory.project),
+    codex,
+    write,
+    messages,
+    async load(lines, name) {
+      const result = await memory.ingest({ path: write(lines, name) });
+      await memory.observe();
+      return result;
+    },
+    fire(hook_event_name, fields, { client = 'claude-code', env } = {}) {
+      const payload = { session_id: 's', cwd: memory.project, hook_event_name, ...fields };
+      const { status, stdout, stderr } = run(['hook', client], {
+        input: JSON.stringify(payload),
+        env: { THREADLORE_HOME: home, ...env },
+      });
+      expect([status, stderr]).toEqual([0, '']);
+      return stdout && JSON.parse(stdout).hookSpecificOutput.additionalContext;
+    },
+    /** A thread as "whose: content" lines. */
+    voices: async (threadId) =>
+      (await messages(threadId)).map(
+        ({ role, subagent, provenance = subagent ? 'subagent' : role, content }) =>
+          `${provenance}: ${content}`,
+      ),
+    /** What is kept with one provenance. */
+    kept: async (wanted) =>
+      (await messages()).flatMap(({ role, provenance = role, content }) =>
+        provenance === wanted ? content : [],
+      ),
+    titles: async () => (await memory.listThreads({})).threads.map(({ title }) => title),
+  };
+}
+
+/** For a line that must fall in order with what hooks have stored. */
+export const datedNow = (line) => ({ ...line, timestamp: new Date().toISOString() });
