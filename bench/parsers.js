@@ -15,7 +15,8 @@ const MOST_TRIES = 5;
 
 const SOURCES = `api/check api/requests archive/passages archive/redact clients/install/installers
   clients/install/settings-file
-  clients/registry clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
+  clients/commit-messages clients/shell-words text/elements text/handles text/statements
+  text/subject-words text/telling clients/registry clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
   documents/code/reader documents/parsers documents/pieces documents/read learn/commands learn/compress
   learn/extract learn/statement learn/things mcp/stdio models/reply models/safetensors recall/excerpt
   recall/query recall/template recall/time/question text/sentences text/terms text/tokens`;
@@ -36,6 +37,30 @@ const ANY = [
   ...runs('\\', '.', ':', '*', '(', '[', '{', '<', '"', '`', '|', '数', '😀', '\u0301\u0316'),
 ];
 const TAGS = runs('<private>', '</private>', '<threadlore>', '<system-reminder>', '<!--', ' “');
+const ELEMENTS = [
+  ...runs(
+    '<a-b>',
+    '</a-b>',
+    '<a-b>x</a-b>',
+    '<a-b></a-b>:',
+    '```\n<a-hook></a-hook>\n',
+    '<paste></paste>',
+  ),
+  ...['«<a »</a>', '«<ab »</ab>', '«<a-b>»«</a-b>»', '«<a§-b>»«</a§-b>»', '«a»«<a-b></a-b>»'],
+];
+const SHELL = runs(
+  '<<E\n',
+  '<<E',
+  '<<E\nE\n',
+  '$(cat ',
+  "'",
+  "$'",
+  '\\"',
+  '"\\',
+  ';',
+  ' -m a',
+  '\\`',
+);
 const SECRETS = [
   ...runs('token=', 'pwd=(', 'password: "', ' sk-', '-eyJ', '://a:', ' a:b', ' -u', 'mysql '),
   ...runs('-----BEGIN PRIVATE KEY-----', '|key|\n', '_key=', 'secret is '),
@@ -137,7 +162,52 @@ const PARSERS = {
           hooks.parse({ session_id: 's', hook_event_name: name, prompt: text, ...tool });
     },
   ],
-  wrappers: [[...ANY, ...TAGS, '«<user_info>»«</user_info>»'], ours.partsOfTurn],
+  wrappers: [
+    [
+      ...[...ANY, ...TAGS, ...ELEMENTS, '«<user_info>»«</user_info>»', '«# x\n»a ## My request'],
+      ...within('Implement this plan:\n', ANY),
+      'Implement this plan:«\n»x',
+      ...within('This session is being continued from\n', ANY),
+    ],
+    ours.partsOfTurn,
+  ],
+  elements: [[...ANY, ...ELEMENTS], (text) => ours.openingOf(text, 500)],
+  'shell words': [[...ANY, ...SHELL], ours.simpleCommandsIn],
+  'commit messages': [
+    [
+      ...within('git commit -m ', [...ANY, ...SHELL]),
+      ...within('git commit -m "a\n', [...ANY, ...runs('Aa-', '\nGenerated ')], '"'),
+      ...[
+        '«git commit -F a;»',
+        'git commit «-F a »',
+        '«a=b»« commit»',
+        '«git commit -m a;[a 1234567] b\n»',
+      ],
+    ],
+    // Longer commands are not read, so each size is cut to stay within that.
+    (text) => ours.messagesMade(text.slice(0, text.length * 0.75) + text.slice(-1), text, true),
+  ],
+  'Markdown statements': [
+    [...ANY, ...MARKDOWN, ...runs('\n# x', '**', 'a. `', '| ', '[a]('), '|« »x', '**«a»', '«a. »`'],
+    ours.statementsIn,
+  ],
+  'telling sentences': [
+    [...ANY, ...runs('ok, ', "i'm a", 'now ', 'tests '), '«ok. »', '«done! »', 'I «also »', '«!»a'],
+    (text) => [
+      [...Object.values(ours.CUES), ours.CAUSE_HEADING, ours.CHECKS_HEADING].map((cue) =>
+        cue.test(text),
+      ),
+      [ours.isNarration, ours.withoutInterjection, ours.isRoutine, ours.isQuestion].map((read) =>
+        read(text),
+      ),
+      ours.isWholeProse({ form: 'sentence', text }),
+    ],
+  ],
+  handles: [[...ANY, ...runs(' #1§', ' AB-§', '/pull/§', ' issue ')], ours.handlesIn],
+  'subject words': [
+    [...ANY, ...runs(' http://a/b', 'http://', '?', 'カタカナの', '를', ' der', 'あ')],
+    ours.subjectTerms,
+  ],
   'tool output': [
     [...ANY, ...TAGS, ...runs('error\n', '\x1b[1', '\n '), 'Error processing line 1 of«\n »'],
     (text) => ours.clipOutput(text, true),
