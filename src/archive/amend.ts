@@ -1,7 +1,7 @@
 import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
 import { positionOf, stretchIdOf, threadIdOf } from './addresses.js';
-import type { Episode } from './episodes.js';
+import { isUsers, type Episode } from './episodes.js';
 import { indexPassages, removePassages } from './passages.js';
 import { refreshStretch } from './vectors.js';
 
@@ -17,7 +17,11 @@ export function amendEpisode(store: Store, episode: Episode, amendment: Amendmen
     'UPDATE episodes SET provenance = ?, content = ?, tokens = ?, tool_call = ?, metadata = ? WHERE id = ?',
     [provenance, content, tokens, asJson(toolCall), asJson(metadata), id],
   );
-  if (content === episode.content && provenance === episode.provenance) return amended;
+  // Taking a long text out of the index is slow, and a passage knows only whether it is the user's.
+  if (content === episode.content && isUsers(amended) === isUsers(episode)) {
+    if (provenance !== episode.provenance) refreshStretch(store, stretchIdOf(id));
+    return amended;
+  }
 
   const before = removePassages(store, episode);
   store.run(

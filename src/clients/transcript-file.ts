@@ -56,6 +56,7 @@ export async function* readTranscript(
   modifiedAt: number,
   from: Place,
   skipped: Skipped,
+  mostEntries: number = BATCH.entries,
 ): AsyncGenerator<Batch> {
   let client: ClientName | undefined;
   let reader: TranscriptReader | undefined;
@@ -102,7 +103,7 @@ export async function* readTranscript(
       if (!isEnded) break;
       number++;
       if (isSettled()) resumeAt = { offset, line: number };
-      if (entries.length < BATCH.entries && characters < BATCH.characters) continue;
+      if (entries.length < mostEntries && characters < BATCH.characters) continue;
       yield { entries, resumeAt, offset, isLast: false, client };
       [entries, characters] = [[], 0];
     }

@@ -61,6 +61,7 @@ interface Links {
 /** Does the jobs that need no language model, in short slices. */
 export class Worker {
   private readonly ticker = new Ticker(() => this.tick());
+  private readonly pace: Pace;
   private retriesEmbeddingAt = 0;
 
   constructor(
@@ -68,7 +69,9 @@ export class Worker {
     private readonly observeThreshold: number,
     private readonly vectors: Vectors,
     private readonly links: Links,
-  ) {}
+  ) {
+    this.pace = new Pace(store);
+  }
 
   start(): void {
     this.ticker.start();
@@ -114,7 +117,7 @@ export class Worker {
       ? Math.ceil(this.vectors.countWaiting() / TYPICAL_SLICE)
       : 0;
     let [completed, total] = [0, 0];
-    const pace = new Pace(this.store);
+    const { pace } = this;
     const paced: WithLock = (work) => pace.hold(work);
     for (;;) {
       await pace.giveWay();
@@ -130,11 +133,13 @@ export class Worker {
   }
 
   private async tick(): Promise<boolean> {
-    const impatiently: WithLock = (work) => this.store.impatiently(LOCK_WAIT_MS, work);
+    const impatiently: WithLock = (work) =>
+      this.pace.hold(() => this.store.impatiently(LOCK_WAIT_MS, work));
     const job =
       impatiently(() => claim(this.store, BACKGROUND_JOBS)) ??
       (await this.claimEmbedding(impatiently));
     if (job && (await this.attempt(job, impatiently))) this.links.afterWork();
+    if (job) await this.pace.giveWay();
     return job !== undefined;
   }
 
@@ -158,7 +163,7 @@ export class Worker {
         if (!compact(store)) throw new Error('Another process was reading the store throughout.');
         return true;
       }
-      const hasMore = job.kind === 'reread' && (await this.links.reread());
+      const hasMore = job.kind === 'reread' && (await this.pace.holdThrough(this.links.reread));
       const work =
         job.kind === 'reread' ? () => hasMore && enqueue(store, job) : await this.workFor(job.kind);
       withLock(() =>

@@ -26,6 +26,8 @@ export type FileOutcome = 'read' | 'stopped' | 'unchanged' | 'unrecognised';
 
 const START = { offset: 0, line: 0 } as const;
 const TAIL_BYTES = 256;
+/** Changing a stored message takes many times as long as adding one, and hooks must not wait for it. */
+const ENTRIES_REREAD_AT_ONCE = 20;
 
 /** Takes in what is new in one file. Each batch commits with its bookmark, so it can stop anywhere. */
 export async function importFile(
@@ -51,7 +53,8 @@ export async function rereadFile(
   if (/\.vscdb$/i.test(file.path))
     return (await importDatabase(workspace, file.path, job, true)) !== 'stopped';
   if (!bookmarkOf(store, source)) return true;
-  if ((await importLines(workspace, file, job, source)) === 'stopped') return false;
+  if ((await importLines(workspace, file, job, source, ENTRIES_REREAD_AT_ONCE)) === 'stopped')
+    return false;
   store.write(() => deleteBookmark(store, source));
   return true;
 }
@@ -61,6 +64,7 @@ async function importLines(
   { path, bytes, modifiedAt }: HistoryFile,
   job: FileImport,
   source: string,
+  mostEntries?: number,
 ): Promise<FileOutcome> {
   const { store } = workspace;
   const version = `${bytes} ${modifiedAt}`;
@@ -80,6 +84,7 @@ async function importLines(
     modifiedAt,
     from,
     job.skipped,
+    mostEntries,
   )) {
     if (!client && offset > 0) outcome = 'unrecognised';
     store.write(() => {

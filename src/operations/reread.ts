@@ -7,7 +7,7 @@ import { isAboutOurStore } from './import-transcripts.js';
 import type { Workspace } from './session.js';
 
 /** Short enough not to hold up a tool call. */
-const SLICE_MS = 50;
+const SLICE_MS = 40;
 
 /** The `reread` job: after an upgrade, reads again what an earlier release read of the clients' histories. */
 export class Rereading {

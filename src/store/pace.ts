@@ -40,6 +40,16 @@ export class Pace {
     }
   }
 
+  /** The same for work of several transactions, with little time between them. */
+  async holdThrough<Result>(work: () => Promise<Result>): Promise<Result> {
+    const since = performance.now();
+    try {
+      return await work();
+    } finally {
+      this.heldMs += performance.now() - since;
+    }
+  }
+
   /** Call it between transactions. */
   async giveWay(): Promise<void> {
     if (!this.isGapDue) return;

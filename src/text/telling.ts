@@ -53,7 +53,9 @@ export function isQuestion(text: string): boolean {
 /** Prose that is complete in itself: no lead-in, log line or piece of code. */
 export function isWholeProse({ form, text }: Statement): boolean {
   if ((form !== 'sentence' && form !== 'item') || /[:：,{(]$/.test(text)) return false;
-  const prose = text.replace(/`[^`]*`|\S*[/\\_=<>{}[\]|]\S*/g, '');
+  const prose = text
+    .replace(/`[^`]*`/g, '')
+    .replace(/\S+/g, (word) => (/[/\\_=<>{}[\]|]/.test(word) ? '' : word));
   return (
     Buffer.byteLength(prose) >= Buffer.byteLength(text) / 2 &&
     !/\);$|^\W*\d\d:\d\d|^[$+@#/]/.test(text)

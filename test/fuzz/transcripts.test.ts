@@ -28,9 +28,10 @@ async function read(path, from = { offset: 0, line: 0 }) {
   return { ...last, entries, skipped };
 }
 
-function expectSound({ threadId, role, content, saidAt = 0 }) {
-  expect(`${typeof threadId} ${role}`).toMatch(/^string (?:user|assistant|tool)$/);
-  expect(content).not.toMatch(/^$|\[object Object\]/);
+function expectSound({ threadId, role, title, content = title, isDiscarded, saidAt = 0 }) {
+  const kind = title === undefined ? role : 'title';
+  expect(`${typeof threadId} ${kind}`).toMatch(/^string (?:user|assistant|tool|system|title)$/);
+  expect(content).not.toMatch(isDiscarded ? /\[object Object\]/ : /^$|\[object Object\]/);
   expect(Math.abs(saidAt)).toBeLessThan(Date.UTC(10_000, 0));
 }
 

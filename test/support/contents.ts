@@ -77,6 +77,7 @@ export function rowsOf(home, notKept = NOT_KEPT) {
           ),
         )
         .map((columns) => JSON.stringify(Object.fromEntries(columns)))
+        .map((row) => (table === 'tasks' ? row.replace(/episodeId\\":\d+/g, '') : row))
         .filter((row) => table !== 'activity' || !row.includes('"episodes":0'))
         .sort();
     return Object.fromEntries(

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { RECORD_VERSION } from '../../src/sync/records.js';
 import { user } from '../support/memory.js';
 import { flakyProxy, sql } from '../support/postgres.js';
 import { run, spawnServer, toolCall } from '../support/processes.js';
@@ -182,7 +183,7 @@ test('a fact of our own is never refused for a name that is blank', async () => 
 
 test('a record from a newer version waits, with a message, until an upgrade', async () => {
   const { url, one, two } = await started();
-  await forge(url, { text: 'We use Heron.' }, { version: 2 });
+  await forge(url, { text: 'We use Heron.' }, { version: RECORD_VERSION + 1 });
   await one.store({ content: 'We use Terraform.' });
   await one.sync();
   expect(run(['sync'], { env: { THREADLORE_HOME: two.home } })).toMatchObject({

@@ -6,6 +6,7 @@ import { sql } from '../support/postgres.js';
 import { connect, run } from '../support/processes.js';
 import { everythingOn, replica, syncAll, usePostgres } from '../support/replicas.js';
 import { bytesUnder, git, repository, scratchFolder } from '../support/scratch.js';
+import { claudeSession, save } from '../support/transcripts.js';
 
 const postgres = usePostgres();
 const DECISION = 'We chose Kafka for orders because it replays.';
@@ -305,4 +306,19 @@ test('a message that arrives after its fact becomes its source, and the fact is 
   await two.sync();
   expect(await two.cards()).toMatchObject([{ source: { threadId: 'talk', times: 1 } }]);
   expect((await two.status()).episodes).toBe(1);
+});
+
+test('a commit message keeps its kind, and only its record needs a reader of version 2', async () => {
+  const { url, one, two } = await team({ threads: true });
+  const { user: prompt, bash } = claudeSession('work', '/home/dev/shop');
+  const lines = [prompt('round the totals'), bash('git commit -m "Round totals to whole cents"')];
+  await one.ingest({ path: save(join(scratchFolder(), 'work.jsonl'), lines), project: 'shop' });
+  await syncAll(one, two);
+
+  const [{ threadId }] = (await two.listThreads()).threads;
+  expect((await two.getMessages({ threadId })).messages).toContainEqual(
+    expect.objectContaining({ provenance: 'commit', content: 'Round totals to whole cents' }),
+  );
+  const versions = await sql(url, 'SELECT version FROM threadlore_records ORDER BY version');
+  expect(versions.map(({ version }) => version)).toEqual([1, 1, 2]);
 });

@@ -22,6 +22,7 @@ interface Candidate {
   /** Whether its message ends a turn, or is a commit's. What is said on the way may be a guess. */
   readonly isConsidered: boolean;
   readonly isLastWord: boolean;
+  readonly isCommitSubject: boolean;
   readonly givesCause: boolean;
   /** Whether it shares words with the task's title or request. The rest is most often a detour. */
   readonly isOnTopic: boolean;
@@ -51,8 +52,8 @@ const WORTH = {
 } as const;
 const LEANS =
   /^(?:It|Its|This|That|These|Those|They|But|And|So|Also|Then|Which|Otherwise|However|Both|Same|Here|If|Option|Either|Or)\b|\b(?:above|below)\b|^(?:這|这|但|所以|これ|それ|また)/;
-/** How to go on with the work is no decision about the product. */
-const PROCEDURE = /\b(?:commit|branch|worktree|proceed|next|review)\b/i;
+/** How to go on with the work is no decision about the product. Nor, most often, is a yes or a no. */
+const PROCEDURE = /\b(?:commit|branch|worktree|proceed|next|review)\b|chose: (?:yes|no)\b/i;
 /** With less, a sentence is beside the point whatever its cue. */
 const LEAST_WORTH = 0.45;
 
@@ -117,7 +118,7 @@ export function notesOf(turns: readonly Turn[], subject: Subject): TaskNote[] {
   ];
   const more = pick(
     hasActed ? 'done' : 'found',
-    reports.filter((each) => telling.includes(each)),
+    reports.filter((each) => telling.includes(each) && !each.isCommitSubject),
     1,
   );
   return [...outcome, ...found, ...decided.slice(0, MOST_OF_A_KIND), ...more, ...open];
@@ -148,12 +149,13 @@ function candidatesIn(turns: readonly Turn[], subject: Subject): Candidate[] {
       const weigh = (some: readonly string[]): number =>
         some.reduce((sum, term) => sum + centrality(term), 0);
       const shared = terms.filter((term) => topic.has(term));
+      const isCommitSubject = isCommit && line === 1;
       const worth =
         Math.min(1, weigh(terms) / Math.sqrt(terms.length + 6) / 1.5) +
         (WORTH.topic * shared.length) / (shared.length + 3) +
         WORTH.considered * Number(isConsidered) +
         (episode === main ? WORTH.main * (1 + 1 / (1 + place)) : 0) +
-        WORTH.commitSubject * Number(isCommit && line === 1) +
+        WORTH.commitSubject * Number(isCommitSubject) +
         WORTH.opening / (1 + place) +
         (WORTH.late * at) / all.length +
         WORTH.outcome * Number(CUES.outcome.test(text)) +
@@ -165,6 +167,7 @@ function candidatesIn(turns: readonly Turn[], subject: Subject): Candidate[] {
         terms,
         worth,
         isConsidered,
+        isCommitSubject,
         isLastWord: episode === closings.at(-1),
         givesCause:
           CUES.diagnosis.test(text) ||
