@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, transformSync } from 'esbuild';
+import { buildFunctionWords } from './function-words.js';
 import { buildVocabulary } from './vocabulary.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -99,6 +100,7 @@ const inputs = [
 
 writeFileSync('dist/o200k-whole.bin', buildVocabulary(Infinity));
 writeFileSync('dist/o200k-head.bin', buildVocabulary(30_000));
+writeFileSync('dist/function-words.txt', buildFunctionWords());
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences(inputs));
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -166,7 +168,7 @@ function licences(files) {
   const bundled = files.flatMap(
     (file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
   );
-  return [...new Set([...bundled, 'node_modules/gpt-tokenizer'].sort())]
+  return [...new Set([...bundled, 'node_modules/gpt-tokenizer', 'node_modules/stopword'].sort())]
     .map((folder) => {
       const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
       const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));

@@ -122,15 +122,13 @@ export function taskHeads(
   limit: number,
 ): TaskHead[] {
   const rows = store.value<string>(
-    `SELECT json_group_array(json_array(id, thread_id, size, kind)) FROM (
+    `SELECT json_group_array(json_object('id', id, 'threadId', thread_id, 'size', size, 'kind', kind)) FROM (
        SELECT id, thread_id, size, kind FROM tasks
        WHERE project_id IN (SELECT value FROM json_each(?)) AND ended_at <= ?
        ORDER BY ended_at DESC, id DESC LIMIT ?)`,
     [list(projectIds), at, limit],
   );
-  return (JSON.parse(rows ?? '[]') as [number, number, number, Task['kind']][]).map(
-    ([id, threadId, size, kind]) => ({ id, threadId, size, kind }),
-  );
+  return JSON.parse(rows ?? '[]') as TaskHead[];
 }
 
 /** The tasks that have a term, each with its count. Past `limit`, the ones that were made last. */

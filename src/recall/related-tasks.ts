@@ -5,7 +5,7 @@ import { subjectOf, termsOfSubject } from '../text/subject-words.js';
 import { isOneToken } from '../text/tokens.js';
 import { rarity } from './keywords.js';
 import { rarityInEnglish } from './query.js';
-import { RELATED } from './weights.js';
+import { RELATED, UNASKED } from './weights.js';
 
 const IDENTIFIER = /[a-z][A-Z]|[_\d]|^[A-Z]{2,}$/;
 
@@ -17,7 +17,7 @@ export interface Occasion {
   readonly branch: string | undefined;
 }
 
-export interface Related extends TaskHead {
+export interface Related extends Pick<TaskHead, 'id' | 'threadId'> {
   /** How much of the prompt's subject the task dwells on, from 0 to 1. */
   readonly match: number;
   /** The same, as a number of words that no other task has. */
@@ -28,24 +28,31 @@ export interface Related extends TaskHead {
   readonly score: number;
 }
 
-/** Earlier tasks by how they bear on a prompt, the best first. */
+/** Earlier tasks by how they bear on a prompt, the best first. None, if it says too little for any to be offered. */
 export function relatedTasks(store: Store, prompt: string, occasion: Occasion): Related[] {
   const { projectIds, threadId, branch } = occasion;
+  const [terms, handlesNamed] = [termsOfPrompt(prompt), handlesOfPrompt(prompt)];
+  const hasBranch = branch !== undefined && !isTrunk(branch);
+  const mostEvidence = terms.reduce((all, { emphasis }) => all + emphasis, 0);
+  const least = hasBranch ? UNASKED.evidenceOnBranch : UNASKED.evidence;
+  if (mostEvidence < least && handlesNamed.length === 0) return [];
   const tasks = taskHeads(store, projectIds, Date.now(), RELATED.tasks).filter(
     (task) => task.threadId !== threadId,
   );
   if (tasks.length === 0) return [];
-  const ids = new Set(tasks.map(({ id }) => id));
-  const having = (term: string): Map<number, number> =>
-    new Map(
-      [...tasksWithTerm(store, projectIds, term, RELATED.rows)].filter(([id]) => ids.has(id)),
-    );
+  const ages = new Map<number, number>();
+  tasks.forEach(({ id }, age) => ages.set(id, age));
+  const having = (term: string): Map<number, number> => {
+    const counts = tasksWithTerm(store, projectIds, term, RELATED.rows);
+    counts.forEach((_, id) => ages.has(id) || counts.delete(id));
+    return counts;
+  };
 
   // Rarity is counted by task, so a user's habits weigh nothing, in whatever language.
   const total = Math.max(tasks.length, RELATED.fewestTasks);
   // A word that all of four tasks have is commoner than one that four of twenty have.
   const stretch = Math.sqrt(total / tasks.length);
-  const words = termsOfPrompt(prompt)
+  const words = terms
     .map(({ term, emphasis }) => {
       const counts = having(term);
       const matches =
@@ -59,36 +66,38 @@ export function relatedTasks(store: Store, prompt: string, occasion: Occasion): 
   const unknown = words.filter(({ counts, weight }) => counts.size === 0 && weight >= lightest);
   const whole = sum(known) + RELATED.unknownWord * sum(unknown) + RELATED.damping;
 
-  const onBranch =
-    branch === undefined || isTrunk(branch)
-      ? undefined
-      : having(termOfHandle({ kind: 'branch', name: branch }));
-  const named = handlesOfPrompt(prompt).map((handle) => ({
+  const onBranch = hasBranch ? having(termOfHandle({ kind: 'branch', name: branch })) : undefined;
+  const named = handlesNamed.map((handle) => ({
     handle,
     ids: having(termOfHandle(handle)),
   }));
   const typicalSize = tasks.reduce((all, { size }) => all + size, 0) / tasks.length || 1;
   const { k1, b } = RELATED.bm25;
-  return tasks
-    .map((task, age) => {
-      const damping = k1 * (1 - b + (b * task.size) / typicalSize);
-      let evidence = 0;
-      for (const { counts, weight } of known) {
-        const count = counts.get(task.id) ?? 0;
-        evidence += (weight * count) / (count + damping);
-      }
-      const match = evidence / whole;
-      const isOnBranch = onBranch?.has(task.id) ?? false;
-      const handles = named.filter((each) => each.ids.has(task.id)).map(({ handle }) => handle);
-      const recency = RELATED.halfRecent / (RELATED.halfRecent + age);
-      const score =
-        match * (1 + RELATED.recency * recency) +
-        RELATED.branch * Number(isOnBranch) +
-        RELATED.handle * Number(handles.length > 0);
-      return { ...task, match, evidence, isOnBranch, handles, score };
-    })
-    .filter(({ kind, score }) => kind !== 'empty' && score > 0)
-    .sort((one, other) => other.score - one.score);
+  // A hook's code runs cold, so this goes over the words' rows, and never over every task for every word.
+  const evidences = new Map<number, number>();
+  for (const rows of [onBranch, ...named.map((each) => each.ids)])
+    rows?.forEach((_, id) => evidences.set(id, 0));
+  for (const { counts, weight } of known) {
+    counts.forEach((count, id) => {
+      const damping = k1 * (1 - b + (b * (tasks[ages.get(id) ?? 0]?.size ?? 0)) / typicalSize);
+      evidences.set(id, (evidences.get(id) ?? 0) + (weight * count) / (count + damping));
+    });
+  }
+  const related: Related[] = [];
+  tasks.forEach(({ id, threadId, kind }, age) => {
+    const evidence = evidences.get(id);
+    if (evidence === undefined || kind === 'empty') return;
+    const match = evidence / whole;
+    const isOnBranch = onBranch?.has(id) ?? false;
+    const handles = named.filter((each) => each.ids.has(id)).map(({ handle }) => handle);
+    const recency = RELATED.halfRecent / (RELATED.halfRecent + age);
+    const score =
+      match * (1 + RELATED.recency * recency) +
+      RELATED.branch * Number(isOnBranch) +
+      RELATED.handle * Number(handles.length > 0);
+    related.push({ id, threadId, match, evidence, isOnBranch, handles, score });
+  });
+  return related.sort((one, other) => other.score - one.score);
 }
 
 function termsOfPrompt(prompt: string): { term: string; emphasis: number }[] {

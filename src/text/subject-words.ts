@@ -1,34 +1,12 @@
-import * as stopword from 'stopword';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageFolder } from '../package.js';
 import { isStopWord } from './stop-words.js';
 import { isUnspaced, termsOfWord, wordsOf } from './terms.js';
 
 // What a text is about is what remains without its grammar and its manners, in any language.
 
-const LANGUAGES = [
-  stopword.deu,
-  stopword.fra,
-  stopword.spa,
-  stopword.porBr,
-  stopword.ita,
-  stopword.nld,
-  stopword.pol,
-  stopword.ces,
-  stopword.swe,
-  stopword.tur,
-  stopword.ind,
-  stopword.vie,
-  stopword.rus,
-  stopword.ukr,
-  stopword.ara,
-  stopword.fas,
-  stopword.heb,
-  stopword.hin,
-  stopword.tha,
-  stopword.zho,
-  stopword.jpn,
-  stopword.kor,
-];
-/** Those lists are made from written prose, which asks for nothing. */
+/** The lists of function words are made from written prose, which asks for nothing. */
 const MANNERS = `
   ok okay yes yeah yep sure nope thanks thank hello hi hey pls plz hmm lets maybe also
   bitte danke könntest peux pourrais pouvez plaît merci stp puedes podrías favor gracias pode poderia obrigado
@@ -91,9 +69,19 @@ function listsFor(words: readonly string[]): ReadonlySet<string>[] {
   const english = sample.filter(isStopWord).length;
   if (english >= sample.length * 2 * LEAST_SHARE && !words.some(isUnspaced)) return [];
   const least = Math.max(sample.length * LEAST_SHARE, english, 1);
-  return (lists ??= LANGUAGES.map((list) => new Set(list))).filter((list) => {
+  if (sample.length - english <= 1 && sample.every(isLatin)) return [];
+  return (lists ??= readFunctionWords()).filter((list) => {
     const found = sample.filter((word) => list.has(word));
     // In any script but the Latin, one word is proof enough.
-    return found.length > least || found.some((word) => word.charCodeAt(0) > 0x3ff);
+    return found.length > least || !found.every(isLatin);
   });
+}
+
+function isLatin(word: string): boolean {
+  return word.charCodeAt(0) <= 0x3ff;
+}
+
+function readFunctionWords(): ReadonlySet<string>[] {
+  const lines = readFileSync(join(packageFolder(), 'dist', 'function-words.txt'), 'utf8');
+  return lines.split('\n').map((line) => new Set(line.split(' ')));
 }
