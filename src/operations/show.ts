@@ -39,7 +39,9 @@ export function show(session: Session, { id, project }: Checked<typeof showReque
     return {
       type: 'thread',
       title: titleOfThread(store, thread),
-      tasks: tasksOf(store, thread.id).map((task) => asTask(store, task)),
+      tasks: tasksOf(store, thread.id)
+        .filter(({ kind }) => kind !== 'empty')
+        .map((task) => asTask(store, task)),
       ...getMessages(session, { threadId: id, project, limit: LIMITS.messagesPerCall }),
     };
   try {

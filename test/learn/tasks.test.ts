@@ -118,6 +118,27 @@ test.each([
   expect((await tasks('refunds'))[0].notes.map(({ kind }) => kind)).toEqual(['asked']);
 });
 
+test("an outcome stands, though another agent's message got the last reply", async () => {
+  const { session, tasks } = workplace();
+  await session('refunds', ({ user, assistant, edit }) => [
+    user('the refund webhook retries for ever'),
+    edit('src/webhook.ts'),
+    assistant(OUTCOME),
+    user('<peer-message from="tester">I am idle now.</peer-message>'),
+    assistant('Noted.'),
+  ]);
+  expect(notesOf((await tasks('refunds'))[0])).toContainEqual(['done', OUTCOME]);
+});
+
+test('a remark that led to nothing is not listed as a task', async () => {
+  const { session, tasks } = workplace();
+  await session('remark', ({ user, assistant }) => [
+    user('The supplier is called Wombat Leaves.'),
+    assistant('Noted.'),
+  ]);
+  expect(await tasks('remark')).toEqual([]);
+});
+
 describe('a title', () => {
   test('is what the work was, in the tools and on the command line', async () => {
     const { memory, session } = workplace();

@@ -74,7 +74,7 @@ export function describeTask(turns: readonly Turn[], threadTitle: string | null)
 }
 
 /** A plan's heading, or the first sentences that were typed. */
-export function requestIn(prompt: Episode): string {
+function requestIn(prompt: Episode): string {
   const statements = statementsIn(
     openingOf(prompt.content, PROMPT_CHARACTERS).replace(LINK, shortLink),
   );

@@ -126,9 +126,7 @@ export function notesOf(turns: readonly Turn[], subject: Subject): TaskNote[] {
 
 function candidatesIn(turns: readonly Turn[], subject: Subject): Candidate[] {
   const { title, topic, centrality, main } = subject;
-  const closings = turns.flatMap(
-    ({ episodes }) => episodes.findLast(({ provenance }) => provenance === 'assistant') ?? [],
-  );
+  const closings = turns.flatMap(closingsOf);
   const all = turns.flatMap(({ episodes }) => episodes);
   return all.flatMap((episode, at) => {
     const { provenance, content } = episode;
@@ -177,6 +175,13 @@ function candidatesIn(turns: readonly Turn[], subject: Subject): Candidate[] {
       };
     });
   });
+}
+
+/** Its last reply, and any other since its last tool call: a message from another agent gets a reply of its own. */
+function closingsOf({ episodes }: Turn): Episode[] {
+  const isReply = ({ provenance }: Episode): boolean => provenance === 'assistant';
+  const afterTools = episodes.findLastIndex(({ provenance }) => provenance === 'tool') + 1;
+  return episodes.slice(Math.min(afterTools, episodes.findLastIndex(isReply))).filter(isReply);
 }
 
 function sharesTopic(terms: readonly string[], { topic }: Subject): boolean {

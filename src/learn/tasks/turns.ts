@@ -30,7 +30,7 @@ const FORGE_COMMAND =
   /\b(?:gh|glab) (pr|mr|issue) (?:view|checkout|checks|diff|edit|comment|merge|close) (\d{1,7})\b/g;
 const CREATES = /\b(?:pr|mr|issue) create\b|create_?(?:pull_?request|issue)/i;
 
-export function startsTurn({ role, provenance, metadata }: Episode): boolean {
+function startsTurn({ role, provenance, metadata }: Episode): boolean {
   return role === 'user' && ['user', 'script', 'plan'].includes(provenance) && !metadata?.isAnswer;
 }
 
