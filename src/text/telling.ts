@@ -30,7 +30,7 @@ const INTERJECTION =
 
 /** Checks that passed, and commits that were pushed: true of every task. */
 const ROUTINE =
-  /^(?:[^.]{0,20}\. )?[^.]{0,50}\b(?:tests?|lint\w*|checks?|ci|build|suite)\b[^.]{0,50}\b(?:pass\w*|green|clean|succe\w+|running|pending)\b|^\W*(?:done\W+)?(?:committed|pushed|merged|created pr|pr (?:created|opened|is up))\b|working tree is clean|^.{0,30}`[\da-f]{7,12}`|^.{0,12}(?:commit|コミット|提交).{0,8}[:：]/i;
+  /^(?:[^.]{0,20}\. )?[^.]{0,50}\b(?:tests?|lint\w*|checks?|ci|build|suite)\b[^.]{0,50}\b(?:pass\w*|green|clean|succe\w+|running|pending)\b|^\W*(?:done\W+)?(?:committed|pushed|merged|created pr|pr (?:created|opened|is up))\b|working tree is clean|^.{0,30}(?:測試|测试|テスト).{0,12}(?:通過|通过|パス|成功).{0,8}$|^.{0,30}`[\da-f]{7,12}`|^.{0,12}(?:commit|コミット|提交).{0,8}[:：]/i;
 
 /** The agent says what it is about to do, or offers to. */
 export function isNarration(text: string): boolean {

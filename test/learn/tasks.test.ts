@@ -104,6 +104,7 @@ test.each([
 
 test.each([
   'All fixed. The refund webhook tests and lint pass.',
+  'refund webhook 的 253 個測試全部通過！',
   "Now I'll update the refund webhook handler and its retry queue.",
   'Should the refund webhook retry queue keep its old rows?',
   '```ts\nconst refund = await webhook.retry(queue, ledger);\n```',
