@@ -95,7 +95,7 @@ function Task({ title, notes, files, handles }: NonNullable<Turn['task']>): JSX.
   return (
     <details class="task">
       <summary>Task: {title}</summary>
-      <ul class="margin">
+      <ul>
         {lines.map(({ kind, text }) => (
           <li key={text}>
             <span class="kicker">{capitalised(kind)}</span>
