@@ -14,7 +14,10 @@ async function listening() {
   memory.onEvent((event) => events.push(event));
   await memory.store({ content: 'Never push to main.', kind: 'rule' });
   await memory.addMessages({
-    messages: [{ role: 'user', content: 'The walrus invoices are kept in the attic.' }],
+    messages: [
+      { role: 'user', content: 'Where did we put the walrus invoices?' },
+      { role: 'assistant', content: 'The walrus invoices are kept in the attic.' },
+    ],
   });
   const said = async (threadId) =>
     (await memory.getMessages({ threadId })).messages.map(({ content }) => content);
