@@ -34,10 +34,11 @@ export async function runHook(
     // A transcript backs up what a hook writes, so a hook need not wait for the disk.
     const store = openStore(home, { lockWaitMs: LOCK_WAIT_MS, isDurable: false });
     try {
+      const folder = event.cwd !== undefined && isAbsolute(event.cwd) ? event.cwd : process.cwd();
       const { project: pinnedProject, observeThreshold, exclude } = settings;
       const workspace = {
         store,
-        folder: event.cwd !== undefined && isAbsolute(event.cwd) ? event.cwd : process.cwd(),
+        folder,
         // Cursor runs Claude Code's hooks too.
         source: event.isEcho ? ('cursor' as const) : client,
         pinnedProject,

@@ -1,8 +1,8 @@
 import type { Store } from '../store/store.js';
 import { countTokens } from '../text/tokens.js';
-import { positionOf, stretchIdOf, threadIdOf } from './addresses.js';
+import { stretchIdOf, threadIdOf } from './addresses.js';
 import { isUsers, type Episode } from './episodes.js';
-import { indexPassages, removePassages } from './passages.js';
+import { replacePassages } from './passages.js';
 import { refreshStretch } from './vectors.js';
 
 /** Redacted already. */
@@ -23,18 +23,11 @@ export function amendEpisode(store: Store, episode: Episode, amendment: Amendmen
     return amended;
   }
 
-  const before = removePassages(store, episode);
-  store.run(
-    `UPDATE threads SET tokens = tokens + ?, passages = passages + ?,
-                        embedded_position = min(embedded_position, ?)
-     WHERE id = ?`,
-    [
-      tokens - episode.tokens,
-      indexPassages(store, amended) - before,
-      positionOf(id),
-      threadIdOf(id),
-    ],
-  );
+  replacePassages(store, episode, amended);
+  store.run('UPDATE threads SET tokens = tokens + ? WHERE id = ?', [
+    tokens - episode.tokens,
+    threadIdOf(id),
+  ]);
   refreshStretch(store, stretchIdOf(id));
   return amended;
 }

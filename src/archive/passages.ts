@@ -2,7 +2,13 @@ import { passageIndex } from '../store/keyword-index.js';
 import type { Store } from '../store/store.js';
 import { safeCut } from '../text/clip.js';
 import { eachSentence, type Span } from '../text/sentences.js';
-import { FIRST_PASSAGE_OF_OTHERS, passageRange, PASSAGES_PER_EPISODE } from './addresses.js';
+import {
+  FIRST_PASSAGE_OF_OTHERS,
+  passageRange,
+  PASSAGES_PER_EPISODE,
+  positionOf,
+  threadIdOf,
+} from './addresses.js';
 import { headingOf, isUsers, type Episode } from './episodes.js';
 
 /** A few sentences: long enough to hold a whole thought, short enough to be about one. */
@@ -81,6 +87,15 @@ export function removePassages(store: Store, episode: Text): number {
   for (const passage of passagesOf(store, episode.id))
     passageIndex.remove(store, passage.id, searchableText(episode, passage));
   return store.run('DELETE FROM passages WHERE id BETWEEN ? AND ?', ...passageRange(episode.id));
+}
+
+/** Indexes an episode as it is now in place of how it was. The next job makes its vectors again. */
+export function replacePassages(store: Store, was: Text, now: Text): void {
+  const before = removePassages(store, was);
+  store.run(
+    'UPDATE threads SET passages = passages + ?, embedded_position = min(embedded_position, ?) WHERE id = ?',
+    [indexPassages(store, now) - before, positionOf(now.id), threadIdOf(now.id)],
+  );
 }
 
 export function passagesOf(store: Store, episodeId: number): (Span & { id: number })[] {

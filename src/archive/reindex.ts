@@ -2,9 +2,9 @@ import { passageIndex } from '../store/keyword-index.js';
 import { refill } from '../store/refill.js';
 import type { Store } from '../store/store.js';
 import type { Span } from '../text/sentences.js';
-import { episodeIdOf, PASSAGES_PER_EPISODE, positionOf, threadIdOf } from './addresses.js';
+import { episodeIdOf, PASSAGES_PER_EPISODE } from './addresses.js';
 import { episodesById } from './episodes.js';
-import { indexPassages, isCutRightly, removePassages, searchableText } from './passages.js';
+import { isCutRightly, replacePassages, searchableText } from './passages.js';
 
 const ROWS_AT_ONCE = 50;
 const HAS_NO_EPISODE = `NOT EXISTS (SELECT 1 FROM episodes WHERE id = passages.id / ${PASSAGES_PER_EPISODE})`;
@@ -53,11 +53,5 @@ export function recutPassages(store: Store): (() => void)[] {
 
 function recut(store: Store, episodeId: number): void {
   const [episode] = episodesById(store, [episodeId]);
-  if (!episode || isCutRightly(store, episode)) return;
-  const before = removePassages(store, episode);
-  // Their vectors went with the old passages.
-  store.run(
-    'UPDATE threads SET passages = passages + ?, embedded_position = min(embedded_position, ?) WHERE id = ?',
-    [indexPassages(store, episode) - before, positionOf(episodeId), threadIdOf(episodeId)],
-  );
+  if (episode && !isCutRightly(store, episode)) replacePassages(store, episode, episode);
 }

@@ -2,11 +2,9 @@ import type { Episode } from '../archive/episodes.js';
 import { list, type Store } from '../store/store.js';
 import type { Handle } from '../text/handles.js';
 
-export const NOTE_KINDS = ['asked', 'found', 'decided', 'done', 'open'] as const;
-
 /** A sentence of a task, with the message that it is from. */
 export interface TaskNote {
-  readonly kind: (typeof NOTE_KINDS)[number];
+  readonly kind: 'asked' | 'found' | 'decided' | 'done' | 'open';
   readonly text: string;
   readonly episodeId: number;
 }
@@ -174,6 +172,13 @@ export function latestWork(
       },
     ),
   );
+}
+
+export function firstOfEachThread<Some extends Pick<Task, 'threadId'>>(
+  tasks: readonly Some[],
+): Some[] {
+  const seen = new Set<number>();
+  return tasks.filter(({ threadId }) => !seen.has(threadId) && seen.add(threadId));
 }
 
 export function moveTasks(store: Store, fromProjectId: number, toProjectId: number): void {

@@ -47,8 +47,9 @@ export class Capture {
       this.addToThread(entries.slice(from, to), channel, source);
     }
     for (const each of found) {
-      const thread = isEntry(each) ? undefined : threadNamed(store, nameOf(each));
-      if (!thread || isEntry(each)) continue;
+      if (isEntry(each)) continue;
+      const thread = threadNamed(store, nameOf(each));
+      if (!thread) continue;
       if (!each.isByUser && isTitleInjected(store, thread, each.title)) continue;
       if (!setTitle(store, thread, each.title, each.isByUser)) continue;
       redoTasksFrom(store, thread.id);
@@ -180,9 +181,11 @@ export class Capture {
       const stored = isKnown || tellsOfOthers ? findEpisode(store, uuid) : undefined;
       // A resumed or forked session repeats lines that are another thread's.
       if (!stored || !told || threadIdOf(stored.id) !== thread.id) continue;
-      if (isDiscarded) amendments.discard(stored);
-      else if (isKnown) amendments.compare(stored, told, uuid === told.uuid);
-      if (isDiscarded) continue;
+      if (isDiscarded) {
+        amendments.discard(stored);
+        continue;
+      }
+      if (isKnown) amendments.compare(stored, told, uuid === told.uuid);
       if (follows !== undefined) amendments.branchAt(stored, follows);
       if (rewinds !== undefined && !isKnown) amendments.rollBack(stored, rewinds);
     }

@@ -136,7 +136,7 @@ function shortlistOf(
   const candidates = admit(field, [...gather(field), ...byWords, ...field.linked.keys()]);
   score(field, UNREAD, candidates);
 
-  const leaders = candidates.slice(0, effort.widens && SIGNALS.graph > 0 ? GRAPH.leaders : 0);
+  const leaders = candidates.slice(0, SIGNALS.graph > 0 ? GRAPH.leaders : 0);
   const related = linkRelated(
     field,
     leaders.filter(({ id }) => field.matchOf(id) >= GRAPH.leastMatch),

@@ -3,7 +3,7 @@ import type { Injections } from '../archive/injections.js';
 import { evidenceOf } from '../graph/evidence.js';
 import type { Fact } from '../graph/facts.js';
 import { isOverridden } from '../graph/stances.js';
-import { tasksById, tasksOf, type Task } from '../graph/tasks.js';
+import { firstOfEachThread, tasksById, tasksOf, type Task } from '../graph/tasks.js';
 import { isFromWork } from '../learn/work.js';
 import type { Layout } from '../routing/layout.js';
 import { requestLine, taskHeading, taskLines } from '../routing/task-lines.js';
@@ -64,7 +64,12 @@ export function packEarlierWork(
   if (!(hasBegun ? turnsToIt(best, own) : bearsClearly(best))) return;
 
   const close = ranked.filter(({ score }) => score >= best.score * UNASKED.leastOfBest);
-  const tasks = tasksById(store, firstOfEachThread(close).slice(0, UNASKED.tasks));
+  const tasks = tasksById(
+    store,
+    firstOfEachThread(close)
+      .slice(0, UNASKED.tasks)
+      .map(({ id }) => id),
+  );
   for (const [order, task] of tasks.entries()) {
     const key = `task ${task.firstId}`;
     // If the best has been told, the session knows where to look.
@@ -96,11 +101,4 @@ function turnsToIt({ match, evidence, handles }: Related, own: readonly Task[]):
     (match >= UNASKED.laterMatch && evidence >= UNASKED.evidence) ||
     (handles.length > 0 && handles.every(({ name }) => !known.has(name)))
   );
-}
-
-function firstOfEachThread(tasks: readonly Related[]): number[] {
-  const seen = new Set<number>();
-  return tasks
-    .filter(({ threadId }) => !seen.has(threadId) && seen.add(threadId))
-    .map(({ id }) => id);
 }

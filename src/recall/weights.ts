@@ -286,10 +286,6 @@ export interface Effort {
   readonly shortlist: number;
   /** How many rows of an index of some size are read, over all words. The rarest words go first. */
   readonly postings: (size: number) => number;
-  /** Whether to look for stand-ins of the words, and for related threads. */
-  readonly widens: boolean;
-  /** Whether it looks for dates in what it reads. */
-  readonly readsDates: boolean;
 }
 
 /** A hook runs in a cold process while the user waits, and wants only what is plainly relevant. */
@@ -298,10 +294,8 @@ export const EFFORT = {
     candidates: 150,
     shortlist: 60,
     postings: (size) => 20_000 + size / 10,
-    widens: true,
-    readsDates: true,
   },
-  hook: { candidates: 20, shortlist: 7, postings: () => 1_500, widens: false, readsDates: false },
+  hook: { candidates: 20, shortlist: 7, postings: () => 1_500 },
 } satisfies Record<string, Effort>;
 
 /** A caller who wants many hits gets a longer shortlist. */

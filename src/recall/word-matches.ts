@@ -33,7 +33,7 @@ export function matchWords(search: Search, corpus: PassageCorpus): WordMatch[] {
       : passageIndex.estimate(store, [[term]], corpus.lastId).rows) < mostRows;
   // A long text has words enough, and a word too common to look up needs no help.
   const widened = postings
-    .filter(({ ids, matches }) => effort.widens && !query.isLong && ids.length === matches)
+    .filter(({ ids, matches }) => !query.isLong && ids.length === matches)
     .sort((a, b) => b.weight - a.weight)
     .slice(0, STAND_INS.widened);
 

@@ -1,8 +1,8 @@
 import type { View } from '../graph/facts.js';
-import { latestWork, type Task } from '../graph/tasks.js';
+import { firstOfEachThread, latestWork, type Task } from '../graph/tasks.js';
 import type { Store } from '../store/store.js';
 import { inert } from '../text/frame.js';
-import { isTrunk } from '../text/handles.js';
+import { isTrunk, ownBranches } from '../text/handles.js';
 import { DAY } from '../time.js';
 import { Budget, type Size } from '../text/budget.js';
 import type { Index, SharedIndex } from './index-text.js';
@@ -36,15 +36,10 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   const task = hasOwn
     ? own[0]
     : tasks.find(
-        (each) =>
-          !branchesOf(each).some((name) => !isTrunk(name)) &&
-          lastAt - each.endedAt < TRUNK_MEMORY_MS,
+        (each) => ownBranches(each.handles).length === 0 && lastAt - each.endedAt < TRUNK_MEMORY_MS,
       );
-  const others = tasks
-    .filter(
-      ({ threadId }, at) =>
-        threadId !== task?.threadId && tasks.findIndex((each) => each.threadId === threadId) === at,
-    )
+  const others = firstOfEachThread(tasks)
+    .filter(({ threadId }) => threadId !== task?.threadId)
     .slice(0, THREADS_NAMED - Number(task !== undefined));
 
   const budget = new Budget(size);
@@ -73,8 +68,4 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   if (isTold) lines.push(...fitting(...open));
   others.forEach(addTitle);
   return [...lines, ...titles];
-}
-
-function branchesOf({ handles }: Task): string[] {
-  return handles.flatMap(({ kind, name }) => (kind === 'branch' ? name : []));
 }

@@ -3,7 +3,7 @@ import type { Task, TaskNote } from '../graph/tasks.js';
 import type { Store } from '../store/store.js';
 import { clip } from '../text/clip.js';
 import { inert } from '../text/frame.js';
-import { isTrunk } from '../text/handles.js';
+import { ownBranches } from '../text/handles.js';
 import { formatDay } from '../time.js';
 
 // How a task reads to an agent. A commit's hash is left out: it is stale after the next rebase.
@@ -28,12 +28,11 @@ export function whenAndWhere(store: Store, { threadId, endedAt }: Task): string 
 export function taskHeading(store: Store, task: Task, branch?: string): string {
   const { handles } = task;
   const shown = task.hasOwnTitle ? task.title : '';
-  const branches = handles.filter(({ kind, name }) => kind === 'branch' && !isTrunk(name));
   const numbers = handles
     .filter(({ kind }) => kind !== 'branch' && kind !== 'commit')
     .sort((a, b) => Number(b.kind === 'pull request') - Number(a.kind === 'pull request'))
     .slice(0, MOST.numbers);
-  const names = [...branches.slice(-1), ...numbers]
+  const names = [...ownBranches(handles).slice(-1), ...numbers]
     .filter(({ name }) => name !== branch && !shown.includes(name))
     .map(({ kind, name }) =>
       kind === 'branch'

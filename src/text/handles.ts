@@ -43,3 +43,8 @@ export function distinctHandles(handles: readonly Handle[]): Handle[] {
 export function isTrunk(branch: string): boolean {
   return TRUNK.test(branch);
 }
+
+/** The branches among some handles, but for trunks. */
+export function ownBranches(handles: readonly Handle[]): Handle[] {
+  return handles.filter(({ kind, name }) => kind === 'branch' && !isTrunk(name));
+}

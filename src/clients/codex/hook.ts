@@ -1,7 +1,4 @@
 import type { HookDialect } from '../client.js';
 import { answerCommonHook, parseCommonHook } from '../common-hook.js';
 
-export const codexHooks: HookDialect = {
-  parse: (payload) => parseCommonHook(payload),
-  answer: answerCommonHook,
-};
+export const codexHooks: HookDialect = { parse: parseCommonHook, answer: answerCommonHook };

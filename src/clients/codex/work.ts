@@ -112,14 +112,10 @@ export class Calls {
     if (/^(?:function|custom_tool|local_shell)_call$/.test(scalar(item.type))) {
       const given = item.arguments ?? item.input ?? item.action;
       const name = [text(item.namespace), text(item.name) ?? 'shell'].filter(Boolean).join('__');
-      if (!isOnlyForQuestions || name.endsWith(QUESTIONS))
-        this.open.set(id, {
-          name,
-          input:
-            Object.keys(embedded(given)).length > 0 || given === '{}'
-              ? embedded(given)
-              : { input: given },
-        });
+      if (isOnlyForQuestions && !name.endsWith(QUESTIONS)) return undefined;
+      const fields = embedded(given);
+      const hasFields = Object.keys(fields).length > 0 || given === '{}';
+      this.open.set(id, { name, input: hasFields ? fields : { input: given } });
       return undefined;
     }
     const call = this.open.get(id);

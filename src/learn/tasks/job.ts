@@ -2,13 +2,13 @@ import { episodesAfter, firstSaidFrom, showsWork, type Episode } from '../../arc
 import { markOutlined, markWork, threadById } from '../../archive/threads.js';
 import { anyForgotten, isForgotten } from '../../archive/tombstones.js';
 import { CATEGORIES } from '../../graph/observations.js';
-import { deleteTasksFrom, saveTask, taskAt, type Mark } from '../../graph/tasks.js';
+import { saveTask, taskAt, type Mark } from '../../graph/tasks.js';
 import { dequeue } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { dropElements } from '../../text/frame.js';
 import { withoutForgotten } from '../forgotten.js';
 import { describeTask } from './describe.js';
-import { scheduleOutline, START } from './schedule.js';
+import { dropTasksFrom, scheduleOutline } from './schedule.js';
 import { firstTaskIn, LONGEST_TASK } from './split.js';
 import { turnsIn, type Turn } from './turns.js';
 
@@ -31,9 +31,7 @@ export function outlineThread(store: Store, threadId: number): void {
   markOutlined(store, threadId, thread.nextPosition);
 
   // The task that is going on there is made again, since it may have gone on.
-  const ongoing = taskAt(store, threadId, earliestNew);
-  const from = ongoing ? { saidAt: ongoing.startedAt, id: ongoing.firstId } : START;
-  deleteTasksFrom(store, threadId, from);
+  const from = dropTasksFrom(store, threadId, earliestNew);
   const slice = episodesAfter(store, threadId, SLICE, { ...from, id: from.id - 1 });
   if (slice.some(showsWork)) markWork(store, threadId);
   let turns = turnsIn(slice.map((episode) => asTasksMayUseIt(store, episode)));

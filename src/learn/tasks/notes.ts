@@ -171,7 +171,7 @@ function candidatesIn(turns: readonly Turn[], subject: Subject): Candidate[] {
           CUES.diagnosis.test(text) ||
           (isConsidered && form === 'sentence' && CUES.reason.test(text)) ||
           (form === 'sentence' && CAUSE_HEADING.test(statements[under]?.text ?? '')),
-        isOnTopic: sharesTopic(terms, subject),
+        isOnTopic: shared.length >= Math.min(2, topic.size / 3),
       };
     });
   });
@@ -182,10 +182,6 @@ function closingsOf({ episodes }: Turn): Episode[] {
   const isReply = ({ provenance }: Episode): boolean => provenance === 'assistant';
   const afterTools = episodes.findLastIndex(({ provenance }) => provenance === 'tool') + 1;
   return episodes.slice(Math.min(afterTools, episodes.findLastIndex(isReply))).filter(isReply);
-}
-
-function sharesTopic(terms: readonly string[], { topic }: Subject): boolean {
-  return new Set(terms.filter((term) => topic.has(term))).size >= Math.min(2, topic.size / 3);
 }
 
 function isQuotable(statement: Statement, title: string): boolean {
@@ -207,9 +203,10 @@ function choicesIn(turns: readonly Turn[]): TaskNote[] {
   return turns
     .flatMap(({ episodes }) =>
       episodes.flatMap(({ id, metadata, content }, at): TaskNote[] => {
+        if (!metadata?.isAnswer) return [];
         const [question = '', ...options] = episodes[at - 1]?.content.split('\n') ?? [];
         const text = `${question} The user chose: ${content.replace(/ \(Recommended\)/gi, '')}`;
-        const isChoice = metadata?.isAnswer && isQuestion(question) && options.length > 0;
+        const isChoice = isQuestion(question) && options.length > 0;
         return isChoice && Buffer.byteLength(text) <= BYTES.most
           ? [{ kind: 'decided', text, episodeId: id }]
           : [];

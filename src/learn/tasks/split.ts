@@ -1,4 +1,4 @@
-import { isTrunk } from '../../text/handles.js';
+import { ownBranches } from '../../text/handles.js';
 import { HOUR } from '../../time.js';
 import type { Turn } from './turns.js';
 
@@ -49,7 +49,7 @@ class TaskSoFar {
     this.endedAt = turn.episodes.at(-1)?.saidAt ?? 0;
     this.isAnswered ||= turn.prompt !== undefined && turn.episodes.length > 1;
     for (const file of turn.files) this.files.add(file);
-    for (const branch of branchesOf(turn)) this.branches.add(branch);
+    for (const { name } of ownBranches(turn.handles)) this.branches.add(name);
     this.size += turn.episodes.length;
     this.isCommitted = turn.hasCommitted || (this.isCommitted && turn.files.length === 0);
   }
@@ -69,7 +69,8 @@ class TaskSoFar {
   /** Whether the turn works on another branch, or on none of the same files. */
   isLeftBy(turn: Turn): boolean {
     return (
-      (this.branches.size > 0 && branchesOf(turn).some((name) => !this.branches.has(name))) ||
+      (this.branches.size > 0 &&
+        ownBranches(turn.handles).some(({ name }) => !this.branches.has(name))) ||
       (turn.files.length > 0 && this.branches.size === 0 && this.isApartFrom(turn))
     );
   }
@@ -81,8 +82,4 @@ class TaskSoFar {
   private isApartFrom({ files }: Turn): boolean {
     return !files.some((file) => this.files.has(file));
   }
-}
-
-function branchesOf({ handles }: Turn): string[] {
-  return handles.flatMap(({ kind, name }) => (kind === 'branch' && !isTrunk(name) ? name : []));
 }
