@@ -9,7 +9,8 @@ import { formatDay } from '../time.js';
 // How a task reads to an agent. A commit's hash is left out: it is stale after the next rebase.
 
 const LABELS = { found: 'Found', decided: 'Decided', done: 'Done', open: 'Open' };
-const MOST = { files: 3, numbers: 2, nameCharacters: 60, requestCharacters: 140 } as const;
+const NUMBERED = ['pull request', 'issue', 'ticket'];
+const MOST = { files: 3, nameCharacters: 60, requestCharacters: 140 } as const;
 
 export interface TaskLine {
   readonly kind: TaskNote['kind'] | 'files';
@@ -28,10 +29,8 @@ export function whenAndWhere(store: Store, { threadId, endedAt }: Task): string 
 export function taskHeading(store: Store, task: Task, branch?: string): string {
   const { handles } = task;
   const shown = task.hasOwnTitle ? task.title : '';
-  const numbers = handles
-    .filter(({ kind }) => kind !== 'branch' && kind !== 'commit')
-    .sort((a, b) => Number(b.kind === 'pull request') - Number(a.kind === 'pull request'))
-    .slice(0, MOST.numbers);
+  // The first of each kind is the task's own. Later ones were only mentioned, and may be another repository's.
+  const numbers = NUMBERED.flatMap((kind) => handles.find((each) => each.kind === kind) ?? []);
   const names = [...ownBranches(handles).slice(-1), ...numbers]
     .filter(({ name }) => name !== branch && !shown.includes(name))
     .map(({ kind, name }) =>
@@ -53,7 +52,7 @@ export function taskLines(task: Task): TaskLine[] {
       ? [
           {
             kind,
-            text: `- ${LABELS[kind]}: ${inert(text)}`,
+            text: `- ${LABELS[kind]}: ${kind === 'done' && task.hasOwnTitle && repeatsTitle(text, task) ? 'Committed under this title.' : inert(text)}`,
             order: Object.keys(LABELS).indexOf(kind),
           },
         ]
@@ -75,6 +74,10 @@ export function taskLines(task: Task): TaskLine[] {
     ...(paths.length > 0 ? [changed] : []),
     ...(notes.some(({ kind }) => kind === 'found' || kind === 'decided') ? [] : line('done', 1)),
   ];
+}
+
+function repeatsTitle(text: string, { title }: Task): boolean {
+  return text === title || (title.endsWith('…') && text.startsWith(title.slice(0, -1)));
 }
 
 /** What stands in for the title of a task that has none of its own. */

@@ -7,7 +7,7 @@ export interface Handle {
 const LINK = /\/(pull|merge_requests|issues|discussions)\/(\d{1,7})\b/g;
 const NUMBER =
   /\b(?:(pr|mr|pull request)s?|issues?|discussion)(?: ?#| (?=\d\d))(\d{1,7})\b|(?<![&#])#(\d{2,7})\b/gi;
-const TICKET = /\b([A-Z]{2,10})-(\d{1,6})\b/g;
+const TICKET = /\b([A-Z]{2,10})-\d{1,6}(?:-\d{1,6})?\b/g;
 /** These look like tickets. */
 const STANDARD = /^(?:UTF|SHA|ISO|RFC|AES|RSA|GPT|CRC|PEP|ES|TLS|HTTP|IEEE|UTC|GMT|BSD|GPL|CVE)$/;
 const TRUNK = /^(?:HEAD|main|master|trunk|develop|dev)$/;

@@ -20,7 +20,7 @@ const LIST_MARK = /^\s{0,12}(?:[-*+•]|\d{1,2}[.)]) +(?:\[[ x]\] )?/;
 /** Rules, boxes, table borders, and directives for the client's screen. */
 const DECORATION = /^[\s`*_|:=─━═-]*$|─{4}|^::[\w-]+\{|^<\/?[\w-]+>$/;
 const WRAPPED_LINE =
-  /^((?!#|\*\*)[^\n|]{48,98}[^\s.:!?|*。：])\n(?= {0,4}(?:[A-Za-z("]|`[^`]|\d+ [a-z]))/gm;
+  /^((?!#|\*\*)[^\n|]{48,98}[^\s.:!?|*。：])\n(?= {0,4}(?:[A-Za-z("]|``?[^`]|\d+ [a-z]))/gm;
 /** A shorter sentence says nothing alone, and joins the next. */
 const SHORTEST_SENTENCE = 25;
 

@@ -131,6 +131,51 @@ test("an outcome stands, though another agent's message got the last reply", asy
   expect(notesOf((await tasks('refunds'))[0])).toContainEqual(['done', OUTCOME]);
 });
 
+describe('what was wrong is not told as the outcome', () => {
+  const WRONG = 'The export held every row in memory, so large ledgers crashed it.';
+  const CURE = 'Stream the export rows in batches of a thousand.';
+  const notesAfter = async (write) => {
+    const { session, tasks } = workplace();
+    await session('export', (turns) => [
+      turns.user('the export of ledger rows runs out of memory'),
+      turns.edit('src/export.ts'),
+      ...write(turns),
+    ]);
+    return notesOf((await tasks('export'))[0]).slice(1);
+  };
+
+  test("in a commit's body", async () => {
+    const message = `fix: bound the export's memory\n\n${WRONG}\n\n${CURE}`;
+    expect(await notesAfter(({ bash }) => [bash(`git commit -am "${message}"`)])).toEqual([
+      ['done', CURE],
+      ['found', WRONG],
+    ]);
+  });
+
+  test.each([
+    `**Problem:** ${WRONG}\n\n**Fix:** ${CURE}`,
+    `## Before\n\n${WRONG}\n\n## After\n\n${CURE}`,
+  ])('in the reply %j', async (reply) => {
+    expect(await notesAfter(({ assistant }) => [assistant(reply)])).toEqual([
+      ['done', CURE],
+      ['found', WRONG],
+    ]);
+  });
+
+  test('nor is an entry in a list of files, or the tests that went with the work', async () => {
+    const done = 'Switched the export to `streamLedgerRows` with `EXPORT_BATCH_SIZE` rows at once.';
+    const reply = [
+      '- `src/export.ts` - export ledger rows now leave memory',
+      'Added tests of the export of ledger rows and its memory.',
+      `All tests pass. ${done}`,
+    ];
+    expect((await notesAfter(({ assistant }) => [assistant(reply.join('\n\n'))]))[0]).toEqual([
+      'done',
+      done,
+    ]);
+  });
+});
+
 test('a remark that led to nothing is not listed as a task', async () => {
   const { session, tasks } = workplace();
   await session('remark', ({ user, assistant }) => [
@@ -169,6 +214,19 @@ describe('a title', () => {
     ]);
     expect((await tasks('side'))[0].title).toBe('feat: stream the rows of an export');
     expect((await tasks('steer')).at(-1).title).toBe('the invoice export runs out of memory');
+  });
+
+  test('is not taken from a chore that ends other work, which is then its outcome', async () => {
+    const { session, tasks } = workplace();
+    const asked = 'draft the quarterly roadmap for invoices, refunds and ledger exports';
+    await session('plan', ({ user, bash, edit }) => [
+      user(asked),
+      edit('ROADMAP.md'),
+      bash('git commit -am "chore: bump version to 2.1.0"'),
+    ]);
+    const [task] = await tasks('plan');
+    expect(task.title).toBe(asked);
+    expect(notesOf(task)).toContainEqual(['done', 'chore: bump version to 2.1.0']);
   });
 
   test("that the user gave the session is kept by an export, and a rebuild's tasks are the same", async () => {

@@ -58,6 +58,23 @@ describe('a prompt', () => {
     expect(await prompt('the refund webhook retries for ever')).toBeUndefined();
   });
 
+  test('is told the pull request that the work opened, and not one that it only read', async () => {
+    const { session, prompt } = workplace();
+    await session('glyphs', ({ user, bash, edit }) => [
+      user('the invoice PDF drops the euro glyph with Helvetica'),
+      bash('gh pr view 90210 --repo fonts/helvetica'),
+      edit('src/pdf.ts'),
+      bash(
+        'gh pr create --title "Embed DejaVu for the euro glyph in invoice PDFs" --body ""',
+        'https://git.example.com/shop/app/pull/77',
+      ),
+    ]);
+    const told = await prompt('the euro glyph is gone from the invoice PDF again, Helvetica?');
+    expect(told).toContain('PR #77): Embed DejaVu for the euro glyph in invoice PDFs\n');
+    expect(told).toContain('- Done: Committed under this title.');
+    expect(told).not.toContain('90210');
+  });
+
   test('of another agent gets no answer', async () => {
     const { prompt } = await withHistory();
     expect(

@@ -7,7 +7,7 @@ import { statementsIn } from '../../text/statements.js';
 import { subjectTerms } from '../../text/subject-words.js';
 import { notesOf } from './notes.js';
 import { namesASubject } from './split.js';
-import { PROMPT_CHARACTERS, type Turn } from './turns.js';
+import { handlesOpenedBy, PROMPT_CHARACTERS, type Turn } from './turns.js';
 
 export interface Described {
   readonly task: NewTask;
@@ -42,9 +42,12 @@ export function describeTask(turns: readonly Turn[], threadTitle: string | null)
   const most = Math.max(1, ...terms.values());
   const centrality = (term: string): number => Math.sqrt(((terms.get(term) ?? 1) - 1) / most);
 
-  const handles = distinctHandles(turns.flatMap((turn) => turn.handles));
+  const handles = distinctHandles([
+    ...episodes.flatMap(handlesOpenedBy),
+    ...turns.flatMap((turn) => turn.handles),
+  ]);
   const main = mainWriting(episodes);
-  const written = writtenTitle(episodes, main);
+  const written = writtenTitle(episodes, main, asked);
   const title = threadTitle ?? written ?? withHandle(asked, handles);
   const topic = new Set(subjectTerms(`${threadTitle ?? ''} ${written ?? ''} ${asked}`));
   const found = notesOf(turns, { title, topic, centrality, main });
@@ -113,17 +116,31 @@ function mainWriting(episodes: readonly Episode[]): Episode | undefined {
     OPENS_PULL_REQUEST.test(
       episodes.findLast((each, place) => place < at && each.toolCall)?.content ?? '',
     );
-  const commits = [...episodes.keys()].filter((at) => episodes[at]?.provenance === 'commit');
+  // One that starts with a heading is a new body for a pull request, and has no subject line.
+  const commits = [...episodes.keys()].filter(
+    (at) => episodes[at]?.provenance === 'commit' && !episodes[at].content.startsWith('#'),
+  );
   const isMain = (at: number): boolean => !SIDE_WORK.test(episodes[at]?.content ?? '');
   const mains = commits.some(isMain) ? commits.filter(isMain) : commits;
   return episodes[mains.find(isPullRequest) ?? mains[0] ?? -1];
 }
 
 /** What the agent called the work is better than how it was asked for, which is often a link or "fix this". */
-function writtenTitle(episodes: readonly Episode[], main: Episode | undefined): string | undefined {
+function writtenTitle(
+  episodes: readonly Episode[],
+  main: Episode | undefined,
+  asked: string,
+): string | undefined {
   const plan = episodes.find(
     ({ provenance, content }) => provenance === 'plan' && content.startsWith('#'),
   );
+  // A chore that ends other work does not name it.
+  const askedTerms = new Set(subjectTerms(asked));
+  const isAside = ({ content }: Episode): boolean =>
+    SIDE_WORK.test(content) &&
+    askedTerms.size > VAGUE_TERMS &&
+    !subjectTerms(content.slice(0, PROMPT_CHARACTERS)).some((term) => askedTerms.has(term));
+  if (!plan && main && isAside(main)) return undefined;
   const [line = ''] = (plan ?? main)?.content.slice(0, 300).split('\n') ?? [];
   return (
     withoutLabel(

@@ -1,200 +1,110 @@
-import type { Episode } from '../../archive/episodes.js';
 import type { TaskNote } from '../../graph/tasks.js';
-import { statementsIn, type Statement } from '../../text/statements.js';
-import { subjectTerms } from '../../text/subject-words.js';
-import {
-  CAUSE_HEADING,
-  CHECKS_HEADING,
-  CUES,
-  isNarration,
-  isQuestion,
-  isRoutine,
-  isWholeProse,
-  withoutInterjection,
-} from '../../text/telling.js';
-import { READ_CHARACTERS, type Turn } from './turns.js';
+import { subjectOf } from '../../text/subject-words.js';
+import { CUES, isQuestion } from '../../text/telling.js';
+import { BYTES, sentencesIn, type Sentence, type Subject } from './sentences.js';
+import type { Turn } from './turns.js';
 
-/** A sentence of the agent's that could stand for its task. */
-interface Candidate {
-  readonly text: string;
-  readonly episode: Episode;
-  readonly terms: readonly string[];
-  /** Whether its message ends a turn, or is a commit's. What is said on the way may be a guess. */
-  readonly isConsidered: boolean;
-  readonly isLastWord: boolean;
-  readonly isCommitSubject: boolean;
-  readonly givesCause: boolean;
-  /** Whether it shares words with the task's title or request. The rest is most often a detour. */
-  readonly isOnTopic: boolean;
-  readonly worth: number;
-}
-
-const BYTES = { least: 20, most: 330 } as const;
-const FEWEST_TERMS = 3;
 const MOST_OF_A_KIND = 2;
 /** Two sentences that share this much of their words say the same. */
 const SAME_SHARE = 0.6;
-/** What each thing adds to a sentence's worth. Being about the task's subject adds up to 1. */
-const WORTH = {
-  topic: 0.6,
-  considered: 0.3,
-  main: 0.3,
-  /** The subject line of a further commit names a detail, or repeats the title. */
-  commitSubject: -0.6,
-  /** Agents put the answer first. */
-  opening: 0.25,
-  /** First answers get overturned. */
-  late: 0.2,
-  outcome: 0.25,
-  item: -0.1,
-  /** "It", "this" and "but" lean on a sentence that will not be there. */
-  leans: -0.35,
-} as const;
-const LEANS =
-  /^(?:It|Its|This|That|These|Those|They|But|And|So|Also|Then|Which|Otherwise|However|Both|Same|Here|If|Option|Either|Or)\b|\b(?:above|below)\b|^(?:這|这|但|所以|これ|それ|また)/;
 /** How to go on with the work is no decision about the product. Nor, most often, is a yes or a no. */
-const PROCEDURE = /\b(?:commit|branch|worktree|proceed|next|review)\b|chose: (?:yes|no)\b/i;
+const PROCEDURE = /\b(?:commit\w*|branch|worktree|proceed|next|review)\b|chose: (?:yes|no)\b/i;
+/** Checks that are still running will have ended before anyone reads of them. */
+const WAITS = /\b(?:CI|checks?|jobs?)\b.*\b(?:pending|running|queued)\b/;
 /** With less, a sentence is beside the point whatever its cue. */
 const LEAST_WORTH = 0.45;
 
-/** What a task is about. */
-export interface Subject {
-  readonly title: string;
-  /** The terms of its title and its request. */
-  readonly topic: ReadonlySet<string>;
-  /** How much it speaks of a term, from 0 to 1. */
-  readonly centrality: (term: string) => number;
-  /** The commit or pull request that stands for it. */
-  readonly main: Episode | undefined;
-}
-
 /** What was found, decided and done, and what is open. */
 export function notesOf(turns: readonly Turn[], subject: Subject): TaskNote[] {
-  const candidates = candidatesIn(turns, subject).sort((a, b) => b.worth - a.worth);
-  const chosen: Candidate[] = [];
+  const sentences = sentencesIn(turns, subject).sort((a, b) => b.worth - a.worth);
+  const chosen: Sentence[] = [];
   const pick = (
     kind: TaskNote['kind'],
-    among: readonly Candidate[],
+    among: readonly Sentence[],
     most = MOST_OF_A_KIND,
   ): TaskNote[] => {
     const notes: TaskNote[] = [];
-    for (const candidate of among) {
+    for (const sentence of among) {
       if (notes.length >= most) break;
-      if (chosen.some((other) => saysTheSame(candidate, other))) continue;
-      chosen.push(candidate);
-      notes.push({ kind, text: candidate.text, episodeId: candidate.episode.id });
+      if (chosen.some((other) => saysTheSame(sentence, other))) continue;
+      chosen.push(sentence);
+      notes.push({ kind, text: sentence.text, episodeId: sentence.episode.id });
     }
     return notes;
   };
-  const telling = candidates.filter(({ worth, isOnTopic }) => worth >= LEAST_WORTH && isOnTopic);
+  const telling = sentences.filter(
+    ({ worth, isOnTopic, leans }) => worth >= LEAST_WORTH && isOnTopic && !leans,
+  );
 
   const open = pick(
     'open',
-    candidates.filter(({ text, isLastWord }) => isLastWord && CUES.open.test(text)),
+    sentences.filter(
+      ({ text, isLastWord }) => isLastWord && CUES.open.test(text) && !WAITS.test(text),
+    ),
   );
-  // Of work that changed something, the outcome is what was said after the change.
-  const changed = turns.findIndex(({ files, hasCommitted }) => files.length > 0 || hasCommitted);
-  const since = new Set(turns.slice(Math.max(0, changed)).flatMap(({ episodes }) => episodes));
-  const closing = candidates.filter(
-    ({ isConsidered, episode }) => isConsidered && since.has(episode),
-  );
-  const hasActed = changed >= 0 || CUES.outcome.test(closing[0]?.text ?? '');
-  const [cause] = telling.filter(({ givesCause }) => givesCause);
-  const reports = closing.filter((each) => !hasActed || each !== cause || closing.length === 1);
-  const outcome = pick(hasActed ? 'done' : 'found', reports, 1);
+  const { kind, reports } = reportsOf(turns, sentences, subject);
+  const outcome = pick(kind, reports, 1);
   const found = pick(
     'found',
-    telling.filter(({ givesCause }) => givesCause),
+    telling.filter(({ role }) => role === 'problem'),
   );
   const decided = [
-    ...choicesIn(turns).filter(({ text }) => !PROCEDURE.test(text)),
+    ...choicesIn(turns),
     ...pick(
       'decided',
       telling.filter(
-        ({ text, isConsidered, episode }) =>
-          (isConsidered || episode.provenance === 'plan') && CUES.decision.test(text),
+        ({ text, role, isConsidered, episode }) =>
+          (isConsidered || episode.provenance === 'plan') &&
+          role !== 'problem' &&
+          givesADecision(text),
       ),
     ),
   ];
   const more = pick(
-    hasActed ? 'done' : 'found',
-    reports.filter((each) => telling.includes(each) && !each.isCommitSubject),
+    kind,
+    reports.filter((each) => telling.includes(each) && !each.isItem && !each.isSubjectLine),
     1,
   );
   return [...outcome, ...found, ...decided.slice(0, MOST_OF_A_KIND), ...more, ...open];
 }
 
-function candidatesIn(turns: readonly Turn[], subject: Subject): Candidate[] {
-  const { title, topic, centrality, main } = subject;
-  const closings = turns.flatMap(closingsOf);
-  const all = turns.flatMap(({ episodes }) => episodes);
-  return all.flatMap((episode, at) => {
-    const { provenance, content } = episode;
-    if (!['assistant', 'commit', 'plan'].includes(provenance)) return [];
-    const isCommit = provenance === 'commit';
-    const isConsidered = isCommit || closings.includes(episode);
-    const start = content.slice(0, READ_CHARACTERS);
-    if (!isConsidered && provenance !== 'plan' && !CUES.diagnosis.test(start)) return [];
-    const statements = statementsIn(start);
-    const quotable = statements.filter(
-      (each) =>
-        isQuotable(each, title) && !CHECKS_HEADING.test(statements[each.under ?? -1]?.text ?? ''),
+/** The sentences that may say how a task ended, the best first. */
+function reportsOf(
+  turns: readonly Turn[],
+  sentences: readonly Sentence[],
+  { main, title }: Subject,
+): { kind: 'done' | 'found'; reports: Sentence[] } {
+  const hasChanged = ({ files, hasCommitted }: Turn): boolean => files.length > 0 || hasCommitted;
+  const closing = sentences.filter(({ isConsidered }) => isConsidered);
+  const first = turns.findIndex(hasChanged);
+  if (first < 0 && closing[0]?.role !== 'change') return { kind: 'found', reports: closing };
+
+  const saidIn = (some: readonly Turn[]): Sentence[] => {
+    const episodes = new Set(some.flatMap((turn) => turn.episodes));
+    return closing.filter(({ episode }) => episodes.has(episode));
+  };
+  const changes = saidIn(turns.slice(Math.max(0, first))).filter(({ role }) => role === 'change');
+  // A commit's subject is the work in one line. Where it is the title, only what is about it can add to it.
+  const subjectLine = changes.filter((each) => each.episode === main && each.isSubjectLine);
+  if (main?.content.startsWith(title)) {
+    const details = changes.filter(
+      ({ episode, isOnTopic, isSubjectLine }) => !isSubjectLine && (episode === main || isOnTopic),
     );
-    return quotable.flatMap(({ text: written, form, line, under = -1 }, place) => {
-      const text = withoutInterjection(written);
-      const terms = [...new Set(subjectTerms(text))];
-      if (terms.length < FEWEST_TERMS) return [];
-      const weigh = (some: readonly string[]): number =>
-        some.reduce((sum, term) => sum + centrality(term), 0);
-      const shared = terms.filter((term) => topic.has(term));
-      const isCommitSubject = isCommit && line === 1;
-      const worth =
-        Math.min(1, weigh(terms) / Math.sqrt(terms.length + 6) / 1.5) +
-        (WORTH.topic * shared.length) / (shared.length + 3) +
-        WORTH.considered * Number(isConsidered) +
-        (episode === main ? WORTH.main * (1 + 1 / (1 + place)) : 0) +
-        WORTH.commitSubject * Number(isCommitSubject) +
-        WORTH.opening / (1 + place) +
-        (WORTH.late * at) / all.length +
-        WORTH.outcome * Number(CUES.outcome.test(text)) +
-        WORTH.item * Number(form === 'item') +
-        WORTH.leans * Number(LEANS.test(text));
-      return {
-        text,
-        episode,
-        terms,
-        worth,
-        isConsidered,
-        isCommitSubject,
-        isLastWord: episode === closings.at(-1),
-        givesCause:
-          CUES.diagnosis.test(text) ||
-          (isConsidered && form === 'sentence' && CUES.reason.test(text)) ||
-          (form === 'sentence' && CAUSE_HEADING.test(statements[under]?.text ?? '')),
-        isOnTopic: shared.length >= Math.min(2, topic.size / 3),
-      };
-    });
-  });
+    return { kind: 'done', reports: [...details, ...subjectLine] };
+  }
+  // In a language with no cues, all that follows a change may be its report.
+  const uncued = saidIn(turns.filter(hasChanged)).filter(
+    ({ text, role, isItem, isOnTopic }) =>
+      role === 'other' && !isItem && (isOnTopic || !subjectOf(text).isEnglish),
+  );
+  return { kind: 'done', reports: changes.length > 0 ? [...subjectLine, ...changes] : uncued };
 }
 
-/** Its last reply, and any other since its last tool call: a message from another agent gets a reply of its own. */
-function closingsOf({ episodes }: Turn): Episode[] {
-  const isReply = ({ provenance }: Episode): boolean => provenance === 'assistant';
-  const afterTools = episodes.findLastIndex(({ provenance }) => provenance === 'tool') + 1;
-  return episodes.slice(Math.min(afterTools, episodes.findLastIndex(isReply))).filter(isReply);
-}
-
-function isQuotable(statement: Statement, title: string): boolean {
-  const { text } = statement;
-  const bytes = Buffer.byteLength(text);
+/** "Instead of" alone most often describes a change. With a reason, it gives a choice. */
+function givesADecision(text: string): boolean {
   return (
-    bytes >= BYTES.least &&
-    bytes <= BYTES.most &&
-    text !== title &&
-    isWholeProse(statement) &&
-    !isQuestion(text) &&
-    !isNarration(text) &&
-    (!isRoutine(text) || CUES.open.test(text))
+    CUES.decision.test(text) ||
+    (CUES.alternative.test(text) && CUES.reason.test(text) && !/\bnow\b/.test(text))
   );
 }
 
@@ -205,9 +115,17 @@ function choicesIn(turns: readonly Turn[]): TaskNote[] {
       episodes.flatMap(({ id, metadata, content }, at): TaskNote[] => {
         if (!metadata?.isAnswer) return [];
         const [question = '', ...options] = episodes[at - 1]?.content.split('\n') ?? [];
-        const text = `${question} The user chose: ${content.replace(/ \(Recommended\)/gi, '')}`;
-        const isChoice = isQuestion(question) && options.length > 0;
-        return isChoice && Buffer.byteLength(text) <= BYTES.most
+        if (!isQuestion(question) || options.length === 0) return [];
+        // A label such as "All three" means little without what was written under it.
+        const described = options
+          .find((option) => option.startsWith(`- ${content}: `))
+          ?.slice(2)
+          .replace(/(?<=\.) .*/, '');
+        const text = [described, content]
+          .flatMap((answer) => (answer ? `${question} The user chose: ${answer}` : []))
+          .map((each) => each.replace(/ \(Recommended\)/gi, ''))
+          .find((each) => Buffer.byteLength(each) <= BYTES.most);
+        return text && !PROCEDURE.test(`${question} chose: ${content}`)
           ? [{ kind: 'decided', text, episodeId: id }]
           : [];
       }),
@@ -215,7 +133,7 @@ function choicesIn(turns: readonly Turn[]): TaskNote[] {
     .reverse();
 }
 
-function saysTheSame(a: Candidate, b: Candidate): boolean {
+function saysTheSame(a: Sentence, b: Sentence): boolean {
   const shared = a.terms.filter((term) => b.terms.includes(term)).length;
   return shared >= SAME_SHARE * Math.min(a.terms.length, b.terms.length);
 }

@@ -91,6 +91,17 @@ function handlesOfWork(episode: Episode): Handle[] {
       kind: kind === 'issue' ? 'issue' : 'pull request',
       name: `#${number}`,
     })),
-    ...(CREATES.test(command || name) ? handlesIn(output.match(/https?:\S+/g)?.at(-1) ?? '') : []),
+    ...handlesOpenedBy(episode),
   ];
+}
+
+/** The pull request or issue that a tool call made. */
+export function handlesOpenedBy(episode: Episode): Handle[] {
+  const { toolCall } = episode;
+  if (!toolCall || toolCall.exitCode || !CREATES.test(toolCall.command || toolCall.name)) return [];
+  return handlesIn(
+    outputOf(episode)
+      .match(/https?:\S+/g)
+      ?.at(-1) ?? '',
+  );
 }
