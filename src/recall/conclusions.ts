@@ -5,7 +5,14 @@ import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { statementsIn, type Statement } from '../text/statements.js';
 import { contentTerms } from '../text/stop-words.js';
-import { CUES, isNarration, isQuestion, isRoutine, withoutInterjection } from '../text/telling.js';
+import {
+  CHECKS_HEADING,
+  CUES,
+  isNarration,
+  isQuestion,
+  isRoutine,
+  withoutInterjection,
+} from '../text/telling.js';
 import { dot } from '../text/vector.js';
 import type { EpisodeMatch } from './episodes.js';
 import { aroundMatch } from './excerpt.js';
@@ -68,10 +75,13 @@ export function conclusionsIn(
       weights.late * (kin.length > 1 ? earlier / (kin.length - 1) : 0.5) +
       weights.considered * Number(isConsidered) +
       (CONCLUSIONS.voices[provenance] ?? 0);
-    return statementsOf(episode, contentOf(episode), around).flatMap((statement, at) => {
+    const statements = statementsOf(episode, contentOf(episode), around);
+    return statements.flatMap((statement, at) => {
       const text = quoted(statement, postings);
       if (text === undefined || (episode.role === 'assistant' && isNarration(text))) return [];
       const likeness = question && vectors ? dot(question, vectors.vectorOf(text)) : 0;
+      const isCheck =
+        isRoutine(text) || CHECKS_HEADING.test(statements[statement.under ?? -1]?.text ?? '');
       const own =
         weights.words * coverage(matchText(text, postings).found, postings) +
         weights.meaning * likeness +
@@ -79,7 +89,7 @@ export function conclusionsIn(
         weights.notProse * Number(statement.form === 'code' || statement.form === 'row') +
         weights.cut * Number(/^`?…|…`?$/.test(text)) +
         weights.guess * Number(CUES.guess.test(text)) +
-        weights.empty * Number(isQuestion(text) || /[:：]$/.test(text) || isRoutine(text));
+        weights.empty * Number(isQuestion(text) || /[:：]$/.test(text) || isCheck);
       const terms = [...new Set(contentTerms(text))];
       return { episode, at, text, terms, worth: Math.exp(ofMessage + own) };
     });

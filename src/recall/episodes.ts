@@ -13,7 +13,7 @@ import { graph, linkRelated, linkWalked } from './signals/graph.js';
 import { counterparts, meaning } from './signals/meaning.js';
 import { answersAMatch, reply, surroundings } from './signals/neighbours.js';
 import { report } from './signals/report.js';
-import { opening, speaker, voice } from './signals/speaker.js';
+import { opening, speaker, typed, voice } from './signals/speaker.js';
 import { thread } from './signals/threads.js';
 import { date, event, order, spokenDate } from './signals/time.js';
 import { exact, wording, words } from './signals/words.js';
@@ -52,6 +52,7 @@ const READ: Signals<ReadCandidate> = {
   report,
   spokenDate,
   task,
+  typed,
   event,
   order,
 };

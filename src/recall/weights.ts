@@ -22,6 +22,7 @@ export const SIGNALS = {
   order: 1.5,
   graph: 0.3,
   task: 0,
+  typed: 0,
 };
 export type SignalName = keyof typeof SIGNALS;
 
@@ -36,6 +37,7 @@ export const SIGNALS_AT_WORK: typeof SIGNALS = {
   reply: 0,
   thread: 4.5,
   task: 1.75,
+  typed: 1.5,
   meaning: 3,
   counterparts: 0,
   opening: 0,
@@ -172,6 +174,9 @@ export const VOICES_AT_WORK = {
 export const USER_SAID_IT = { least: 0.6 } as const;
 /** When the question asks what the assistant said, it is the other way round. */
 export const VOICES_FOR_ASSISTANT = { ...VOICES, user: 0.6, assistant: 1 } as const;
+
+/** A longer prompt is mostly pasted. */
+export const TYPED_CHARACTERS = 600;
 
 /** A thread of work is scored by this many of its best passages, and for this share by its words anywhere. */
 export const THREAD_AT_WORK = { passages: 5, anywhere: 0.3 } as const;

@@ -59,3 +59,15 @@ test("beside threads of work, chat still gives the user's own account first", as
   await memory.observe();
   expect((await memory.found('Where did I run my first marathon?'))[0]).toContain('Porto');
 });
+
+test("in a thread of work, the user's few typed words are found before the agent's like ones", async () => {
+  const { memory, session } = workplace();
+  const said = 'wait, migrations go in their own commit';
+  await session('rule', ({ user, edit }) => [user(said), edit('db/7.sql')]);
+  await session('later', ({ user, assistant, edit }) => [
+    user('carry on'),
+    edit('db/8.sql'),
+    assistant('The migrations and the commit hook both ran.'),
+  ]);
+  expect((await memory.found('migrations commit'))[0]).toContain(said);
+});

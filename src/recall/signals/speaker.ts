@@ -1,7 +1,13 @@
 import { positionOf, threadIdOf } from '../../archive/addresses.js';
 import { isUsers } from '../../archive/episodes.js';
-import type { Candidate, Field, Signal } from '../field.js';
-import { USER_SAID_IT, VOICES, VOICES_AT_WORK, VOICES_FOR_ASSISTANT } from '../weights.js';
+import type { Candidate, Field, ReadCandidate, Signal } from '../field.js';
+import {
+  TYPED_CHARACTERS,
+  USER_SAID_IT,
+  VOICES,
+  VOICES_AT_WORK,
+  VOICES_FOR_ASSISTANT,
+} from '../weights.js';
 
 /** Who is likely to know. */
 export const voice: Signal = (field, candidates) => {
@@ -40,6 +46,12 @@ function voiceInChat(
     return weight * Math.min(VOICES[provenance], lent);
   };
 }
+
+/** An agent writes far more than the user types, so a match in the user's few words is seldom chance. */
+export const typed: Signal<ReadCandidate> =
+  () =>
+  ({ provenance, episode }) =>
+    Number(provenance === 'user' && episode.content.length < TYPED_CHARACTERS);
 
 /** Said by the person whom the question names. */
 export const speaker: Signal = ({ search: { query } }) =>
