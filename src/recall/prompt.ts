@@ -6,7 +6,7 @@ import { isOverridden } from '../graph/stances.js';
 import { firstOfEachThread, tasksById, tasksOf, type Task } from '../graph/tasks.js';
 import { isFromWork } from '../learn/work.js';
 import type { Layout } from '../routing/layout.js';
-import { requestLine, taskHeading, taskLines } from '../routing/task-lines.js';
+import { requestLine, taskHeading, taskLines, type TaskLine } from '../routing/task-lines.js';
 import { subjectTerms } from '../text/subject-words.js';
 import { FactList } from './fact-list.js';
 import { rankFacts } from './facts.js';
@@ -77,8 +77,12 @@ export function packEarlierWork(
     if (told.hasText(key)) continue;
     const heading = [`Earlier work ${taskHeading(store, task, branch)}`, ...requestLine(task)];
     const section = { heading: heading.join('\n'), order };
-    const lines = taskLines(task).filter(({ text }) => !told.hasText(text));
-    const [outcome] = lines.filter(({ kind }) => kind !== 'files');
+    const all = taskLines(task);
+    const fresh = all.filter(({ text }) => !told.hasText(text));
+    const tellsAnEnd = ({ kind }: TaskLine): boolean => kind !== 'files';
+    // The session's start may have told the outcome. It is said again if nothing else would stand under the title.
+    const lines = fresh.some(tellsAnEnd) ? fresh : all;
+    const outcome = lines.find(tellsAnEnd);
     // A request and a list of files do not say how anything ended.
     const worthTelling = outcome || task.hasOwnTitle ? lines : [];
     const shown = (order > 0 && outcome ? [outcome] : worthTelling)

@@ -14,11 +14,12 @@ const HEADINGS = {
 const LABEL = /^([^:：`]{2,30})[:：] *(?=\S)/;
 
 /** As a commit puts them: "Add", "Adds". Any verb in the past tense is taken for one too. */
-const VERBS = `add adopt align allow apply avoid bump cache centralize change clarify consolidate convert
+const VERBS = `add address adopt align allow apply avoid bump cache centralize change clarify consolidate convert
   create defer delete deprecate detect disable document drop enable enforce ensure expose extend extract fix
   guard handle ignore implement improve include introduce keep limit make merge migrate move normalize pass pin
-  preserve prevent raise reduce refactor reject remove rename replace resolve restore restrict retry return revert
-  rework rewrite route send show simplify skip sort split stop switch treat unify update upgrade use validate wire wrap`;
+  preserve prevent raise reduce refactor register reject remove rename replace resolve restore restrict
+  restructure retry return revert rework rewrite route send show simplify skip sort split stop switch track
+  treat trim unify update upgrade use validate wire wrap`;
 const IMPERATIVE = new RegExp(
   `^(?:This (?:change|commit|patch|PR|MR) )?(?:also )?(?:${VERBS.replace(/y\b/g, '(?:y|ie)').replace(/\s+/g, '|')})(?:e?s)? (?!(?:is|are|was|were|of) )`,
   'i',
