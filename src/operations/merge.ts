@@ -3,6 +3,7 @@ import { moveItems } from '../archive/batches.js';
 import { absorbProject, type Project } from '../archive/projects.js';
 import { moveThreads } from '../archive/threads.js';
 import { moveAliases } from '../graph/aliases.js';
+import { moveCandidates } from '../graph/candidates.js';
 import { saveCommunities } from '../graph/communities.js';
 import { moveDoubts } from '../graph/doubts.js';
 import { moveMentions } from '../graph/mentions.js';
@@ -22,6 +23,7 @@ export function mergeInto(store: Store, from: Project, into: Project): void {
   mergeStreams(store, from.id, into.id);
   moveThreads(store, from.id, into.id);
   moveTasks(store, from.id, into.id);
+  moveCandidates(store, from.id, into.id);
   moveActivity(store, from.id, into.id);
   moveItems(store, from.id, into.id);
   revokeTokensOf(store, from.id);

@@ -52,6 +52,39 @@ const TASKS = `
   END;
 `;
 
+const CANDIDATES = `
+  CREATE TABLE candidates (
+    id         INTEGER PRIMARY KEY,
+    episode_id INTEGER NOT NULL REFERENCES episodes ON DELETE CASCADE,
+    project_id INTEGER NOT NULL,
+    key        TEXT NOT NULL,
+    group_key  TEXT NOT NULL,
+    kind       TEXT NOT NULL,
+    voice      TEXT NOT NULL,
+    score      REAL NOT NULL,
+    said_at    INTEGER NOT NULL,
+    text       TEXT NOT NULL,
+    terms      TEXT NOT NULL,
+    UNIQUE (episode_id, key)
+  ) STRICT;
+  CREATE INDEX candidates_by_group ON candidates (project_id, group_key);
+  CREATE INDEX candidates_by_score ON candidates (project_id, score);
+
+  CREATE TABLE candidate_terms (
+    project_id   INTEGER NOT NULL,
+    term         TEXT NOT NULL,
+    candidate_id INTEGER NOT NULL,
+    PRIMARY KEY (project_id, term, candidate_id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE TRIGGER unindex_candidate AFTER DELETE ON candidates BEGIN
+    DELETE FROM candidate_terms
+    WHERE project_id = old.project_id AND candidate_id = old.id
+      AND term IN (SELECT value FROM json_each(old.terms));
+  END;
+
+  ALTER TABLE threads ADD COLUMN relearnt_position INTEGER NOT NULL DEFAULT 0;
+`;
+
 /** A second bookmark for each transcript that was read, from which it is read once more. The latest threads get their tasks first. */
 const WORK_TO_DO = `
   INSERT INTO bookmarks SELECT 'again ' || source, '', 0, 0, '' FROM bookmarks;
@@ -63,6 +96,6 @@ const WORK_TO_DO = `
 `;
 
 export function tasks(db: Database.Database): void {
-  db.exec(TASKS + WORK_TO_DO);
+  db.exec(TASKS + CANDIDATES + WORK_TO_DO);
 }
 tasks.onlyAdds = true;
