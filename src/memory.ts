@@ -15,7 +15,7 @@ import type { Admin } from './operations/admin.js';
 import { calling, guarded, reading } from './operations/calls.js';
 import { embedAll } from './operations/embed.js';
 import type { ImportOptions } from './operations/import.js';
-import { layerZero } from './operations/layer-zero.js';
+import { layerZero, leadingFacts } from './operations/layer-zero.js';
 import { memoryOf } from './operations/library.js';
 import { observe, type ObserveOptions } from './operations/observe.js';
 import { listProjects, mergeProjects } from './operations/projects.js';
@@ -54,6 +54,8 @@ export interface Facade extends Access {
   admin(): Promise<Admin>;
   /** Answers one of the calls in api/dashboard.ts. */
   dashboard(call: string, request: unknown): Promise<object>;
+  /** The best facts of all projects, as Layer 0 would choose them. */
+  leadingFacts(limit: number): string[];
   /** From now on, does background work between calls. */
   startWorker(): void;
   /** `ingest`, with progress. */
@@ -84,6 +86,7 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
     admin: async () => (await import('./operations/admin.js')).adminOf(session),
     dashboard: async (call, request) =>
       (await import('./operations/dashboard/index.js')).answerDashboard(session, call, request),
+    leadingFacts: (limit) => leadingFacts(session, limit),
     startWorker: () => {
       session.worker.start();
       session.model.start();

@@ -45,6 +45,8 @@ export interface Edge {
   topic?: string;
   /** The teammate who first stated it. */
   author?: string;
+  /** Only the agent has said it. */
+  byAgent?: true;
   /** Those of a custom edge type. */
   attributes?: Record<string, unknown>;
   sourceNodeUuid: string;

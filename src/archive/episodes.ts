@@ -29,6 +29,9 @@ export type Provenance = (typeof PROVENANCES)[number];
 /** The user whose store this is. */
 export const OWNER = 'local';
 
+/** In episodes. */
+const LONG_TURN = 300;
+
 export interface Episode {
   readonly id: number;
   readonly uuid: string;
@@ -246,6 +249,22 @@ export function lastSaidBy(
     provenance,
     limit,
   ).reverse();
+}
+
+/** The last of a provenance that was added to an episode's thread before it, within a long turn's reach. */
+export function lastSaidBefore(
+  store: Store,
+  id: number,
+  provenance: Provenance,
+): Episode | undefined {
+  const from = Math.max(episodeRange(threadIdOf(id))[0], id - LONG_TURN);
+  return select(
+    store,
+    'WHERE e.id BETWEEN ? AND ? AND e.provenance = ? ORDER BY e.id DESC LIMIT 1',
+    from,
+    id - 1,
+    provenance,
+  )[0];
 }
 
 /** The user's messages in a thread from a position on. */

@@ -33,6 +33,8 @@ export interface Thread {
   readonly distilledPosition: number;
   /** The episodes before this one have been sorted into tasks. */
   readonly outlinedPosition: number;
+  /** How far the `relearn` job has come, while it runs. */
+  readonly relearntPosition: number;
   readonly unobservedTokens: number;
 }
 
@@ -41,7 +43,7 @@ const SELECT = `
          updated_at AS updatedAt, next_position AS nextPosition, learnt_position AS learntPosition,
          observed_position AS observedPosition, unobserved_tokens AS unobservedTokens,
          ended_at AS endedAt, seen_by AS seenBy, distilled_position AS distilledPosition,
-         outlined_position AS outlinedPosition, title
+         outlined_position AS outlinedPosition, relearnt_position AS relearntPosition, title
   FROM threads`;
 
 function select(store: Store, clauses: string, ...parameters: unknown[]): Thread[] {
@@ -206,6 +208,10 @@ export function markWork(store: Store, threadId: number): void {
 
 export function markOutlined(store: Store, threadId: number, position: number): void {
   store.run('UPDATE threads SET outlined_position = ? WHERE id = ?', position, threadId);
+}
+
+export function markRelearnt(store: Store, threadId: number, position: number): void {
+  store.run('UPDATE threads SET relearnt_position = ? WHERE id = ?', position, threadId);
 }
 
 export function markDistilled(store: Store, threadId: number, position: number): void {

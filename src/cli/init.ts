@@ -171,23 +171,20 @@ function describeHistory(clients: readonly Installer[], home: string): string {
 }
 
 /** What it learnt, and a search that will find something. */
-async function describeMemory({ memory }: Facade): Promise<string> {
+async function describeMemory(facade: Facade): Promise<string> {
+  const { memory } = facade;
   const { facts: count, entities, projects, threads } = await memory.status();
   if (count + threads === 0)
     return `Memory starts with your next session. To try it now: ${ourCommand()} store "We use pnpm, not npm"`;
-  const { facts } = await memory.getUserSummary({
-    project: '*',
-    limit: FACTS_SHOWN,
-    includeStats: false,
-  });
+  const facts = facade.leadingFacts(FACTS_SHOWN);
   const [latest] = (await memory.listThreads({ project: '*', limit: 1 })).threads;
-  const words = (facts[0]?.fact ?? latest?.title ?? '').match(
+  const words = (facts[0] ?? latest?.title ?? '').match(
     /[\p{L}\p{N}][\p{L}\p{N}_.-]{3,30}(?<![.-])/gu,
   ) ?? ['memory'];
   const longest = new Set(words.toSorted((a, b) => b.length - a.length).slice(0, 3));
   return [
     `Memory holds ${plural(count, 'fact')} and ${plural(entities, 'entity', 'entities')} from ${plural(projects, 'project')}${facts.length > 0 ? ', such as:' : '.'}`,
-    ...facts.map(({ fact }) => `  ${clip(oneLine(fact), 110)}`),
+    ...facts.map((fact) => `  ${clip(oneLine(fact), 110)}`),
     `Try: ${ourCommand()} search ${shellCommand([[...longest].sort((a, b) => words.indexOf(a) - words.indexOf(b)).join(' ')])} --project "*"`,
   ].join('\n');
 }

@@ -2,6 +2,7 @@ import type { NewEpisode } from '../archive/append.js';
 import { safelyClipped, withoutPrivate } from '../archive/redact.js';
 import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
+import { isInstructionFile, isMemoryFile } from '../text/instruction-files.js';
 import { clipOutput } from './tool-output.js';
 import { partsOfTurn } from './user-turn.js';
 
@@ -66,6 +67,8 @@ export interface Step {
 
 const LONGEST_COMMAND = 600;
 export const LONGEST_DETAIL = 300;
+/** What an agent notes for later sessions is worth more than the start of an edit. */
+const LONGEST_MEMO = 4_000;
 const LONGEST_ARGS = 2_500;
 
 /** What a user turn holds. `typist` is whose the typed part is, if the client says that it is not the user's. */
@@ -157,7 +160,8 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
     step.command === undefined ? undefined : safelyClipped(step.command.trim(), LONGEST_COMMAND);
   const subject =
     command === undefined ? [name, ...filesChanged, ...filesRead].join(' ') : `$ ${command}`;
-  const detail = step.detail ? safelyClipped(step.detail, LONGEST_DETAIL) : '';
+  const isMemo = filesChanged.some((path) => isInstructionFile(path) || isMemoryFile(path));
+  const detail = safelyClipped(step.detail ?? '', isMemo ? LONGEST_MEMO : LONGEST_DETAIL);
   const output = runsUs ? '' : clipOutput(step.output ?? '', step.hasFailed ?? Boolean(exitCode));
   const toolCall = {
     name,

@@ -1,5 +1,6 @@
 import { redactFields } from '../archive/redact.js';
 import { clip, oneLine } from '../text/clip.js';
+import { isInstructionFile, isMemoryFile } from '../text/instruction-files.js';
 import { messagesMade, messagesOfTool } from './commit-messages.js';
 import { hasPrivate, LONGEST_DETAIL, type Step } from './entry.js';
 import { items, object, scalar, text, type Json } from './json.js';
@@ -70,7 +71,9 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
       text(object(items(input.edits)[0]).new_string) ??
       text(input.content) ??
       text(input.contents);
-    return hasFailed ? undefined : { name, filesChanged: [path], detail: written };
+    const isMemo = isInstructionFile(path) || isMemoryFile(path);
+    const detail = isMemo && written ? newLines(written, text(input.old_string)) : written;
+    return hasFailed ? undefined : { name, filesChanged: [path], detail };
   }
   if (path && READS.test(name)) return hasFailed ? undefined : { name, filesRead: [path] };
 
@@ -89,6 +92,18 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
     hasFailed,
     writings: hasFailed ? [] : commits(messagesOfTool(name, input)),
   };
+}
+
+/** An edit repeats the lines around it, which it did not write. */
+function newLines(written: string, replaced = ''): string {
+  const old = new Set(
+    replaced.split('\n').filter((line) => /\w{4}/.test(line) && !line.startsWith('```')),
+  );
+  return written
+    .split('\n')
+    .filter((line) => !old.has(line))
+    .join('\n')
+    .trim();
 }
 
 function commits(messages: readonly string[]): Step['writings'] {

@@ -1,4 +1,3 @@
-import { THREAD_SHIFT } from '../archive/addresses.js';
 import type { FactKind } from '../api/vocabulary.js';
 import { list, type Store } from '../store/store.js';
 
@@ -93,15 +92,33 @@ export function episodesWithCandidates(
   );
 }
 
-export function deleteCandidates(store: Store, candidates: readonly Candidate[]): void {
-  for (const { id } of candidates) store.run('DELETE FROM candidates WHERE id = ?', id);
+/** The best scored that could be offered for review. */
+export function bestCandidates(
+  store: Store,
+  projectIds: readonly number[],
+  limit: number,
+): Candidate[] {
+  const best = (isRule: boolean): Candidate[] =>
+    select(
+      store,
+      `WHERE project_id IN (SELECT value FROM json_each(?)) AND voice <> 'request' AND (kind = 'rule') = ?
+       ORDER BY score DESC, id DESC LIMIT ?`,
+      [list(projectIds), Number(isRule), limit],
+    );
+  return [...best(true), ...best(false)];
 }
 
-/** So that a thread can be read again. */
-export function dropCandidatesOf(store: Store, threadId: number): void {
-  store.run(
-    `DELETE FROM candidates WHERE episode_id >= @id << ${THREAD_SHIFT} AND episode_id < (@id + 1) << ${THREAD_SHIFT}`,
-    { id: threadId },
+export function dropCandidatesIn(store: Store, episodeId: number): void {
+  store.run('DELETE FROM candidates WHERE episode_id = ?', episodeId);
+}
+
+/** A few at a time, so that a rebuild never holds the lock for long. Returns whether there were any. */
+export function dropSomeCandidates(store: Store, projectId: number): boolean {
+  return (
+    store.run(
+      'DELETE FROM candidates WHERE id IN (SELECT id FROM candidates WHERE project_id = ? LIMIT 200)',
+      projectId,
+    ) > 0
   );
 }
 

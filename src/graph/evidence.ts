@@ -114,6 +114,19 @@ export function isUsersFact(store: Store, factId: number): boolean {
   );
 }
 
+/** Whether only the agent has said it: in a reply, a plan, a commit or a note of its own. */
+export function isAgentsFact(store: Store, factId: number): boolean {
+  const sources = store.column<string>(
+    `SELECT iif(e.tool_call ->> '$.filesChanged' IS NULL, e.provenance, 'assistant')
+     FROM evidence v CROSS JOIN episodes e ON e.id = v.episode_id WHERE v.fact_id = ? LIMIT 20`,
+    factId,
+  );
+  return (
+    sources.length > 0 &&
+    sources.every((source) => ['assistant', 'plan', 'commit'].includes(source))
+  );
+}
+
 export function firstEvidence(store: Store, factId: number): Evidence | undefined {
   return store.get(`${SELECT} WHERE fact_id = ? ORDER BY valid_at, turn LIMIT 1`, factId);
 }

@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { digestOfBytes } from '../store/ids.js';
 import type { Store } from '../store/store.js';
+import { filesAt } from './entities.js';
 
 const LARGEST_HASHED_BYTES = 2 ** 20;
 
@@ -53,4 +54,17 @@ export function filesOfFact(
      WHERE n.fact_id = ? GROUP BY f.id`,
     factId,
   );
+}
+
+/** The paths that a name can stand for, among those that a project's tools have read or changed. */
+export function pathsWorkedOn(store: Store, projectId: number, name: string): string[] {
+  return filesAt(store, name)
+    .filter(({ id }) =>
+      store.value(
+        `SELECT 1 FROM mentions m CROSS JOIN episodes e ON e.id = m.episode_id
+         WHERE m.entity_id = ? AND m.project_id = ? AND e.tool_call IS NOT NULL`,
+        [id, projectId],
+      ),
+    )
+    .map((file) => file.name);
 }

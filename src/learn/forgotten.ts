@@ -16,8 +16,7 @@ export function withoutForgotten(store: Store, episode: Episode): Episode {
   if (isForgotten(store, ['paraphrased', episode.uuid])) return { ...episode, content: '' };
   if (!statesForgotten(episode.content)) {
     // These rules do not find the fact that was forgotten, so any sentence may be the one.
-    const isUnknown =
-      episode.provenance === 'user' && isForgotten(store, ['retracted', episode.uuid]);
+    const isUnknown = !episode.toolCall?.command && isForgotten(store, ['retracted', episode.uuid]);
     return isUnknown ? { ...episode, content: '' } : episode;
   }
   const kept = ownSentences(episode.content)

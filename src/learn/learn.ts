@@ -12,6 +12,7 @@ import { announceProcessed } from './announce.js';
 import { learnFromPiece } from './document-facts.js';
 import { extract } from './extract.js';
 import { recordFinding, type Finding } from './findings.js';
+import { lastingIn } from './lasting/candidates.js';
 import { namedIn, recordNamed } from './named.js';
 import { repeatedCorrections } from './repeated-corrections.js';
 import { takeTokens } from './slices.js';
@@ -65,11 +66,13 @@ export function sliceFrom(store: Store, threadId: number, position: number): Epi
 /** What the rules find in an episode. Corrections and failures are noted on the way. */
 export function findingsIn(store: Store, episode: Episode): Finding[] {
   if (episode.provenance === 'withdrawn') return [];
-  const findings = [
+  const stated = [
     ...extract(episode).map((reading) => ({ reading, episode })),
     ...repeatedCorrections(store, episode),
-    ...learnFromCommand(store, episode),
   ];
+  const findings = [...stated, ...learnFromCommand(store, episode)];
   // The replica that it came from sends its facts too.
-  return episode.seenBy & PULLED ? [] : findings;
+  if (episode.seenBy & PULLED) return [];
+  const readings = stated.map(({ reading }) => reading);
+  return [...findings, ...lastingIn(store, episode, readings)];
 }

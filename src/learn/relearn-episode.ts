@@ -3,6 +3,7 @@ import type { Episode } from '../archive/episodes.js';
 import { aliasesOf, projectById } from '../archive/projects.js';
 import { threadById } from '../archive/threads.js';
 import { isForgotten } from '../archive/tombstones.js';
+import { dropCandidatesIn } from '../graph/candidates.js';
 import { dropCorrectionsIn } from '../graph/corrections.js';
 import { deleteEvidence, evidenceIn, factIdsStatedIn, isKeptByHand } from '../graph/evidence.js';
 import { factById, factsById } from '../graph/facts.js';
@@ -28,6 +29,7 @@ export function relearnEpisode(store: Store, episode: Episode): boolean {
   dropFailures(store, id, id);
   reopenFailuresFixedBy(store, id);
   dropCorrectionsIn(store, id);
+  dropCandidatesIn(store, id);
 
   const isRead =
     learn && positionOf(id) < thread.learntPosition && !isForgotten(store, ['retracted', uuid]);

@@ -1,4 +1,5 @@
 import { episodesById } from '../archive/episodes.js';
+import { candidatesIn } from '../graph/candidates.js';
 import { deleteUnusedEntities } from '../graph/entities.js';
 import {
   deleteEvidence,
@@ -38,6 +39,9 @@ export class Revision {
   private readonly reread = new Set<number>();
   private readonly facts = new Map<number, Found>();
 
+  /** `isPartial` if the other threads, which may bear a fact out, are not read with this one. */
+  constructor(private readonly options: { isPartial?: boolean } = {}) {}
+
   /** Call it before an episode is read again. */
   doubt(store: Store, episodeId: number): void {
     for (const id of ruleEvidenceIn(store, episodeId)) {
@@ -74,6 +78,8 @@ export class Revision {
     const evidence = evidenceById(store, evidenceId);
     const fact = evidence && factById(store, evidence.factId);
     if (!evidence || !fact || isKeptByHand(store, fact) || isShared(store, evidenceId)) return;
+    const isCandidate = candidatesIn(store, evidence.episodeId).some(({ key }) => key === fact.key);
+    if (this.options.isPartial && isCandidate) return;
     // Which runs a fact from commands cites depends on the order that they were read in.
     if (isFromWork(fact) && this.facts.has(fact.id)) return;
     const entityIds = entityIdsOf(store, fact.id);

@@ -15,6 +15,7 @@ import type { Reading } from './readers/reader.js';
 import { namesIn } from './things.js';
 import { readUsage } from './usage.js';
 import { stancesOfUsage } from './usage-stances.js';
+import { valueStances } from './values.js';
 
 /** A rule broken costs most, and what merely happened is soonest out of date. */
 export const DEFAULT_RATINGS: Readonly<Record<FactKind, number>> = {
@@ -47,6 +48,7 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
   const [opening = head] = sentences(head);
   const takesSides =
     !reading.isVerbatim &&
+    !reading.isQuoted &&
     ['fact', 'decision', 'rule', 'preference'].includes(kind) &&
     isFirm(opening);
   const usage =
@@ -76,7 +78,7 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
     stances: [
       ...(reading.stances ?? []),
       ...(usage ? stancesOfUsage(usage) : []),
-      ...(takesSides && opening === text ? [yesOrNo(text)] : []),
+      ...(takesSides && opening === text ? [yesOrNo(text), ...valueStances(text)] : []),
     ],
     rating: reading.rating ?? DEFAULT_RATINGS[kind],
     endsAt: reading.endsAt,
@@ -85,7 +87,7 @@ export function toStatement(reading: Reading, project: EntityName): Statement {
 }
 
 /** Lets "Never squash commits" end "Always squash commits". */
-function yesOrNo(text: string): Stance {
+export function yesOrNo(text: string): Stance {
   const { key, isNegative } = polarity(splitReason(text).claim);
   return { question: `holds:${key}`, answer: isNegative ? 'no' : 'yes', purpose: '' };
 }

@@ -1,5 +1,6 @@
 import { episodeRange, threadIdOf } from '../archive/addresses.js';
 import { episodesById, type Episode } from '../archive/episodes.js';
+import { projectById } from '../archive/projects.js';
 import {
   fixesOf,
   markFixed,
@@ -8,7 +9,10 @@ import {
   recordFailedRun,
   type Failure,
 } from '../graph/failures.js';
+import { deleteObservations, observationsWithUuid } from '../graph/observations.js';
+import { savePattern } from '../graph/patterns.js';
 import { factAnswering, rivalStances, type Stance } from '../graph/stances.js';
+import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { errorIn, invocationOf, isEnvironmental, onlyLooks, taskOf } from './commands.js';
 import type { Finding } from './findings.js';
@@ -40,6 +44,10 @@ const RECURRING_IN_THREADS = 3;
 const FIXES_TRIED = 5;
 const LONGEST_QUOTED_COMMAND = 80;
 
+/** The language's only way to build or test, or a run with settings for one occasion. */
+const NOTHING_TO_KNOW =
+  /^(?:cargo|go|dotnet|swift|mix) |^(?:GOOS|GOARCH|\w*(?:LIMIT|TIMEOUT|DEBUG|LOG\w*))=/;
+
 /** Notes failures and their fixes, and returns what of that will still be true next month. */
 export function learnFromCommand(store: Store, episode: Episode): Finding[] {
   const { command, exitCode } = episode.toolCall ?? {};
@@ -48,7 +56,7 @@ export function learnFromCommand(store: Store, episode: Episode): Finding[] {
   if (!hasPassed(episode)) return fromFailure(store, episode, command);
   const task = taskOf(invocationOf(command));
   return [
-    ...(task ? [{ episode, reading: working(task) }] : []),
+    ...(task && !NOTHING_TO_KNOW.test(task) ? [{ episode, reading: working(task) }] : []),
     ...closeFailures(store, episode, command),
   ];
 }
@@ -121,7 +129,7 @@ function recurring(store: Store, episode: Episode, failure: Failure, said: strin
   const stance = answering(`recurs:${failure.signature}:${failure.program}`);
   const known = factAnswering(store, episode.projectId, stance.question);
   const pattern = `${invocationOf(episode.toolCall?.command ?? '').program} keeps failing`;
-  if (known)
+  if (known?.text.includes(' It went away '))
     return [{ episode, reading: { ...reading('recurring', known.text, [stance]), pattern } }];
   const first = occurrencesOf(store, failure, episode.projectId, RECURRING_IN_THREADS);
   if (first.length < RECURRING_IN_THREADS) return [];
@@ -133,14 +141,30 @@ function recurring(store: Store, episode: Episode, failure: Failure, said: strin
       return cure ? { cure, passedId } : [];
     },
   );
-  const found = reading(
-    'recurring',
-    `Recurring failure: ${said}${fix ? ` It went away ${fix.cure}.` : ''}`,
-    [stance],
-  );
-  return episodesById(store, [...first, episode.id, ...(fix ? [fix.passedId] : [])]).map(
-    (each) => ({ episode: each, reading: { ...found, pattern } }),
-  );
+  const project = projectById(store, episode.projectId)?.uuid ?? '';
+  const uncured = stableUuid('pattern', project, stance.question);
+  const episodeIds = [...first, episode.id];
+  if (!fix) {
+    // An error with no cure tells the next session nothing, and so is no fact.
+    savePattern(store, episode.projectId, {
+      uuid: uncured,
+      name: pattern,
+      category: 'recurring',
+      priority: 1,
+      saidAt: episode.saidAt,
+      episodeIds,
+      summary: `Recurring failure: ${said}`,
+    });
+    return [];
+  }
+  deleteObservations(store, observationsWithUuid(store, uncured));
+  const found = reading('recurring', `Recurring failure: ${said} It went away ${fix.cure}.`, [
+    stance,
+  ]);
+  return episodesById(store, [...episodeIds, fix.passedId]).map((each) => ({
+    episode: each,
+    reading: { ...found, pattern },
+  }));
 }
 
 function closeFailures(store: Store, passed: Episode, command: string): Finding[] {

@@ -36,6 +36,7 @@ const BACKGROUND_JOBS: readonly LocalJobKind[] = [
   'cluster',
   'batch',
   'reread',
+  'relearn',
 ];
 const ALL_JOBS: readonly LocalJobKind[] = [...BACKGROUND_JOBS, 'compact'];
 
@@ -186,7 +187,17 @@ export class Worker {
   ): Promise<(store: Store, subject: number) => void> {
     if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
     if (kind === 'batch') return this.links.loadBatchJob();
-    if (kind === 'cluster') return (await import('../graph/cluster.js')).clusterEntities;
+    if (kind === 'relearn') return (await import('./relearn-job.js')).relearnThread;
+    if (kind === 'cluster') {
+      const [{ findSubjects }, { clusterEntities }] = await Promise.all([
+        import('./subjects/job.js'),
+        import('../graph/cluster.js'),
+      ]);
+      return (store, projectId) => {
+        findSubjects(store, projectId);
+        clusterEntities(store, projectId);
+      };
+    }
     if (kind === 'outline') return outlineThread;
     if (kind === 'observe')
       return (store, threadId) => observeThread(store, threadId, this.observeThreshold);

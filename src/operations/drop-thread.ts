@@ -4,6 +4,7 @@ import type { Store } from '../store/store.js';
 
 export const JOBS_OF_A_THREAD = [
   'learn',
+  'relearn',
   'outline',
   'observe',
   'reflect',

@@ -10,6 +10,7 @@ import { moveMentions } from '../graph/mentions.js';
 import { addToOntology, ontologyOf } from '../graph/ontology.js';
 import { movePatterns } from '../graph/patterns.js';
 import { moveFacts } from '../graph/record.js';
+import { saveSubjects } from '../graph/subjects.js';
 import { moveTasks } from '../graph/tasks.js';
 import { dropIndex } from '../routing/cache.js';
 import { dequeue, enqueue, enqueuePaid, isQueued } from '../store/jobs.js';
@@ -39,6 +40,7 @@ export function mergeInto(store: Store, from: Project, into: Project): void {
     dequeue(store, { kind, subject: from.id });
   }
   saveCommunities(store, from.id, []);
+  saveSubjects(store, from.id, []);
   dequeue(store, { kind: 'cluster', subject: from.id });
   enqueue(store, { kind: 'cluster', subject: into.id });
   dropIndex(store, from.id);

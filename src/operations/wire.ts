@@ -18,7 +18,7 @@ import { threadById } from '../archive/threads.js';
 import { aliasesOfEntity } from '../graph/aliases.js';
 import type { Community } from '../graph/communities.js';
 import { entitiesById, type Entity } from '../graph/entities.js';
-import { evidenceOf } from '../graph/evidence.js';
+import { evidenceOf, isAgentsFact } from '../graph/evidence.js';
 import { factsAbout, type Fact, type View } from '../graph/facts.js';
 import { attributesOf, firstSeenAt, mentionCounts } from '../graph/mentions.js';
 import { spellingsOf } from '../graph/names.js';
@@ -90,6 +90,7 @@ export function asEpisodeHit(
 export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<Edge> {
   const [source, target] = entitiesById(store, [fact.sourceId, fact.targetId]);
   const episodes = episodeUuids(store, evidenceOf(store, fact.id, EVIDENCE_LISTED));
+  const byAgent = isAgentsFact(store, fact.id);
   return {
     length: fact.text.length,
     cutTo: (characters) => ({
@@ -100,6 +101,7 @@ export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<E
       kind: fact.kind,
       ...(fact.topic !== null && { topic: fact.topic }),
       ...(fact.author !== null && { author: fact.author }),
+      ...(byAgent && { byAgent }),
       ...(fact.attributes !== null && {
         attributes: JSON.parse(fact.attributes) as Edge['attributes'],
       }),

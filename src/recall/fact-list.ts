@@ -1,9 +1,10 @@
 import { threadIdOf } from '../archive/addresses.js';
 import { documentOfThread } from '../archive/documents.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
-import { evidenceOf } from '../graph/evidence.js';
+import { evidenceOf, isAgentsFact } from '../graph/evidence.js';
 import { factsClosedBy, type Fact } from '../graph/facts.js';
 import type { Layout, Section } from '../routing/layout.js';
+import { Repeats } from '../routing/repeats.js';
 import { countTokens } from '../text/tokens.js';
 import { factLine, replacedFactLine } from './lines.js';
 import type { Search } from './search.js';
@@ -14,12 +15,15 @@ const FACTS: Section = { heading: 'Facts:', order: -1 };
 /** The facts of a context, each once, with what it replaced beneath it. */
 export class FactList {
   readonly shown = new Set<number>();
+  private readonly repeats: Repeats;
 
   constructor(
     private readonly search: Pick<Search, 'store' | 'files'>,
     private readonly layout: Layout,
     private readonly isKnown: (fact: Fact) => boolean = () => false,
-  ) {}
+  ) {
+    this.repeats = new Repeats(search.store);
+  }
 
   has(fact: Fact): boolean {
     return this.shown.has(fact.id) || this.isKnown(fact);
@@ -30,6 +34,7 @@ export class FactList {
     const { budget } = this.layout;
     const floor = Math.max(0, budget.tokens - tokens);
     for (const fact of facts) {
+      if (!this.repeats.isNew(fact)) continue;
       const isFirst = this.shown.size === 0;
       const room = isFirst
         ? Math.min(
@@ -57,6 +62,7 @@ export class FactList {
       Math.max(room, PACKING.leastUsefulTokens),
       reference,
       files.ofFact(fact),
+      isAgentsFact(store, fact.id),
     );
     if (layout.budget.tokens - countTokens(line) < floor || !layout.add(FACTS, line)) return false;
     this.shown.add(fact.id);

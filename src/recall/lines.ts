@@ -21,9 +21,10 @@ export function factLine(
   tokens: number,
   source?: string,
   changed: readonly ChangedFile[] = [],
+  isAgents = false,
 ): string {
   const details = [
-    ...(fact.kind === 'fact' ? [] : [fact.kind]),
+    ...(isAgents ? [`the agent's ${fact.kind}`] : fact.kind === 'fact' ? [] : [fact.kind]),
     ...(fact.author === null ? [] : [`from ${label(fact.author)}`]),
     validity(fact),
     ...(source ? [label(source)] : []),

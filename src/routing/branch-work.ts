@@ -1,6 +1,7 @@
 import type { View } from '../graph/facts.js';
 import { firstOfEachThread, latestWork, type Task } from '../graph/tasks.js';
 import type { Store } from '../store/store.js';
+import { clip } from '../text/clip.js';
 import { inert } from '../text/frame.js';
 import { isTrunk, ownBranches } from '../text/handles.js';
 import { DAY } from '../time.js';
@@ -10,6 +11,7 @@ import { requestLine, taskHeading, taskLines, whenAndWhere } from './task-lines.
 
 const MOST_TOKENS = 220;
 const THREADS_NAMED = 3;
+const LONGEST_NAME = 110;
 const TASKS_TRIED = 12;
 /** On a trunk, what was last done there may be long finished. */
 const TRUNK_MEMORY_MS = 7 * DAY;
@@ -36,7 +38,10 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   const task = hasOwn
     ? own[0]
     : tasks.find(
-        (each) => ownBranches(each.handles).length === 0 && lastAt - each.endedAt < TRUNK_MEMORY_MS,
+        (each) =>
+          ownBranches(each.handles).length === 0 &&
+          (each.hasOwnTitle || each.notes.length > 1) &&
+          lastAt - each.endedAt < TRUNK_MEMORY_MS,
       );
   const others = firstOfEachThread(tasks)
     .filter(({ threadId }) => threadId !== task?.threadId)
@@ -60,7 +65,7 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   const titles: string[] = [];
   const addTitle = (other: Task | undefined): void => {
     const lead = own.length > 0 ? 'Before that:' : 'Other recent work:';
-    const line = other && `- ${inert(other.title)} (${whenAndWhere(store, other)})`;
+    const line = other && `- ${inert(nameOf(other))} (${whenAndWhere(store, other)})`;
     if (line) titles.push(...fitting(titles.length === 0 ? lead : undefined, line));
   };
   if (isTold) lines.push(...fitting(outcome));
@@ -68,4 +73,10 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   if (isTold) lines.push(...fitting(...open));
   others.forEach(addTitle);
   return [...lines, ...titles];
+}
+
+/** A request that was cut short says less than its outcome does. */
+function nameOf({ title, hasOwnTitle, notes }: Task): string {
+  const outcome = hasOwnTitle ? undefined : notes.find(({ kind }) => kind === 'done');
+  return outcome ? clip(outcome.text, LONGEST_NAME) : title;
 }

@@ -3,7 +3,7 @@ import { recentThreads } from '../archive/threads.js';
 import { communitiesOf } from '../graph/communities.js';
 import { pinnedFacts } from '../graph/curation.js';
 import type { Entity } from '../graph/entities.js';
-import { countEvidence, documentsStating } from '../graph/evidence.js';
+import { countEvidence, documentsStating, isAgentsFact } from '../graph/evidence.js';
 import {
   bestFacts,
   factsAbout,
@@ -14,24 +14,29 @@ import {
   type View,
 } from '../graph/facts.js';
 import { linkedFrom } from '../graph/links.js';
-import { isOnlyInDocuments, mostMentioned } from '../graph/mentions.js';
-import { isOverridden, stancesOf } from '../graph/stances.js';
+import { mostMentioned } from '../graph/mentions.js';
+import { isOverridden } from '../graph/stances.js';
+import { subjectsOf } from '../graph/subjects.js';
 import { latestWork } from '../graph/tasks.js';
-import { isFromWork, WORK } from '../learn/work.js';
+import { briefly, requestIn } from '../learn/lasting/wording.js';
+import { isFromWork } from '../learn/work.js';
 import type { Store } from '../store/store.js';
-import { gistOf, saysTheSame, type Gist } from './repeats.js';
+import type { Checkout } from './checkout.js';
+import { Repeats } from './repeats.js';
 
 /** All that Layer 0 could say, each list in the order of its claim to the room. */
 export interface Digest {
   readonly pinned: readonly Fact[];
   readonly user: readonly Fact[];
   readonly rules: readonly Fact[];
+  /** What the user asks for in session after session. */
+  readonly habits: readonly Fact[];
   readonly decisions: readonly Fact[];
-  readonly commands: readonly Fact[];
   readonly notes: readonly Fact[];
+  /** What only the agent has said. */
+  readonly findings: readonly Fact[];
   readonly hasWork: boolean;
-  /** Communities, then entities that belong to none. */
-  readonly topics: readonly (readonly Entity[])[];
+  readonly subjects: readonly Entity[];
   readonly hasThreads: boolean;
 }
 
@@ -39,72 +44,78 @@ export interface Digest {
 const CANDIDATES = 60;
 const TOPIC_ENTITIES = 30;
 const LEAST_RATING_OF_A_DOCUMENT = 0.5;
-/** Of what commands have shown, only what they showed most often. */
-const FROM_WORK = { commands: 4, failures: 2 } as const;
+/** The agent's word must have come up in a second session, or been written to its notes. */
+const FINDINGS = { leastRating: 0.6, most: 5 } as const;
+const MOST_HABITS = 4;
+const ONE_PIECE_OF_WORK = /#\d|\b\d{4}-\d\d-\d\d\b/;
 
 /** Read afresh each time, from indexes and in bounded time, so that it cannot go stale. */
-export function gatherDigest(store: Store, { projectIds, at }: View): Digest {
+export function gatherDigest(store: Store, view: View, checkout: Checkout): Digest {
+  const { projectIds, at } = view;
   const best = (...kinds: FactKind[]): Fact[] =>
     kinds
       .flatMap((kind) => bestFacts(store, projectIds, kind, at, CANDIDATES))
-      .filter((fact) => earnsItsPlace(store, fact))
-      .sort((a, b) => b.rating - a.rating)
-      .slice(0, CANDIDATES);
+      // What commands show is told when one fails, or is asked about.
+      .filter((fact) => !isFromWork(fact) && earnsItsPlace(store, fact))
+      .sort((a, b) => b.rating - a.rating);
   const user = factsAboutUser(store, projectIds, at, CANDIDATES)
     .filter(({ kind }) => kind === 'fact')
     .sort((a, b) => a.id - b.id);
-  const byEvidence = (facts: readonly Fact[]): Fact[] =>
-    facts
-      .map((fact) => ({ fact, times: countEvidence(store, fact.id) }))
-      .sort((a, b) => b.fact.rating - a.fact.rating || b.times - a.times)
-      .map(({ fact }) => fact);
   // What the user had to say more than once matters most.
-  const rules = byEvidence(best('rule', 'preference'));
-  const decisions = best('decision');
-  const others = [...best('gotcha'), ...best('pattern'), ...best('fact', 'outcome')].filter(
+  const rules = best('rule', 'preference')
+    .slice(0, CANDIDATES)
+    .map((fact) => ({ fact, times: countEvidence(store, fact.id) }))
+    .sort((a, b) => b.fact.rating - a.fact.rating || b.times - a.times)
+    .map(({ fact }) => fact);
+  const others = best('decision', 'gotcha', 'pattern', 'fact', 'outcome').filter(
     (fact) => !user.some(({ id }) => id === fact.id),
   );
-  const fromWork = (relation: string, count: number): Fact[] =>
-    byEvidence(others.filter((fact) => fact.relation === relation)).slice(0, count);
-  const said = others
-    .filter((fact) => !isFromWork(fact))
-    .sort((a, b) => b.rating - a.rating)
-    .slice(0, CANDIDATES);
-  const fixes = fromWork(WORK.fix, FROM_WORK.failures);
-  // A recurring failure with a known cure is told by that cure.
-  const uncured = fromWork(WORK.recurring, CANDIDATES).filter(
-    ({ text }) => !fixes.some((fix) => text.endsWith(fix.text.replace(/.* went away /, ''))),
+  const habits = others.filter(({ text }) => requestIn(text) !== undefined);
+  const agents = new Set(others.filter(({ id }) => isAgentsFact(store, id)));
+  const said = others.filter((fact) => !agents.has(fact) && !habits.includes(fact));
+  const findings = [...agents].filter(
+    ({ rating, text }) => rating >= FINDINGS.leastRating && isForEverySession(text),
   );
-  const notes = [...said, ...fixes, ...uncured.slice(0, FROM_WORK.failures)];
 
-  const pinned = pinnedFacts(store, { projectIds, at }).slice(0, CANDIDATES);
-  const shown = withoutRepeats(store, [...pinned, ...user, ...rules, ...decisions, ...notes], {
-    projectIds,
-    at,
-  });
-  const once = (facts: readonly Fact[]): Fact[] =>
-    facts.filter((fact) => shown.has(fact) && fact.pinnedAt === null);
+  const pinned = pinnedFacts(store, view).slice(0, CANDIDATES);
+  const repeats = new Repeats(store);
+  for (const fact of pinned) repeats.isNew(fact);
+  const isNews = (fact: Fact): boolean =>
+    fact.pinnedAt === null &&
+    !isToldByAnother(store, fact, view) &&
+    repeats.isNew(fact) &&
+    !checkout.instructs(requestIn(fact.text) ?? briefly(fact.text) ?? fact.text) &&
+    !checkout.hasLostFilesOf(fact);
+  const news = (facts: readonly Fact[], most = CANDIDATES): Fact[] => {
+    const kept: Fact[] = [];
+    for (const fact of facts) if (kept.length < most && isNews(fact)) kept.push(fact);
+    return kept;
+  };
   return {
     pinned,
-    user: once(user),
-    rules: once(rules),
-    decisions: once(decisions),
-    commands: fromWork(WORK.command, FROM_WORK.commands).filter(
-      ({ pinnedAt }) => pinnedAt === null,
-    ),
-    notes: once(notes),
-    hasWork: latestWork(store, { projectIds, at }, 1).length > 0,
-    topics: topicsOf(store, projectIds)
-      .slice(0, TOPIC_ENTITIES)
-      .map((members) =>
-        members
-          .slice(0, 8)
-          // Documents name many files that nobody has worked on.
-          .filter(({ id, type }) => type !== 'File' || !isOnlyInDocuments(store, id))
-          .filter((entity) => isName(entity) && !isGivenUp(store, entity, { projectIds, at })),
-      ),
+    user: news(user),
+    rules: news(rules),
+    habits: news(habits, MOST_HABITS),
+    decisions: news(said.filter(({ kind }) => kind === 'decision')),
+    notes: news(said.filter(({ kind }) => kind !== 'decision')),
+    findings: news(findings, FINDINGS.most),
+    hasWork: latestWork(store, view, 1).length > 0,
+    subjects: subjectsToAskAbout(store, view),
     hasThreads: recentThreads(store, projectIds, 1).length > 0,
   };
+}
+
+function isForEverySession(text: string): boolean {
+  const line = briefly(text);
+  return line !== undefined && !ONE_PIECE_OF_WORK.test(line);
+}
+
+/** Until a project's work has subjects, the names that come up most stand in. A file's name is none. */
+function subjectsToAskAbout(store: Store, view: View): Entity[] {
+  const subjects = subjectsOf(store, view.projectIds);
+  const named =
+    subjects.length > 0 ? subjects : topicsOf(store, view.projectIds).flat().filter(isName);
+  return named.slice(0, TOPIC_ENTITIES).filter((entity) => !isGivenUp(store, entity, view));
 }
 
 /** The model reads its client's instruction files anyway, and a document's details are for a search. */
@@ -124,6 +135,7 @@ export function topicsOf(store: Store, projectIds: readonly number[]): Entity[][
 
 /** A fact's object can be any phrase, but only a name is worth searching by. */
 function isName({ name, type }: Entity): boolean {
+  if (type === 'File') return false;
   return (type !== 'Concept' && type !== 'Preference') || !/^[a-z\d ]+$/.test(name);
 }
 
@@ -135,23 +147,8 @@ function isGivenUp(store: Store, { id }: Entity, view: View): boolean {
   );
 }
 
-/** Drops a fact that an earlier one already says, and a global one that the project overrides. */
-function withoutRepeats(store: Store, facts: readonly Fact[], view: View): Set<Fact> {
-  const seen: { gist: Gist; topic: string | null }[] = [];
-  const shown = new Set<Fact>();
-  for (const fact of facts) {
-    const isToldAlready = factsById(store, linkedFrom(store, fact.id, 'repeats')).some((first) =>
-      isValidAt(first, view.at),
-    );
-    if (isToldAlready || isOverridden(store, fact, view)) continue;
-    const gist = gistOf(fact.text, stancesOf(store, fact.id));
-    const isRepeat = seen.some(
-      (other) =>
-        (!fact.topic || !other.topic || fact.topic === other.topic) &&
-        saysTheSame(gist, other.gist),
-    );
-    if (!isRepeat) shown.add(fact);
-    seen.push({ gist, topic: fact.topic });
-  }
-  return shown;
+/** Whether a model found it to repeat one that holds, or it is global and the project overrides it. */
+function isToldByAnother(store: Store, fact: Fact, view: View): boolean {
+  const firsts = factsById(store, linkedFrom(store, fact.id, 'repeats'));
+  return firsts.some((first) => isValidAt(first, view.at)) || isOverridden(store, fact, view);
 }

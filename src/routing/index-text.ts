@@ -1,6 +1,7 @@
 import type { Fact } from '../graph/facts.js';
 import { spellingsOf } from '../graph/names.js';
 import { withTopic } from '../graph/wording.js';
+import { briefly, requestIn, withoutOccasion } from '../learn/lasting/wording.js';
 import type { Size } from '../text/budget.js';
 import { clip, clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
@@ -15,19 +16,20 @@ const SHARES = {
   /** Before all the others, and on top of their shares. */
   pinned: 0.7,
   user: 0.1,
-  rules: 0.27,
-  decisions: 0.16,
+  rules: 0.3,
+  habits: 0.06,
   /** Set aside, and filled when the branch is known. */
-  work: 0.32,
-  notes: 0.08,
+  work: 0.26,
+  decisions: 0.14,
+  notes: 0.06,
+  findings: 0.1,
   topics: 0.07,
 } as const;
 const ORDER = ['user', ...Object.keys(SHARES)];
 type Section = keyof typeof SHARES;
 
 const FACT_TOKENS = 55;
-const MOST_TOPICS = 10;
-const NAMES_IN_A_TOPIC = 4;
+const MOST_SUBJECTS = 10;
 const LONGEST_NAME = 40;
 
 const EMPTY =
@@ -56,15 +58,17 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): Sh
     ['pinned', 'Pinned:', digest.pinned.map((fact) => `- ${factText(fact)}`)],
     ['user', '', userLine(digest.user, room.tokens * SHARES.user)],
     ['rules', 'Rules and preferences:', digest.rules.map((fact) => `- ${factText(fact)}`)],
+    ['habits', '', habitsLine(digest.habits)],
     [
       'decisions',
       'Decisions:',
       digest.decisions.map((fact) => `- ${factText(fact)} (${formatDay(fact.validAt)})`),
     ],
+    ['notes', 'Worth knowing:', digest.notes.map((fact) => `- ${factText(fact)}`)],
     [
-      'notes',
-      'Worth knowing:',
-      [...commandsLine(digest.commands), ...digest.notes.map((fact) => `- ${factText(fact)}`)],
+      'findings',
+      'The agent found or decided:',
+      digest.findings.map((fact) => `- ${factText(fact)}`),
     ],
   ];
 
@@ -89,8 +93,8 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): Sh
   };
   layout.withShare(digest.hasWork ? 1 - SHARES.work : 1, () => {
     for (const section of waiting) fill(section, SHARES[section[0]]);
-    for (const section of waiting) fill(section, 1, digest.topics.length > 0 ? SHARES.topics : 0);
-    addTopics(layout, digest);
+    for (const section of waiting) fill(section, 1, digest.subjects.length > 0 ? SHARES.topics : 0);
+    addSubjects(layout, digest);
   });
   if (layout.isEmpty && !digest.hasWork)
     layout.add({ order: 0 }, digest.hasThreads ? NO_FACTS : EMPTY);
@@ -101,23 +105,28 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): Sh
     ...digest.rules,
     ...digest.decisions,
     ...digest.notes,
+    ...digest.findings,
+    ...digest.habits,
   ];
   const { tokens, bytes } = layout.budget;
   return {
     text,
     gap: { tokens, bytes, at: layout.placeOf(ORDER.indexOf('work')) },
-    factIds: [...digest.commands, ...facts]
-      .filter(
-        (fact) =>
-          (digest.commands.includes(fact) && text.includes('- Commands that work')) ||
-          text.includes(withoutSubject(inert(fact.text.slice(0, size.bytes)))),
+    factIds: facts
+      .filter((fact) =>
+        text.includes(
+          inert(
+            requestIn(fact.text) ?? withoutSubject(withoutOccasion(fact.text).slice(0, size.bytes)),
+          ),
+        ),
       )
       .map(({ id }) => id),
   };
 }
 
 function factText(fact: Fact): string {
-  const text = clipTokens(inert(withTopic(fact).slice(0, 2_000)), FACT_TOKENS);
+  const whole = withTopic(fact);
+  const text = clipTokens(inert(briefly(whole) ?? whole.slice(0, 2_000)), FACT_TOKENS);
   return fact.author === null ? text : `${text} (from ${inert(clip(fact.author, LONGEST_NAME))})`;
 }
 
@@ -134,42 +143,25 @@ function userLine(facts: readonly Fact[], tokens: number): string[] {
   return parts.length > 0 ? [`User: ${parts.join('; ')}.`] : [];
 }
 
-function commandsLine(facts: readonly Fact[]): string[] {
-  const commands = facts.map(({ text }) => inert(/`.*`/.exec(text)?.[0] ?? text));
-  return commands.length > 0 ? [`- Commands that work here: ${commands.join(', ')}`] : [];
+function habitsLine(facts: readonly Fact[]): string[] {
+  const requests = facts.map(({ text }) => `"${inert(requestIn(text) ?? text)}"`);
+  return requests.length > 0 ? [`The user often asks: ${requests.join(', ')}.`] : [];
 }
 
 /** Names only what the lines above have not. */
-function addTopics(layout: Layout, { topics }: Digest): void {
+function addSubjects(layout: Layout, { subjects }: Digest): void {
   const said = ` ${termsOf(layout.toString()).join(' ')} `;
-  const groups: string[] = [];
-  const line = (list: readonly string[]): string => `Ask about: ${list.join('; ')}`;
-  for (const members of topics) {
-    const names = members
-      .filter(
-        (entity) =>
-          !spellingsOf(entity).some((spelling) =>
-            said.includes(` ${termsOf(spelling).join(' ')} `),
-          ),
-      )
-      .slice(0, NAMES_IN_A_TOPIC)
-      .map(({ name, type }) => inert(type === 'File' ? shortPath(name) : clip(name, LONGEST_NAME)));
-    if (names.length === 0 || groups.length >= MOST_TOPICS) continue;
-    const longer = `${line([...groups, names.join(', ')])}\n`;
-    if (
-      countTokens(longer) + 1 > layout.budget.tokens ||
-      Buffer.byteLength(JSON.stringify(longer)) > layout.budget.bytes
+  const line = (names: readonly string[]): string => `Ask about: ${names.join(', ')}`;
+  const fits = (text: string): boolean =>
+    countTokens(text) + 2 <= layout.budget.tokens &&
+    Buffer.byteLength(JSON.stringify(text)) + 2 <= layout.budget.bytes;
+  const names = subjects
+    .filter(
+      (entity) =>
+        !spellingsOf(entity).some((spelling) => said.includes(` ${termsOf(spelling).join(' ')} `)),
     )
-      break;
-    groups.push(names.join(', '));
-  }
-  if (groups.length > 0) layout.add({ order: ORDER.length }, line(groups));
-}
-
-/** Enough of a path to search by. */
-function shortPath(path: string): string {
-  const parts = path.split('/');
-  return parts.slice(-2).join('/').length <= LONGEST_NAME
-    ? parts.slice(-2).join('/')
-    : clip(parts.at(-1) ?? '', 2 * LONGEST_NAME);
+    .slice(0, MOST_SUBJECTS)
+    .map(({ name }) => inert(clip(name, LONGEST_NAME)));
+  while (names.length > 0 && !fits(line(names))) names.pop();
+  if (names.length > 0) layout.add({ order: ORDER.length }, line(names));
 }

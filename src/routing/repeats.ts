@@ -1,11 +1,15 @@
 import { inCatalog } from '../graph/catalog.js';
-import type { Stance } from '../graph/stances.js';
+import { isAgentsFact } from '../graph/evidence.js';
+import type { Fact } from '../graph/facts.js';
+import { stancesOf, type Stance } from '../graph/stances.js';
 import { splitReason } from '../learn/clauses.js';
+import { requestIn, withoutOccasion } from '../learn/lasting/wording.js';
 import { PACKAGE_WORDS } from '../learn/usage-stances.js';
+import type { Store } from '../store/store.js';
 import { contentTerms } from '../text/stop-words.js';
 import { wordsOf } from '../text/terms.js';
 
-// Layer 0 says a thing once, however many ways it was put. The graph keeps every wording as a fact
+// Layer 0 and a context say a thing once, however many ways it was put. The graph keeps every wording as a fact
 // of its own, so a wrong guess here hides a line and loses nothing.
 
 /** What is left of a statement without its manner of speaking. */
@@ -33,6 +37,31 @@ const NEGATIVE = /\b(?:never|not|no|don't|mustn't|shouldn't|avoid|stop|forbidden
 /** "Never commit without tests" and "don't forget the tests" both ask for tests. */
 const TURNS_IT_ROUND = /\b(?:without|unless|until|till|before|forget|skip|no exceptions?)\b/i;
 const LEAST_OVERLAP = 0.5;
+
+/** Tells, of facts that are given in the order of their claim to the room, which say what an earlier one does. */
+export class Repeats {
+  private readonly seen = new Map<
+    number,
+    { gist: Gist; topic: string | null; isRetelling: boolean; isNew: boolean }
+  >();
+
+  constructor(private readonly store: Store) {}
+
+  isNew({ id, text, topic }: Fact): boolean {
+    const known = this.seen.get(id);
+    if (known) return known.isNew;
+    const gist = gistOf(requestIn(text) ?? withoutOccasion(text), stancesOf(this.store, id));
+    // An agent's note of a rule has all the rule's words, and many more.
+    const isRetelling = isAgentsFact(this.store, id);
+    const isNew = ![...this.seen.values()].some(
+      (other) =>
+        (!topic || !other.topic || topic === other.topic) &&
+        saysTheSame(gist, other.gist, isRetelling || other.isRetelling ? 0 : LEAST_OVERLAP),
+    );
+    this.seen.set(id, { gist, topic, isRetelling, isNew });
+    return isNew;
+  }
+}
 
 export function gistOf(text: string, stances: readonly Stance[]): Gist {
   const claim = splitReason(text.slice(0, 400).replace(/’/g, "'")).claim;
@@ -75,7 +104,7 @@ export function gistOf(text: string, stances: readonly Stance[]): Gist {
   };
 }
 
-export function saysTheSame(a: Gist, b: Gist): boolean {
+export function saysTheSame(a: Gist, b: Gist, leastOverlap = LEAST_OVERLAP): boolean {
   if (a.particulars !== b.particulars) return false;
   if (a.choice !== undefined && a.choice === b.choice) return true;
   if (a.isNegative !== b.isNegative) return false;
@@ -86,7 +115,7 @@ export function saysTheSame(a: Gist, b: Gist): boolean {
   return (
     shared > 0 &&
     isContained &&
-    shared / Math.max(a.terms.size, b.terms.size) >= (shared > 1 ? LEAST_OVERLAP : 1)
+    shared / Math.max(a.terms.size, b.terms.size) >= (shared > 1 ? leastOverlap : 1)
   );
 }
 

@@ -17,6 +17,7 @@ export type LocalJobKind =
   | 'learn'
   | 'outline'
   | 'reread'
+  | 'relearn'
   | 'observe'
   | 'reflect'
   | 'cluster'

@@ -14,6 +14,8 @@ const DESCRIBED =
 export function askedToRemember(sentence: string): string | undefined {
   const body = ASKED_TO_REMEMBER.exec(sentence)?.[1];
   if (!body || !standsAlone(body) || contentTerms(body).length < 2) return undefined;
+  // It tells the agent of the session that it is in.
+  if (/^(?:also,? )?you(?:'re| are| have(?! to)| can)\b/i.test(body)) return undefined;
   // "Remember, …" is as often a figure of speech as a request.
   const isRequest =
     !/^remember,/i.test(sentence) ||

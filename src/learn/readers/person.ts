@@ -71,6 +71,9 @@ const TASTE =
 /** What is liked must be a kind of thing, not the work in hand: "I like the new layout". */
 const PRAISE =
   /^(?:the|your|you|how|what|where|when|that|having you|an? (?:lot|bit)|to (?:know|see|hear|think|say|ask))\b/i;
+/** A pick among what the agent has just offered: "I prefer 2", "I like both ideas". */
+const OFFERED =
+  /^(?:#?\d+|[A-Da-d])(?:\W*$| (?:and|or|as well|too|better|best|more|over|but)\b|,)|\b(?:both|either|items?|options?|ideas?|approach(?:es)?|suggestions?|proposals?|ones?)\W*$/;
 const THIRD_PERSON = new Map([
   ['am', 'is'],
   ['have', 'has'],
@@ -146,6 +149,7 @@ export const readPerson: Reader = (sentence, { speaker }) => {
     !verb ||
     !liked ||
     !standsAlone(liked) ||
+    OFFERED.test(liked) ||
     contentTerms(liked).length === 0 ||
     (PRAISE.test(liked) && !(verb === 'prefers' && /^the .+ (?:over|to) /.test(liked)))
   )

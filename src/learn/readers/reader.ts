@@ -13,6 +13,8 @@ export interface Reading {
   readonly rating?: number;
   /** It quotes commands and errors, which must not be read as prose. */
   readonly isVerbatim?: boolean;
+  /** Its words are the agent's, and so end nothing that they do not name outright. */
+  readonly isQuoted?: boolean;
   /** About the person, and so true in every project. */
   readonly isPersonal?: boolean;
   readonly endsAt?: number;

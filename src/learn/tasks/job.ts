@@ -3,7 +3,7 @@ import { markOutlined, markWork, threadById } from '../../archive/threads.js';
 import { anyForgotten, isForgotten } from '../../archive/tombstones.js';
 import { CATEGORIES } from '../../graph/observations.js';
 import { saveTask, taskAt, type Mark } from '../../graph/tasks.js';
-import { dequeue } from '../../store/jobs.js';
+import { dequeue, enqueue } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { dropElements } from '../../text/frame.js';
 import { withoutForgotten } from '../forgotten.js';
@@ -52,6 +52,8 @@ export function outlineThread(store: Store, threadId: number): void {
   if (last) save(turnsIn([blank(last)]));
 
   if (slice.length === SLICE) scheduleOutline(store, threadId);
+  // The project's subjects are drawn from its tasks.
+  else if (slice.some(showsWork)) enqueue(store, { kind: 'cluster', subject: thread.projectId });
 }
 
 function asTasksMayUseIt(store: Store, episode: Episode): Episode {

@@ -56,3 +56,10 @@ export function tellsOfChange(text: string, isCommitted: boolean): boolean {
     IS_SO_NOW.test(text)
   );
 }
+
+export function isVerbOfChange(word: string): boolean {
+  return (
+    IMPERATIVE.test(`${word.replace(/(?:ed|ing)$/, '')} x`) ||
+    IMPERATIVE.test(`${word.replace(/(?:ed|ing)$/, 'e')} x`)
+  );
+}

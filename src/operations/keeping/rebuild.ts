@@ -3,6 +3,7 @@ import { allProjects } from '../../archive/projects.js';
 import { recountArchive } from '../../archive/recount.js';
 import { dropStrayPassages, recutPassages, reindexPassages } from '../../archive/reindex.js';
 import { threadById, threadIdsIn } from '../../archive/threads.js';
+import { dropSomeCandidates } from '../../graph/candidates.js';
 import { dropCorrections } from '../../graph/corrections.js';
 import { factIdsIn } from '../../graph/facts.js';
 import { recountMentions, reindexGraph } from '../../graph/reindex.js';
@@ -37,7 +38,10 @@ export async function rebuild(
   const revision = new Revision();
   const threadIds = threadIdsIn(store, projectIds);
   function* steps(): Generator<() => void> {
-    for (const id of projectIds) yield () => dropCorrections(store, id);
+    for (const id of projectIds) {
+      yield () => dropCorrections(store, id);
+      for (let hasMore = true; hasMore;) yield () => (hasMore = dropSomeCandidates(store, id));
+    }
     for (const [done, id] of threadIds.entries()) {
       onProgress?.('Reading', done, threadIds.length);
       let position: number | undefined = 0;

@@ -82,6 +82,13 @@ const CANDIDATES = `
       AND term IN (SELECT value FROM json_each(old.terms));
   END;
 
+  CREATE TABLE subjects (
+    project_id INTEGER NOT NULL,
+    entity_id  INTEGER NOT NULL REFERENCES entities ON DELETE CASCADE,
+    place      INTEGER NOT NULL,
+    PRIMARY KEY (entity_id, project_id)
+  ) STRICT, WITHOUT ROWID;
+
   ALTER TABLE threads ADD COLUMN relearnt_position INTEGER NOT NULL DEFAULT 0;
 `;
 
@@ -93,6 +100,8 @@ const WORK_TO_DO = `
   INSERT INTO jobs (kind, subject, due_at)
     SELECT 'outline', id, 1 + row_number() OVER (ORDER BY updated_at DESC)
     FROM threads WHERE kind = 'conversation';
+  INSERT INTO jobs (kind, subject, due_at)
+    SELECT 'relearn', id, 2 + count(*) OVER () + row_number() OVER (ORDER BY updated_at) FROM threads;
 `;
 
 export function tasks(db: Database.Database): void {

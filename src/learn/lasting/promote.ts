@@ -1,0 +1,118 @@
+import { episodesById, episodeUuids } from '../../archive/episodes.js';
+import { anyForgotten, isForgotten } from '../../archive/tombstones.js';
+import type { Candidate } from '../../graph/candidates.js';
+import { evidenceIn } from '../../graph/evidence.js';
+import { factById, factsWithKey, relabelFact } from '../../graph/facts.js';
+import type { Stance } from '../../graph/stances.js';
+import { polarity } from '../../graph/wording.js';
+import type { Store } from '../../store/store.js';
+import { HOUR } from '../../time.js';
+import type { Finding } from '../findings.js';
+import { yesOrNo } from '../statement.js';
+import { BELIEVED, beliefIn, ratingOf, sessionsOf } from './belief.js';
+import { sharedShare } from './groups.js';
+import { MEMO_TERM } from './proposal.js';
+import { withoutOccasion } from './wording.js';
+
+/** The share of their words that two sentences have in common when they are one statement. */
+const SAME_STATEMENT = 0.7;
+
+/** Of candidates that say the same, those that are facts. As a rule that is one, and the rest raise its rating. */
+export function promote(
+  store: Store,
+  group: readonly Candidate[],
+): (Finding & { score: number })[] {
+  // What the user has thrown out must not come back in the agent's words, or in older ones of their own.
+  const barredAt = lastRejected(store, group)?.saidAt;
+  const believed = group.filter(
+    (each) =>
+      beliefIn(each, group) >= BELIEVED &&
+      (barredAt === undefined || (each.voice === 'user' && each.saidAt > barredAt)),
+  );
+  const kept = group.filter((each) => isAFact(store, each));
+  // Of a request's wordings, the one that most sessions share says it best.
+  const inTurn =
+    believed[0]?.voice === 'request'
+      ? believed.toSorted((a, b) => sessionsOf(b, group) - sessionsOf(a, group))
+      : believed.toSorted((a, b) => b.score - a.score);
+  for (const each of inTurn)
+    if (!kept.includes(each) && kept.every((other) => addsTo(each, other))) kept.push(each);
+
+  return kept
+    .filter((each) => believed.includes(each))
+    .flatMap((candidate) => {
+      const { text, kind, voice, score, episodeId, key } = candidate;
+      const rating = ratingOf(candidate, group);
+      const fact = factById(store, evidenceIn(store, episodeId, key)?.factId ?? 0);
+      if (fact && fact.rating < rating) relabelFact(store, fact, { ...fact, rating });
+      const stances = stancesOf(candidate, kept);
+      const reading = { text, kind, rating, stances, isQuoted: voice !== 'user' };
+      return episodesById(store, [episodeId]).map((episode) => ({ reading, episode, score }));
+    });
+}
+
+export function isAFact(store: Store, { projectId, episodeId, key }: Candidate): boolean {
+  return (
+    evidenceIn(store, episodeId, key) !== undefined ||
+    factsWithKey(store, projectId, key).length > 0
+  );
+}
+
+/** The last that the user has rejected, or forgotten as a fact. */
+export function lastRejected(store: Store, group: readonly Candidate[]): Candidate | undefined {
+  if (!anyForgotten(store)) return undefined;
+  return group.findLast(({ episodeId, key }) =>
+    episodeUuids(store, [episodeId]).some((uuid) => isForgotten(store, ['fact', uuid, key])),
+  );
+}
+
+/** Whether a candidate says anything that a fact of its group does not. */
+function addsTo(candidate: Candidate, fact: Candidate): boolean {
+  if (candidate.voice === 'request') return false;
+  // A note is summed up twice as it is written: in its own file, and in the index of notes.
+  if (candidate.voice === 'memo' && memoOf(candidate) && memoOf(fact))
+    return memoOf(candidate) !== memoOf(fact) || candidate.saidAt > fact.saidAt + HOUR;
+  if (overturns(candidate, fact)) return true;
+  if (candidate.voice === 'memo') return fact.voice === 'agent' || fact.voice === 'commit';
+  return (
+    candidate.voice === 'user' &&
+    candidate.kind === 'rule' &&
+    (fact.kind !== 'rule' ||
+      (candidate.score >= BELIEVED && sharedShare(candidate.terms, fact.terms) < SAME_STATEMENT))
+  );
+}
+
+/** The same words, later, with another number or with yes for no. The agent does not overturn the user. */
+function overturns(later: Candidate, earlier: Candidate): boolean {
+  if (later.saidAt <= earlier.saidAt || (earlier.kind === 'rule' && later.kind !== 'rule'))
+    return false;
+  const words = ({ terms }: Candidate): string[] => terms.filter((term) => !/^\d/.test(term));
+  const [one, other] = [words(later), words(earlier)];
+  const shared = one.filter((term) => other.includes(term)).length;
+  const claimOf = ({ text }: Candidate): string => {
+    const said = withoutOccasion(text);
+    return `${polarity(said).isNegative} ${said.match(/(?<![#\w])\d[\d.]*\b/g)?.join() ?? ''}`;
+  };
+  return (
+    shared >= SAME_STATEMENT * Math.max(one.length, other.length) &&
+    claimOf(later) !== claimOf(earlier)
+  );
+}
+
+function stancesOf(candidate: Candidate, facts: readonly Candidate[]): Stance[] {
+  const memo = memoOf(candidate);
+  const own = yesOrNo(candidate.text);
+  const against = facts
+    .filter((other) => overturns(candidate, other))
+    .map(({ text }) => ({ ...yesOrNo(text), answer: candidate.key }))
+    .filter(({ question }) => question !== own.question);
+  return [
+    own,
+    ...against,
+    ...(memo ? [{ question: memo, answer: candidate.key, purpose: '' }] : []),
+  ];
+}
+
+function memoOf({ terms }: Candidate): string | undefined {
+  return terms.find((term) => term.startsWith(MEMO_TERM));
+}

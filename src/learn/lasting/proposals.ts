@@ -1,0 +1,113 @@
+import type { Episode } from '../../archive/episodes.js';
+import { clip } from '../../text/clip.js';
+import { asSentence, withoutLeadIn } from '../clauses.js';
+import { ownSentences } from '../own-words.js';
+import { tellsOfChange } from '../tasks/roles.js';
+import { asideIn } from './asides.js';
+import { MARKS } from './marks.js';
+import { memosIn } from './memos.js';
+import { LONGEST_FACT, type Proposal } from './proposal.js';
+import { remarksIn, type Remark } from './remarks.js';
+import { requestsIn } from './requests.js';
+import { scoreRemark } from './scorer.js';
+import { asHabit, withOccasion } from './wording.js';
+
+/** What stood before an episode in its thread. Each is looked up only if it is needed. */
+export interface Surroundings {
+  /** Whether an agent has worked in the thread so far. */
+  readonly isAtWork: () => boolean;
+  /** The user's last prompt. */
+  readonly prompt: () => string;
+}
+
+/** With less, no number of repeats would make it a fact. */
+const LEAST_SCORE = { user: 0.12, agent: 0.2 } as const;
+const MOST_OF_A_MESSAGE = 4;
+/** The scorer is wrong about half of the user's sentences that it likes best, so it alone makes none a fact. */
+const MOST_WITHOUT_A_SHAPE = 0.3;
+const ASKS_FOR_A_NOTE =
+  /\b(?:CLAUDE|AGENTS)\.md\b|\bmemor(?:y|ies)\b|\bremember\b|記住|记住|記憶|覚えて/i;
+/** An agent's words about itself, its reader or the change in hand. */
+const OF_THE_MOMENT =
+  /\b(?:I|I'[a-z]+|[Mm]y|[Yy]ou(?:r|'[a-z]+)?)\b(?!\/)|\b(?:[Tt]his|[Tt]hat|[Tt]hese|[Tt]hose|[Tt]he (?:new|old|same|above|earlier|previous|existing)) (?:PR|fix|change|commit|branch|plan|bug|test|one|check|path|code|approach|case)s?\b|\b(?:[Bb]ug|[Ff]inding|[Oo]ption|[Pp]hase|[Ss]tep|[Tt]ask|[Ff]ix|[Ii]ssue|[Ii]tem) #?(?:\d\b|[A-D]\b)|\b(?:above|below|here)\b|^\W*(?:Also|Instead|Otherwise|However|Neither|Everything else|Without (?:this|it|that)|With (?:this|that)|\w+ing (?:it|them|this))\b|^[a-z]+ [a-z]+ [a-z]+ .*[^.]$/;
+/** A remark on how the work is going, or one that starts in the middle of a thought. */
+const NO_LESSON =
+  /^\W*(?:good|got it|the (?:fix|problem|issue) (?:is|works)|the fact that|one test|per )\b|^[-—=)]|\b(?:test failure|lines? \d+|running the)\b|^(?:\S+ ){0,4}(?:it|these|those|them)\b|^(?:\S+ ){1,2}does(?: not|n't) [—-]/i;
+const LABEL =
+  /^(?:the )?(?:root cause|note|problem|issue|why|key insight|important|caveat|gotcha)(?: (?:is|was) that|(?: is)?:) +|^(?:but|so|and),? /i;
+const LONGEST_OCCASION = 70;
+
+export function proposalsIn(episode: Episode, around: Surroundings): Proposal[] {
+  const { provenance, toolCall, subagent } = episode;
+  if (toolCall?.filesChanged && !subagent)
+    return memosIn(episode, () => givesARule(around.prompt()));
+  if (provenance === 'user') return remarksIn(episode).flatMap((remark) => ofUser(remark, around));
+  if (toolCall || !around.isAtWork()) return [];
+  return remarksIn(episode)
+    .flatMap((remark) => ofAgent(remark, episode))
+    .sort((a, b) => b.score - a.score)
+    .slice(0, MOST_OF_A_MESSAGE);
+}
+
+function givesARule(prompt: string): boolean {
+  return ASKS_FOR_A_NOTE.test(prompt) || ownSentences(prompt).some(asideIn);
+}
+
+function ofUser(remark: Remark, around: Surroundings): Proposal[] {
+  const { text, before } = remark;
+  const requests = requestsIn(text).map((gist): Proposal => {
+    return { text: asHabit(gist), gist, kind: 'pattern', voice: 'request', score: 0 };
+  });
+  const aside = asideIn(text);
+  if (aside) {
+    const joined = aside.leans && before ? asSentence(`${before} ${text}`) : aside.text;
+    const isWhole = !aside.leans || (before !== '' && joined.length <= LONGEST_FACT);
+    return isWhole
+      ? [...requests, { text: joined, kind: 'rule', voice: 'user', score: aside.score }]
+      : requests;
+  }
+  if (MARKS.leans.test(text) || MARKS.asks.test(text) || !around.isAtWork()) return requests;
+  const score = Math.min(scoreRemark(remark).lasts, MOST_WITHOUT_A_SHAPE);
+  return score < LEAST_SCORE.user
+    ? requests
+    : [
+        ...requests,
+        { text: asSentence(withoutLeadIn(text)), kind: 'decision', voice: 'user', score },
+      ];
+}
+
+function ofAgent(remark: Remark, { provenance, content }: Episode): Proposal[] {
+  const gist = remark.text.replace(LABEL, '');
+  if (
+    MARKS.leans.test(gist) ||
+    [OF_THE_MOMENT, NO_LESSON].some((each) => each.test(gist.replaceAll('’', "'")))
+  )
+    return [];
+  // What a change did is its task's to tell. Only the reason for it lasts.
+  if (
+    tellsOfChange(gist, provenance !== 'assistant') &&
+    ![MARKS.reason, MARKS.choice, MARKS.contrast].some((mark) => mark.test(gist))
+  )
+    return [];
+  const { lasts: score, isGotcha } = scoreRemark(remark);
+  if (score < LEAST_SCORE.agent) return [];
+  // A commit's subject or a plan's title says what its sentences are about.
+  const [firstLine = ''] = provenance === 'assistant' ? [] : content.slice(0, 300).split('\n');
+  const occasion = clip(firstLine.replace(/^#+ (?:Plan: )?/, ''), LONGEST_OCCASION);
+  const said = asSentence(gist, true);
+  const placed = withOccasion(said, occasion);
+  const isPlaced =
+    occasion &&
+    !firstLine.startsWith('##') &&
+    !firstLine.includes(gist) &&
+    placed.length <= LONGEST_FACT;
+  return [
+    {
+      text: isPlaced ? placed : said,
+      gist,
+      kind: isGotcha ? 'gotcha' : 'decision',
+      voice: provenance === 'commit' ? 'commit' : 'agent',
+      score,
+    },
+  ];
+}

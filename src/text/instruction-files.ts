@@ -1,0 +1,13 @@
+/** What a client loads into every session by itself. */
+const INSTRUCTIONS =
+  /(?:^|[/\\])(?:(?:CLAUDE(?:\.local)?|AGENTS|GEMINI|copilot-instructions)\.md|\.cursorrules|\.(?:claude|cursor)[/\\]rules[/\\].+)$/i;
+/** Where an agent keeps notes of its own. */
+const MEMORIES = /[/\\]\.(?:claude|codex)[/\\](?:.+[/\\])?memor(?:y|ies)[/\\][^/\\]+\.md$/;
+
+export function isInstructionFile(path: string): boolean {
+  return INSTRUCTIONS.test(path);
+}
+
+export function isMemoryFile(path: string): boolean {
+  return MEMORIES.test(path);
+}
