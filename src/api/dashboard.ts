@@ -16,6 +16,7 @@ import type {
   ThreadSummary,
   TaskSummary,
 } from './results.js';
+import type { ReviewResult, VerdictResult } from './review.js';
 import { FACT_KINDS, type EventType, type ThreadSource } from './vocabulary.js';
 
 // Between the dashboard's page and its server, which ship together. It is no public interface.
@@ -42,6 +43,8 @@ export const DASHBOARD_REQUESTS = {
   editFact: z.strictObject({ uuid: name, content: filledContent, kind }),
   pinFact: z.strictObject({ uuid: name, isPinned: z.boolean() }),
   endFact: z.strictObject({ uuid: name, hasEnded: z.boolean() }),
+  candidates: z.strictObject({ project }),
+  judgeCandidate: z.strictObject({ id: name, isAccepted: z.boolean() }),
   forget: z.strictObject({ uuids: names.min(1).optional(), threadId: name.optional() }),
   threads: z.strictObject({ project, cursor: name.optional() }),
   thread: z.strictObject({
@@ -165,6 +168,8 @@ export interface DashboardResults {
   editFact: { uuid: string };
   pinFact: { isInIndex: boolean };
   endFact: object;
+  candidates: ReviewResult;
+  judgeCandidate: VerdictResult;
   forget: ForgetResult;
   threads: { threads: (ThreadSummary & { source: ThreadSource })[]; nextCursor?: string };
   thread: ThreadPage;

@@ -1,4 +1,6 @@
 import type { FactKind } from '../api/vocabulary.js';
+import { episodeUuids } from '../archive/episodes.js';
+import { bury } from '../archive/tombstones.js';
 import { list, type Store } from '../store/store.js';
 
 /** A sentence that may be worth keeping. It is derived, and no recall sees it until it becomes a fact. */
@@ -92,20 +94,28 @@ export function episodesWithCandidates(
   );
 }
 
-/** The best scored that could be offered for review. */
-export function bestCandidates(
+/** Those that could be offered for review, the best scored first: the rules, or else all others. */
+export function reviewableIds(
   store: Store,
   projectIds: readonly number[],
-  limit: number,
-): Candidate[] {
-  const best = (isRule: boolean): Candidate[] =>
-    select(
-      store,
-      `WHERE project_id IN (SELECT value FROM json_each(?)) AND voice <> 'request' AND (kind = 'rule') = ?
-       ORDER BY score DESC, id DESC LIMIT ?`,
-      [list(projectIds), Number(isRule), limit],
-    );
-  return [...best(true), ...best(false)];
+  isRule: boolean,
+): number[] {
+  return store.column(
+    `SELECT id FROM candidates
+     WHERE project_id IN (SELECT value FROM json_each(?)) AND voice <> 'request' AND (kind = 'rule') = ?
+     ORDER BY score DESC, said_at DESC, id DESC`,
+    [list(projectIds), Number(isRule)],
+  );
+}
+
+export function candidatesWithKey(store: Store, projectId: number, key: string): Candidate[] {
+  return select(store, 'WHERE project_id = ? AND key = ?', [projectId, key]);
+}
+
+/** Bars them as facts. It is kept by their messages' uuids, and so outlasts a rebuild and a restore. */
+export function rejectCandidates(store: Store, candidates: readonly Candidate[]): void {
+  for (const { episodeId, key } of candidates)
+    for (const uuid of episodeUuids(store, [episodeId])) bury(store, ['fact', uuid, key]);
 }
 
 export function dropCandidatesIn(store: Store, episodeId: number): void {

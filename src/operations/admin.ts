@@ -2,6 +2,7 @@ import { guarded } from './calls.js';
 import { backUp, exportTo } from './keeping/copy.js';
 import { rebuild } from './keeping/rebuild.js';
 import { restore } from './keeping/restore.js';
+import { judgeCandidate, listCandidates } from './review.js';
 import type { Session } from './session.js';
 import { sync } from './sync/index.js';
 import { previewSync, share, unshare } from './sync/share.js';
@@ -20,6 +21,8 @@ const OPERATIONS = {
   backUp,
   restore,
   rebuild,
+  listCandidates,
+  judgeCandidate,
   createToken,
   listTokens,
   revokeToken,

@@ -14,10 +14,12 @@ import { projectById } from '../archive/projects.js';
 import { barSummaries, summaryIdsOf } from '../archive/thread-summaries.js';
 import { threadById, type Thread } from '../archive/threads.js';
 import { bury } from '../archive/tombstones.js';
+import { candidatesWithKey, rejectCandidates } from '../graph/candidates.js';
 import { deleteUnusedEntities } from '../graph/entities.js';
 import {
   deleteEvidence,
   evidenceById,
+  evidenceIn,
   evidenceOf,
   factIdsStatedIn,
   factIdsWordedFrom,
@@ -34,6 +36,7 @@ import { patternsCiting } from '../graph/patterns.js';
 import { retractFacts, settleAfterLoss } from '../graph/record.js';
 import { deleteOrphanedSummaries } from '../graph/summaries.js';
 import { trimToEvidence } from '../graph/trim.js';
+import { statementKey } from '../graph/wording.js';
 import { unobserveThread } from '../learn/observer.js';
 import { redoTasksFrom } from '../learn/tasks/schedule.js';
 import { isFromWork, WORK } from '../learn/work.js';
@@ -116,6 +119,14 @@ export function erase(
   for (const id of episodeIds) {
     for (const episode of episodesById(store, [id])) {
       copies.of(episode.content);
+      // A note may be an accepted candidate, which would otherwise be offered again.
+      if (episode.provenance === 'note')
+        rejectCandidates(
+          store,
+          candidatesWithKey(store, episode.projectId, statementKey(episode.content)).filter(
+            (each) => !evidenceIn(store, each.episodeId, each.key),
+          ),
+        );
       eraseEpisode(store, episode);
     }
   }

@@ -9,6 +9,7 @@ import { quote, ThreadloreError } from '../../errors.js';
 import { guarded } from '../calls.js';
 import { forget } from '../forget.js';
 import { getMessages } from '../messages.js';
+import { judgeCandidate, listCandidates } from '../review.js';
 import type { Session } from '../session.js';
 import { editFact, endFact, pinFact } from './curate.js';
 import { facts } from './facts.js';
@@ -36,6 +37,8 @@ const OPERATIONS: Operations = {
   editFact,
   pinFact,
   endFact,
+  candidates: listCandidates,
+  judgeCandidate,
   threads,
   thread,
   work,
