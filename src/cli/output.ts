@@ -6,6 +6,14 @@ function printable(text: string): string {
   return text.replace(/\r\n/g, '\n').replace(/(?![\n\t])\p{Cc}/gu, '\ufffd');
 }
 
+/** JSON leaves DEL and the C1 controls as they are, and a terminal obeys some of those too. */
+function printableJson(value: object): string {
+  return JSON.stringify(value).replace(
+    /[\x7f-\x9f]/g,
+    (control) => `\\u00${control.charCodeAt(0).toString(16)}`,
+  );
+}
+
 export function warn(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
 }
@@ -20,7 +28,7 @@ export function print<Result extends object>(
   json: boolean | undefined,
   render: (result: Result) => string,
 ): void {
-  process.stdout.write(`${json ? JSON.stringify(successOf(result)) : printable(render(result))}\n`);
+  process.stdout.write(`${json ? printableJson(successOf(result)) : printable(render(result))}\n`);
   if (!json && 'notice' in result && typeof result.notice === 'string') warn(result.notice);
 }
 
