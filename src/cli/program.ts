@@ -17,6 +17,7 @@ import { addObserve } from './commands/observe.js';
 import { addProjects } from './commands/projects.js';
 import { addRebuild } from './commands/rebuild.js';
 import { addRestore } from './commands/restore.js';
+import { addReview } from './commands/review.js';
 import { addSearch } from './commands/search.js';
 import { addServe } from './commands/serve.js';
 import { addShow } from './commands/show.js';
@@ -34,7 +35,7 @@ import { example } from './options.js';
 /** By their headings in the help. */
 const COMMANDS = {
   'Setting up:': [addInit, addDoctor, addConfig, addUninstall],
-  'Using the memory:': [addSearch, addContext, addStore, addForget, addDashboard],
+  'Using the memory:': [addSearch, addContext, addStore, addForget, addReview, addDashboard],
   'Looking inside:': [addStatus, addThreads, addShow, addProjects, addObservations],
   'Filling it:': [addImport, addWatch, addObserve, addStudy, addEmbed],
   'Keeping it:': [addBackup, addExport, addRestore, addRebuild, addSync],

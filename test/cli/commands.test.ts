@@ -18,6 +18,7 @@ const COMMANDS = [
   'context',
   'store',
   'forget',
+  'review',
   'threads',
   'projects',
   'show',
