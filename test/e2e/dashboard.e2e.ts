@@ -3,6 +3,7 @@ import { openMemory } from 'threadlore';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchBrowser, settled } from '../support/browser.js';
 import { daysAgo, writeExample } from '../support/example.js';
+import { DOUBTFUL_RULES } from '../support/doubtful.js';
 import { listening } from '../support/processes.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -11,6 +12,7 @@ const VIEWS = [
   'search?q=redis',
   'graph',
   'facts?state=all',
+  'review',
   'threads',
   'thread?id=day-1',
   'jobs',
@@ -153,6 +155,121 @@ test('an edit, a pin, an end and a forgetting each reach what agents are told', 
   await page.getByRole('button', { name: 'Forget for good' }).click();
   await doomed.waitFor({ state: 'detached' });
   expect(JSON.stringify(await memory.search({ query: 'webhook twice' }))).not.toContain('twice');
+});
+
+/** The Review view of a project in which each of these was said once. They are listed in this order. */
+async function reviewing(rules, options) {
+  const dashboard = await opened({ isEmpty: true, ...options });
+  const { page, go, memory } = dashboard;
+  for (const [at, content] of rules.entries())
+    await memory.addMessages({
+      threadId: `said-${at}`,
+      messages: [{ role: 'user', content, createdAt: daysAgo(at + 1) }],
+    });
+  await eventually(async () => (await memory.status()).jobs.pending).toBe(0);
+  await go('review?project=teashop');
+  const verdicts = [];
+  page.on(
+    'request',
+    (request) =>
+      request.url().includes('/judgeCandidate') && verdicts.push(request.postDataJSON().isAccepted),
+  );
+  const rows = page.getByRole('list', { name: 'Candidates' }).getByRole('listitem');
+  return {
+    ...dashboard,
+    rows,
+    verdicts,
+    listed: () => rows.locator('.said').allInnerTexts(),
+    selected: () => page.locator('li[aria-current] .said').innerText(),
+  };
+}
+
+test('candidates are judged with one key each, and the list refills and at last is empty', async () => {
+  const { page, memory, main, rows, listed, selected } = await reviewing(DOUBTFUL_RULES);
+  expect(await listed()).toEqual(DOUBTFUL_RULES.slice(0, 10));
+  expect(await rows.first().innerText()).toMatch(/Rule\s+Said by you\s+\d+ \w+ \d{4}\s+1 session/);
+  expect(await page.getByRole('link', { name: 'Review' }).innerText()).toBe('Review');
+  for (const [key, place] of [
+    ['k', 0],
+    ['j', 1],
+    ['ArrowDown', 2],
+    ['ArrowUp', 1],
+  ]) {
+    await page.keyboard.press(key);
+    await eventually(selected).toBe(DOUBTFUL_RULES[place]);
+  }
+
+  await page.keyboard.press('a');
+  await eventually(listed).toEqual(DOUBTFUL_RULES.toSpliced(1, 1).slice(0, 10));
+  expect(await page.getByRole('status').innerText()).toContain('Accepted');
+  expect(await page.locator(':focus').innerText()).toContain(DOUBTFUL_RULES[2]);
+  await page.keyboard.press('r');
+  await eventually(listed).toEqual(DOUBTFUL_RULES.toSpliced(1, 2));
+
+  await rows.nth(4).getByRole('link', { name: 'Source message' }).click();
+  await eventually(() => page.locator('.target').innerText()).toContain(DOUBTFUL_RULES[6]);
+  await page.keyboard.press('r');
+  await page.goBack();
+  await eventually(selected).toBe(DOUBTFUL_RULES[6]);
+
+  for (let left = 10; left > 0; left--) {
+    await rows
+      .last()
+      .getByRole('button', { name: left === 1 ? 'Accept' : 'Reject' })
+      .click();
+    await eventually(() => rows.count()).toBe(left - 1);
+  }
+  await eventually(main).toContain('Nothing to review');
+  const { facts } = await memory.getUserSummary();
+  expect(facts.map(({ fact }) => fact).sort()).toEqual(DOUBTFUL_RULES.slice(0, 2).sort());
+});
+
+test('no candidate is judged by accident', async () => {
+  const { page, rows, listed, verdicts } = await reviewing(DOUBTFUL_RULES, {
+    viewport: { width: 1280, height: 500 },
+  });
+  for (const key of ['Control+a', 'Meta+a', 'Alt+r']) await page.keyboard.press(key);
+  await page.getByLabel('Theme').press('r');
+  await page.locator('main').focus();
+  await page.evaluate('scrollTo(0, 9999)');
+  await page.keyboard.press('r');
+  expect(await page.locator(':focus').innerText()).toContain(DOUBTFUL_RULES[0]);
+  expect(verdicts).toEqual([]);
+
+  await page.keyboard.down('r');
+  await eventually(listed).toEqual(DOUBTFUL_RULES.slice(1, 11));
+  for (let repeats = 0; repeats < 5; repeats++) await page.keyboard.down('r');
+  await page.keyboard.up('r');
+  await rows.first().getByRole('button', { name: 'Accept' }).dblclick({ delay: 200 });
+  await eventually(listed).toEqual(DOUBTFUL_RULES.slice(2));
+  expect(verdicts).toEqual([false, true]);
+});
+
+test('a candidate that was forgotten meanwhile says so, and leaves the list', async () => {
+  const { page, memory, listed, faults } = await reviewing(DOUBTFUL_RULES.slice(0, 2));
+  await memory.forget({ threadId: 'said-0' });
+  await page.keyboard.press('a');
+  await eventually(listed).toEqual([DOUBTFUL_RULES[1]]);
+  expect(await page.getByRole('status').innerText()).toContain('may have been forgotten');
+  expect(faults.splice(0)).toEqual([expect.stringContaining('404')]);
+});
+
+test.each([
+  ['light', 1280],
+  ['dark', 360],
+])('%s, %i wide: candidates stay text, and have no serious finding', async (colorScheme, width) => {
+  const rules = [
+    "We don't render <img src=x id=planted onerror=alert(1)> banners.",
+    DOUBTFUL_RULES[0],
+  ];
+  const { page, listed } = await reviewing(rules, {
+    colorScheme,
+    viewport: { width, height: 800 },
+  });
+  expect(await listed()).toEqual(rules);
+  expect(await page.locator('#planted').count()).toBe(0);
+  expect(await seriousFindings(page)).toEqual([]);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
 });
 
 test('stored markup stays text in every view', async () => {

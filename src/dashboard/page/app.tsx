@@ -12,6 +12,7 @@ import { applyTheme, THEMES } from './theme.js';
 import { Facts } from './views/facts.js';
 import { Graph } from './views/graph.js';
 import { Overview } from './views/overview.js';
+import { Review } from './views/review.js';
 import { Search } from './views/search.js';
 import { Thread } from './views/thread.js';
 import { Threads } from './views/threads.js';
@@ -22,6 +23,7 @@ const MENU = {
   search: Search,
   graph: Graph,
   facts: Facts,
+  review: Review,
   threads: Threads,
   jobs: Work,
 };
