@@ -132,6 +132,20 @@ describe('one that is rejected', () => {
     },
   );
 
+  test('stays out after a rebuild, though older threads repeated it', async () => {
+    const memory = scratchMemory();
+    const say = async (threadId, message) => {
+      await memory.addMessages({ threadId, messages: [message] });
+      await memory.observe();
+    };
+    for (const id of 'abcd')
+      await say(id, { role: 'tool', content: 'ok', toolCall: { name: 'Bash', command: 'ls' } });
+    await say('d', { role: 'assistant', content: LESSON });
+    await judge(memory, (await candidatesOf(memory))[0], false);
+    for (const id of 'abc') await say(id, { role: 'assistant', content: LESSON });
+    for (const each of await kept(memory)) expect(await each.facts()).toEqual([]);
+  });
+
   test('can still be accepted by its id', async () => {
     const { memory, first } = await reviewing();
     await judge(memory, first, false);

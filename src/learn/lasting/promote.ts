@@ -1,6 +1,6 @@
 import { episodesById, episodeUuids } from '../../archive/episodes.js';
 import { anyForgotten, isForgotten } from '../../archive/tombstones.js';
-import type { Candidate } from '../../graph/candidates.js';
+import { rejectCandidates, type Candidate } from '../../graph/candidates.js';
 import { evidenceIn } from '../../graph/evidence.js';
 import { factById, factsWithKey, relabelFact } from '../../graph/facts.js';
 import type { Stance } from '../../graph/stances.js';
@@ -24,6 +24,13 @@ export function promote(
 ): (Finding & { score: number })[] {
   // What the user has thrown out must not come back in the agent's words, or in older ones of their own.
   const barredAt = lastRejected(store, group)?.saidAt;
+  // A rebuild may read the agent's repeats before the one that was rejected, so each is barred itself.
+  const repeats = group.filter(({ saidAt }) => saidAt > (barredAt ?? Infinity));
+  if (repeats.every(({ voice }) => voice !== 'user'))
+    rejectCandidates(
+      store,
+      repeats.filter((each) => !isAFact(store, each)),
+    );
   const believed = group.filter(
     (each) =>
       beliefIn(each, group) >= BELIEVED &&
