@@ -2,6 +2,7 @@ import { check } from './api/check.js';
 import { REPLY_BYTES } from './api/limits.js';
 import type { Memory, OpenOptions } from './api/memory.js';
 import type { StudyResult } from './api/model-results.js';
+import type { ProviderName } from './api/vocabulary.js';
 import * as requests from './api/requests.js';
 import type * as results from './api/results.js';
 import { findHome, followSettings } from './config/settings.js';
@@ -64,7 +65,11 @@ export interface Facade extends Access {
     options: ImportOptions,
   ): Promise<results.IngestResult>;
   observe(options?: ObserveOptions): Promise<results.ObserveResult>;
-  study(request: requests.Input<typeof requests.studyRequest>): Promise<StudyResult>;
+  /** With `provider`, the estimate is for that one, which need not be turned on. */
+  study(
+    request: requests.Input<typeof requests.studyRequest>,
+    provider?: ProviderName,
+  ): Promise<StudyResult>;
   embed(onProgress?: (done: number, total: number) => void): Promise<results.EmbedResult>;
   show(request: requests.Input<typeof requests.showRequest>): Promise<results.ShowResult>;
   projects(request: requests.Input<typeof requests.statusRequest>): Promise<results.ProjectsResult>;
@@ -102,7 +107,10 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
         ),
       )(request),
     observe: (options) => guarded(session, () => observe(session, options)),
-    study: calling(session)(requests.studyRequest, studyHistory),
+    study: (request, provider) =>
+      calling(session)(requests.studyRequest, (_, checked) =>
+        studyHistory(session, checked, provider),
+      )(request),
     embed: (onProgress) => guarded(session, () => embedAll(session, onProgress)),
     show: read(requests.showRequest, show),
     projects: read(requests.statusRequest, listProjects),

@@ -17,6 +17,7 @@ export interface Study {
 export const GLIMPSE_TOKENS = 120;
 
 const IS_READABLE = "e.learn AND e.provenance NOT IN ('system', 'note')";
+const IS_WORK = "t.has_work AND t.kind = 'conversation'";
 const SHOWN_TOKENS = `iif(e.provenance IN ('tool', 'subagent'), min(e.tokens, ${GLIMPSE_TOKENS}), e.tokens)`;
 const HISTORY = `
   FROM threads t CROSS JOIN episodes e ON e.id BETWEEN t.id << ${THREAD_SHIFT} AND (t.id + 1 << ${THREAD_SHIFT}) - 1
@@ -33,16 +34,52 @@ export function queueStudies(store: Store, thread: Thread, since: number): numbe
   );
 }
 
+export interface UnreadThread {
+  readonly threadId: number;
+  readonly projectId: number;
+  readonly sort: 'chat' | 'work' | 'data';
+  readonly messages: number;
+  /** If each message were shown. */
+  readonly tokens: number;
+}
+
 /** What each thread holds that no model was asked to read. */
 export function measureHistory(
   store: Store,
   projectIds: readonly number[],
   since: number,
-): { threadId: number; isData: number; messages: number; tokens: number }[] {
+): UnreadThread[] {
   return store.all(
-    `SELECT t.id AS threadId, t.kind = 'data' AS isData, count(*) AS messages, total(${SHOWN_TOKENS}) AS tokens
+    `SELECT t.id AS threadId, t.project_id AS projectId, count(*) AS messages, total(${SHOWN_TOKENS}) AS tokens,
+            CASE WHEN t.kind = 'data' THEN 'data' WHEN ${IS_WORK} THEN 'work' ELSE 'chat' END AS sort
      ${HISTORY} GROUP BY t.id`,
     { projects: list(projectIds), since },
+  );
+}
+
+/** The ids of one thread's part of that. */
+export function historyInThread(store: Store, threadId: number, since: number): number[] {
+  return store.column(
+    `SELECT id FROM episodes e
+     WHERE id BETWEEN ? AND ? AND +said_at >= ? AND ${IS_READABLE} AND id NOT IN (SELECT id FROM studies)`,
+    ...episodeRange(threadId),
+    since,
+  );
+}
+
+/** Whether the model reads a thread by its tasks, and not message by message. */
+export function isReadByTask(store: Store, threadId: number): boolean {
+  return store.count(`SELECT ${IS_WORK} FROM threads t WHERE id = ?`, threadId) > 0;
+}
+
+/** A project's threads of work whose `study` job is due and in nobody's hands, the newest first. */
+export function workDueForStudy(store: Store, projectId: number, limit: number): number[] {
+  return store.column(
+    `SELECT t.id FROM jobs j CROSS JOIN threads t ON t.id = j.subject
+     WHERE j.kind = 'study' AND j.due_at <= @now AND j.leased_until <= @now AND j.error IS NULL
+       AND t.project_id = @projectId AND ${IS_WORK}
+     ORDER BY j.due_at DESC LIMIT @limit`,
+    { projectId, limit, now: Date.now() },
   );
 }
 

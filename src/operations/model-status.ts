@@ -12,7 +12,11 @@ export const HOW_TO_TURN_ON =
 export async function requireModel({ model }: Session, forWhat: string): Promise<Tools> {
   const tools = await model.tools();
   if (tools) return tools;
-  throw new ThreadloreError(
+  throw noModel(forWhat);
+}
+
+export function noModel(forWhat: string): ThreadloreError {
+  return new ThreadloreError(
     'CONFIG_ERROR',
     `${forWhat} needs a language model, and THREADLORE_LLM names none. ${HOW_TO_TURN_ON}`,
   );

@@ -1,49 +1,30 @@
 import type { StudyResult } from '../api/model-results.js';
 import type { Checked, studyRequest } from '../api/requests.js';
+import type { ProviderName } from '../api/vocabulary.js';
 import { measureHistory, queueHistory } from '../archive/studies.js';
 import { scheduleStudy } from '../learn/model/schedule.js';
 import { spendingOf } from '../store/spending.js';
-import { requireModel, usageOf } from './model-status.js';
+import { noModel, usageOf } from './model-status.js';
 import { readScope } from './scope.js';
 import type { Session } from './session.js';
 
-/** For the estimate: what a call costs beyond its messages, and what the later jobs and the answers add. */
-const TYPICAL = {
-  instructions: 1_400,
-  label: 5,
-  laterJobs: 0.3,
-  answers: 0.3,
-  leastAnswer: 200,
-} as const;
-
-/** Says what it would take for the model to read the history. Once `confirmed`, it queues that. */
+/**
+ * Says what it would take for the model to read the history. Once `confirmed`, it queues that.
+ * With `provider`, the estimate is for that one, which need not be turned on.
+ */
 export async function studyHistory(
   session: Session,
   request: Checked<typeof studyRequest>,
+  provider?: ProviderName,
 ): Promise<StudyResult> {
-  const { store } = session;
-  const {
-    gateway: { source },
-    settings,
-  } = await requireModel(session, 'Studying the history');
+  const { store, model } = session;
+  const source = model.source(provider);
+  if (!source) throw noModel('Studying the history');
   const { since = Number.MIN_SAFE_INTEGER, confirmed = false } = request;
   const { projectIds } = readScope(session, request.project);
-  const threads = measureHistory(store, projectIds, since).map((thread) => ({
-    ...thread,
-    tokens: thread.tokens + thread.messages * TYPICAL.label,
-  }));
-  const total = (of: (thread: (typeof threads)[number]) => number): number =>
-    Math.ceil(threads.reduce((sum, thread) => sum + of(thread), 0));
-
-  // Data items share calls. A conversation has its own, and one more for its lessons.
-  const batches = total(({ tokens, isData }) =>
-    isData ? tokens / source.batchTokens : Math.ceil(tokens / source.batchTokens),
-  );
-  const calls = batches + total(({ isData }) => 1 - isData);
-  const inputTokens =
-    total(({ tokens }) => tokens * (1 + TYPICAL.laterJobs)) + batches * TYPICAL.instructions;
-  const outputTokens =
-    total(({ tokens }) => tokens * TYPICAL.answers) + calls * TYPICAL.leastAnswer;
+  const { estimateStudy } = await import('../learn/model/estimate.js');
+  const threads = measureHistory(store, projectIds, since);
+  const { calls, inputTokens, outputTokens } = estimateStudy(store, source, threads, since);
   if (confirmed)
     store.write(() => {
       queueHistory(store, projectIds, since);
@@ -51,10 +32,10 @@ export async function studyHistory(
     });
   return {
     threads: threads.length,
-    messages: total(({ messages }) => messages),
+    messages: threads.reduce((sum, { messages }) => sum + messages, 0),
     estimate: {
       ...usageOf({ ...spendingOf(source.price, inputTokens, outputTokens), calls }),
-      days: Math.ceil((inputTokens + outputTokens) / (settings.llmDailyTokens || 1)),
+      days: Math.ceil((inputTokens + outputTokens) / (model.settings().llmDailyTokens || 1)),
     },
     queued: confirmed,
   };

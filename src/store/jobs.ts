@@ -113,6 +113,17 @@ export function claim<Kind extends JobKind>(
   });
 }
 
+/** Leases one more job, for a process that can do it together with its own. False if another has it. */
+export function claimAlso(store: Store, { kind, subject }: Job): boolean {
+  return (
+    store.run(
+      `UPDATE jobs SET attempts = attempts + 1, leased_until = @now + ${LEASE_MS}
+       WHERE kind = @kind AND subject = @subject AND error IS NULL AND leased_until <= @now`,
+      { kind, subject, now: Date.now() },
+    ) > 0
+  );
+}
+
 export function renewLease(store: Store, { kind, subject }: Job): void {
   store.run(
     'UPDATE jobs SET leased_until = ? WHERE kind = ? AND subject = ?',

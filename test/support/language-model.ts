@@ -7,6 +7,7 @@ import { scratchFolder } from './scratch.js';
 
 const NOTHING = {
   STUDY: { entities: [], facts: [], observations: [] },
+  STUDY_WORK: { entities: [], facts: [], observations: [], lessons: [] },
   DISTILL: { lessons: [] },
   RESOLVE: { verdicts: [{ pair: 1, verdict: 'apart' }] },
   SUMMARISE: { summaries: [{ subject: 1, summary: 'Unsupported words.' }] },

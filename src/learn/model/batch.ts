@@ -10,6 +10,10 @@ import { isDense, piecesOf } from './pieces.js';
 export interface ShownMessage {
   readonly episode: Episode;
   readonly text: string;
+  /** Set if `text` is an excerpt, which may be reworded: what the episode itself says. */
+  readonly original?: string;
+  /** Lines to put above it. Nothing can cite them. */
+  readonly heading?: string;
 }
 
 export interface Batch {
@@ -22,7 +26,7 @@ export interface Batch {
 
 export const MOST_MESSAGES = 400;
 const DENSE_WEIGHT = 3;
-const LABEL_TOKENS = 5;
+export const LABEL_TOKENS = 5;
 
 /** The leading pieces of what waits that fit in `room` tokens, and always one. */
 export function takeBatch(store: Store, waiting: readonly Study[], room: number): Batch {

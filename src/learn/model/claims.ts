@@ -1,3 +1,5 @@
+import { threadIdOf } from '../../archive/addresses.js';
+import { episodesBefore } from '../../archive/episodes.js';
 import { aliasesOf, type Project } from '../../archive/projects.js';
 import { raiseDoubt } from '../../graph/doubts.js';
 import { factById, type Fact } from '../../graph/facts.js';
@@ -45,6 +47,8 @@ const MOST = { entities: 80, facts: 60, mentions: 5, citations: 5, factCharacter
 const HIGHEST_RATING_OF_OTHERS = 0.6;
 const PERSONAL = /^(?:NAMED|LOCATED_AT|LIVES_IN|WORKS_AT|WORKS_AS)$/;
 const TOOL_CHARACTERS_READ = 20_000;
+/** About as many as a batch of whole messages holds. */
+const EPISODES_BEHIND_AN_EXCERPT = 80;
 
 /** Takes into the graph those of a model's entities and facts that the messages bear out. */
 export class Claims {
@@ -177,7 +181,7 @@ export class Claims {
     if (!source.supports(text, LEAST_SHARE.fact)) return undefined;
     const ownShare = isUsers ? new Source([quoted.text]).shareOf(text) : 1;
     if (ownShare === 0 && claim.kind !== 'decision') return undefined;
-    if (ownShare < LEAST_SHARE.summary && this.cameFromATool(text)) return undefined;
+    if (ownShare < LEAST_SHARE.summary && this.cameFromATool(text, quoted)) return undefined;
 
     const [from, to] = [claim.source, claim.target].map((name) => this.endNamed(name, source));
     if (from === null || to === null || typing.excludes(claim.relation ?? '')) return undefined;
@@ -209,9 +213,14 @@ export class Claims {
     };
   }
 
-  private cameFromATool(text: string): boolean {
-    return this.setting.shown.some(
-      ({ episode: { provenance, content } }) =>
+  private cameFromATool(text: string, { episode, original }: ShownMessage): boolean {
+    // Excerpts leave the tools out, but the assistant had read them.
+    const around =
+      original === undefined
+        ? this.setting.shown.map((each) => each.episode)
+        : episodesBefore(this.store, threadIdOf(episode.id), EPISODES_BEHIND_AN_EXCERPT, episode);
+    return around.some(
+      ({ provenance, content }) =>
         provenance === 'tool' &&
         new Source([content.slice(0, TOOL_CHARACTERS_READ)]).shareOf(text) === 1,
     );
@@ -239,10 +248,9 @@ export class Claims {
 }
 
 /** Tools and subagents state nothing, and neither does what the user pasted. */
-function statedIn({ episode, text }: ShownMessage): string {
-  if (episode.provenance !== 'user')
-    return ['assistant', 'plan', 'commit', 'script', 'data'].includes(episode.provenance)
-      ? text
-      : '';
-  return ownSentences(episode.content).join('\n');
+function statedIn({ episode, text, original }: ShownMessage): string {
+  if (episode.provenance === 'user') return ownSentences(episode.content).join('\n');
+  return ['assistant', 'plan', 'commit', 'script', 'data'].includes(episode.provenance)
+    ? (original ?? text)
+    : '';
 }

@@ -1,6 +1,7 @@
+import { threadIdOf } from '../../archive/addresses.js';
 import { episodesById, promptIdsFrom, type Episode } from '../../archive/episodes.js';
-import { aliasesOf, projectById } from '../../archive/projects.js';
-import { studyStates } from '../../archive/studies.js';
+import { aliasesOf, projectById, type Project } from '../../archive/projects.js';
+import { isReadByTask, studyStates } from '../../archive/studies.js';
 import { markDistilled, threadById, type Thread } from '../../archive/threads.js';
 import { factIdsStatedIn } from '../../graph/evidence.js';
 import { factsById, type Fact } from '../../graph/facts.js';
@@ -16,7 +17,7 @@ import { ownSentences } from '../own-words.js';
 import { complains } from '../readers/correction.js';
 import { takeTokens } from '../slices.js';
 import { doubtFact, restated } from './matching.js';
-import { DISTILL } from './prompts.js';
+import { DISTILL, type Lesson } from './prompts.js';
 import { scheduleWhenQuiet } from './schedule.js';
 import { LEAST_SHARE, quotes, reverses, Source } from './support.js';
 import type { Task, Tools } from './task.js';
@@ -47,7 +48,8 @@ const SHARE_OF_A_BATCH = 0.6;
 export const distillEnded: Task = async (tools, threadId) => {
   const { store } = tools;
   const thread = threadById(store, threadId);
-  if (!thread) return undefined;
+  // The call that reads a thread's tasks draws its lessons too.
+  if (!thread || isReadByTask(store, threadId)) return undefined;
   if (idleAt(thread) > Date.now())
     return () => enqueuePaid(store, { kind: 'distill', subject: threadId }, idleAt(thread));
   // History that nobody asked the model to read stays unread here too.
@@ -105,26 +107,32 @@ async function askForLessons(
   return () => {
     const project = projectById(store, threadById(store, thread.id)?.projectId ?? 0);
     if (!project) return;
-    for (const { text: written, quote, kind } of lessons.slice(0, MOST.lessons)) {
-      const text = asSentence(oneLine(written), true);
-      const exchange = exchanges.find(({ said }) => quotes(said, quote));
-      if (
-        !exchange ||
-        !teaches(exchange, text) ||
-        restated(store, text, lessonsOf(store, thread.id))
-      )
-        continue;
-      const finding = {
-        reading: { kind, text, rating: RATINGS[kind] },
-        episode: exchange.episode,
-        origin: 'wording',
-      } as const;
-      const fact = recordFinding(store, finding, project, aliasesOf(store, project, 'path'));
-      if (fact) doubtFact(store, fact, project.id);
-    }
+    recordLessons(store, project, exchanges, lessons.slice(0, MOST.lessons));
     markDistilled(store, thread.id, thread.nextPosition);
     scheduleWhenQuiet(store, project.id, 'resolve');
   };
+}
+
+/** Takes into the graph those of a model's lessons that the user's words bear out. */
+export function recordLessons(
+  store: Store,
+  project: Project,
+  exchanges: readonly Exchange[],
+  lessons: readonly Lesson[],
+): void {
+  for (const { text: written, quote, kind } of lessons) {
+    const text = asSentence(oneLine(written), true);
+    const exchange = exchanges.find((each) => quotes(each.said, quote) && teaches(each, text));
+    if (!exchange || restated(store, text, lessonsOf(store, threadIdOf(exchange.episode.id))))
+      continue;
+    const finding = {
+      reading: { kind, text, rating: RATINGS[kind] },
+      episode: exchange.episode,
+      origin: 'wording',
+    } as const;
+    const fact = recordFinding(store, finding, project, aliasesOf(store, project, 'path'));
+    if (fact) doubtFact(store, fact, project.id);
+  }
 }
 
 /** "Never do that again!" takes its subject from the turn before. It can only forbid that, never order it. */
@@ -135,7 +143,7 @@ function teaches({ said, before, isComplaint }: Exchange, lesson: string): boole
   return isComplaint && isBan && new Source([said, before]).supports(lesson, LEAST_SHARE.fact);
 }
 
-function exchangesOf(
+export function exchangesOf(
   store: Store,
   promptIds: readonly number[],
   mayRead: (id: number) => boolean,

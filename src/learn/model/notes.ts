@@ -2,6 +2,7 @@ import type { NewObservation } from '../../graph/observations.js';
 import { clip, oneLine } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
 import { takeTokens } from '../slices.js';
+import { speakerOf, type ShownMessage } from './batch.js';
 import { cited } from './numbering.js';
 import { readsAsAnOrder } from './orders.js';
 import type { StudyReply } from './prompts.js';
@@ -17,6 +18,15 @@ interface Noted {
 }
 
 const LONGEST_OBSERVATION = 500;
+
+export function notedIn({ episode, text, original }: ShownMessage): Noted {
+  return {
+    text: `${speakerOf(episode)} ${original ?? text}`,
+    at: episode.saidAt,
+    mayOrder: episode.provenance === 'user',
+    episodeIds: [episode.id],
+  };
+}
 
 /** Those of a model's observations that their sources bear out, the most important as far as `tokens` go. */
 export function observationsFrom(

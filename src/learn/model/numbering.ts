@@ -7,14 +7,16 @@ export function numbered(texts: readonly string[]): string {
   return texts.map((text, at) => `[${at + 1}] ${text}`).join('\n');
 }
 
-/** The same, under the day on which they were said. */
-export function numberedByDay(items: readonly { at: number; text: string }[]): string {
+/** The same, under the day on which they were said and any heading that they bring. */
+export function numberedByDay(
+  items: readonly { at: number; text: string; heading?: string }[],
+): string {
   return items
-    .map(({ at, text }, index) => {
+    .map(({ at, text, heading }, index) => {
       const before = items[index - 1];
       const day =
         before && formatDay(before.at) === formatDay(at) ? '' : `Date: ${formatDay(at)}\n`;
-      return `${day}[${index + 1}] ${text}`;
+      return `${heading ? `${heading}\n` : ''}${day}[${index + 1}] ${text}`;
     })
     .join('\n');
 }

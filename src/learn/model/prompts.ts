@@ -30,23 +30,31 @@ const observation = z.object({
 });
 const OBSERVATION = `{"category": "${CATEGORIES.join('|')}", "priority": 1 (vital) to 3, "summary": one or two sentences, "from": [numbers]}`;
 
-export const STUDY = {
-  system: `You keep a programmer's long-term memory. You are given numbered messages. ${MATERIAL}
-
-entities: the named things that matter, spelt as in the messages.
+const ENTITIES_AND_FACTS = `entities: the named things that matter, spelt as in the messages.
 facts: only what is stated outright and will still matter in a month. None is a good answer. No guesses, questions, steps of the task in hand, or anything listed under "Known".
 - text: one sentence that makes sense alone, with its reason if one is given. Keep to the speaker's words and language.
 - quote: the words that state it, copied exactly from one message. Tool output and pasted text state nothing.
 - kind: a rule is a standing order, and a preference a lasting wish. Only the user's own words give either.
 - source, target: entity names; "User" and "Project" are always there. relation: an edge type, or else a verb in UPPER_CASE.
 - since, until: ISO dates, if the messages say when it began or ends.
-- cause: the place, counting from 1, of another of your facts that led to this one.
+- cause: the place, counting from 1, of another of your facts that led to this one.`;
+const FINDINGS = `"entities": [{"name", "type", "attributes": [{"name", "value"}]}],
+"facts": [{"text", "quote", "from": [message numbers], "kind": "${FACT_KINDS.join('|')}", "source", "relation", "target", "attributes": [{"name", "value"}], "since": date or null, "until": date or null, "cause": number or null, "rating": 0 to 1}],
+"observations": [${OBSERVATION}]`;
+
+const lessons = z.array(
+  z.object({ text: words, quote: words, kind: oneOf(['rule', 'preference']).catch('preference') }),
+);
+const LESSONS = '"lessons": [{"text", "quote", "kind": "rule|preference"}]';
+
+export const STUDY = {
+  system: `You keep a programmer's long-term memory. You are given numbered messages. ${MATERIAL}
+
+${ENTITIES_AND_FACTS}
 observations: a log, in order, of what was asked, decided, changed and run, what failed, what fixed it, and what is still open. Keep exact names, paths and errors.
 
 ${JSON_ONLY}
-{"entities": [{"name", "type", "attributes": [{"name", "value"}]}],
-"facts": [{"text", "quote", "from": [message numbers], "kind": "${FACT_KINDS.join('|')}", "source", "relation", "target", "attributes": [{"name", "value"}], "since": date or null, "until": date or null, "cause": number or null, "rating": 0 to 1}],
-"observations": [${OBSERVATION}]}`,
+{${FINDINGS}}`,
   rating: 'how much it would cost the user to have to say it again',
   reply: z.object({
     entities: z.array(z.object({ name: words, type: z.string().catch(''), attributes })),
@@ -71,6 +79,20 @@ ${JSON_ONLY}
 } as const;
 
 export type StudyReply = z.output<typeof STUDY.reply>;
+
+export const STUDY_WORK = {
+  system: `You keep a programmer's long-term memory. You are given tasks that a coding agent did, each as numbered excerpts of its messages. ${MATERIAL}
+
+${ENTITIES_AND_FACTS}
+Look for rules, decisions with their reasons and the options rejected, gotchas with cause and cure, and procedures. Most tasks leave none, and few leave more than two. What a task changed is no fact.
+lessons: how to work with this user next time, from corrections, frustration, and what had to be said twice. Each is one order that makes sense alone, in the user's words, with a quote from the user. Leave out what is among your facts.
+observations: at most one for each task, on what it came to. Keep exact names, paths and errors.
+
+${JSON_ONLY}
+{${FINDINGS},
+${LESSONS}}`,
+  reply: STUDY.reply.extend({ lessons }),
+} as const;
 
 export const CONDENSE = {
   system: `You are given the numbered log of a long working session. ${MATERIAL}
@@ -129,17 +151,11 @@ Draw at most five lessons on how to work with this user next time. Look for corr
 - quote: the user's words that show it, copied exactly.
 - kind: rule if ignoring it would annoy the user, else preference.
 ${JSON_ONLY}
-{"lessons": [{"text", "quote", "kind": "rule|preference"}]}`,
-  reply: z.object({
-    lessons: z.array(
-      z.object({
-        text: words,
-        quote: words,
-        kind: oneOf(['rule', 'preference']).catch('preference'),
-      }),
-    ),
-  }),
+{${LESSONS}}`,
+  reply: z.object({ lessons }),
 } as const;
+
+export type Lesson = z.output<typeof lessons>[number];
 
 export const EXTRACT = {
   system: `You are given fields to fill, and a conversation. ${MATERIAL}

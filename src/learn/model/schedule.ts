@@ -1,4 +1,4 @@
-import { waitingInThread } from '../../archive/studies.js';
+import { isReadByTask, waitingInThread } from '../../archive/studies.js';
 import { threadById } from '../../archive/threads.js';
 import { enqueuePaid, isQueued } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
@@ -32,8 +32,10 @@ export function scheduleStudy(store: Store, threadId: number): void {
       Date.now() + QUIET_MS.data,
     );
   } else {
+    // Little is shown of an agent's work, however long its messages are.
     const isFull =
-      waiting.length >= FULL_BATCH.messages || totalTokens(waiting) >= FULL_BATCH.tokens;
+      waiting.length >= FULL_BATCH.messages ||
+      (totalTokens(waiting) >= FULL_BATCH.tokens && !isReadByTask(store, threadId));
     // The newest work goes first, so a thread that has ended is due as of its last words.
     const idle = idleAt(thread) || Math.min(thread.updatedAt, Date.now());
     enqueuePaid(

@@ -13,7 +13,14 @@ export interface Tools {
  * One round of a job: it reads, asks the model, and resolves to what saves the answer inside
  * `store.write`. Until that has run, nothing has moved.
  */
-export type Task = (tools: Tools, subject: number) => Promise<(() => void) | undefined>;
+export type Task = (
+  tools: Tools,
+  subject: number,
+  takeAlong: TakeAlong,
+) => Promise<(() => void) | undefined>;
+
+/** Makes the job of the same kind for another subject part of this round. False if it cannot be had. */
+export type TakeAlong = (subject: number) => boolean;
 
 /**
  * Call it before asking the model. What it returns tells whether anything has been forgotten since,

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ProviderName } from '../../api/vocabulary.js';
 import { redact } from '../../archive/redact.js';
 import type { Settings } from '../../config/definitions.js';
 import { codeOf, messageOf } from '../../errors.js';
@@ -8,6 +9,7 @@ import { isBusy } from '../../store/failures.js';
 import {
   anyLeased,
   claim,
+  claimAlso,
   dequeue,
   hasten,
   LEASE_MS,
@@ -25,7 +27,7 @@ import type { Store } from '../../store/store.js';
 import { formatDay } from '../../time.js';
 import { AFTER_A_WRITE_MS, LOCK_WAIT_MS, Ticker } from '../ticker.js';
 import type { Gateway } from './gateway.js';
-import { watchForgetting, type Tools } from './task.js';
+import { watchForgetting, type TakeAlong, type Tools } from './task.js';
 
 /** The least that a call to study a few messages books. */
 const SMALLEST_CALL = 3_000;
@@ -34,7 +36,7 @@ const SMALLEST_CALL = 3_000;
 export class ModelWorker {
   private readonly ticker = new Ticker(() => this.tick());
   private gateway: { key: string; loaded: Promise<Gateway> } | undefined;
-  private running: Job | undefined;
+  private running: readonly Job[] = [];
   /** The day and the cap that last stopped a job. */
   private cappedAt = '';
 
@@ -45,8 +47,9 @@ export class ModelWorker {
     readonly settings: () => Settings,
   ) {}
 
-  source(): ModelSource | undefined {
-    return chooseLanguageModel(this.home, this.settings());
+  /** With `llm`, as if the setting named that. */
+  source(llm?: ProviderName): ModelSource | undefined {
+    return chooseLanguageModel(this.home, { ...this.settings(), ...(llm && { llm }) });
   }
 
   /** Undefined if no model is turned on. */
@@ -80,7 +83,8 @@ export class ModelWorker {
   stop(): void {
     this.ticker.stop();
     const { running } = this;
-    if (running) this.ifUnlocked(() => release(this.store, running));
+    if (running.length > 0)
+      this.ifUnlocked(() => running.forEach((job) => release(this.store, job)));
   }
 
   /** Does all that waits, without waiting for threads to go idle, until the model fails or the cap is reached. */
@@ -120,16 +124,26 @@ export class ModelWorker {
   /** `stopped` if no other job would fare better. */
   private async attempt(job: Job<ModelJobKind>): Promise<'done' | 'failed' | 'stopped'> {
     const { store } = this;
-    this.running = job;
-    const lease = setInterval(() => this.ifUnlocked(() => renewLease(store, job)), LEASE_MS / 4);
+    const held = [job];
+    this.running = held;
+    const takeAlong: TakeAlong = (subject) => {
+      const other = { kind: job.kind, subject };
+      const isOurs = store.write(() => claimAlso(store, other));
+      if (isOurs) held.push(other);
+      return isOurs;
+    };
+    const lease = setInterval(
+      () => this.ifUnlocked(() => held.forEach((each) => renewLease(store, each))),
+      LEASE_MS / 4,
+    );
     try {
       const { TASKS } = await import('./tasks.js');
       const tools = await this.tools();
       const hasForgotten = watchForgetting(store);
-      const save = tools && (await TASKS[job.kind](tools, job.subject));
+      const save = tools && (await TASKS[job.kind](tools, job.subject, takeAlong));
       store.write(() => {
-        if (!tools || hasForgotten()) return release(store, job);
-        dequeue(store, job);
+        if (!tools || hasForgotten()) return held.forEach((each) => release(store, each));
+        for (const each of held) dequeue(store, each);
         save?.();
       });
       return tools ? 'done' : 'stopped';
@@ -145,15 +159,15 @@ export class ModelWorker {
       const isOwnFault = ['unusable', 'too-large', 'refused'].includes(kind);
       if (kind === 'capped') this.cappedAt = this.capNow();
       const cause = redact(messageOf(error));
-      store.write(() =>
-        isOwnFault
-          ? recordFailure(store, job, cause)
-          : release(store, job, kind === 'capped' ? undefined : cause),
-      );
+      store.write(() => {
+        for (const other of held.slice(1)) release(store, other);
+        if (isOwnFault) recordFailure(store, job, cause);
+        else release(store, job, kind === 'capped' ? undefined : cause);
+      });
       return isOwnFault ? 'failed' : 'stopped';
     } finally {
       clearInterval(lease);
-      this.running = undefined;
+      this.running = [];
     }
   }
 

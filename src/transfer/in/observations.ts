@@ -40,7 +40,8 @@ export function restoreObservations(state: Restoring, given: Given): void {
   const isPaidForHere =
     own.some((each) => each.byModel) ||
     [...studyStates(store, byModel).values()].includes('observed');
-  if (!isUntouched && (byModel.length === 0 || isPaidForHere)) return;
+  const isPaidForThere = byModel.length > 0 || observations.some((each) => each.byModel);
+  if (!isUntouched && (!isPaidForThere || isPaidForHere)) return;
 
   store.run(
     "UPDATE studies SET state = 'observed' WHERE id IN (SELECT value FROM json_each(?))",

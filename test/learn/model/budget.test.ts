@@ -111,23 +111,18 @@ describe('cost', () => {
     expect([oldest.summary.length <= 150, oldest.episodes]).toEqual([true, [messageUuids[0]]]);
   });
 
-  test('200 edits to one big file cost twice what 100 do, and far less than their text', async () => {
+  test('200 edits to one big file cost nothing, and the file is still known', async () => {
     const file = conversation(1, 150)[0].content;
-    const costOf = async (edits) => {
-      const { model, memory } = await withModel(EAGER);
-      const messages = Array.from({ length: edits }, (_, at) => ({
-        role: 'tool',
-        content: `Edit ${at}\n${file}`,
-        toolCall: { name: 'Edit', filesChanged: ['src/big.ts'] },
-      }));
-      await memory.addMessages({ threadId: 't', messages });
-      await memory.observe();
-      expect((await memory.getContext({ threadId: 't' })).context).toContain('src/big.ts');
-      return model.sent();
-    };
-    const [hundred, twoHundred] = [await costOf(100), await costOf(200)];
-    expect(twoHundred / hundred).toBeLessThan(2.2);
-    expect(twoHundred).toBeLessThan((200 * tokens(file)) / 10);
+    const { model, memory } = await withModel(EAGER);
+    const messages = Array.from({ length: 200 }, (_, at) => ({
+      role: 'tool',
+      content: `Edit ${at}\n${file}`,
+      toolCall: { name: 'Edit', filesChanged: ['src/big.ts'] },
+    }));
+    await memory.addMessages({ threadId: 't', messages });
+    expect((await memory.observe()).llm.pending).toBe(0);
+    expect((await memory.getContext({ threadId: 't' })).context).toContain('src/big.ts');
+    expect(model.calls).toEqual([]);
   });
 });
 
