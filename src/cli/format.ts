@@ -1,4 +1,4 @@
-import type { ModelStatus, Usage } from '../api/model-results.js';
+import type { ModelStatus, StudyResult, Usage } from '../api/model-results.js';
 import type {
   ChangedFile,
   Edge,
@@ -169,6 +169,11 @@ export function describeUsage({ calls, inputTokens, outputTokens, cost }: Usage)
         ? ', under $0.01'
         : `, about $${cost.toFixed(2)}`;
   return `${plural(calls, 'call')}, ${plural(inputTokens + outputTokens, 'token')}${price}`;
+}
+
+export function describeEstimate(estimate: StudyResult['estimate']): string {
+  const days = estimate.days > 1 ? ` At the daily cap, that takes ${estimate.days} days.` : '';
+  return `${describeUsage(estimate)}.${days}`;
 }
 
 function ago(seconds: number): string {

@@ -24,6 +24,7 @@ import { clip, oneLine } from '../text/clip.js';
 import { plural } from './format.js';
 import { describeImport, FOR_IMPORT, importAndLearn } from './importing.js';
 import { describeDownload, fetchModel } from './model.js';
+import { offerLanguageModel } from './offer-model.js';
 import { print, say, warn, withFacade } from './output.js';
 import {
   changeAsJson,
@@ -108,6 +109,7 @@ export async function init(flags: InitFlags): Promise<void> {
       () => `\n${paragraphs.filter(Boolean).join('\n\n')}`,
     );
     reportProblems(changes, 'init');
+    if (!flags.yes) await offerLanguageModel(facade, home, clients, flags.json);
   }, FOR_IMPORT);
 }
 

@@ -31,7 +31,7 @@ export interface UninstallFlags extends ClientFlags {
 
 /** The home can be any folder, so only what we put there is ever deleted. */
 const OURS_IN_THE_HOME =
-  /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak.*|\.restoring-\d+)?|damaged-[\d-]+T[\d-]+Z|config\.json|hooks\.json)$/;
+  /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak.*|\.restoring-\d+)?|damaged-[\d-]+T[\d-]+Z|config\.json|hooks\.json|model-offered)$/;
 
 export async function uninstall(flags: UninstallFlags): Promise<void> {
   const home = findHome();

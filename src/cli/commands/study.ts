@@ -1,6 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { StudyResult } from '../../api/model-results.js';
-import { describeUsage, plural } from '../format.js';
+import { describeEstimate, describeUsage, plural } from '../format.js';
 import { observeAndReport } from '../observing.js';
 import { example, jsonOption, projectOption } from '../options.js';
 import { print, say, withFacade } from '../output.js';
@@ -36,6 +36,5 @@ export function addStudy(program: Command): void {
 
 function describe({ threads, messages, estimate }: StudyResult): string {
   if (messages === 0) return 'There is no history here that the model has not been given.';
-  const days = estimate.days > 1 ? ` At the daily cap, that takes ${estimate.days} days.` : '';
-  return `The model has not read ${plural(messages, 'message')} in ${plural(threads, 'thread')}. Estimate: ${describeUsage(estimate)}.${days}`;
+  return `The model has not read ${plural(messages, 'message')} in ${plural(threads, 'thread')}. Estimate: ${describeEstimate(estimate)}`;
 }
