@@ -71,7 +71,7 @@ export function historyIn(folder) {
     .sort((a, b) => a.start - b.start || a.id.localeCompare(b.id));
   const file = join(folder, 'labels.json');
   const labels = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {};
-  return { sessions, labels: { questions: [], prompts: [], ...labels } };
+  return { sessions, labels: { questions: [], prompts: [], lasting: [], ...labels } };
 }
 
 /** Whether a text has one phrase of each group. */

@@ -1,7 +1,7 @@
 // Lives coding histories again in order of time, and scores what the product says, beside plain FTS5.
 // Usage: npm run bench:replay -- HISTORY… [--model FOLDER] [--log FOLDER]. docs/benchmarks.md defines the measures.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -11,7 +11,17 @@ import { historyIn, holds, parsed } from './history.js';
 import { BIN, scratchRoot } from './scratch.js';
 
 const CLOCK = fileURLToPath(new URL('clock.cjs', import.meta.url));
-const MEASURES = ['noise', 'precision', 'recall', 'resume', 'any@1', 'any@5', 'answer@500'];
+const MEASURES = [
+  'noise',
+  'precision',
+  'recall',
+  'resume',
+  'any@1',
+  'any@5',
+  'answer@500',
+  'learnt',
+  'index',
+];
 const TRUNKS = new Set([undefined, 'HEAD', 'main', 'master', 'develop']);
 const NAMED = 3;
 
@@ -70,6 +80,14 @@ function threadlore() {
         run(at, ['search', '--json', '--scope', 'episodes', '--limit', '100', '--', query]),
       ).episodes.map(({ sessionId }) => sessionId),
     context: (query, at) => run(at, ['context', '--', query]),
+    index: (at) => run(at, ['context']),
+    facts(at) {
+      run(at, ['export', join(home, 'export.jsonl')]);
+      const records = readFileSync(join(home, 'export.jsonl'), 'utf8').split('\n').map(parsed);
+      return records
+        .filter(({ record, invalidAt }) => record === 'fact' && !invalidAt)
+        .map(({ text }) => text);
+    },
   };
 }
 
@@ -164,6 +182,15 @@ function replay(system, { sessions, labels }) {
     const scores = { 'any@1': rank <= 1, 'any@5': rank <= 5, 'answer@500': holds(said, words) };
     rows.push({ scores, question, said });
   }
+  if (!system.facts) return rows;
+
+  const [facts, index] = [system.facts(at), system.index(at)];
+  labels.lasting.forEach(({ text, words }, rank) => {
+    const learnt = facts.some((fact) => fact.length <= 400 && holds(fact, words));
+    const isInIndex = index.split('\n').some((line) => holds(line, words));
+    rows.push({ scores: { learnt, ...(rank < 10 && { index: isInIndex }) }, lasting: text });
+  });
+  rows.push({ scores: {}, index, facts });
   return rows;
 }
 

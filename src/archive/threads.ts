@@ -33,7 +33,7 @@ export interface Thread {
   readonly distilledPosition: number;
   /** The episodes before this one have been sorted into tasks. */
   readonly outlinedPosition: number;
-  /** How far the `relearn` job has come, while it runs. */
+  /** How far the `relearn` or `recollect` job has come, while it runs. */
   readonly relearntPosition: number;
   readonly unobservedTokens: number;
 }

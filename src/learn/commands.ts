@@ -76,13 +76,6 @@ export function taskOf({ launcher, program, args }: Invocation): string | undefi
     : task && launcher.slice(0, -name.length).replace(/(?:time|timeout \d+s?) +/g, '') + task;
 }
 
-/** What anyone would type in such a project. */
-export function isObvious(task: string): boolean {
-  return /^(?:(?:npm|pnpm|yarn|bun)(?: run)? (?:test|build|lint)|(?:cargo|go|dotnet|swift|mix) .+|pytest|ruff check|golangci-lint run|npx .+)$/.test(
-    task,
-  );
-}
-
 const NAMED_ERROR = /^(?:E +|Uncaught )?(?:[\w.]+\.)?(\w*(?:Error|Exception)(?: \[\w+\])?: .+)/;
 const SAYS_ERROR =
   /\b(?:error|err!|fatal|panic|cannot|can't|could not|couldn't|unable to|not found|no such file|no module named|no rule to make|denied|refused|already in use|not running|missing|timed out|undefined:)(?!\w)/i;

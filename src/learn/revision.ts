@@ -68,6 +68,8 @@ export class Revision {
   *changes(store: Store): Generator<() => void> {
     for (const id of this.doubted) yield () => this.retract(store, id);
     for (const [id, found] of this.facts) yield () => this.refresh(store, id, found);
+    // These read whole tables, which is too much for each slice of a long upgrade.
+    if (this.options.isPartial && this.doubted.size === 0) return;
     yield () => {
       deleteOrphanedSummaries(store);
       deleteUnusedEntities(store);

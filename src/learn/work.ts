@@ -83,7 +83,7 @@ function working(task: string): Reading {
     ? 'run tests'
     : /build/.test(task)
       ? 'build'
-      : /fmt|format/.test(task)
+      : /(?:fmt|format)(?!.*check)/.test(task)
         ? 'format code'
         : 'check code';
   return reading('command', `\`${task}\` works here to ${purpose}.`, [

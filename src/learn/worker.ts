@@ -37,6 +37,7 @@ const BACKGROUND_JOBS: readonly LocalJobKind[] = [
   'batch',
   'reread',
   'relearn',
+  'recollect',
 ];
 const ALL_JOBS: readonly LocalJobKind[] = [...BACKGROUND_JOBS, 'compact'];
 
@@ -188,6 +189,7 @@ export class Worker {
     if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
     if (kind === 'batch') return this.links.loadBatchJob();
     if (kind === 'relearn') return (await import('./relearn-job.js')).relearnThread;
+    if (kind === 'recollect') return (await import('./relearn-job.js')).recollectThread;
     if (kind === 'cluster') {
       const [{ findSubjects }, { clusterEntities }] = await Promise.all([
         import('./subjects/job.js'),

@@ -5,6 +5,7 @@ import type { Store } from '../store/store.js';
 export const JOBS_OF_A_THREAD = [
   'learn',
   'relearn',
+  'recollect',
   'outline',
   'observe',
   'reflect',

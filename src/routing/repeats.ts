@@ -115,7 +115,8 @@ export function saysTheSame(a: Gist, b: Gist, leastOverlap = LEAST_OVERLAP): boo
   return (
     shared > 0 &&
     isContained &&
-    shared / Math.max(a.terms.size, b.terms.size) >= (shared > 1 ? leastOverlap : 1)
+    shared / Math.max(a.terms.size, b.terms.size) >=
+      (shared > 1 || leastOverlap === 0 ? leastOverlap : 1)
   );
 }
 

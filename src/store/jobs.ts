@@ -18,6 +18,7 @@ export type LocalJobKind =
   | 'outline'
   | 'reread'
   | 'relearn'
+  | 'recollect'
   | 'observe'
   | 'reflect'
   | 'cluster'

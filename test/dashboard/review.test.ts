@@ -5,7 +5,7 @@ import { scratchMemory } from '../support/memory.js';
 
 const [DRAFTS, PRICES] = DOUBTFUL_RULES;
 const LESSON =
-  'Prices deliberately stay in cents rather than floats, because the gateway only accepts integers and silently truncates the rest.';
+  'Uploads are intentionally limited to 20 MB, because the scanner only reads whole files.';
 
 const candidatesOf = async ({ facade }, project) =>
   (await facade.dashboard('candidates', { project })).candidates;

@@ -168,7 +168,8 @@ describe('a thread', () => {
     const {
       injectedBefore: [{ text }],
     } = await first();
-    expect(text).toContain('- [forgotten]\nDecisions:\n- We moved the job queue');
+    expect(text).toContain('- Always run pnpm test before you commit.\n- [forgotten]\n');
+    expect(text).toContain('Decisions:\n- We moved the job queue');
     expect(text).not.toContain('card numbers');
     await memory.close();
     expect(bytesUnder(memory.home)).not.toMatch(/each merge deploys|report errors|day-3\b/);

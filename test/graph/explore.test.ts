@@ -115,7 +115,7 @@ test('entities that are named together form communities', async () => {
   expect(communities.map(({ name }) => name.split(', ').sort())).toEqual([
     ['ClickHouse', 'Grafana', 'Kafka'],
   ]);
-  expect(await memory.index()).toMatch(/Ask about: (\w+, ){2}\w+; (\w+, ){2}\w+\n/);
+  expect(await memory.index()).toMatch(/Ask about: (\w+, ){5}\w+\n/);
 });
 
 test('the graph in memory follows what another connection stores and forgets', async () => {

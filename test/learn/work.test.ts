@@ -48,7 +48,7 @@ test('commands that work are learnt without their arguments; looking around and 
     bash('pnpm install'),
   ]);
   expect(await memory.facts()).toEqual(['`pnpm test` works here to run tests.']);
-  expect(await memory.index()).toContain('- Commands that work here: `pnpm test`\n');
+  expect(await memory.index()).not.toContain('pnpm test');
 });
 
 test('a command stops being offered when its script is gone, or its tool is given up', async () => {
@@ -100,11 +100,18 @@ test('a failure is recurring from its third thread on, and no longer once one of
   await work(memory, 'b', fail(5433));
   expect(await memory.facts()).toEqual([]);
   await work(memory, 'c', fail(59999));
-  expect(await memory.index()).toMatch(
-    /Recurring failure: `node` has failed in three threads or more with "Error: connect ECONNREFUSED/,
-  );
-  await memory.forget({ threadId: 'c' });
+  const patterns = async () =>
+    (await memory.listObservations({})).observations.map(({ summary }) => summary);
+  expect(await patterns()).toEqual([
+    expect.stringMatching(
+      /`node` has failed in three threads or more with "Error: connect ECONNREFUSED/,
+    ),
+  ]);
+  // With no cure, it tells a session nothing.
   expect(await memory.facts()).toEqual([]);
+  expect(await memory.index()).not.toContain('ECONNREFUSED');
+  await memory.forget({ threadId: 'c' });
+  expect(await patterns()).toEqual([]);
   expect(bytesUnder(memory.home)).not.toContain('59999');
 });
 

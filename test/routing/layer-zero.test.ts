@@ -9,7 +9,7 @@ test('an empty store says how to fill it', async () => {
   );
 });
 
-test('it gives the user, rules, decisions, last work, notes and topics, in that order', async () => {
+test('it gives the user, rules, last work, decisions, notes and topics, in that order', async () => {
   const memory = scratchMemory();
   await memory.say(
     "I'm a backend engineer. Never push to main. We chose Postgres because we need row locks. Gotcha: the sandbox rejects tiny amounts.",
@@ -30,12 +30,12 @@ test('it gives the user, rules, decisions, last work, notes and topics, in that 
       'User: is a backend engineer.',
       'Rules and preferences:',
       '- Never push to main.',
-      'Decisions:',
-      '- We chose Postgres because we need row locks. (2026-01-05)',
       'Last work (2026-02-01, thread rounding):',
       '- Asked: Fix the rounding bug.',
       '- Done: Fixed it by summing in cents.',
       '- Open: Refunds still need a test.',
+      'Decisions:',
+      '- We chose Postgres because we need row locks. (2026-01-05)',
       'Worth knowing:',
       '- The sandbox rejects tiny amounts.',
       'Ask about: Kafka',

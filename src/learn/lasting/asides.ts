@@ -14,7 +14,7 @@ export interface Aside {
 }
 
 /** One that is only likely becomes a rule when it is said again. One that is only possible waits for a review. */
-export const LIKELIHOOD = { sure: 0.8, likely: 0.4, possible: 0.15 } as const;
+export const LIKELIHOOD = { sure: 0.8, likely: 0.3, possible: 0.15 } as const;
 const CLAUSE_START =
   /^|(?<=[,;:(] ?| [—–-] )(?=\w)|(?<= )(?=(?:but|and|also|though|because|since) )/gi;
 const OPENING =
@@ -30,27 +30,33 @@ const CUSTOM = new RegExp(
 const BAN =
   /^(?:you |let's )?(?:don't|do not|never|avoid|not|stop(?= \w+ing)) (?!(?:worry|mind|care|know|think|forget|need|sure|see|have|do|yet|we|you|I)\b)\w+/i;
 const ORDER =
-  /^(?:(?:when|before|after|for) [^,]{3,50},? )?(?:we (?:should|must|need to|want to)|you (?:should|must|need to)|make sure|ensure|let's|i(?:'d| would)? (?:want|like)|use|keep|run|write|put|ask|reply|update)\b|^(?:all|every|each|any) .{3,50} (?:should|must)\b/i;
+  /^(?:(?:when|before|after|for) [^,]{3,50},? )?(?:we (?:should|must|need to|want to)|you (?:should|must|need to)|make sure|ensure|let's|i(?:'d| would)? (?:want|like)(?! to)|always(?= \w+ )|use|keep|run|write|put|ask|reply|update)\b|^(?:all|every|each|any) .{3,50} (?:should|must)\b/i;
 const STANDING =
-  /\b(?:from now on|(?:going|moving) forward|in (?:the )?future|future (?:\w+ )?(?:prs?|commits?|sessions?|work|changes)|wherever|whenever|where (?:we can|possible)|everywhere|as a rule|(?<!^let's.*)(?:every|each) (?:time|pr|pull request|commit|release)|all (?:new|future)|before (?:committing|pushing|merging|you (?:commit|push|merge)))\b/i;
+  /\b(?:from now on|(?:going|moving) forward|in (?:the )?future|future (?:\w+ )?(?:prs?|commits?|sessions?|work|changes)|wherever(?! (?:required|needed|necessary))|whenever|where (?:we can|possible)|everywhere|as a rule|(?<!^let's.*)(?:every|each) (?:time|pr|pull request|commit|release)|all (?:new|future)|before (?:committing|pushing|merging|you (?:commit|push|merge)))\b/i;
 const FOR_GOOD =
   /^(?:(?:never|don't ever|always) do (?:that|this|it)\b|don't do (?:that|this|it) again)/i;
 const TASTE =
   /^(?:(?:I|we) (?:\w+ly |always |much )?)?prefer (?!(?:the|option|it|this|that|to)\b|[\dA-D]\b)/i;
-const REBUKE = /\bshould(?: not|n't| never) have (?:been )?\w+|^why (?:did|are|would) you\b/i;
+const REBUKE = /\bshould(?: not|n't| never) have (?:been )?\w+/i;
+const QUESTION =
+  /^(?:(?:can|could) (?:we|you) (?:please )?([^?]+)|why (?:did|would) you (?!(?:think|say|choose|stop|not)\b)([^?,]+))\?*$/i;
+/** "From now on" or "every time", with an order, in Japanese or Chinese. */
+const LASTS_IN_CJK =
+  /(?:今後は|これからは|常に|毎回).{4,80}(?:ください|ないで|こと)。?$|(?:以後|以后|今後|今后|一律|每次)[^?？]{0,20}(?:都要|不要|請|请|記得|记得)[^?？]{4,80}$/;
 const GIVES_A_REASON = /\b(?:because|since|otherwise)\b|(?:,| [—–-]| as) (?:it|they|we|that)\b/i;
 const TO_BE_NOTED = /\b(?:CLAUDE|AGENTS)\.md\b|\b(?:your|to|a) memory\b/i;
 const PASSING =
   /\b(?:for now|right now|this time|this (?:one|pr|branch|change|case)|yet|today|until|at the moment|anything|maybe|perhaps|not sure)\b|\b\d{3,}\b|#\d|"…"/i;
 const POINTS =
-  /\b(?:it|them|they|this|that|these|those|here|there)\b(?! (?:repo|project|codebase|team|will|are|is|we|you|can))/i;
+  /\b(?:it|them|they|this|(?<!sure )that|these|those|here|there)\b(?! (?:repo|project|codebase|team|will|are|is|we|you|can))/i;
 const LACKS_AN_OBJECT = /^(?:don't|do not|never|always) \w+ (?:in|to|from|into)\b/i;
 const POINTS_WITHIN_WORDS = 5;
 const FEWEST_TERMS = 2;
 
 /** The rule that a typed sentence holds, if it has the shape of one. */
 export function asideIn(sentence: string): Aside | undefined {
-  const plain = sentence.replaceAll('’', "'").replace(/^\/[\w:-]+ /, '');
+  if (LASTS_IN_CJK.test(sentence)) return { text: sentence, score: LIKELIHOOD.sure, leans: false };
+  const plain = asStatement(sentence.replaceAll('’', "'").replace(/^\/[\w:-]+ /, ''));
   const asides = [...plain.matchAll(CLAUSE_START)].flatMap(({ index }) => {
     const rest = withoutLeadIn(withoutLeadIn(plain.slice(index)).replace(OPENING, ''));
     const [clause = ''] = rest.split(/[,;] | [—–-] | but /);
@@ -63,9 +69,9 @@ export function asideIn(sentence: string): Aside | undefined {
       subjectTerms(clause).length < FEWEST_TERMS;
     // What it is about may stand earlier in the same sentence.
     const leans = isBare && subjectTerms(plain.slice(0, index)).length < FEWEST_TERMS;
-    const words = isBare ? withoutLeadIn(plain) : rest.replace(/^([^(]*)\)/, '$1');
-    // A question may give a rule, but is too easily only a question.
-    const score = LIKELIHOOD[rest.includes('?') ? 'possible' : likelihood];
+    const words = isBare && !leans ? withoutLeadIn(plain) : rest.replace(/^([^(]*)\)/, '$1');
+    if (rest.includes('?')) return [];
+    const score = LIKELIHOOD[likelihood];
     return {
       text: asSentence(words.replace(/^let's (?=make sure)|,? please\b|[:,]$/gi, '')),
       score,
@@ -73,6 +79,14 @@ export function asideIn(sentence: string): Aside | undefined {
     };
   });
   return asides.sort((a, b) => b.score - a.score)[0];
+}
+
+/** With the apostrophes that people leave out, and a question that is an order or a rebuke put as one. */
+function asStatement(sentence: string): string {
+  const spelt = sentence.replace(/\b(let|don|shouldn)([st])\b/gi, "$1'$2");
+  const [, asked, blamed] = QUESTION.exec(withoutLeadIn(spelt)) ?? [];
+  if (blamed) return `don't ${blamed} unless asked`;
+  return asked ? asked.replace(/^not /i, "don't ") : spelt;
 }
 
 function likelihoodOf(

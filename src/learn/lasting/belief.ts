@@ -6,7 +6,7 @@ import { saysHow } from './requests.js';
 /** What each thing multiplies a candidate's odds by. */
 const ODDS = {
   /** For each other session that says the same, up to three. */
-  session: { rule: 1.5, other: 1.35 },
+  session: { rule: 1.4, other: 1.35 },
   /** The agent stood by it when it committed. */
   committed: 1.3,
   /** The user said what the agent says, or the agent wrote down what the user said. */
@@ -18,8 +18,8 @@ const SESSIONS_OF_A_HABIT = 4;
 const LEAST_OWN_SCORE = 0.3;
 /** The share of their words that one must have in common with another to say it again. */
 const LEAST_ECHO = { request: 0.45, other: 0.3 } as const;
-/** From here on, a candidate is a fact. */
-export const BELIEVED = 0.55;
+/** From here on, a candidate is a fact. The scorer is modest: most that reach this are worth keeping. */
+export const BELIEVED = 0.42;
 
 /** A group grows by likeness to any member, so its ends can be far apart. Only those that are like the candidate itself count. */
 function echoesOf(candidate: Candidate, group: readonly Candidate[]): Candidate[] {

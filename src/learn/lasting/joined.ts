@@ -1,4 +1,5 @@
 import { lastSaidBefore, type Episode } from '../../archive/episodes.js';
+import { studyStates } from '../../archive/studies.js';
 import type { Store } from '../../store/store.js';
 import { clip } from '../../text/clip.js';
 import { statementsIn } from '../../text/statements.js';
@@ -15,6 +16,8 @@ export function joinedRules(store: Store, prompt: Episode): Finding[] {
   if (prompt.provenance !== 'user' || prompt.content.length > LONGEST.prompt) return [];
   const aside = asideIn(ownSentences(prompt.content)[0] ?? '');
   if (!aside?.leans || aside.score < LIKELIHOOD.sure) return [];
+  // A language model words such a rule better.
+  if (studyStates(store, [prompt.id]).size > 0) return [];
   const reply = lastSaidBefore(store, prompt.id, 'assistant');
   const between = lastSaidBefore(store, prompt.id, 'user');
   if (!reply?.learn || (between && between.id > reply.id)) return [];

@@ -8,7 +8,7 @@ import { LONGEST_FACT, type Proposal } from './proposal.js';
 
 // What an agent writes to its memory or its instructions, it has already judged to last and worded to stand alone.
 
-const SCORES = { summary: 0.85, order: 0.75, titled: 0.56, other: 0.35 } as const;
+const SCORES = { summary: 0.85, order: 0.75, titled: 0.56, other: 0.25 } as const;
 const FRONT_MATTER = /^---\r?\n[^]{0,1500}?\n---/;
 const DESCRIPTION = /^description: *(["']?)(.{30,}?)\1\r?$/m;
 const IS_FEEDBACK = /^\s*type: *(?:feedback|user)\b/m;
@@ -22,6 +22,7 @@ const PROGRESS =
   /\b(?:follow-up|in progress|wip|todo|pending|unconfirmed|awaiting|next steps?|phases? \d|hypothesis for|findings|status:)/i;
 /** A shorter one is a cell of a comparison: "Nightly: Always run". */
 const SHORTEST_ORDER = 60;
+const READ_CHARACTERS = 5_000;
 const MOST_OF_AN_EDIT = 3;
 
 interface Memo {
@@ -37,7 +38,10 @@ export function memosIn({ toolCall, content }: Episode, isAsked: () => boolean):
   const [path = '', ...others] = toolCall?.filesChanged ?? [];
   const isMemory = isMemoryFile(path);
   if (others.length > 0 || !(isMemory || isInstructionFile(path))) return [];
-  const [written, name] = [content.slice(content.indexOf('\n') + 1), path.replace(/.*[/\\]/, '')];
+  const [written, name] = [
+    content.slice(content.indexOf('\n') + 1, READ_CHARACTERS),
+    path.replace(/.*[/\\]/, ''),
+  ];
   const summaries = isMemory ? summariesIn(written, name) : [];
   // The rest of a note of its own is detail, and an edit of one is mostly news.
   const memos =

@@ -11,17 +11,14 @@ import type { Finding } from '../findings.js';
 import { yesOrNo } from '../statement.js';
 import { BELIEVED, beliefIn, ratingOf, sessionsOf } from './belief.js';
 import { sharedShare } from './groups.js';
-import { MEMO_TERM } from './proposal.js';
+import { MEMO_TERM, STATED_OUTRIGHT } from './proposal.js';
 import { withoutOccasion } from './wording.js';
 
 /** The share of their words that two sentences have in common when they are one statement. */
 const SAME_STATEMENT = 0.7;
 
 /** Of candidates that say the same, those that are facts. As a rule that is one, and the rest raise its rating. */
-export function promote(
-  store: Store,
-  group: readonly Candidate[],
-): (Finding & { score: number })[] {
+export function promote(store: Store, group: readonly Candidate[]): Finding[] {
   // What the user has thrown out must not come back in the agent's words, or in older ones of their own.
   const barredAt = lastRejected(store, group)?.saidAt;
   // A rebuild may read the agent's repeats before the one that was rejected, so each is barred itself.
@@ -46,15 +43,15 @@ export function promote(
     if (!kept.includes(each) && kept.every((other) => addsTo(each, other))) kept.push(each);
 
   return kept
-    .filter((each) => believed.includes(each))
+    .filter((each) => believed.includes(each) && each.score !== STATED_OUTRIGHT)
     .flatMap((candidate) => {
-      const { text, kind, voice, score, episodeId, key } = candidate;
+      const { text, kind, voice, episodeId, key } = candidate;
       const rating = ratingOf(candidate, group);
       const fact = factById(store, evidenceIn(store, episodeId, key)?.factId ?? 0);
       if (fact && fact.rating < rating) relabelFact(store, fact, { ...fact, rating });
       const stances = stancesOf(candidate, kept);
       const reading = { text, kind, rating, stances, isQuoted: voice !== 'user' };
-      return episodesById(store, [episodeId]).map((episode) => ({ reading, episode, score }));
+      return episodesById(store, [episodeId]).map((episode) => ({ reading, episode }));
     });
 }
 

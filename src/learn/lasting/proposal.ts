@@ -11,3 +11,5 @@ export interface Proposal extends Pick<NewCandidate, 'kind' | 'voice' | 'score' 
 export const LONGEST_FACT = 400;
 /** A memo's name stands among its terms, after this. No word has a space in it. */
 export const MEMO_TERM = 'memo ';
+/** The score of a rule that the readers found. It is their fact, and is a candidate only to be compared with. */
+export const STATED_OUTRIGHT = 0.9;

@@ -2,8 +2,8 @@ import type { Episode } from '../../archive/episodes.js';
 import { clip } from '../../text/clip.js';
 import { asSentence, withoutLeadIn } from '../clauses.js';
 import { ownSentences } from '../own-words.js';
-import { tellsOfChange } from '../tasks/roles.js';
 import { asideIn } from './asides.js';
+import { isALesson } from './lessons.js';
 import { MARKS } from './marks.js';
 import { memosIn } from './memos.js';
 import { LONGEST_FACT, type Proposal } from './proposal.js';
@@ -18,23 +18,21 @@ export interface Surroundings {
   readonly isAtWork: () => boolean;
   /** The user's last prompt. */
   readonly prompt: () => string;
+  /** Whether the user answered the episode by picking one of its options. */
+  readonly isAnswered: () => boolean;
 }
 
 /** With less, no number of repeats would make it a fact. */
 const LEAST_SCORE = { user: 0.12, agent: 0.2 } as const;
 const MOST_OF_A_MESSAGE = 4;
 /** The scorer is wrong about half of the user's sentences that it likes best, so it alone makes none a fact. */
-const MOST_WITHOUT_A_SHAPE = 0.3;
+const MOST_WITHOUT_A_SHAPE = 0.25;
 const ASKS_FOR_A_NOTE =
   /\b(?:CLAUDE|AGENTS)\.md\b|\bmemor(?:y|ies)\b|\bremember\b|記住|记住|記憶|覚えて/i;
-/** An agent's words about itself, its reader or the change in hand. */
-const OF_THE_MOMENT =
-  /\b(?:I|I'[a-z]+|[Mm]y|[Yy]ou(?:r|'[a-z]+)?)\b(?!\/)|\b(?:[Tt]his|[Tt]hat|[Tt]hese|[Tt]hose|[Tt]he (?:new|old|same|above|earlier|previous|existing)) (?:PR|fix|change|commit|branch|plan|bug|test|one|check|path|code|approach|case)s?\b|\b(?:[Bb]ug|[Ff]inding|[Oo]ption|[Pp]hase|[Ss]tep|[Tt]ask|[Ff]ix|[Ii]ssue|[Ii]tem) #?(?:\d\b|[A-D]\b)|\b(?:above|below|here)\b|^\W*(?:Also|Instead|Otherwise|However|Neither|Everything else|Without (?:this|it|that)|With (?:this|that)|\w+ing (?:it|them|this))\b|^[a-z]+ [a-z]+ [a-z]+ .*[^.]$/;
-/** A remark on how the work is going, or one that starts in the middle of a thought. */
-const NO_LESSON =
-  /^\W*(?:good|got it|the (?:fix|problem|issue) (?:is|works)|the fact that|one test|per )\b|^[-—=)]|\b(?:test failure|lines? \d+|running the)\b|^(?:\S+ ){0,4}(?:it|these|those|them)\b|^(?:\S+ ){1,2}does(?: not|n't) [—-]/i;
 const LABEL =
   /^(?:the )?(?:root cause|note|problem|issue|why|key insight|important|caveat|gotcha)(?: (?:is|was) that|(?: is)?:) +|^(?:but|so|and),? /i;
+/** A question of the agent's is stored with the option that was picked. */
+const CHOICE = /^(.{10,200}[?？])\n- (.{10,400})$/;
 const LONGEST_OCCASION = 70;
 
 export function proposalsIn(episode: Episode, around: Surroundings): Proposal[] {
@@ -42,6 +40,9 @@ export function proposalsIn(episode: Episode, around: Surroundings): Proposal[] 
   if (toolCall?.filesChanged && !subagent)
     return memosIn(episode, () => givesARule(around.prompt()));
   if (provenance === 'user') return remarksIn(episode).flatMap((remark) => ofUser(remark, around));
+  const [, question, chosen] = CHOICE.exec(episode.content) ?? [];
+  if (question && chosen && provenance === 'assistant' && around.isAnswered())
+    return ofChoice(question, chosen);
   if (toolCall || !around.isAtWork()) return [];
   return remarksIn(episode)
     .flatMap((remark) => ofAgent(remark, episode))
@@ -76,19 +77,18 @@ function ofUser(remark: Remark, around: Surroundings): Proposal[] {
       ];
 }
 
+/** Most choices are about the work in hand. One bears out what the agent then says of it, or waits for a review. */
+function ofChoice(question: string, chosen: string): Proposal[] {
+  const gist = chosen.replace(/ \(Recommended\)/i, '');
+  const text = `${question} The user chose: ${asSentence(gist)}`;
+  return text.length <= LONGEST_FACT
+    ? [{ text, gist, kind: 'decision', voice: 'user', score: MOST_WITHOUT_A_SHAPE }]
+    : [];
+}
+
 function ofAgent(remark: Remark, { provenance, content }: Episode): Proposal[] {
   const gist = remark.text.replace(LABEL, '');
-  if (
-    MARKS.leans.test(gist) ||
-    [OF_THE_MOMENT, NO_LESSON].some((each) => each.test(gist.replaceAll('’', "'")))
-  )
-    return [];
-  // What a change did is its task's to tell. Only the reason for it lasts.
-  if (
-    tellsOfChange(gist, provenance !== 'assistant') &&
-    ![MARKS.reason, MARKS.choice, MARKS.contrast].some((mark) => mark.test(gist))
-  )
-    return [];
+  if (!isALesson(gist, provenance !== 'assistant')) return [];
   const { lasts: score, isGotcha } = scoreRemark(remark);
   if (score < LEAST_SCORE.agent) return [];
   // A commit's subject or a plan's title says what its sentences are about.

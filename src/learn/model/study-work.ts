@@ -5,6 +5,7 @@ import { dequeue, isQueued } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { countTokens } from '../../text/tokens.js';
 import { learnFromThread } from '../learn.js';
+import { relearnThread } from '../relearn-job.js';
 import { addToThread } from '../observer.js';
 import { outlineNow } from '../tasks/job.js';
 import type { Batch } from './batch.js';
@@ -77,6 +78,12 @@ function workBefore(store: Store, subject: number): (() => void) | undefined {
     return () => {
       dequeue(store, { kind: 'learn', subject });
       learnFromThread(store, subject);
+    };
+  // An upgrade has yet to note the thread's candidates.
+  if (isQueued(store, { kind: 'relearn', subject }))
+    return () => {
+      dequeue(store, { kind: 'relearn', subject });
+      relearnThread(store, subject);
     };
   const isBehind =
     thread.outlinedPosition < thread.nextPosition || isQueued(store, { kind: 'outline', subject });

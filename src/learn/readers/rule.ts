@@ -73,7 +73,7 @@ export const readRule: Reader = (sentence, { isBrief, isAlone, followsTask }) =>
   if (marked !== sentence) {
     // What the speaker means to do is a resolution, not an order.
     const isPlan =
-      /^I(?:'ll|'m| will| am| plan| hope)\b/i.test(marked) ||
+      /^I(?:'ll|'m| will| am| plan| hope| want to)\b/i.test(marked) ||
       (/^in (?:the )?future/i.test(sentence) && /^(?:I|we)\b(?! want you)/i.test(marked));
     const body = marked.replace(/^(?:always|never|don't|do not) /i, '');
     return !isPlan && marked.includes(' ') && standsAlone(body)

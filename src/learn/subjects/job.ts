@@ -26,7 +26,9 @@ interface Sightings {
   readonly titled: Set<number>;
   /** The episode that names it, for each task. */
   readonly episodes: Map<number, number>;
-  isNameLike: boolean;
+  timesLikeAName: number;
+  /** A commit has had it as its scope, which names a component. */
+  isScope: boolean;
 }
 
 /** Names a project's subjects, and links each to the tasks and the facts that speak of it. */
@@ -71,17 +73,19 @@ function sightingsIn(tasks: readonly Task[]): Map<string, Sightings> {
       ...(hasOwnTitle ? [{ text: title, episodeId: firstId, kind: 'title' }] : []),
     ];
     for (const { text, episodeId, kind } of texts) {
-      for (const { key, name, isNameLike } of phrasesIn(text)) {
+      for (const { key, name, isNameLike, isScope = false } of phrasesIn(text)) {
         const seen: Sightings = all.get(key) ?? {
           names: [],
           threads: new Set(),
           titled: new Set(),
           episodes: new Map(),
-          isNameLike,
+          timesLikeAName: 0,
+          isScope,
         };
         all.set(key, seen);
         seen.names.push(name);
-        seen.isNameLike ||= isNameLike;
+        seen.timesLikeAName += Number(isNameLike);
+        seen.isScope ||= isScope;
         seen.threads.add(threadId);
         if (kind === 'title' || kind === 'asked') seen.titled.add(threadId);
         if (!seen.episodes.has(id)) seen.episodes.set(id, episodeId);
@@ -94,8 +98,10 @@ function sightingsIn(tasks: readonly Task[]): Map<string, Sightings> {
 /** The weightiest first. */
 function choose(all: ReadonlyMap<string, Sightings>): [string, Sightings][] {
   const frequent = [...all].filter(
-    ([, { isNameLike, threads, titled }]) =>
-      isNameLike && threads.size >= FEWEST_THREADS && titled.size >= FEWEST_TITLES,
+    ([, { names, timesLikeAName, isScope, threads, titled }]) =>
+      (isScope || timesLikeAName > names.length / 2) &&
+      threads.size >= FEWEST_THREADS &&
+      titled.size >= FEWEST_TITLES,
   );
   const weigh = ({ threads, titled }: Sightings): number => threads.size + 2 * titled.size;
   return frequent

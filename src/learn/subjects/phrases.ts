@@ -9,8 +9,9 @@ export interface Phrase {
   /** The same for each form of its words. */
   readonly key: string;
   readonly name: string;
-  /** It reads as a name: it has several words, or is a rare word, or is a commit's scope. */
+  /** It has several words, or is a rare word. */
   readonly isNameLike: boolean;
+  readonly isScope?: true;
 }
 
 /** Every project has these, so they tell none apart. */
@@ -19,7 +20,7 @@ const EVERYWHERE = new Set(
     file function method helper feature fix change implementation plan phase step task docs documentation readme changelog version
     main master origin github git feat chore refactor cleanup new old missing existing unused stale default support handling logic
     value field flag option message output name user src config deps dependency follow-up design improvement coverage copilot
-    cli api id type repo json metadata エラー サイト ファイル テスト コミット レビュー ブランチ プラン コード コメント`),
+    investigate duplicated duplicate run rebase cli api id type repo json metadata エラー サイト ファイル テスト コミット レビュー ブランチ プラン コード コメント`),
 );
 const SCOPE = /^\W{0,4}\w+\(([\w -]{3,30})\)!?:/;
 const NOT_WORDS = /`[^`]*`|\S*[/_#<=@]\S*|\S+\.\w\S*|^\W{0,4}\w+(?:\([^)]*\))?!?:/g;
@@ -32,7 +33,7 @@ export function phrasesIn(text: string): Phrase[] {
   const scope = SCOPE.exec(text)?.[1];
   const runs = text.replace(NOT_WORDS, ',').match(RUN) ?? [];
   return [
-    ...(scope && isTelling(scope) ? [phraseOf([scope], true)] : []),
+    ...(scope && isTelling(scope) ? [{ ...phraseOf([scope], true), isScope: true as const }] : []),
     ...runs.flatMap((run) => (isUnspaced(run) ? unspacedIn(run) : spacedIn(run.split(' ')))),
   ].filter(({ key }) => key !== '');
 }
@@ -52,7 +53,9 @@ function spacedIn(words: readonly string[]): Phrase[] {
 
 /** Three characters or more are most often a compound or a loanword, and so a term of the trade. */
 function unspacedIn(run: string): Phrase[] {
-  return subjectOf(run).words.filter(isTelling).map((word) => phraseOf([word], isUnspaced(word) && word.length > 2));
+  return subjectOf(run)
+    .words.filter(isTelling)
+    .map((word) => phraseOf([word], isUnspaced(word) && word.length > 2));
 }
 
 function isRareName(word: string): boolean {

@@ -70,8 +70,7 @@ export class Restorer {
         if (!here) return;
         if (here.learntPosition < here.nextPosition)
           enqueue(store, { kind: 'learn', subject: here.id });
-        // An export has no candidates.
-        if (here.kind === 'conversation') enqueue(store, { kind: 'relearn', subject: here.id });
+        if (here.kind === 'conversation') enqueue(store, { kind: 'recollect', subject: here.id });
         scheduleObserver(store, here.id, observeThreshold);
         scheduleStudy(store, here.id);
       };
