@@ -65,7 +65,7 @@ function fit(rows, targetOf) {
   const seen = new Map();
   for (const { features, history } of rows)
     for (const feature of features)
-      seen.get(feature)?.push(history) ?? seen.set(feature, [history]);
+      if (!seen.get(feature)?.push(history)) seen.set(feature, [history]);
   const names = [...seen]
     .filter(
       ([, where]) => where.length >= FEWEST.sentences && new Set(where).size >= FEWEST.histories,

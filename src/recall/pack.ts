@@ -1,5 +1,6 @@
 import type { Episode } from '../archive/episodes.js';
 import { shortThreadName } from '../archive/threads.js';
+import { isAgentsFact } from '../graph/evidence.js';
 import type { Fact } from '../graph/facts.js';
 import { isOverridden } from '../graph/stances.js';
 import { isFromWork } from '../learn/work.js';
@@ -25,7 +26,12 @@ const MOST_MISSES = 20;
 /** The evidence for a question: the facts that answer it, then dated passages by thread. */
 export function packEvidence(search: Search, layout: Layout): void {
   const ranked = rankEpisodes(search);
-  const facts = relevantFacts(search, ranked);
+  // What the agent said once is a sentence of a message, and is weighed with all the others.
+  const isAmongSentences = ({ id, rating }: Fact): boolean =>
+    rating < PACKING.leastRatingOfAgents &&
+    ranked.hits.some(({ item }) => item.isWork) &&
+    isAgentsFact(search.store, id);
+  const facts = relevantFacts(search, ranked).filter((fact) => !isAmongSentences(fact));
   const { tokens } = layout.budget;
   const matches = spread(
     ranked.hits.map(({ item }) => item).filter(({ provenance }) => provenance !== 'withdrawn'),

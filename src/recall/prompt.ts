@@ -1,9 +1,10 @@
 import { firstPromptIds } from '../archive/prompts.js';
 import type { Injections } from '../archive/injections.js';
-import { evidenceOf } from '../graph/evidence.js';
+import { evidenceOf, isAgentsFact } from '../graph/evidence.js';
 import type { Fact } from '../graph/facts.js';
 import { isOverridden } from '../graph/stances.js';
 import { firstOfEachThread, tasksById, tasksOf, type Task } from '../graph/tasks.js';
+import { requestIn } from '../learn/lasting/wording.js';
 import { isFromWork } from '../learn/work.js';
 import type { Layout } from '../routing/layout.js';
 import { requestLine, taskHeading, taskLines, type TaskLine } from '../routing/task-lines.js';
@@ -36,6 +37,9 @@ export function packAnsweringFacts(search: Search, layout: Layout, told: Injecti
     .map(({ item }) => item.fact)
     .filter(
       (fact) =>
+        // The agent's findings come with the earlier work that they are from, and a habit is no news to the prompt that shows it.
+        !isAgentsFact(store, fact.id) &&
+        requestIn(fact.text) === undefined &&
         !isOverridden(store, fact, view) &&
         evidenceOf(store, fact.id, 5).some((id) => filters.allowsEpisode(id)),
     );

@@ -138,18 +138,27 @@ describe("the agent's lesson", () => {
     expect(await memory.edges('pgbouncer')).toMatchObject([
       { fact: GOTCHA, kind: 'gotcha', byAgent: true },
     ]);
-    expect(await memory.context('pgbouncer prepared statements')).toContain("(the agent's gotcha,");
     expect(await memory.index()).not.toContain('The agent found');
 
     const again = replied(GOTCHA.replace('the ledger client', 'every client'));
     const later = await after(replied(GOTCHA), again, again);
     expect(await later.memory.facts()).toEqual([GOTCHA]);
+    expect(await later.memory.context('pgbouncer prepared statements')).toContain(
+      "(the agent's gotcha,",
+    );
     expect(await later.memory.index()).toContain(`The agent found or decided:\n- ${GOTCHA}`);
   });
 
   test('is only a candidate when it is doubtful, until it comes up again', async () => {
     expect(await factsAfter(replied(DOUBTFUL))).toEqual([]);
     expect(await factsAfter(...Array(4).fill(replied(DOUBTFUL)))).toEqual([DOUBTFUL]);
+  });
+
+  test('is not offered to a prompt by itself', async () => {
+    const { prompt } = await after(replied(GOTCHA));
+    expect((await prompt('pgbouncer prepared statements in transaction mode')) ?? '').not.toContain(
+      'Facts:',
+    );
   });
 
   test('from a commit says which', async () => {
