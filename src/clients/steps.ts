@@ -1,4 +1,4 @@
-import { redactFields } from '../archive/redact.js';
+import { redact, redactFields, withoutPrivate } from '../archive/redact.js';
 import { clip, oneLine } from '../text/clip.js';
 import { isInstructionFile, isMemoryFile } from '../text/instruction-files.js';
 import { messagesMade, messagesOfTool } from './commit-messages.js';
@@ -96,11 +96,13 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
 
 /** An edit repeats the lines around it, which it did not write. */
 function newLines(written: string, replaced = ''): string {
+  // Masked first, since the lines that mark a secret may be among those that stay.
+  const linesOf = (part: string): string[] =>
+    redact(withoutPrivate(part.slice(0, ARGS.read))).split('\n');
   const old = new Set(
-    replaced.split('\n').filter((line) => /\w{4}/.test(line) && !line.startsWith('```')),
+    linesOf(replaced).filter((line) => /\w{4}/.test(line) && !line.startsWith('```')),
   );
-  return written
-    .split('\n')
+  return linesOf(written)
     .filter((line) => !old.has(line))
     .join('\n')
     .trim();

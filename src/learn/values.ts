@@ -19,10 +19,11 @@ const HAS_ONE_VALUE =
   /^default |\b(?:branch|name|port|version|region|url|host|domain|owner|licen[cs]e|prefix|level|timezone|locale|encoding|limit|timeout|interval|size|threshold|ttl|deadline)$/i;
 /** "The branch is protected" says how it is, and not which it is. */
 const DESCRIBES =
-  /^(?:not|an?|too|very|\w+(?:ed|ing|able|ive|ly|al)|slow|broken|down|up|empty|stale|low|high|long|short|small|large|public|private|wrong|fine)$/i;
+  /^(?:not|an?|too|very|\w+(?:ed|ing|able|ive|ly|al|en)|slow|broken|down|up|empty|stale|low|high|long|short|small|large|public|private|wrong|fine)$/i;
 /** What a value is limited to: "30 seconds for uploads", "100 in staging". */
 const SCOPE = / (?:for|in|on|when|during|with|if) (.+)/i;
 
+const SIZE_UNIT = /^(?:[kmgt]i?b|bytes)$/i;
 const TIME_UNIT = /^(?:ms|s|milliseconds?|seconds?|minutes?|hours?|days?|weeks?|months?)$/i;
 
 /** The question that a sentence answers with a value, if it does. */
@@ -33,10 +34,18 @@ export function valueStances(sentence: string): Stance[] {
     return [];
   const value = rest.replace(SCOPE, '').replace(/,? (?:instead of|up from|down from|not) .*/i, '');
   const [, number, unit = ''] = NUMBER.exec(value) ?? [];
-  const isWord = /^\S+$/.test(value) && HAS_ONE_VALUE.test(name) && !DESCRIBES.test(value);
+  const isChange = WAS_CHANGED.test(claim) || /\b(?:now|changed|set to)\b/i.test(sentence);
+  const isAName =
+    /[\d./_-]/.test(value) || ((isChange || /^default /i.test(name)) && !DESCRIBES.test(value));
+  const isWord = /^\S+$/.test(value) && HAS_ONE_VALUE.test(name) && isAName;
   if (number === undefined && !isWord) return [];
-  // "The cluster is 3 nodes" and "The cluster is 2 years old" can both hold.
-  const measure = HAS_ONE_VALUE.test(name) ? '' : topicKey(unit.replace(TIME_UNIT, 'time'));
+  // "The limit is 5 files" and "The limit is 10 MB" can both hold.
+  const measure = topicKey(
+    unit
+      .replace(TIME_UNIT, 'time')
+      .replace(SIZE_UNIT, 'size')
+      .replace(/ (?:an?|each|every) /, ' per '),
+  );
   const question = ['value', topicKey(name), measure, topicKey(SCOPE.exec(rest)?.[1] ?? '')].join(
     ':',
   );

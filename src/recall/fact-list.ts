@@ -34,7 +34,8 @@ export class FactList {
     const { budget } = this.layout;
     const floor = Math.max(0, budget.tokens - tokens);
     for (const fact of facts) {
-      if (!this.repeats.isNew(fact)) continue;
+      // People say a rule over and over. Two facts with the same words may well differ.
+      if (['rule', 'preference'].includes(fact.kind) && !this.repeats.isNew(fact)) continue;
       const isFirst = this.shown.size === 0;
       const room = isFirst
         ? Math.min(

@@ -3,17 +3,17 @@ import { join, resolve } from 'node:path';
 import type { Fact } from '../graph/facts.js';
 import { filesOfFact, pathsWorkedOn } from '../graph/files.js';
 import type { Store } from '../store/store.js';
-import { contentTerms } from '../text/stop-words.js';
+import { sentences } from '../text/sentences.js';
+import { termsOf } from '../text/terms.js';
 
 const INSTRUCTION_FILES = ['CLAUDE.md', 'CLAUDE.local.md', '.claude/CLAUDE.md', 'AGENTS.md'];
 const LARGEST_READ_BYTES = 100_000;
-/** The share of a fact's words that one paragraph must have to say it. */
-const SAYS_IT = 0.8;
-const NEGATION = /\b(?:not|never|no|avoid)\b|n['’]t\b/i;
+const FEWEST_WORDS = 3;
+const NEGATIONS = ['not', 'never', "don't"];
 
 /** What a project's folder says of its facts. With no folder here, it says nothing. */
 export class Checkout {
-  private paragraphs: { terms: Set<string>; isNegative: boolean }[] | undefined;
+  private instructions: string | undefined;
 
   constructor(
     private readonly store: Store,
@@ -22,19 +22,20 @@ export class Checkout {
 
   /** Whether the client tells the model this by itself. */
   instructs(text: string): boolean {
-    const terms = [...new Set(contentTerms(text))];
-    this.paragraphs ??= INSTRUCTION_FILES.flatMap((name) =>
-      this.read(name).split(/\n\s*\n|\n(?=\s*[-*#\d])/),
-    ).map((paragraph) => ({
-      terms: new Set(contentTerms(paragraph)),
-      isNegative: NEGATION.test(paragraph),
-    }));
-    // "Never squash" is news where the file says "Always squash".
-    return this.paragraphs.some(
-      (paragraph) =>
-        paragraph.isNegative === NEGATION.test(text) &&
-        terms.length > 1 &&
-        terms.filter((term) => paragraph.terms.has(term)).length >= SAYS_IT * terms.length,
+    this.instructions ??= ` ${termsOf(INSTRUCTION_FILES.map((name) => this.read(name)).join('\n')).join(' ')} `;
+    // Word for word, since a sentence with the same words may say the opposite.
+    const [first = ''] = sentences(text);
+    const terms = termsOf(first);
+    return (
+      terms.length >= FEWEST_WORDS &&
+      this.instructions.includes(` ${terms.join(' ')} `) &&
+      !this.isNegated(terms)
+    );
+  }
+
+  private isNegated(terms: readonly string[]): boolean {
+    return NEGATIONS.some((word) =>
+      this.instructions?.includes(` ${[...termsOf(word), ...terms].join(' ')} `),
     );
   }
 

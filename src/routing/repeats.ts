@@ -74,7 +74,7 @@ export function gistOf(text: string, stances: readonly Stance[]): Gist {
   );
   const particulars = words.filter(
     (word, at) =>
-      /\d/.test(word) ||
+      /\d|^(?:two|three|four|five|ten|twice)$/i.test(word) ||
       (at > 0 &&
         /^\p{Lu}/u.test(word) &&
         !inCatalog(word) &&

@@ -23,6 +23,9 @@ test.each([
   ['The timeout is 30 seconds for uploads', 'The timeout is 5 seconds for searches'],
   ['The default branch is main', 'The default branch is protected'],
   ['The cluster is 3 nodes', 'The cluster is 2 years old'],
+  ['The rate limit is 100 requests per minute', 'The rate limit is 5000 requests per day'],
+  ['The upload limit is 10 MB', 'The upload limit is 5 files'],
+  ['The release branch is stable-2', 'The release branch is frozen'],
   ['The parser is slow', 'The parser is recursive'],
   ['The upload timeout is 30 seconds', 'Maybe the upload timeout is 60 seconds'],
 ])('%j and %j both hold', async (old, next) => {
@@ -42,4 +45,12 @@ test('a rule in four wordings is one line of a context', async () => {
   const context = await memory.context('What must I run before a commit: tests, linter?');
   expect(wordings.filter((each) => context.includes(each))).toHaveLength(1);
   expect(context).toContain('Run the linter');
+});
+
+test('facts that only share their words are both in a context', async () => {
+  const memory = scratchMemory();
+  const facts = ['The ledger service calls billing.', 'Billing calls the ledger service.'];
+  for (const content of facts) await memory.store({ content });
+  const context = await memory.context('ledger service billing calls');
+  for (const fact of facts) expect(context).toContain(fact);
 });

@@ -54,6 +54,7 @@ describe('a rule', () => {
     'do we never cache the ledger tests?',
     "don't worry about the docs",
     'I want to add tests so that we catch such bugs going forward',
+    'Bob said that, from now on, use tabs in every commit message, but I disagree',
     'I prefer 2',
     'I like B as well',
     'I like the low and medium effort items',
@@ -238,7 +239,7 @@ describe('what the agent writes down', () => {
         ({ fact, kind }) => [fact, kind],
       );
     expect(await kindAfter('add this to AGENTS.md')).toEqual([[ORDER, 'rule']]);
-    expect(await kindAfter('tidy up')).toEqual([[ORDER, 'pattern']]);
+    expect(await kindAfter('fix the memory leak in the worker')).toEqual([[ORDER, 'pattern']]);
   });
 
   test('is left out of Layer 0 while the client loads it anyway', async () => {
@@ -250,6 +251,51 @@ describe('what the agent writes down', () => {
     );
     await session('next', typed('thanks'));
     expect(await memory.index()).not.toContain(ORDER);
+  });
+
+  test("ends no rule of the user's", async () => {
+    const stored = ORDER.replace('Always', 'Never');
+    const { memory, session } = await after();
+    await memory.store({ content: stored, kind: 'rule', validAt: '2026-01-01' });
+    await session('tidy', instructed('tidy up'));
+    expect(await memory.facts()).toContain(stored);
+
+    const rule = 'Never deploy without the approval of the release manager';
+    const asked = (turns) => [turns.user('remember this for later'), ...note(rule)(turns)];
+    expect(await factsAfter(asked, note('Deploys to production take about ten minutes'))).toContain(
+      `${rule}.`,
+    );
+  });
+
+  test("in another project's instructions is not this one's", async () => {
+    const write = ({ tool }) => [
+      tool('Write', { file_path: '/srv/other/AGENTS.md', content: ORDER }),
+    ];
+    expect(await factsAfter(write)).toEqual([]);
+  });
+
+  test.each([
+    ['<private>', '</private>'],
+    ['-----BEGIN RSA PRIVATE KEY-----', '-----END RSA PRIVATE KEY-----'],
+  ])('between an unchanged %s and its end stays off the disk', async (start, end) => {
+    const [old_string, new_string] = ['MIIEoldoldold', 'MIIEzebrawalnut'].map(
+      (body) => `${start}\n${body.repeat(5)}\n${end}`,
+    );
+    const { memory } = await after(({ tool }) => [
+      tool('Edit', { file_path: 'CLAUDE.local.md', old_string, new_string }),
+    ]);
+    expect(bytesUnder(memory.home)).not.toContain('zebrawalnut');
+  });
+
+  test('hides no rule that says otherwise', async () => {
+    const { memory } = await after();
+    writeFileSync(
+      join(memory.project, 'CLAUDE.md'),
+      '- Run the migrations before the deploy.\n- Never squash commits on merge.\n',
+    );
+    const rules = ['Run the migrations after the deploy.', 'Squash commits on merge.'];
+    for (const content of rules) await memory.store({ content, kind: 'rule' });
+    for (const rule of rules) expect(await memory.index()).toContain(rule);
   });
 
   test('in a note replaces what the note said before', async () => {

@@ -14,7 +14,7 @@ export interface Aside {
 }
 
 /** One that is only likely becomes a rule when it is said again. One that is only possible waits for a review. */
-export const LIKELIHOOD = { sure: 0.8, likely: 0.3, possible: 0.15 } as const;
+export const LIKELIHOOD = { sure: 0.8, likely: 0.4, possible: 0.15 } as const;
 const CLAUSE_START =
   /^|(?<=[,;:(] ?| [—–-] )(?=\w)|(?<= )(?=(?:but|and|also|though|because|since) )/gi;
 const OPENING =
@@ -45,6 +45,8 @@ const LASTS_IN_CJK =
   /(?:今後は|これからは|常に|毎回).{4,80}(?:ください|ないで|こと)。?$|(?:以後|以后|今後|今后|一律|每次)[^?？]{0,20}(?:都要|不要|請|请|記得|记得)[^?？]{4,80}$/;
 const GIVES_A_REASON = /\b(?:because|since|otherwise)\b|(?:,| [—–-]| as) (?:it|they|we|that)\b/i;
 const TO_BE_NOTED = /\b(?:CLAUDE|AGENTS)\.md\b|\b(?:your|to|a) memory\b/i;
+const REPORTED =
+  /(?<!\b(?:I|we) )\b(?:said|says|wrote|writes|suggest(?:s|ed)|thinks|claim(?:s|ed)|wants|according to)\b/i;
 const PASSING =
   /\b(?:for now|right now|this time|this (?:one|pr|branch|change|case)|yet|today|until|at the moment|anything|maybe|perhaps|not sure)\b|\b\d{3,}\b|#\d|"…"/i;
 const POINTS =
@@ -61,6 +63,7 @@ export function asideIn(sentence: string): Aside | undefined {
     const rest = withoutLeadIn(withoutLeadIn(plain.slice(index)).replace(OPENING, ''));
     const [clause = ''] = rest.split(/[,;] | [—–-] | but /);
     const likelihood = likelihoodOf(clause, rest, TO_BE_NOTED.test(plain));
+    if (REPORTED.test(plain.slice(0, index))) return [];
     if (!likelihood || PASSING.test(clause)) return [];
     const opening = clause.split(' ').slice(0, POINTS_WITHIN_WORDS).join(' ');
     const isBare =

@@ -15,11 +15,11 @@ const ODDS = {
 const MOST_SESSIONS = 3;
 /** A request is a habit once it has been made in this many sessions. */
 const SESSIONS_OF_A_HABIT = 4;
-const LEAST_OWN_SCORE = 0.3;
+const LEAST_OWN_SCORE = 0.35;
 /** The share of their words that one must have in common with another to say it again. */
 const LEAST_ECHO = { request: 0.45, other: 0.3 } as const;
 /** From here on, a candidate is a fact. The scorer is modest: most that reach this are worth keeping. */
-export const BELIEVED = 0.42;
+export const BELIEVED = 0.52;
 
 /** A group grows by likeness to any member, so its ends can be far apart. Only those that are like the candidate itself count. */
 function echoesOf(candidate: Candidate, group: readonly Candidate[]): Candidate[] {

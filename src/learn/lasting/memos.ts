@@ -22,6 +22,9 @@ const PROGRESS =
   /\b(?:follow-up|in progress|wip|todo|pending|unconfirmed|awaiting|next steps?|phases? \d|hypothesis for|findings|status:)/i;
 /** A shorter one is a cell of a comparison: "Nightly: Always run". */
 const SHORTEST_ORDER = 60;
+/** A path outside the checkout stays whole. The user's own instructions, in .claude or .codex, hold here too. */
+const OF_ANOTHER_PROJECT =
+  /^(?:[/\\~]|\w:|\.\.)(?!.*\.(?:claude|codex)[/\\][^/\\]+$)|(?:^|\/)(?:vendor|node_modules)\//;
 const READ_CHARACTERS = 5_000;
 const MOST_OF_AN_EDIT = 3;
 
@@ -37,7 +40,11 @@ interface Memo {
 export function memosIn({ toolCall, content }: Episode, isAsked: () => boolean): Proposal[] {
   const [path = '', ...others] = toolCall?.filesChanged ?? [];
   const isMemory = isMemoryFile(path);
-  if (others.length > 0 || !(isMemory || isInstructionFile(path))) return [];
+  if (
+    others.length > 0 ||
+    !(isMemory || (isInstructionFile(path) && !OF_ANOTHER_PROJECT.test(path)))
+  )
+    return [];
   const [written, name] = [
     content.slice(content.indexOf('\n') + 1, READ_CHARACTERS),
     path.replace(/.*[/\\]/, ''),

@@ -93,28 +93,37 @@ function overturns(later: Candidate, earlier: Candidate): boolean {
   const words = ({ terms }: Candidate): string[] => terms.filter((term) => !/^\d/.test(term));
   const [one, other] = [words(later), words(earlier)];
   const shared = one.filter((term) => other.includes(term)).length;
-  const claimOf = ({ text }: Candidate): string => {
+  const upshotOf = ({ text }: Candidate): string => {
     const said = withoutOccasion(text);
     return `${polarity(said).isNegative} ${said.match(/(?<![#\w])\d[\d.]*\b/g)?.join() ?? ''}`;
   };
   return (
     shared >= SAME_STATEMENT * Math.max(one.length, other.length) &&
-    claimOf(later) !== claimOf(earlier)
+    upshotOf(later) !== upshotOf(earlier)
   );
 }
 
 function stancesOf(candidate: Candidate, facts: readonly Candidate[]): Stance[] {
+  const { kind, key: answer } = candidate;
   const memo = memoOf(candidate);
-  const own = yesOrNo(candidate.text);
+  const own = claimOf(candidate);
   const against = facts
     .filter((other) => overturns(candidate, other))
-    .map(({ text }) => ({ ...yesOrNo(text), answer: candidate.key }))
+    .map((other) => ({ ...claimOf(other), answer }))
     .filter(({ question }) => question !== own.question);
-  return [
-    own,
-    ...against,
-    ...(memo ? [{ question: memo, answer: candidate.key, purpose: '' }] : []),
-  ];
+  // A note that the user asked for is replaced only by another such.
+  const note = memo
+    ? [{ question: kind === 'rule' ? `${memo} rule` : memo, answer, purpose: '' }]
+    : [];
+  return [own, ...against, ...note];
+}
+
+/** The agent's claims answer questions of their own, so that none can end what the user has stored. */
+function claimOf({ text, voice, kind }: Candidate): Stance {
+  const stance = yesOrNo(text);
+  return voice === 'user' || kind === 'rule'
+    ? stance
+    : { ...stance, question: `agent ${stance.question}` };
 }
 
 function memoOf({ terms }: Candidate): string | undefined {

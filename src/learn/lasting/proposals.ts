@@ -2,7 +2,7 @@ import type { Episode } from '../../archive/episodes.js';
 import { clip } from '../../text/clip.js';
 import { asSentence, withoutLeadIn } from '../clauses.js';
 import { ownSentences } from '../own-words.js';
-import { asideIn } from './asides.js';
+import { asideIn, LIKELIHOOD } from './asides.js';
 import { isALesson } from './lessons.js';
 import { MARKS } from './marks.js';
 import { memosIn } from './memos.js';
@@ -28,7 +28,7 @@ const MOST_OF_A_MESSAGE = 4;
 /** The scorer is wrong about half of the user's sentences that it likes best, so it alone makes none a fact. */
 const MOST_WITHOUT_A_SHAPE = 0.25;
 const ASKS_FOR_A_NOTE =
-  /\b(?:CLAUDE|AGENTS)\.md\b|\bmemor(?:y|ies)\b|\bremember\b|記住|记住|記憶|覚えて/i;
+  /\b(?:CLAUDE|AGENTS)\.md\b|\b(?:your|a|update(?: the)?|(?:save|add|put|note|store|write) [^.]{0,60} (?:to|in)) memor(?:y|ies)\b(?! (?:leak|usage|cache|limit))|(?<!\b(?:I|you|don't|can't) )\bremember\b|記住|记住|覚えて/i;
 const LABEL =
   /^(?:the )?(?:root cause|note|problem|issue|why|key insight|important|caveat|gotcha)(?: (?:is|was) that|(?: is)?:) +|^(?:but|so|and),? /i;
 /** A question of the agent's is stored with the option that was picked. */
@@ -51,7 +51,11 @@ export function proposalsIn(episode: Episode, around: Surroundings): Proposal[] 
 }
 
 function givesARule(prompt: string): boolean {
-  return ASKS_FOR_A_NOTE.test(prompt) || ownSentences(prompt).some(asideIn);
+  return ownSentences(prompt).some(
+    (sentence) =>
+      ASKS_FOR_A_NOTE.test(sentence) ||
+      (asideIn(sentence.slice(0, LONGEST_FACT))?.score ?? 0) >= LIKELIHOOD.likely,
+  );
 }
 
 function ofUser(remark: Remark, around: Surroundings): Proposal[] {
