@@ -6,7 +6,7 @@ import { bytesUnder } from '../support/scratch.js';
 import { workplace } from '../support/work.js';
 
 const GOTCHA =
-  "`pgbouncer` doesn't support prepared statements in transaction mode, so the ledger client must disable them.";
+  "`pgbouncer` doesn't support prepared statements in transaction mode, so the ledger client deliberately disables them.";
 const DOUBTFUL =
   'Uploads are intentionally limited to 20 MB, because the scanner only reads whole files.';
 

@@ -12,9 +12,9 @@ import { GRAPH } from '../weights.js';
 
 const READ_CHARACTERS = 4_000;
 
-/** Linked, by a fact or an entity, to the question or to its best answers. */
-export const graph: Signal = ({ linked }) =>
-  linked.size > 0 ? ({ id }) => linked.get(id) ?? 0 : undefined;
+/** Linked, by a fact or an entity, to the question or to its best answers. A paste names dozens of things in passing, so there a link says nothing. */
+export const graph: Signal = ({ linked, search }) =>
+  linked.size > 0 && !search.query.isLong ? ({ id }) => linked.get(id) ?? 0 : undefined;
 
 /** Links the episodes behind what the walk from the question's entities reached. */
 export function linkWalked(field: Field): void {
