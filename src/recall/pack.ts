@@ -26,12 +26,7 @@ const MOST_MISSES = 20;
 /** The evidence for a question: the facts that answer it, then dated passages by thread. */
 export function packEvidence(search: Search, layout: Layout): void {
   const ranked = rankEpisodes(search);
-  // What the agent said once is a sentence of a message, and is weighed with all the others.
-  const isAmongSentences = ({ id, rating }: Fact): boolean =>
-    rating < PACKING.leastRatingOfAgents &&
-    ranked.hits.some(({ item }) => item.isWork) &&
-    isAgentsFact(search.store, id);
-  const facts = relevantFacts(search, ranked).filter((fact) => !isAmongSentences(fact));
+  const facts = relevantFacts(search, ranked);
   const { tokens } = layout.budget;
   const matches = spread(
     ranked.hits.map(({ item }) => item).filter(({ provenance }) => provenance !== 'withdrawn'),
@@ -87,7 +82,13 @@ function relevantFacts(
     MEANING.least,
     PACKING.leastFactLikeness * Math.max(likest, ...matches.map(({ likeness = 0 }) => likeness)),
   );
+  // What the agent said once is a sentence of a message, and is weighed with the others. What it kept saying must match best of all.
+  const isOutdone = ({ fact, weight }: (typeof matches)[number]): boolean =>
+    (fact.rating < PACKING.leastRatingOfAgents || weight < best) &&
+    hits.some(({ item }) => item.isWork) &&
+    isAgentsFact(search.store, fact.id);
   return matches
+    .filter((match) => !isOutdone(match))
     .filter(
       ({ fact, weight, steps, likeness = 0 }) =>
         (likeness >= leastLikeness && !isFromWork(fact)) ||
