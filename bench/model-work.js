@@ -11,8 +11,6 @@ import Database from 'better-sqlite3';
 import { countTokens } from 'gpt-tokenizer';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
 
-/** Where the rules have found fewer candidates than this, sentences of the thread make up the number. */
-const CANDIDATES = { inAThread: 5, characters: 150 };
 /** What the dearer of the two programs, Codex, adds to each call. */
 const PROGRAM_TOKENS = 2_500;
 /** Every job runs after each session, so that no two sessions share a call. */
@@ -132,26 +130,8 @@ async function scriptedModel(calls) {
   return server;
 }
 
-/** Returns the size of the archive. */
-function topUpCandidates(home) {
+function sizeOfArchive(home) {
   const db = new Database(join(home, 'memory.db'));
-  const threads = db.prepare(
-    `SELECT id, project_id AS projectId,
-            (SELECT count(*) FROM candidates WHERE episode_id >> 20 = t.id) AS found
-     FROM threads t WHERE has_work`,
-  );
-  const longestSaid = db.prepare(
-    `SELECT id, said_at AS saidAt, substr(content, length(content) / 2, ${CANDIDATES.characters}) AS text
-     FROM episodes WHERE id BETWEEN @id << 20 AND (@id + 1 << 20) - 1 AND provenance = 'assistant'
-     ORDER BY tokens DESC LIMIT @count`,
-  );
-  const insert = db.prepare(
-    `INSERT OR IGNORE INTO candidates (episode_id, project_id, key, group_key, kind, voice, score, said_at, text, terms)
-     VALUES (@id, @projectId, @id, @id, 'decision', 'agent', 0.5, @saidAt, @text, '[]')`,
-  );
-  for (const { id, projectId, found } of threads.all())
-    for (const row of longestSaid.all({ id, count: Math.max(0, CANDIDATES.inAThread - found) }))
-      insert.run({ ...row, projectId });
   const size = db.prepare('SELECT count(*) AS messages, sum(tokens) AS tokens FROM episodes').get();
   db.close();
   return size;
@@ -187,7 +167,7 @@ async function measure(folder, root) {
   let archive;
   for (const path of IS_ONE_BY_ONE ? sessions.map((each) => each.path) : [logs]) {
     await run('import', path);
-    archive = topUpCandidates(home);
+    archive = sizeOfArchive(home);
     const { estimate, llm } = await run('study', '--yes', '--project', '*');
     if (llm?.pending) throw new Error(`The model left ${llm.pending} messages unread.`);
     estimated.calls += estimate.calls;

@@ -16,7 +16,7 @@ const MOST_TRIES = 5;
 const SOURCES = `api/check api/requests archive/passages archive/redact clients/install/installers
   clients/install/settings-file
   clients/commit-messages clients/shell-words text/elements text/handles text/statements
-  text/subject-words text/telling clients/registry clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
+  learn/lasting/proposals learn/values text/subject-words text/telling clients/registry clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
   documents/code/reader documents/parsers documents/pieces documents/read learn/commands learn/compress
   learn/extract learn/statement learn/things mcp/stdio models/reply models/safetensors recall/excerpt
   recall/query recall/template recall/time/question text/sentences text/terms text/tokens`;
@@ -194,15 +194,27 @@ const PARSERS = {
   'telling sentences': [
     [...ANY, ...runs('ok, ', "i'm a", 'now ', 'tests '), '«ok. »', '«done! »', 'I «also »', '«!»a'],
     (text) => [
-      [...Object.values(ours.CUES), ours.CAUSE_HEADING, ours.CHECKS_HEADING].map((cue) =>
-        cue.test(text),
-      ),
+      [...Object.values(ours.CUES), ours.CHECKS_HEADING].map((cue) => cue.test(text)),
       [ours.isNarration, ours.withoutInterjection, ours.isRoutine, ours.isQuestion].map((read) =>
         read(text),
       ),
       ours.isWholeProse({ form: 'sentence', text }),
     ],
   ],
+  candidates: [
+    [
+      ...ANY,
+      ...runs("we don't ", ', never a', 'open a PR, ', '`a` only b, so c. ', '- a b — always c\n'),
+    ],
+    (content) => {
+      const around = { isAtWork: () => true, prompt: () => content, isAnswered: () => true };
+      const memo = { provenance: 'tool', toolCall: { filesChanged: ['AGENTS.md'] } };
+      return [{ provenance: 'user' }, { provenance: 'commit' }, memo].map((episode) =>
+        ours.proposalsIn({ ...episode, content }, around),
+      );
+    },
+  ],
+  values: [[...ANY, 'The «a »is 1', 'The a is «1»', 'The a is 1« for a»'], ours.valueStances],
   handles: [[...ANY, ...runs(' #1§', ' AB-§', '/pull/§', ' issue ')], ours.handlesIn],
   'subject words': [
     [...ANY, ...runs(' http://a/b', 'http://', '?', 'カタカナの', '를', ' der', 'あ')],
