@@ -157,14 +157,6 @@ export function moveMentions(store: Store, fromProjectId: number, toProjectId: n
   }
 }
 
-export function isOnlyInDocuments(store: Store, entityId: number): boolean {
-  return !store.value(
-    `SELECT 1 FROM mentions
-     WHERE entity_id = ? AND episode_id >> ${THREAD_SHIFT} NOT IN (SELECT thread_id FROM documents)`,
-    entityId,
-  );
-}
-
 /** When the projects that the store reaches first heard of an entity. Its own date may be another project's. */
 export function firstSeenAt(store: Store, { id, createdAt }: Entity): number {
   if (!store.reach) return createdAt;

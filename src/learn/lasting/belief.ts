@@ -60,7 +60,7 @@ export function beliefIn(candidate: Candidate, group: readonly Candidate[]): num
   return score < LEAST_OWN_SCORE ? Math.min(odds / (1 + odds), BELIEVED - 0.01) : odds / (1 + odds);
 }
 
-/** The rating that a fact starts from, and the most that other sessions add. All stay under what the user stores by hand. */
+/** The rating that a fact starts from, and the most that other sessions add. */
 const RATINGS = {
   user: [0.82, 0.08],
   memo: [0.68, 0.1],
