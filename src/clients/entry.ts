@@ -2,7 +2,7 @@ import type { NewEpisode } from '../archive/append.js';
 import { safelyClipped, withoutPrivate } from '../archive/redact.js';
 import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
-import { isInstructionFile, isMemoryFile } from '../text/instruction-files.js';
+import { isMemoFile } from '../text/instruction-files.js';
 import { clipOutput } from './tool-output.js';
 import { partsOfTurn } from './user-turn.js';
 
@@ -160,7 +160,7 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
     step.command === undefined ? undefined : safelyClipped(step.command.trim(), LONGEST_COMMAND);
   const subject =
     command === undefined ? [name, ...filesChanged, ...filesRead].join(' ') : `$ ${command}`;
-  const isMemo = filesChanged.some((path) => isInstructionFile(path) || isMemoryFile(path));
+  const isMemo = filesChanged.some(isMemoFile);
   const detail = safelyClipped(step.detail ?? '', isMemo ? LONGEST_MEMO : LONGEST_DETAIL);
   const output = runsUs ? '' : clipOutput(step.output ?? '', step.hasFailed ?? Boolean(exitCode));
   const toolCall = {

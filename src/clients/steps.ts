@@ -1,6 +1,6 @@
 import { redact, redactFields, withoutPrivate } from '../archive/redact.js';
 import { clip, oneLine } from '../text/clip.js';
-import { isInstructionFile, isMemoryFile } from '../text/instruction-files.js';
+import { isMemoFile } from '../text/instruction-files.js';
 import { messagesMade, messagesOfTool } from './commit-messages.js';
 import { hasPrivate, LONGEST_DETAIL, type Step } from './entry.js';
 import { items, object, scalar, text, type Json } from './json.js';
@@ -71,8 +71,8 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
       text(object(items(input.edits)[0]).new_string) ??
       text(input.content) ??
       text(input.contents);
-    const isMemo = isInstructionFile(path) || isMemoryFile(path);
-    const detail = isMemo && written ? newLines(written, text(input.old_string)) : written;
+    const detail =
+      isMemoFile(path) && written ? newLines(written, text(input.old_string)) : written;
     return hasFailed ? undefined : { name, filesChanged: [path], detail };
   }
   if (path && READS.test(name)) return hasFailed ? undefined : { name, filesRead: [path] };

@@ -66,13 +66,18 @@ export function sliceFrom(store: Store, threadId: number, position: number): Epi
 /** What the rules find in an episode. Corrections and failures are noted on the way. */
 export function findingsIn(store: Store, episode: Episode): Finding[] {
   if (episode.provenance === 'withdrawn') return [];
-  const stated = [
-    ...extract(episode).map((reading) => ({ reading, episode })),
-    ...repeatedCorrections(store, episode),
-  ];
+  const stated = statedIn(store, episode);
   const findings = [...stated, ...learnFromCommand(store, episode)];
   // The replica that it came from sends its facts too.
   if (episode.seenBy & PULLED) return [];
   const readings = stated.map(({ reading }) => reading);
   return [...findings, ...lastingIn(store, episode, readings)];
+}
+
+/** What the readers find in an episode, which needs no weighing. */
+export function statedIn(store: Store, episode: Episode): Finding[] {
+  return [
+    ...extract(episode).map((reading) => ({ reading, episode })),
+    ...repeatedCorrections(store, episode),
+  ];
 }

@@ -3,9 +3,8 @@ import { PULLED } from '../archive/sightings.js';
 import { markRelearnt, threadById } from '../archive/threads.js';
 import { enqueue } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
-import { extract } from './extract.js';
 import { noteCandidates } from './lasting/candidates.js';
-import { sliceFrom } from './learn.js';
+import { sliceFrom, statedIn } from './learn.js';
 import { relearnSlice } from './relearn.js';
 import { Revision } from './revision.js';
 
@@ -26,7 +25,11 @@ export function recollectThread(store: Store, threadId: number): void {
   const episodes = sliceFrom(store, threadId, threadById(store, threadId)?.relearntPosition ?? 0);
   for (const episode of episodes)
     if (episode.learn && !(episode.seenBy & PULLED))
-      noteCandidates(store, episode, extract(episode));
+      noteCandidates(
+        store,
+        episode,
+        statedIn(store, episode).map(({ reading }) => reading),
+      );
   const last = episodes.at(-1);
   markRelearnt(store, threadId, last ? positionOf(last.id) + 1 : 0);
   if (last) enqueue(store, { kind: 'recollect', subject: threadId });

@@ -16,7 +16,7 @@ import type { Project } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
 import { createThread, threadById, threadNamed, type Thread } from '../archive/threads.js';
 import { isForgotten } from '../archive/tombstones.js';
-import { isLoadedByClients } from '../documents/parsers/overview.js';
+import { isLoadedByClients } from '../text/instruction-files.js';
 import { splitText } from '../documents/pieces.js';
 import { deleteUnusedEntities } from '../graph/entities.js';
 import { factIdsStatedIn } from '../graph/evidence.js';

@@ -2,6 +2,7 @@ import type { Episode } from '../archive/episodes.js';
 import { shortThreadName } from '../archive/threads.js';
 import { isAgentsFact } from '../graph/evidence.js';
 import type { Fact } from '../graph/facts.js';
+import { BORNE_OUT } from '../learn/lasting/belief.js';
 import { isOverridden } from '../graph/stances.js';
 import { isFromWork } from '../learn/work.js';
 import type { Layout, Section } from '../routing/layout.js';
@@ -84,7 +85,7 @@ function relevantFacts(
   );
   // What the agent said once is a sentence of a message, and is weighed with the others. What it kept saying must match best of all.
   const isOutdone = ({ fact, weight }: (typeof matches)[number]): boolean =>
-    (fact.rating < PACKING.leastRatingOfAgents || weight < best) &&
+    (fact.rating < BORNE_OUT || weight < best) &&
     hits.some(({ item }) => item.isWork) &&
     isAgentsFact(search.store, fact.id);
   return matches

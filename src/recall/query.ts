@@ -1,5 +1,6 @@
 import { inCatalog } from '../graph/catalog.js';
 import { isStopWord } from '../text/stop-words.js';
+import { searchWords } from '../text/subject-words.js';
 import { isUnspaced, termsOf, termsOfWord, wordsOf } from '../text/terms.js';
 import { rankInEnglish } from '../text/tokens.js';
 import { otherForms } from '../text/word-forms.js';
@@ -49,7 +50,7 @@ export function analyseQuery(
   dates: Dates = { periods: [], rest: text },
 ): Query {
   const all = wordsOf(dates.rest);
-  const telling = all.filter((word) => !isStopWord(word));
+  const telling = searchWords(all);
   const bare = (word: string): string => word.toLowerCase().replace(/['’]s$/, '');
   const speakers = [...new Set(telling.slice(0, 50).map(bare))].filter(isSpeaker);
   // People say each other's names in passing, so a name picks the speaker and not the text.
@@ -112,7 +113,7 @@ function spellingsOfWord(word: string): QueryWord['spellings'][] {
   const terms = termsOfWord(word);
   if (isUnspaced(word)) {
     const pairs = terms.filter((term) => [...term].length === 2);
-    return (pairs.length > 0 ? pairs : terms).map((term) => [[term]]);
+    return [[pairs.length > 0 ? pairs : terms]];
   }
   const [whole, ...parts] = terms;
   if (whole === undefined) return [];

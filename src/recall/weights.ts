@@ -207,8 +207,6 @@ export const MOST_QUERY_TERMS = 64;
 export const PACKING = {
   /** The part of a context that facts may take while passages are waiting. */
   factShare: 0.35,
-  /** A fact of the agent's has this once it has come up in other sessions, or was written down. */
-  leastRatingOfAgents: 0.6,
   /** A fact or passage that matches this much less than the best one is padding. */
   leastFactMatch: 0.7,
   leastFactLikeness: 0.85,

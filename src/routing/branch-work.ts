@@ -1,7 +1,6 @@
 import type { View } from '../graph/facts.js';
 import { firstOfEachThread, latestWork, type Task } from '../graph/tasks.js';
 import type { Store } from '../store/store.js';
-import { clip } from '../text/clip.js';
 import { inert } from '../text/frame.js';
 import { isTrunk, ownBranches } from '../text/handles.js';
 import { DAY } from '../time.js';
@@ -11,7 +10,7 @@ import { requestLine, taskHeading, taskLines, whenAndWhere } from './task-lines.
 
 const MOST_TOKENS = 220;
 const THREADS_NAMED = 3;
-const LONGEST_NAME = 110;
+const LONGEST_NAME = 160;
 const TASKS_TRIED = 12;
 /** On a trunk, what was last done there may be long finished. */
 const TRUNK_MEMORY_MS = 7 * DAY;
@@ -33,7 +32,7 @@ export function withBranchWork(
 function branchWork(store: Store, view: View, branch: string | undefined, size: Size): string[] {
   const hasOwn = branch !== undefined && !isTrunk(branch);
   const own = hasOwn ? latestWork(store, view, TASKS_TRIED, branch) : [];
-  const tasks = own.length > 0 ? own : latestWork(store, view, TASKS_TRIED);
+  const tasks = own.length > 0 ? own : latestWork(store, view, TASKS_TRIED).filter(isNews);
   const lastAt = tasks[0]?.endedAt ?? 0;
   const task = hasOwn
     ? own[0]
@@ -44,7 +43,7 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
           lastAt - each.endedAt < TRUNK_MEMORY_MS,
       );
   const others = firstOfEachThread(tasks)
-    .filter(({ threadId }) => threadId !== task?.threadId)
+    .filter((other) => other.threadId !== task?.threadId && (own.length > 0 || nameOf(other)))
     .slice(0, THREADS_NAMED - Number(task !== undefined));
 
   const budget = new Budget(size);
@@ -65,7 +64,8 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   const titles: string[] = [];
   const addTitle = (other: Task | undefined): void => {
     const lead = own.length > 0 ? 'Before that:' : 'Other recent work:';
-    const line = other && `- ${inert(nameOf(other))} (${whenAndWhere(store, other)})`;
+    const line =
+      other && `- ${inert(nameOf(other) ?? other.title)} (${whenAndWhere(store, other)})`;
     if (line) titles.push(...fitting(titles.length === 0 ? lead : undefined, line));
   };
   if (isTold) lines.push(...fitting(outcome));
@@ -75,8 +75,18 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
   return [...lines, ...titles];
 }
 
-/** A request that was cut short says less than its outcome does. */
-function nameOf({ title, hasOwnTitle, notes }: Task): string {
-  const outcome = hasOwnTitle ? undefined : notes.find(({ kind }) => kind === 'done');
-  return outcome ? clip(outcome.text, LONGEST_NAME) : title;
+/** A chore or a question that changed nothing is over, unless it is the very last thing that was done. */
+function isNews({ files, handles, notes }: Task, place: number): boolean {
+  return (
+    place === 0 ||
+    files.length > 0 ||
+    handles.some(({ kind }) => kind === 'commit' || kind === 'pull request') ||
+    notes.some(({ kind }) => kind === 'open')
+  );
+}
+
+/** An old prompt is no name for work. Its outcome is one, if it fits whole. */
+function nameOf({ title, hasOwnTitle, notes }: Task): string | undefined {
+  if (hasOwnTitle) return title;
+  return notes.find(({ kind, text }) => kind === 'done' && text.length <= LONGEST_NAME)?.text;
 }

@@ -3,10 +3,10 @@ import { join, resolve } from 'node:path';
 import type { Fact } from '../graph/facts.js';
 import { filesOfFact, pathsWorkedOn } from '../graph/files.js';
 import type { Store } from '../store/store.js';
+import { ROOT_INSTRUCTIONS } from '../text/instruction-files.js';
 import { sentences } from '../text/sentences.js';
 import { termsOf } from '../text/terms.js';
 
-const INSTRUCTION_FILES = ['CLAUDE.md', 'CLAUDE.local.md', '.claude/CLAUDE.md', 'AGENTS.md'];
 const LARGEST_READ_BYTES = 100_000;
 const FEWEST_WORDS = 3;
 const NEGATIONS = ['not', 'never', "don't"];
@@ -22,7 +22,7 @@ export class Checkout {
 
   /** Whether the client tells the model this by itself. */
   instructs(text: string): boolean {
-    this.instructions ??= ` ${termsOf(INSTRUCTION_FILES.map((name) => this.read(name)).join('\n')).join(' ')} `;
+    this.instructions ??= ` ${termsOf(ROOT_INSTRUCTIONS.map((name) => this.read(name)).join('\n')).join(' ')} `;
     // Word for word, since a sentence with the same words may say the opposite.
     const [first = ''] = sentences(text);
     const terms = termsOf(first);

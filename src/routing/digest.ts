@@ -18,6 +18,7 @@ import { mostMentioned } from '../graph/mentions.js';
 import { isOverridden } from '../graph/stances.js';
 import { subjectsOf } from '../graph/subjects.js';
 import { latestWork } from '../graph/tasks.js';
+import { BORNE_OUT } from '../learn/lasting/belief.js';
 import { briefly, requestIn } from '../learn/lasting/wording.js';
 import { isFromWork } from '../learn/work.js';
 import type { Store } from '../store/store.js';
@@ -44,8 +45,7 @@ export interface Digest {
 const CANDIDATES = 60;
 const TOPIC_ENTITIES = 30;
 const LEAST_RATING_OF_A_DOCUMENT = 0.5;
-/** The agent's word must have come up in a second session, or been written to its notes. */
-const FINDINGS = { leastRating: 0.6, most: 5 } as const;
+const MOST_FINDINGS = 5;
 const MOST_HABITS = 4;
 const ONE_PIECE_OF_WORK = /#\d|\b\d{4}-\d\d-\d\d\b/;
 
@@ -74,7 +74,7 @@ export function gatherDigest(store: Store, view: View, checkout: Checkout): Dige
   const agents = new Set(others.filter(({ id }) => isAgentsFact(store, id)));
   const said = others.filter((fact) => !agents.has(fact) && !habits.includes(fact));
   const findings = [...agents].filter(
-    ({ rating, text }) => rating >= FINDINGS.leastRating && isForEverySession(text),
+    ({ rating, text }) => rating >= BORNE_OUT && isForEverySession(text),
   );
 
   const pinned = pinnedFacts(store, view).slice(0, CANDIDATES);
@@ -98,7 +98,7 @@ export function gatherDigest(store: Store, view: View, checkout: Checkout): Dige
     habits: news(habits, MOST_HABITS),
     decisions: news(said.filter(({ kind }) => kind === 'decision')),
     notes: news(said.filter(({ kind }) => kind !== 'decision')),
-    findings: news(findings, FINDINGS.most),
+    findings: news(findings, MOST_FINDINGS),
     hasWork: latestWork(store, view, 1).length > 0,
     subjects: subjectsToAskAbout(store, view),
     hasThreads: recentThreads(store, projectIds, 1).length > 0,

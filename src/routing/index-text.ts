@@ -5,6 +5,7 @@ import { briefly, requestIn, withoutOccasion } from '../learn/lasting/wording.js
 import type { Size } from '../text/budget.js';
 import { clip, clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
+import { sharedShare } from '../text/overlap.js';
 import { termsOf } from '../text/terms.js';
 import { countTokens } from '../text/tokens.js';
 import { formatDay } from '../time.js';
@@ -148,7 +149,7 @@ function habitsLine(facts: readonly Fact[]): string[] {
   return requests.length > 0 ? [`The user often asks: ${requests.join(', ')}.`] : [];
 }
 
-/** Names only what the lines above have not. */
+/** Names only what the lines above have not, and nothing twice. */
 function addSubjects(layout: Layout, { subjects }: Digest): void {
   const said = ` ${termsOf(layout.toString()).join(' ')} `;
   const line = (names: readonly string[]): string => `Ask about: ${names.join(', ')}`;
@@ -159,6 +160,9 @@ function addSubjects(layout: Layout, { subjects }: Digest): void {
     .filter(
       (entity) =>
         !spellingsOf(entity).some((spelling) => said.includes(` ${termsOf(spelling).join(' ')} `)),
+    )
+    .filter(({ name }, at, all) =>
+      all.slice(0, at).every((other) => sharedShare(termsOf(name), termsOf(other.name)) < 1),
     )
     .slice(0, MOST_SUBJECTS)
     .map(({ name }) => inert(clip(name, LONGEST_NAME)));

@@ -1,4 +1,12 @@
-/** What a client loads into every session by itself. */
+/** Those at a checkout's root, which Claude Code and Codex load into every session by themselves. */
+export const ROOT_INSTRUCTIONS = [
+  'CLAUDE.md',
+  'CLAUDE.local.md',
+  '.claude/CLAUDE.md',
+  'AGENTS.md',
+  'AGENTS.override.md',
+];
+/** The instructions of any client, in any folder. */
 const INSTRUCTIONS =
   /(?:^|[/\\])(?:(?:CLAUDE(?:\.local)?|AGENTS|GEMINI|copilot-instructions)\.md|\.cursorrules|\.(?:claude|cursor)[/\\]rules[/\\].+)$/i;
 /** Where an agent keeps notes of its own. */
@@ -10,4 +18,14 @@ export function isInstructionFile(path: string): boolean {
 
 export function isMemoryFile(path: string): boolean {
   return MEMORIES.test(path);
+}
+
+/** What is written to it is meant to last. */
+export function isMemoFile(path: string): boolean {
+  return isInstructionFile(path) || isMemoryFile(path);
+}
+
+/** `path` is from the checkout's root. */
+export function isLoadedByClients(path: string): boolean {
+  return ROOT_INSTRUCTIONS.some((name) => name.toLowerCase() === path.toLowerCase());
 }

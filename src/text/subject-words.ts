@@ -6,12 +6,13 @@ import { isUnspaced, termsOfWord, wordsOf } from './terms.js';
 
 // What a text is about is what remains without its grammar and its manners, in any language.
 
-/** The lists of function words are made from written prose, which asks for nothing. */
+/** The lists of function words are made from written prose, which asks for nothing, and lack traditional Chinese. */
 const MANNERS = `
   ok okay yes yeah yep sure nope thanks thank hello hi hey pls plz hmm lets maybe also
   bitte danke könntest peux pourrais pouvez plaît merci stp puedes podrías favor gracias pode poderia obrigado
   puoi potresti favore grazie kun alsjeblieft proszę możesz lütfen tolong можешь можете пожалуйста спасибо ласка
   请 請 帮 幫 帮我 幫我 一下 看一下 是不是 可以 这个 這個 那个 那個 我们 我們 问题 問題 谢谢 謝謝 麻烦 麻煩 能不能 這 麼 個 們 還 說 對 會 嗎 為 來 與 沒有 没有 什麼 什么
+  為什麼 為何 怎麼 怎樣 哪個 哪裡 這樣 這些 那麼 還是 還有 因為 雖然 如果 已經 然後 之後 後來 后来 當時 当时 時候 時 後 從 讓 給 卻 過 並 該 應該 裡 將 於 沒 何
   お願い 願い 下さい 주세요 주시겠어요 해줘 줘 감사합니다 부탁합니다 부탁해`;
 /** A language is told by this share of a text being its function words. */
 const LEAST_SHARE = 0.15;
@@ -36,11 +37,40 @@ export function subjectTerms(text: string): string[] {
 export function subjectOf(text: string): { words: string[]; isEnglish: boolean } {
   const plain = text.replace(SLASH_COMMAND, '').replace(LINK, lastStepOf);
   const words = wordsOf(plain).flatMap((word) => (isUnspaced(word) ? segmented(word) : word));
+  const { isFiller, isEnglish } = fillersAmong(words);
+  return { words: words.filter((word) => !isFiller(word)), isEnglish };
+}
+
+/**
+ * The words of a question that are worth looking up. Runs of an unspaced script are cut into words first:
+ * two characters that only happen to stand together are rare in any store, and would outweigh the real words.
+ */
+export function searchWords(words: readonly string[]): string[] {
+  const runs = words.map((word) => (isUnspaced(word) ? segmented(word) : [word]));
+  const { isFiller, isEnglish } = fillersAmong(runs.flat());
+  if (isEnglish && !words.some(isUnspaced)) return words.filter((word) => !isStopWord(word));
+  return runs.flatMap((run) => {
+    const kept = run.map((word) => (isFiller(word) ? '' : word.replace(GRAMMAR, '')));
+    // The segmenter leaves a word that it does not know as single characters.
+    const isLoose = (at: number): boolean => kept[at]?.length === 1;
+    return kept.flatMap((word, at) => {
+      if (!isLoose(at)) return word || [];
+      return isLoose(at + 1) ? `${word}${kept[at + 1]}` : isLoose(at - 1) ? [] : word;
+    });
+  });
+}
+
+function fillersAmong(words: readonly string[]): {
+  isFiller: (word: string) => boolean;
+  isEnglish: boolean;
+} {
   const polite = (manners ??= new Set(MANNERS.split(/\s+/)));
   const own = listsFor(words);
-  const isFiller = (word: string, lower = word.toLowerCase()): boolean =>
-    isStopWord(word) || polite.has(lower) || own.some((list) => list.has(lower));
-  return { words: words.filter((word) => !isFiller(word)), isEnglish: own.length === 0 };
+  const isFiller = (word: string): boolean => {
+    const lower = word.toLowerCase();
+    return isStopWord(word) || polite.has(lower) || own.some((list) => list.has(lower));
+  };
+  return { isFiller, isEnglish: own.length === 0 };
 }
 
 export function termsOfSubject(word: string): readonly string[] {

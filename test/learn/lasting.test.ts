@@ -36,6 +36,10 @@ describe('a rule', () => {
       'looks good. lets use named exports wherever we can',
       "Let's use named exports wherever we can.",
     ],
+    [
+      'when adding that we should use named exports wherever we can',
+      'We should use named exports wherever we can.',
+    ],
     ['can we run the linter before committing?', 'Run the linter before committing.'],
     [
       '今後はコミットメッセージを英語で書いてください',
@@ -87,6 +91,13 @@ describe('a rule', () => {
     expect(await factsAfter(rebuke, rebuke, rebuke)).toEqual([
       "Don't rebase the release branch unless asked.",
     ]);
+  });
+
+  test('that bans a thing is not borne out by requests for it', async () => {
+    const ban = typed("don't run the browser tests");
+    const [request, again] = ['run the browser tests', 'do not run the browser tests'].map(typed);
+    expect(await factsAfter(ban, request, request)).toEqual([]);
+    expect(await factsAfter(ban, again, again)).toEqual(["Don't run the browser tests."]);
   });
 
   test('that leans on the reply before it is joined to it, and goes with it', async () => {
@@ -148,6 +159,13 @@ describe("the agent's lesson", () => {
       "(the agent's gotcha,",
     );
     expect(await later.memory.index()).toContain(`The agent found or decided:\n- ${GOTCHA}`);
+  });
+
+  test('keeps the cure that follows it, and nothing else', async () => {
+    const cure = 'Use the direct port instead for migrations.';
+    expect(await factsAfter(replied(`${GOTCHA} ${cure}`))).toEqual([`${GOTCHA} ${cure}`]);
+    for (const next of ['Let me fix that instead.', 'The build takes a minute.'])
+      expect(await factsAfter(replied(`${GOTCHA} ${next}`))).toEqual([GOTCHA]);
   });
 
   test('is only a candidate when it is doubtful, until it comes up again', async () => {

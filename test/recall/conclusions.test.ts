@@ -31,6 +31,29 @@ test('a question that matches only the old question gets the answer to it', asyn
   expect(await memory.context('Why did the invoice PDF drop the euro sign?')).toContain('DejaVu');
 });
 
+test.each([
+  [
+    '為什麼後來捲動時會閃爍呢？',
+    '為什麼後來選單時會沒有呢？為什麼呢？',
+    '閃爍的原因是圖層太早被回收。',
+  ],
+  [
+    '画面がちらつくのはなぜだったんでしょうか',
+    '遅いのはなぜだったんでしょうか',
+    '画面のちらつきは二重描画が原因でした。',
+  ],
+  [
+    'Warum ist das denn so mit dem Flackern?',
+    'Warum ist das denn so mit dem Menü?',
+    'Flackern entsteht durch doppeltes Zeichnen.',
+  ],
+])('%s is matched by its subject, and not by its grammar', async (question, alike, answer) => {
+  const { memory, session } = await withHistory();
+  await session('answer', ({ edit, assistant }) => [edit('src/view.ts'), assistant(answer)]);
+  await session('alike', ({ edit, assistant }) => [edit('src/menu.ts'), assistant(alike)]);
+  expect((await memory.found(question))[0]).toBe(answer);
+});
+
 test('the answer is picked from the middle of a long reply', async () => {
   const { memory, session } = workplace();
   const padding = (from) =>

@@ -172,6 +172,20 @@ describe('a session starts', () => {
     expect(index).not.toContain('Last work');
   });
 
+  test('past chores that changed nothing, and with no old prompt for a title', async () => {
+    const { fire, checkout, session } = await withHistory();
+    for (const place of ['attic', 'cellar'])
+      await session(place, ({ user, bash, assistant }) => [
+        user(`delete the orphaned worktrees in the ${place} folder`),
+        bash('git worktree prune'),
+        assistant('Nothing was there.'),
+      ]);
+    checkout('feat/coupons');
+    const index = await fire('SessionStart', { source: 'startup' });
+    expect(index).toContain('Make the refund webhook idempotent');
+    expect(index).not.toMatch(/thread (?:attic|cellar)/);
+  });
+
   test("past a script's run", async () => {
     const { session, fire } = workplace();
     await session('refunds', refundWork, 'fix/double-refund');

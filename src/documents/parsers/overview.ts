@@ -17,11 +17,6 @@ const FACT_CHARACTERS = 260;
 /** What one folder of many is for would crowd the index. */
 const IMPORTANCE = { top: 0.65, nested: 0.4 } as const;
 
-/** Clients put these files before the model by themselves. */
-export function isLoadedByClients(path: string): boolean {
-  return /^(?:\.claude\/)?(?:claude|agents)(?:\.local|\.override)?\.md$/i.test(path);
-}
-
 /** README, CLAUDE.md and AGENTS.md: what a project is for, what it is built with, and how. */
 export const overviews: DocumentParser = {
   type: 'project-overview',

@@ -18,7 +18,7 @@ export const LIKELIHOOD = { sure: 0.8, likely: 0.4, possible: 0.15 } as const;
 const CLAUSE_START =
   /^|(?<=[,;:(] ?| [—–-] )(?=\w)|(?<= )(?=(?:but|and|also|though|because|since) )/gi;
 const OPENING =
-  /^(?:(?:though|because|since|then|hmm+|yep|nope|sure|really|just|note that|remember(?: that)?|(?:keep|have|bear) in mind(?: that)?|I (?:think|would say|feel like)(?: that)?)[,:]? )+/i;
+  /^(?:(?:(?:when|while) \w+ing (?:that|this|it)(?=,? (?:we|you)\b)|though|because|since|then|hmm+|yep|nope|sure|really|just|note that|remember(?: that)?|(?:keep|have|bear) in mind(?: that)?|I (?:think|would say|feel like)(?: that)?)[,:]? )+/i;
 
 /** Verbs that say how things stand now, and not how they are done. */
 const STATE =

@@ -18,19 +18,22 @@ const SESSIONS_OF_A_HABIT = 4;
 const LEAST_OWN_SCORE = 0.35;
 /** The share of their words that one must have in common with another to say it again. */
 const LEAST_ECHO = { request: 0.45, other: 0.3 } as const;
+const FORBIDS = /\b(?:not|never|no|avoid|stop)\b|n['’]t\b/i;
 /** From here on, a candidate is a fact. The scorer is modest: most that reach this are worth keeping. */
 export const BELIEVED = 0.52;
 
 /** A group grows by likeness to any member, so its ends can be far apart. Only those that are like the candidate itself count. */
 function echoesOf(candidate: Candidate, group: readonly Candidate[]): Candidate[] {
-  const { terms, voice } = candidate;
+  const { terms, voice, kind, text } = candidate;
+  // Asking for a thing does not bear out a ban on it.
+  const isBan = kind === 'rule' && FORBIDS.test(text.split(/[,;.] /)[0] ?? '');
   return group.filter((other) => {
     const shared = other.terms.filter((term) => terms.includes(term));
     const likeness = shared.length / Math.sqrt(terms.length * other.terms.length);
     const isEcho =
       voice === 'request'
         ? likeness >= LEAST_ECHO.request && shared.some(saysHow)
-        : likeness >= LEAST_ECHO.other;
+        : likeness >= LEAST_ECHO.other && (!isBan || FORBIDS.test(other.text));
     return isEcho || other === candidate;
   });
 }
@@ -59,6 +62,9 @@ export function beliefIn(candidate: Candidate, group: readonly Candidate[]): num
   // Being repeated does not make a poor sentence a good one.
   return score < LEAST_OWN_SCORE ? Math.min(odds / (1 + odds), BELIEVED - 0.01) : odds / (1 + odds);
 }
+
+/** The rating that the agent's word has once it has come up in a second session, or been written to its notes. */
+export const BORNE_OUT = 0.6;
 
 /** The rating that a fact starts from, and the most that other sessions add. */
 const RATINGS = {

@@ -8,10 +8,11 @@ import {
 } from '../../graph/candidates.js';
 import { statementKey } from '../../graph/wording.js';
 import type { Store } from '../../store/store.js';
+import { sharedShare } from '../../text/overlap.js';
 import { subjectTerms } from '../../text/subject-words.js';
 import type { Finding } from '../findings.js';
 import type { Reading } from '../readers/reader.js';
-import { closestTo, sharedShare } from './groups.js';
+import { closestTo } from './groups.js';
 import { joinedRules } from './joined.js';
 import { promote } from './promote.js';
 import { MEMO_TERM, STATED_OUTRIGHT, type Proposal } from './proposal.js';

@@ -16,6 +16,7 @@ const SOME_UNNAMED_THING =
 const POINTS_AWAY = /^[^`]*\b(?:this|these)\b(?! (?:repo|project|codebase))|\bhit it\b/i;
 const PROPOSES =
   /\b(?:should|would|could|might|almost certainly|probably|likely|incorrectly)\b|\((?:defect|bug) \d\)/i;
+const OFF_THE_POINT = /^(?:let|please|also|and)\b|\b(?:tests?|docstring|comment)\b|[:?]$/i;
 const WENT_WRONG =
   /\b(?:was|were|had|previous(?:ly)?|caused|failed|prevented|leaked|produced|broke|crashed|falsely|regression)\b/i;
 /** A lesson from a fault says how something still behaves. */
@@ -39,4 +40,16 @@ export function isALesson(sentence: string, isCommitted: boolean): boolean {
       /\b(?:because|since|to avoid)\b/.test(text)
     );
   return !WENT_WRONG.test(text) || STILL_HOLDS.test(text);
+}
+
+/** Whether the sentence after a lesson gives its cure, its reason or what comes of it. */
+export function completesALesson(sentence: string): boolean {
+  const text = sentence.replaceAll('’', "'");
+  const { cure, reason, contrast, choice, leans } = MARKS;
+  return (
+    !OF_THE_MOMENT.test(text) &&
+    !OFF_THE_POINT.test(text) &&
+    (tellsOfChange(text, true) ||
+      [cure, reason, contrast, choice, leans].some((mark) => mark.test(text)))
+  );
 }

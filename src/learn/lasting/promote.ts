@@ -6,11 +6,11 @@ import { factById, factsWithKey, relabelFact } from '../../graph/facts.js';
 import type { Stance } from '../../graph/stances.js';
 import { polarity } from '../../graph/wording.js';
 import type { Store } from '../../store/store.js';
+import { sharedShare } from '../../text/overlap.js';
 import { HOUR } from '../../time.js';
 import type { Finding } from '../findings.js';
 import { yesOrNo } from '../statement.js';
 import { BELIEVED, beliefIn, ratingOf, sessionsOf } from './belief.js';
-import { sharedShare } from './groups.js';
 import { MEMO_TERM, STATED_OUTRIGHT } from './proposal.js';
 import { withoutOccasion } from './wording.js';
 

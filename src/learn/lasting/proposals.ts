@@ -3,7 +3,7 @@ import { clip } from '../../text/clip.js';
 import { asSentence, withoutLeadIn } from '../clauses.js';
 import { ownSentences } from '../own-words.js';
 import { asideIn, LIKELIHOOD } from './asides.js';
-import { isALesson } from './lessons.js';
+import { completesALesson, isALesson } from './lessons.js';
 import { MARKS } from './marks.js';
 import { memosIn } from './memos.js';
 import { LONGEST_FACT, type Proposal } from './proposal.js';
@@ -98,7 +98,10 @@ function ofAgent(remark: Remark, { provenance, content }: Episode): Proposal[] {
   // A commit's subject or a plan's title says what its sentences are about.
   const [firstLine = ''] = provenance === 'assistant' ? [] : content.slice(0, 300).split('\n');
   const occasion = clip(firstLine.replace(/^#+ (?:Plan: )?/, ''), LONGEST_OCCASION);
-  const said = asSentence(gist, true);
+  const { after = '' } = remark;
+  const both = `${asSentence(gist, true)} ${after}`;
+  const said =
+    completesALesson(after) && both.length <= LONGEST_FACT ? both : asSentence(gist, true);
   const placed = withOccasion(said, occasion);
   const isPlaced =
     occasion &&

@@ -18,6 +18,8 @@ export interface Remark {
   /** The sentence before it in its paragraph, and the heading over it. */
   readonly before: string;
   readonly heading: string;
+  /** The agent's next sentence, in the same paragraph. */
+  readonly after?: string;
   readonly isItem: boolean;
   readonly source: Episode['provenance'];
   readonly messageLength: number;
@@ -60,11 +62,12 @@ function agentsRemarks(content: string, source: Remark['source']): Remark[] {
   if (!MAY_LAST.test(content)) return [];
   const statements = statementsIn(dropElements(content.slice(0, READ_CHARACTERS), 'threadlore'));
   return statements.flatMap((statement, at) => {
-    const previous = statements[at - 1];
+    const [previous, next] = [statements[at - 1], statements[at + 1]];
     const remark: Remark = {
       text: withoutInterjection(statement.text),
       voice: 'agent',
       before: previous?.line === statement.line ? previous.text : '',
+      after: next?.line === statement.line && isWholeProse(next) ? next.text : undefined,
       heading: statements[statement.under ?? -1]?.text ?? '',
       isItem: statement.form === 'item',
       source,

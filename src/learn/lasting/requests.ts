@@ -12,7 +12,7 @@ const STEP =
   /^(?:open|create|make|submit|raise|file|log|push|commit|run|do|reply|respond|merge|rebase|squash|delete|clean|update|write|use|check|pull|bump|tag|draft|cut|add|put|follow|make sure)\b/i;
 const ROUTINE_WORK = /\b(?:issues?|main|master|version|ci)\b/i;
 /** These name one piece of work. */
-const PARTICULAR = /\d|https?:|\b(?:this|that|these|those)\b/i;
+const PARTICULAR = /\d|https?:|\b(?:this|that|these|those|both|above|below)\b/i;
 /** "Commit and push" needs no remembering, and a long request is never made twice. */
 const TERMS = { least: 3, most: 9 } as const;
 

@@ -20,7 +20,7 @@ const EVERYWHERE = new Set(
     file function method helper feature fix change implementation plan phase step task docs documentation readme changelog version
     main master origin github git feat chore refactor cleanup new old missing existing unused stale default support handling logic
     value field flag option message output name user src config deps dependency follow-up design improvement coverage copilot
-    investigate duplicated duplicate run rebase cli api id type repo json metadata エラー サイト ファイル テスト コミット レビュー ブランチ プラン コード コメント`),
+    investigate duplicated duplicate run rebase cli api id type repo json metadata codebase audit failing エラー サイト ファイル テスト コミット レビュー ブランチ プラン コード コメント`),
 );
 const SCOPE = /^\W{0,4}\w+\(([\w -]{3,30})\)!?:/;
 const NOT_WORDS = /`[^`]*`|\S*[/_#<=@]\S*|\S+\.\w\S*|^\W{0,4}\w+(?:\([^)]*\))?!?:/g;
@@ -61,7 +61,7 @@ function unspacedIn(run: string): Phrase[] {
 function isRareName(word: string): boolean {
   return (
     word.length > 3 &&
-    !/(?:ed|ly|[a-z]ing)$/.test(word) &&
+    !/(?:ed|ly|[a-z]ing|[a-z]{4}(?:ant|ous|ful|less|able|ible|ize|ise))$/.test(word) &&
     rankInEnglish(word.toLowerCase().replace(/s$/, '')) > RARE
   );
 }

@@ -1,3 +1,4 @@
+import { sharedShare } from '../../text/overlap.js';
 import type { TaskNote } from '../../graph/tasks.js';
 import { subjectOf } from '../../text/subject-words.js';
 import { CUES, isQuestion } from '../../text/telling.js';
@@ -26,7 +27,7 @@ export function notesOf(turns: readonly Turn[], subject: Subject): TaskNote[] {
     const notes: TaskNote[] = [];
     for (const sentence of among) {
       if (notes.length >= most) break;
-      if (chosen.some((other) => saysTheSame(sentence, other))) continue;
+      if (chosen.some(({ terms }) => sharedShare(sentence.terms, terms) >= SAME_SHARE)) continue;
       chosen.push(sentence);
       notes.push({ kind, text: sentence.text, episodeId: sentence.episode.id });
     }
@@ -131,9 +132,4 @@ function choicesIn(turns: readonly Turn[]): TaskNote[] {
       }),
     )
     .reverse();
-}
-
-function saysTheSame(a: Sentence, b: Sentence): boolean {
-  const shared = a.terms.filter((term) => b.terms.includes(term)).length;
-  return shared >= SAME_SHARE * Math.min(a.terms.length, b.terms.length);
 }
