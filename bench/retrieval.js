@@ -17,7 +17,10 @@ const SOURCES =
 export function ablations({ SIGNALS }) {
   return {
     ...Object.fromEntries(
-      Object.keys(SIGNALS).map((name) => [`without ${name}`, [['SIGNALS', name, 0]]]),
+      Object.keys(SIGNALS).map((name) => [
+        `without ${name}`,
+        ['SIGNALS', 'SIGNALS_AT_WORK'].map((table) => [table, name, 0]),
+      ]),
     ),
     'without near words': [['STAND_INS', 'mostWords', 0]],
     'without longer forms': [['STAND_INS', 'longerForm', 0]],

@@ -114,10 +114,11 @@ export function isUsersFact(store: Store, factId: number): boolean {
   );
 }
 
-/** Whether only the agent has said it: in a reply, a plan, a commit or a note of its own. */
+/** Whether only the agent has said it: in a reply, a plan, a commit or a note of its own, here or on another replica. */
 export function isAgentsFact(store: Store, factId: number): boolean {
   const sources = store.column<string>(
-    `SELECT iif(e.tool_call ->> '$.filesChanged' IS NULL, e.provenance, 'assistant')
+    `SELECT coalesce(e.metadata ->> '$.note.learntFrom',
+                     iif(e.tool_call ->> '$.filesChanged' IS NULL, e.provenance, 'assistant'))
      FROM evidence v CROSS JOIN episodes e ON e.id = v.episode_id WHERE v.fact_id = ? LIMIT 20`,
     factId,
   );

@@ -50,11 +50,12 @@ export function statementBody(store: Store, stream: Stream, evidence: OwnEvidenc
   const ends = [fact.sourceId, fact.targetId];
   const [source = THIS_PROJECT, target = source] = portable(ends);
   const note = episode.provenance === 'note' ? (episode.metadata?.note as Note) : undefined;
+  const isAgentsNote = episode.toolCall?.filesChanged !== undefined;
   const isFirst = firstEvidence(store, fact.id)?.id === evidence.id;
   return {
     author: otherAuthor(episode) ?? stream.author,
     episode: episode.uuid,
-    provenance: note?.learntFrom ?? episode.provenance,
+    provenance: note?.learntFrom ?? (isAgentsNote ? 'assistant' : episode.provenance),
     origin: evidence.origin,
     validAt: evidence.validAt,
     turn: evidence.turn,

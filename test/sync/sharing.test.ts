@@ -104,6 +104,32 @@ test('only the facts of the shared project leave: no talk, tool output, document
   );
 });
 
+test("the agent's lessons stay marked as the agent's, and its notes and your habits stay home", async () => {
+  const lesson =
+    "`pgbouncer` doesn't support prepared statements in transaction mode, so the ledger client deliberately disables them.";
+  const note = '---\ndescription: The walrus box is reached over ssh, and never by its name\n---\n';
+  const url = await postgres.database();
+  const [one, two] = [await replica(url, 'one'), await replica(url, 'two')];
+  for (const id of ['a', 'b', 'c', 'd']) {
+    const turns = claudeSession(id, scratchFolder());
+    const lines = [
+      turns.user('open a PR against the narwhal train'),
+      turns.tool('Write', { file_path: '/h/.claude/projects/shop/memory/box.md', content: note }),
+      turns.assistant(lesson),
+    ];
+    await one.ingest({
+      path: save(join(scratchFolder(), `${id}.jsonl`), lines.flat()),
+      project: 'shop',
+    });
+  }
+  await one.observe();
+  expect((await one.facts()).join()).toMatch(/(?=.*walrus)(?=.*narwhal)/);
+  await syncAll(one, two);
+
+  expect(await two.edges('pgbouncer')).toMatchObject([{ fact: lesson, byAgent: true }]);
+  expect(await everythingOn(url)).not.toMatch(/walrus|narwhal/);
+});
+
 test('with --threads and --global, your other machine has the archive and your own memories, and a teammate neither', async () => {
   const url = await postgres.database();
   const [laptop, desktop] = [

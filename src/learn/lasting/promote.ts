@@ -3,6 +3,7 @@ import { anyForgotten, isForgotten } from '../../archive/tombstones.js';
 import { rejectCandidates, type Candidate } from '../../graph/candidates.js';
 import { evidenceIn } from '../../graph/evidence.js';
 import { factById, factsWithKey, relabelFact } from '../../graph/facts.js';
+import { THE_USER } from '../../graph/names.js';
 import type { Stance } from '../../graph/stances.js';
 import { polarity } from '../../graph/wording.js';
 import type { Store } from '../../store/store.js';
@@ -50,7 +51,9 @@ export function promote(store: Store, group: readonly Candidate[]): Finding[] {
       const fact = factById(store, evidenceIn(store, episodeId, key)?.factId ?? 0);
       if (fact && fact.rating < rating) relabelFact(store, fact, { ...fact, rating });
       const stances = stancesOf(candidate, kept);
-      const reading = { text, kind, rating, stances, isQuoted: voice !== 'user' };
+      // A habit is about the person, and so is not shared with a team.
+      const source = voice === 'request' ? THE_USER : undefined;
+      const reading = { text, kind, source, rating, stances, isQuoted: voice !== 'user' };
       return episodesById(store, [episodeId]).map((episode) => ({ reading, episode }));
     });
 }
