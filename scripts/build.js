@@ -44,7 +44,10 @@ const APART = [
 const fileOf = (name) => name.replace('@', '').replace('/', '-');
 const { metafile: apart } = await build({
   ...COMMON,
-  entryPoints: Object.fromEntries(APART.map((name) => [fileOf(name), name])),
+  entryPoints: {
+    ...Object.fromEntries(APART.map((name) => [fileOf(name), name])),
+    stemmers: 'scripts/stemmers.js',
+  },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   format: 'cjs',

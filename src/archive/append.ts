@@ -78,7 +78,10 @@ export function appendEpisodes(
     const episode = { ...redacted(given), uuid, saidAt };
     const isBarred = (): boolean =>
       isForgotten(store, ['uuid', uuid]) ||
-      isForgotten(store, messageTombstone(thread.name, episode));
+      // It may have been forgotten when less of it was masked.
+      [episode, { ...given, saidAt }].some((each) =>
+        isForgotten(store, messageTombstone(thread.name, each)),
+      );
     if (!restoring && isBarred()) return { uuid, outcome: 'forgotten' };
     const { toolCall, content, role, subagent } = episode;
     const later = (): string[] =>

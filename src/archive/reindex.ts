@@ -1,5 +1,5 @@
 import { passageIndex } from '../store/keyword-index.js';
-import { refill } from '../store/refill.js';
+import { refill, type RowsAfter } from '../store/refill.js';
 import type { Store } from '../store/store.js';
 import type { Span } from '../text/sentences.js';
 import { episodeIdOf, PASSAGES_PER_EPISODE } from './addresses.js';
@@ -17,16 +17,22 @@ export function reindexPassages(
   const total = store.count('SELECT count(*) FROM passages');
   let done = 0;
   return refill(store, passageIndex, (after) => {
-    const passages = store.all<Span & { id: number }>(
-      `SELECT id, start, end FROM passages WHERE id > ? AND NOT ${HAS_NO_EPISODE} ORDER BY id LIMIT ${ROWS_AT_ONCE}`,
-      after,
-    );
-    const episodes = episodesById(store, new Set(passages.map(({ id }) => episodeIdOf(id))));
-    onProgress?.(Math.min((done += passages.length), total), total);
-    return passages.map((passage) => {
-      const episode = episodes.find(({ id }) => id === episodeIdOf(passage.id));
-      return { id: passage.id, text: episode ? searchableText(episode, passage) : '' };
-    });
+    const rows = passagesAfter(store, after);
+    onProgress?.(Math.min((done += rows.length), total), total);
+    return rows;
+  });
+}
+
+/** The next few passages, as the index takes them. */
+export function passagesAfter(store: Store, after: number): ReturnType<RowsAfter> {
+  const passages = store.all<Span & { id: number }>(
+    `SELECT id, start, end FROM passages WHERE id > ? AND NOT ${HAS_NO_EPISODE} ORDER BY id LIMIT ${ROWS_AT_ONCE}`,
+    after,
+  );
+  const episodes = episodesById(store, new Set(passages.map(({ id }) => episodeIdOf(id))));
+  return passages.map((passage) => {
+    const episode = episodes.find(({ id }) => id === episodeIdOf(passage.id));
+    return { id: passage.id, text: episode ? searchableText(episode, passage) : '' };
   });
 }
 

@@ -103,6 +103,17 @@ export function relabelFact(
   factIndex.add(store, fact.id, searchableFact({ ...fact, ...labels }));
 }
 
+/** It keeps its key, by which endings and other replicas know it. */
+export function rewordFact(store: Store, fact: Fact, words: Pick<Fact, 'text' | 'topic'>): void {
+  store.run('UPDATE facts SET text = @text, topic = @topic WHERE id = @id', {
+    ...words,
+    id: fact.id,
+  });
+  store.run('UPDATE fact_vectors SET model = NULL, vector = NULL WHERE id = ?', fact.id);
+  factIndex.remove(store, fact.id, searchableFact(fact));
+  factIndex.add(store, fact.id, searchableFact({ ...fact, ...words }));
+}
+
 /** Gives a known fact a type of the user's, and its attributes. */
 export function retypeFact(store: Store, id: number, relation: string, attributes: string): void {
   store.run(

@@ -1,4 +1,9 @@
-import { entityIndex, factIndex, observationIndex } from '../store/keyword-index.js';
+import {
+  entityIndex,
+  factIndex,
+  observationIndex,
+  type KeywordIndex,
+} from '../store/keyword-index.js';
 import { refill, type RowsAfter } from '../store/refill.js';
 import type { Store } from '../store/store.js';
 import { searchableFact } from './facts.js';
@@ -8,6 +13,12 @@ const ROWS_AT_ONCE = 50;
 
 /** The steps that make the graph's keyword indexes again, each to be done inside `store.write`. */
 export function* reindexGraph(store: Store): Generator<() => unknown> {
+  for (const [index, rowsAfter] of graphIndexes(store)) yield* refill(store, index, rowsAfter);
+  yield () => store.run('UPDATE graph_revision SET revision = revision + 1');
+}
+
+/** Each of the graph's keyword indexes, with its rows. */
+export function graphIndexes(store: Store): [KeywordIndex, RowsAfter][] {
   const rowsOf =
     <Row>(columnsAndTable: string, textOf: (row: Row) => string): RowsAfter =>
     (after) =>
@@ -18,14 +29,11 @@ export function* reindexGraph(store: Store): Generator<() => unknown> {
         )
         .map((row) => ({ id: row.id, text: textOf(row) }));
   const nameOf = ({ name }: { name: string }): string => name;
-  yield* refill(store, factIndex, rowsOf('text, topic, kind FROM facts', searchableFact));
-  yield* refill(store, entityIndex, rowsOf('name FROM entities', nameOf));
-  yield* refill(
-    store,
-    observationIndex,
-    rowsOf('name, summary FROM observations', searchableObservation),
-  );
-  yield () => store.run('UPDATE graph_revision SET revision = revision + 1');
+  return [
+    [factIndex, rowsOf('text, topic, kind FROM facts', searchableFact)],
+    [entityIndex, rowsOf('name FROM entities', nameOf)],
+    [observationIndex, rowsOf('name, summary FROM observations', searchableObservation)],
+  ];
 }
 
 /** Finds the entities whose mentions are miscounted, which needs no lock. Returns a step to mend each. */

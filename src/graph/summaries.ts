@@ -78,3 +78,7 @@ export function entityIdsWithFacts(
     ...[projectId, Date.now(), least, limit],
   );
 }
+
+export function deleteSummariesOf(store: Store, factId: number): void {
+  store.run('DELETE FROM summaries WHERE ? IN (SELECT value FROM json_each(fact_ids))', factId);
+}

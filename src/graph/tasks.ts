@@ -150,6 +150,20 @@ export function tasksWithTerm(
   return new Map(pairs);
 }
 
+/** The first few terms of some projects' tasks that begin so. */
+export function taskTermsFrom(
+  store: Store,
+  projectIds: readonly number[],
+  beginning: string,
+): string[] {
+  return projectIds.flatMap((projectId) =>
+    store.column<string>(
+      'SELECT DISTINCT term FROM task_terms WHERE project_id = ? AND term >= ? AND term <= ? LIMIT 20',
+      [projectId, beginning, `${beginning}\uffff`],
+    ),
+  );
+}
+
 /** Work that had ended by a time, the latest first: all of it, or that on a branch. */
 export function latestWork(
   store: Store,

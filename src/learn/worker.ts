@@ -18,7 +18,7 @@ import {
   type LocalJobKind,
 } from '../store/jobs.js';
 import { Pace } from '../store/pace.js';
-import { compact } from '../store/scrub.js';
+import { compact, isScrubDue, LARGEST_BACKGROUND_REWRITE_BYTES, scrub } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
 import { learnFromThread } from './learn.js';
 import { observeThread } from './observer.js';
@@ -35,6 +35,8 @@ const BACKGROUND_JOBS: readonly LocalJobKind[] = [
   'reflect',
   'cluster',
   'batch',
+  'reindex',
+  'remask',
   'reread',
   'relearn',
   'recollect',
@@ -165,6 +167,7 @@ export class Worker {
         if (!compact(store)) throw new Error('Another process was reading the store throughout.');
         return true;
       }
+      if (job.kind === 'remask') return await this.remask(job, withLock);
       const hasMore = job.kind === 'reread' && (await this.pace.holdThrough(this.links.reread));
       const work =
         job.kind === 'reread' ? () => hasMore && enqueue(store, job) : await this.workFor(job.kind);
@@ -183,11 +186,25 @@ export class Worker {
     }
   }
 
+  private async remask(job: Job, withLock: WithLock): Promise<true> {
+    const { store } = this;
+    const { remask } = await import('./upgrade/remask-job.js');
+    const hasEnded = withLock(() =>
+      store.write(() => {
+        dequeue(store, job);
+        return remask(store, job.subject, this.observeThreshold);
+      }),
+    );
+    if (hasEnded && isScrubDue(store)) scrub(store, LARGEST_BACKGROUND_REWRITE_BYTES);
+    return true;
+  }
+
   private async workFor(
-    kind: Exclude<LocalJobKind, 'compact' | 'reread'>,
+    kind: Exclude<LocalJobKind, 'compact' | 'reread' | 'remask'>,
   ): Promise<(store: Store, subject: number) => void> {
     if (kind === 'embed') return (await this.vectors.prepare()) ?? (() => undefined);
     if (kind === 'batch') return this.links.loadBatchJob();
+    if (kind === 'reindex') return (await import('./upgrade/reindex-job.js')).reindex;
     if (kind === 'relearn') return (await import('./relearn-job.js')).relearnThread;
     if (kind === 'recollect') return (await import('./relearn-job.js')).recollectThread;
     if (kind === 'cluster') {

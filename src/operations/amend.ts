@@ -19,6 +19,7 @@ import { deleteOrphanedSummaries } from '../graph/summaries.js';
 import { reobserveThread, unobserveThread } from '../learn/observer.js';
 import { relearnEpisode } from '../learn/relearn-episode.js';
 import { redoTasksFrom } from '../learn/tasks/schedule.js';
+import { remaskEpisode } from '../learn/upgrade/remask.js';
 import type { Workspace } from './session.js';
 
 /** Puts right what is stored of one thread, when its transcript knows better. Use it inside `store.write`. */
@@ -32,7 +33,10 @@ export class Amendments {
   ) {}
 
   /** `isSameLine` if it was stored from this very line, as an earlier release read it. */
-  compare(stored: Episode, told: NewEpisode, isSameLine: boolean): void {
+  compare(found: Episode, told: NewEpisode, isSameLine: boolean): void {
+    const { store, observeThreshold } = this.workspace;
+    // An import can come before the upgrade's job, which would then find nothing to go by.
+    const stored = isSameLine ? remaskEpisode(store, found, observeThreshold) : found;
     const { provenance, content, toolCall, metadata } = isSameLine ? redacted(told) : told;
     // A rewind and a second turn are known only from later lines.
     const isSettled =

@@ -5,6 +5,7 @@ import type { HookEvent } from '../clients/client.js';
 import type { Entry } from '../clients/entry.js';
 import { withExamples } from '../recall/categories.js';
 import { Filters } from '../recall/filters.js';
+import { withInflections } from '../recall/inflections.js';
 import { analyseQuery } from '../recall/query.js';
 import type { Search } from '../recall/search.js';
 import { EFFORT } from '../recall/weights.js';
@@ -51,7 +52,10 @@ export function lightSearch(workspace: Workspace, event: HookEvent, words: strin
     view: { projectIds, at: Date.now() },
     query: withExamples(
       store,
-      analyseQuery(words, () => false),
+      withInflections(
+        store,
+        analyseQuery(words, () => false),
+      ),
       projectIds,
     ),
     filters: new Filters(store, { exceptThreadIds }, projectIds),

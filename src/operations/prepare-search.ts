@@ -9,6 +9,7 @@ import type { Distances, Network } from '../graph/network.js';
 import { findAnchors } from '../recall/anchors.js';
 import { withExamples } from '../recall/categories.js';
 import { Filters, type FilterRequest } from '../recall/filters.js';
+import { withInflections } from '../recall/inflections.js';
 import { Meaning } from '../recall/meaning.js';
 import { analyseQuery } from '../recall/query.js';
 import type { Search } from '../recall/search.js';
@@ -59,7 +60,11 @@ export async function withSearch<Answer>(
     const search = {
       store,
       view,
-      query: withExamples(store, isLiteral ? query : withCorrections(store, query), projectIds),
+      query: withExamples(
+        store,
+        isLiteral ? query : withCorrections(store, withInflections(store, query, { guess: true })),
+        projectIds,
+      ),
       meaning: vector && model && new Meaning(store, vector, model, words),
       filters: new Filters(store, question.filters ?? {}, projectIds),
       near: walkFrom(store, network, question, view),

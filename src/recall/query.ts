@@ -1,6 +1,6 @@
 import { inCatalog } from '../graph/catalog.js';
 import { isStopWord } from '../text/stop-words.js';
-import { searchWords } from '../text/subject-words.js';
+import { isKorean, searchWords } from '../text/subject-words.js';
 import { isUnspaced, termsOf, termsOfWord, wordsOf } from '../text/terms.js';
 import { rankInEnglish } from '../text/tokens.js';
 import { otherForms } from '../text/word-forms.js';
@@ -26,6 +26,8 @@ export interface Query {
   readonly words: readonly QueryWord[];
   /** A paste, such as a bug report, rather than a question. */
   readonly isLong: boolean;
+  /** Or too short to tell. */
+  readonly isEnglish: boolean;
   /** What should be found letter for letter. */
   readonly literals: readonly string[];
   /** The speakers that it names, in lower case. */
@@ -50,7 +52,7 @@ export function analyseQuery(
   dates: Dates = { periods: [], rest: text },
 ): Query {
   const all = wordsOf(dates.rest);
-  const telling = searchWords(all);
+  const { words: telling, isEnglish } = searchWords(all);
   const bare = (word: string): string => word.toLowerCase().replace(/['’]s$/, '');
   const speakers = [...new Set(telling.slice(0, 50).map(bare))].filter(isSpeaker);
   // People say each other's names in passing, so a name picks the speaker and not the text.
@@ -92,6 +94,7 @@ export function analyseQuery(
         (event.has(key) ? EMPHASIS.event : 1),
     })),
     isLong,
+    isEnglish,
     literals: literalsIn(text),
     speakers,
     asksAssistant: !isLong && ASKS_ASSISTANT.test(text),
@@ -113,7 +116,9 @@ function spellingsOfWord(word: string): QueryWord['spellings'][] {
   const terms = termsOfWord(word);
   if (isUnspaced(word)) {
     const pairs = terms.filter((term) => [...term].length === 2);
-    return [[pairs.length > 0 ? pairs : terms]];
+    if (pairs.length === 0) return [[terms]];
+    // A Korean word has its endings on it, so any part of it is a match.
+    return isKorean(word) ? pairs.map((pair) => [[pair]]) : [[pairs]];
   }
   const [whole, ...parts] = terms;
   if (whole === undefined) return [];

@@ -1,11 +1,18 @@
-import { taskHeads, tasksWithTerm, termOfHandle, type TaskHead } from '../graph/tasks.js';
+import {
+  taskHeads,
+  tasksWithTerm,
+  taskTermsFrom,
+  termOfHandle,
+  type TaskHead,
+} from '../graph/tasks.js';
 import type { Store } from '../store/store.js';
 import { handlesIn, isTrunk, type Handle } from '../text/handles.js';
-import { subjectOf, termsOfSubject } from '../text/subject-words.js';
+import { inflectionsOf, type Vocabulary } from '../text/inflection.js';
+import { isForeign, subjectOf, termsOfSubject } from '../text/subject-words.js';
 import { isOneToken } from '../text/tokens.js';
 import { rarity } from './keywords.js';
 import { rarityInEnglish } from './query.js';
-import { RELATED, UNASKED } from './weights.js';
+import { INFLECTIONS, RELATED, UNASKED } from './weights.js';
 
 const IDENTIFIER = /[a-z][A-Z]|[_\d]|^[A-Z]{2,}$/;
 
@@ -48,13 +55,18 @@ export function relatedTasks(store: Store, prompt: string, occasion: Occasion): 
     return counts;
   };
 
+  const vocabulary: Vocabulary = (beginning) => taskTermsFrom(store, projectIds, beginning);
+
   // Rarity is counted by task, so a user's habits weigh nothing, in whatever language.
   const total = Math.max(tasks.length, RELATED.fewestTasks);
   // A word that all of four tasks have is commoner than one that four of twenty have.
   const stretch = Math.sqrt(total / tasks.length);
   const words = terms
-    .map(({ term, emphasis }) => {
+    .map(({ term, emphasis, foreign }, at) => {
       const counts = having(term);
+      const forms = foreign && at < INFLECTIONS.mostWords ? inflectionsOf(foreign, vocabulary) : [];
+      for (const form of forms)
+        having(form).forEach((count, id) => counts.set(id, (counts.get(id) ?? 0) + count));
       const matches =
         counts.size >= RELATED.rows ? total / 2 : 1 + Math.max(0, counts.size - 1) * stretch;
       return { counts, weight: (emphasis * rarity(matches, total)) / rarity(1, total) };
@@ -100,8 +112,9 @@ export function relatedTasks(store: Store, prompt: string, occasion: Occasion): 
   return related.sort((one, other) => other.score - one.score);
 }
 
-function termsOfPrompt(prompt: string): { term: string; emphasis: number }[] {
-  const seen = new Map<string, { count: number; rarity: number }>();
+/** `foreign` is the word as it was typed, if the term is not its stem. */
+function termsOfPrompt(prompt: string): { term: string; emphasis: number; foreign?: string }[] {
+  const seen = new Map<string, { count: number; rarity: number; foreign?: string }>();
   const { words, isEnglish } = subjectOf(prompt);
   const rarityOf = (word: string): number =>
     isEnglish || IDENTIFIER.test(word)
@@ -109,12 +122,20 @@ function termsOfPrompt(prompt: string): { term: string; emphasis: number }[] {
       : Math.min(rarityInEnglish(word), RELATED.foreignWord[isOneToken(word) ? 'common' : 'other']);
   for (const word of words) {
     for (const term of termsOfSubject(word)) {
-      const known = seen.get(term) ?? { count: 0, rarity: rarityOf(word) };
+      const known = seen.get(term) ?? {
+        count: 0,
+        rarity: rarityOf(word),
+        foreign: isForeign(word, isEnglish) ? word : undefined,
+      };
       seen.set(term, { ...known, count: known.count + 1 });
     }
   }
   return [...seen]
-    .map(([term, word]) => ({ term, emphasis: (1 + Math.log(word.count)) * word.rarity }))
+    .map(([term, { count, rarity, foreign }]) => ({
+      term,
+      foreign,
+      emphasis: (1 + Math.log(count)) * rarity,
+    }))
     .sort((a, b) => b.emphasis - a.emphasis)
     .slice(0, RELATED.words.lookedUp);
 }

@@ -94,6 +94,9 @@ export const STAND_INS = {
   leastOfQuestion: 0.25,
 } as const;
 
+/** Each costs a few look-ups, and a long text has words enough. */
+export const INFLECTIONS = { mostWords: 12 } as const;
+
 export const TYPOS = {
   mostWords: 3,
   /** Past this rank, a word is too rare to be taken on trust. */

@@ -16,6 +16,8 @@ export type ModelJobKind = (typeof MODEL_JOBS)[number];
 export type LocalJobKind =
   | 'learn'
   | 'outline'
+  | 'reindex'
+  | 'remask'
   | 'reread'
   | 'relearn'
   | 'recollect'

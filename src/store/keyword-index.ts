@@ -1,4 +1,5 @@
 import { termsOf } from '../text/terms.js';
+import { termsInFormat1 } from './format-1-terms.js';
 import { hasTable } from './has-table.js';
 import { list, type Store } from './store.js';
 
@@ -6,6 +7,7 @@ type Spellings = readonly (readonly string[])[];
 
 /** Enough rows to tell how common a word is. */
 const COUNTED_ROWS = 100;
+const LISTED_TERMS = 60;
 
 /**
  * An FTS5 table that maps terms to row ids and holds nothing else. Counts and positions are read
@@ -24,24 +26,26 @@ export class KeywordIndex {
   }
 
   add(store: Store, id: number, text: string): void {
-    const terms = entry(text);
     for (const table of this.tablesFor(store, id)) {
       // With secure-delete and no detail, FTS5 loses the later changes to a term if it writes a row's
       // removal and its return in one batch.
       if (id === this.lastRemovedId) store.run(`INSERT INTO ${table} (${table}) VALUES ('flush')`);
-      store.run(`INSERT INTO ${table} (rowid, terms) VALUES (?, ?)`, BigInt(id), terms);
+      store.run(
+        `INSERT INTO ${table} (rowid, terms) VALUES (?, ?)`,
+        BigInt(id),
+        entry(store, table, text),
+      );
     }
   }
 
   /** `text` must be what was added: the index keeps no copy to look the terms up in. */
   remove(store: Store, id: number, text: string): void {
     this.lastRemovedId = id;
-    const terms = entry(text);
     for (const table of this.tablesFor(store, id))
       store.run(
         `INSERT INTO ${table} (${table}, rowid, terms) VALUES ('delete', ?, ?)`,
         BigInt(id),
-        terms,
+        entry(store, table, text),
       );
   }
 
@@ -79,6 +83,24 @@ export class KeywordIndex {
     );
   }
 
+  /** The first few terms that begin so. */
+  termsFrom(store: Store, beginning: string): string[] {
+    const vocabulary = `temp.${this.table}_vocabulary`;
+    store.run(
+      `CREATE VIRTUAL TABLE IF NOT EXISTS ${vocabulary} USING fts5vocab (main, ${this.table}, row)`,
+    );
+    return store.column(
+      `SELECT term FROM ${vocabulary} WHERE term >= ? AND term <= ? LIMIT ${LISTED_TERMS}`,
+      beginning,
+      `${beginning}\uffff`,
+    );
+  }
+
+  /** Whether it still has the terms of store format 1. */
+  isOfFormat1(store: Store): boolean {
+    return isOfFormat1(store, this.table);
+  }
+
   /** Writes the index afresh, which also drops the fragments of deleted terms that head its pages. */
   rewrite(store: Store): void {
     for (const table of this.tablesFor(store, 0))
@@ -96,8 +118,12 @@ function expression(spellings: Spellings): string {
   return spellings.map((terms) => `(${terms.map(literal).join(' AND ')})`).join(' OR ');
 }
 
-function entry(text: string): string {
-  return [...new Set(termsOf(text))].join(' ');
+function isOfFormat1(store: Store, table: string): boolean {
+  return Boolean(store.value('SELECT 1 FROM old_indexes WHERE name = ?', table));
+}
+
+function entry(store: Store, table: string, text: string): string {
+  return [...new Set((isOfFormat1(store, table) ? termsInFormat1 : termsOf)(text))].join(' ');
 }
 
 export const passageIndex = new KeywordIndex('passage_terms');

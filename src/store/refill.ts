@@ -24,6 +24,15 @@ export function* refill(
   }
 }
 
+/** One step of the same for a job, which remembers nothing between steps. Returns false if the index is new already. */
+export function renewStep(store: Store, index: KeywordIndex, rowsAfter: RowsAfter): boolean {
+  if (shrinkRetired(store)) return true;
+  if (!index.isOfFormat1(store)) return false;
+  if (index.draftedUpTo(store) === undefined) startDraft(store, index);
+  else fillDraft(store, index, rowsAfter);
+  return true;
+}
+
 /** A draft that was left may be as damaged as the index, so it is not taken up. */
 function startDraft(store: Store, index: KeywordIndex): true {
   const { table, draft, cursor } = index;
@@ -57,5 +66,6 @@ function fillDraft(store: Store, index: KeywordIndex, rowsAfter: RowsAfter): boo
   }
   retire(store, table);
   store.db.exec(`ALTER TABLE ${draft} RENAME TO ${table}; DROP TABLE ${cursor}`);
+  store.run('DELETE FROM old_indexes WHERE name = ?', table);
   return true;
 }

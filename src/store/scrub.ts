@@ -7,6 +7,8 @@ import type { Store } from './store.js';
 
 /** A larger file takes too long to rewrite while a tool call, and every other writer, waits. */
 const LARGEST_PROMPT_REWRITE_BYTES = 256 * 2 ** 20;
+/** The same for work that nobody asked for, which must not keep a hook waiting. */
+export const LARGEST_BACKGROUND_REWRITE_BYTES = 16 * 2 ** 20;
 const READER_WAIT_MS = 3_000;
 const COMPACT: Job = { kind: 'compact', subject: 0 };
 

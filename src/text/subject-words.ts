@@ -45,12 +45,13 @@ export function subjectOf(text: string): { words: string[]; isEnglish: boolean }
  * The words of a question that are worth looking up. Runs of an unspaced script are cut into words first:
  * two characters that only happen to stand together are rare in any store, and would outweigh the real words.
  */
-export function searchWords(words: readonly string[]): string[] {
+export function searchWords(words: readonly string[]): { words: string[]; isEnglish: boolean } {
   const runs = words.map((word) => (isUnspaced(word) ? segmented(word) : [word]));
   const { isFiller, isEnglish } = fillersAmong(runs.flat());
-  if (isEnglish && !words.some(isUnspaced)) return words.filter((word) => !isStopWord(word));
-  return runs.flatMap((run) => {
-    const kept = run.map((word) => (isFiller(word) ? '' : word.replace(GRAMMAR, '')));
+  if (isEnglish && !words.some(isUnspaced))
+    return { words: words.filter((word) => !isStopWord(word)), isEnglish };
+  const telling = runs.flatMap((run) => {
+    const kept = run.map((word) => (isFiller(word) ? '' : withoutEnding(word)));
     // The segmenter leaves a word that it does not know as single characters.
     const isLoose = (at: number): boolean => kept[at]?.length === 1;
     return kept.flatMap((word, at) => {
@@ -58,6 +59,27 @@ export function searchWords(words: readonly string[]): string[] {
       return isLoose(at + 1) ? `${word}${kept[at + 1]}` : isLoose(at - 1) ? [] : word;
     });
   });
+  return { words: telling, isEnglish };
+}
+
+/** Whether a word is of a language that the index does not stem. An identifier is of none. */
+export function isForeign(word: string, isTextEnglish: boolean): boolean {
+  return (
+    !isUnspaced(word) &&
+    (/[^ -~’]/.test(word) || (!isTextEnglish && /^[A-Za-z'’][a-z'’]+$/.test(word)))
+  );
+}
+
+/** A Korean noun can end like a particle, so one of two syllables stays whole. */
+function withoutEnding(word: string): string {
+  const bare = word.replace(GRAMMAR, '');
+  if (isKorean(word)) return bare.length > 1 || word.length > 2 ? bare : word;
+  // Japanese inflects in the hiragana after a stem, and may leave out a loanword's last long vowel.
+  return bare.replace(/(?<=[\u4e00-\u9fff])[\u3041-\u3096]+$|(?<=..)ー$/, '');
+}
+
+export function isKorean(word: string): boolean {
+  return /^[\uac00-\ud7af]/.test(word);
 }
 
 function fillersAmong(words: readonly string[]): {
@@ -85,7 +107,7 @@ function lastStepOf(link: string): string {
 
 function segmented(run: string): string[] {
   // Korean has spaces, and the segmenter would cut a loanword in katakana into bits that it knows.
-  if (/^[\uac00-\ud7af]/.test(run)) return [run.slice(0, 64)];
+  if (isKorean(run)) return [run.slice(0, 64)];
   const loanwords = run.split(/([\u30a1-\u30fa\u30fc]{3,64})/);
   if (loanwords.length > 1)
     return loanwords.flatMap((part, at) => (at % 2 === 1 ? part : segmented(part)));

@@ -1,4 +1,5 @@
 import { stemmer } from 'stemmer';
+import { folded } from './fold.js';
 import { byScript, normalised } from './plain.js';
 
 // The keyword indexes hold what `termsOf` returns, and a row leaves an index by naming its terms.
@@ -16,6 +17,11 @@ const wordFor = byScript(
 );
 const STARTS_UNSPACED = new RegExp(`^[${UNSPACED}]`, 'v');
 const IDENTIFIER_JOINT = /_+|(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
+/** French, Italian and Catalan join an article or a pronoun to the next word: "l'index", "dell'utente". */
+const ELIDED =
+  /^(?:[cdjlmnst]|(?:jus|lors|puis|quoi)?qu|(?:a|co|da|de|ne|que|su)ll|un|quest|tutt|senz)['’](?=[^'’]{2})/i;
+/** Turkish and Polish set a name's ending apart: "Docker'da". */
+const BEFORE_AN_ENDING = /^[^'’]{2,}(?=['’](?!t$))/i;
 
 const LONGEST_TERM = 64;
 const MOST_REMEMBERED_WORDS = 50_000;
@@ -46,12 +52,10 @@ export function termsOfWord(word: string): readonly string[] {
   if (known) return known;
   // A fresh string: the word itself would keep the whole text it was cut from in memory.
   const copy = Buffer.from(word).toString();
-  const parts = copy
-    .replace(/['’](?:s|ve|ll|re|d|m)$/i, '')
-    .replace(/['’]/g, '')
-    .split(IDENTIFIER_JOINT)
-    .filter(Boolean);
-  const terms = (parts.length > 1 ? [parts.join(''), ...parts] : parts).map(stem);
+  const bare = copy.replace(/['’](?:s|ve|ll|re|d|m)$/i, '').replace(ELIDED, '');
+  const parts = bare.replace(/['’]/g, '').split(IDENTIFIER_JOINT).filter(Boolean);
+  const forms = parts.length > 1 ? [parts.join(''), ...parts] : parts;
+  const terms = [...forms, ...(BEFORE_AN_ENDING.exec(bare) ?? [])].map(stem).filter(Boolean);
   if (analysed.size >= MOST_REMEMBERED_WORDS) analysed.clear();
   if (word.length <= LONGEST_TERM) analysed.set(copy, terms);
   return terms;
@@ -59,11 +63,6 @@ export function termsOfWord(word: string): readonly string[] {
 
 export function stem(word: string): string {
   if (/^[A-Za-z]+$/.test(word)) return stemmer(word.slice(0, LONGEST_TERM));
-  const plain = word
-    .toLowerCase()
-    .normalize('NFD')
-    .replace(/(?<=[a-z])[\u0300-\u036f]+/g, '')
-    .normalize('NFC');
-  const short = plain.slice(0, LONGEST_TERM).toWellFormed();
+  const short = folded(word).slice(0, LONGEST_TERM).toWellFormed();
   return /^[a-z]+$/.test(short) ? stemmer(short) : short;
 }

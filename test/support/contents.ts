@@ -54,7 +54,7 @@ export async function contentsOf(memory) {
 
 /** They are made again, or belong to one machine. */
 const NOT_KEPT =
-  /^(?:passages|\w+_vectors|vector_model|communities|subjects|candidates|candidate_terms|layer_zero|graph_revision|turns|jobs|doubts|model_pauses|bookmarks|injections|injected|deliveries)$/;
+  /^(?:passages|\w+_vectors|vector_model|communities|subjects|candidates|candidate_terms|layer_zero|graph_revision|turns|jobs|doubts|model_pauses|bookmarks|injections|injected|deliveries|old_indexes)$/;
 /** Row ids, lists of them, and cursors into them. */
 const ADDRESSES = /^(?:id|\w+_ids?|\w+_position|closed_by|fixed_by|place)$/;
 

@@ -3,15 +3,12 @@ import { projectById } from '../../archive/projects.js';
 import { ThreadloreError } from '../../errors.js';
 import { LOCK_WAIT_MS } from '../../learn/ticker.js';
 import { explainFailure } from '../../store/failures.js';
-import { scrub } from '../../store/scrub.js';
+import { LARGEST_BACKGROUND_REWRITE_BYTES, scrub } from '../../store/scrub.js';
 import type { Remote } from '../../sync/remote.js';
 import { allStreams, liveStreams, markOutcome } from '../../sync/streams.js';
 import type { Session } from '../session.js';
 import { Exchange } from './exchange.js';
 import { syncStatus } from './status.js';
-
-/** Rewriting a larger file would be felt in a tool call. The `compact` job does that later. */
-const LARGEST_BACKGROUND_REWRITE_BYTES = 16 * 2 ** 20;
 
 const NOTHING_SHARED = 'No project is shared yet. Run "threadlore sync add" in one.';
 const NOT_SCRUBBED =

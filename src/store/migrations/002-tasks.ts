@@ -92,8 +92,21 @@ const CANDIDATES = `
   ALTER TABLE threads ADD COLUMN relearnt_position INTEGER NOT NULL DEFAULT 0;
 `;
 
-/** A second bookmark for each transcript that was read, from which it is read once more. The latest threads get their tasks first. */
+/** Words of other languages have other terms now. */
+const OLD_INDEXES = `
+  CREATE TABLE old_indexes (name TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+  INSERT INTO old_indexes
+    SELECT value FROM json_each('["passage_terms", "fact_terms", "entity_terms", "observation_terms"]')
+    WHERE EXISTS (SELECT 1 FROM episodes);
+`;
+
+/**
+ * Secrets are masked before anything is derived. Each transcript that was read gets a second bookmark,
+ * from which it is read once more. The latest threads get their tasks first.
+ */
 const WORK_TO_DO = `
+  INSERT INTO jobs (kind, subject, due_at)
+    SELECT value, 0, key FROM json_each('["remask", "reindex"]') WHERE EXISTS (SELECT 1 FROM episodes);
   INSERT INTO bookmarks SELECT 'again ' || source, '', 0, 0, '' FROM bookmarks;
   INSERT INTO jobs (kind, subject, due_at) SELECT 'reread', 0, 1 + (SELECT count(*) + 1 FROM threads)
     WHERE EXISTS (SELECT 1 FROM bookmarks);
@@ -105,6 +118,6 @@ const WORK_TO_DO = `
 `;
 
 export function tasks(db: Database.Database): void {
-  db.exec(TASKS + CANDIDATES + WORK_TO_DO);
+  db.exec(TASKS + CANDIDATES + OLD_INDEXES + WORK_TO_DO);
 }
 tasks.onlyAdds = true;

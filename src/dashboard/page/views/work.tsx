@@ -14,6 +14,10 @@ const REFRESH_MS = 3_000;
 const JOBS: Readonly<Record<string, string>> = {
   learn: 'Learn facts',
   outline: 'Sort into tasks',
+  remask: 'Mask secrets again',
+  reindex: 'Index words again',
+  relearn: 'Learn facts again',
+  recollect: 'Note candidates',
   reread: 'Read transcripts again',
   observe: 'Observe',
   reflect: 'Condense observations',
