@@ -177,6 +177,17 @@ test('the server leaves Layer 0 to a hook only once that hook is known to run', 
   expect(threadlore(['doctor']).status).toBe(0);
 });
 
+test('Cursor gets Layer 0 from the server even after its start hook has run', async () => {
+  threadlore(['init', '--cursor', '--yes']);
+  threadlore(['store', 'Never push to main.']);
+  const input = JSON.stringify({ conversation_id: 'c', hook_event_name: 'sessionStart' });
+  expect(run(['hook', 'cursor'], { input }).stdout).toContain('Never push to main.');
+  const { client, call } = await connect({ name: 'cursor-vscode' });
+  expect(client.getInstructions()).toContain('Never push to main.');
+  expect((await call('memory_search', { query: 'x' })).index).toContain('Never push to main.');
+  expect(await call('memory_search', { query: 'x' })).not.toHaveProperty('index');
+});
+
 test('doctor shakes hands with the real entry, says when hooks fired, and how to mend each fault', () => {
   threadlore(['init', '--codex', '--yes']);
   const doctor = () => threadlore(['doctor']);

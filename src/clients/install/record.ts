@@ -44,9 +44,11 @@ export function anyHooksRemain(home: string): boolean {
 
 /** In doubt, no: Layer 0 said twice costs less than Layer 0 not said. */
 export function hookDeliversIndex(home: string, client: ClientName): boolean {
+  // Cursor can run the hook and drop what it says, and nothing shows when it has.
+  if (client === 'cursor') return false;
   const isPlugin = client === 'claude-code' && process.env.CLAUDE_PLUGIN_ROOT !== undefined;
   if (!isPlugin && !read(home)[client]?.some(holdsLiveHooks)) return false;
   const last = hookRuns(home, client).find(({ event }) => /^sessionStart$/i.test(event));
-  // Only Claude Code runs a hook without the user's approval, so the others must have been seen to.
+  // Only Claude Code runs a hook without the user's approval, so Codex must have been seen to.
   return last ? last.error === undefined : client === 'claude-code';
 }
