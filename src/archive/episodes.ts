@@ -353,3 +353,13 @@ export function closingReply(store: Store, prompt: Episode): Episode | undefined
     nextPrompt ?? last,
   )[0];
 }
+
+export function hasSubagent(store: Store, threadId: number, subagent: string): boolean {
+  return Boolean(
+    store.value(
+      'SELECT 1 FROM episodes WHERE id BETWEEN ? AND ? AND subagent = ? LIMIT 1',
+      ...episodeRange(threadId),
+      subagent,
+    ),
+  );
+}

@@ -193,6 +193,10 @@ export function countConversations(store: Store, projectIds: readonly number[]):
   );
 }
 
+export function moveThread(store: Store, threadId: number, projectId: number): void {
+  store.run('UPDATE threads SET project_id = ? WHERE id = ?', projectId, threadId);
+}
+
 export function markEnded(store: Store, threadId: number): void {
   store.run('UPDATE threads SET ended_at = max(?, updated_at) WHERE id = ?', Date.now(), threadId);
 }

@@ -1,5 +1,5 @@
 import type { EventType } from '../api/vocabulary.js';
-import type { Entry, Title } from './entry.js';
+import type { Entry, Origin, Title } from './entry.js';
 import type { Json } from './json.js';
 
 /** Reads one transcript, a line at a time. */
@@ -27,6 +27,7 @@ export interface HookEvent {
   readonly type?: EventType;
   readonly threadId: string;
   readonly cwd?: string;
+  readonly otherFolders?: Origin['otherFolders'];
   /** Files and folders that hold this thread's transcripts. */
   readonly transcripts: readonly string[];
   /** After compaction or a resume, when the model has lost what came before. */

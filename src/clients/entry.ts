@@ -11,6 +11,12 @@ export interface Origin {
   readonly threadId: string;
   /** As the client recorded it. It may be relative, of another system, or long gone. */
   readonly cwd?: string;
+  /** What else the session had open, and other names for `cwd`. To exclude one is to exclude the session. */
+  readonly otherFolders?: readonly string[];
+  /** If `cwd` is only a path with dashes for its punctuation, or the session may have run anywhere. */
+  readonly folderIs?: 'slug' | 'unknown';
+  /** The projects that its thread may have been put in while its folder was not known. */
+  readonly standIns?: readonly string[];
   readonly remote?: string;
   readonly branch?: string;
   readonly subagent?: string;
@@ -88,6 +94,15 @@ export function promptEntry(
   }));
   if (!first) return written.trim() ? [{ ...discarded(origin, 'user'), hadPrivate }] : [];
   return [first, ...others.map((other, at) => drawnFrom(first, other, at))];
+}
+
+/** For a thread that is a subagent's from start to end, in which both sides are a model. */
+export function asSubagents(entries: readonly Entry[]): Entry[] {
+  return entries.map((entry) =>
+    entry.provenance === 'user' || entry.provenance === 'assistant'
+      ? { ...entry, provenance: 'subagent' }
+      : entry,
+  );
 }
 
 export function hasPrivate(written = ''): boolean {

@@ -4,6 +4,7 @@ import { positionOf, threadIdOf } from '../archive/addresses.js';
 import { appendEpisodes, type Appended, type NewEpisode } from '../archive/append.js';
 import { episodesById, findEpisode, lastSaidBy } from '../archive/episodes.js';
 import { isTitleInjected, withoutInjected } from '../archive/injected.js';
+import { projectById } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
 import { knownAs, type Channel } from '../archive/sightings.js';
 import { queueStudies } from '../archive/studies.js';
@@ -19,6 +20,7 @@ import { DAY } from '../time.js';
 import { Amendments } from './amend.js';
 import { episodeOfEntry, normalised, uuidOfEntry } from './entry-episode.js';
 import { Exclusions } from './exclusions.js';
+import { refileThread } from './refile.js';
 import { projectToWrite, recordedTarget, scopeOf, targetOfSession, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
@@ -57,6 +59,12 @@ export class Capture {
     }
   }
 
+  excludesAny(folders: readonly string[], remote?: string): boolean {
+    return (
+      !this.exclusions.isEmpty && folders.some((folder) => this.isFolderExcluded(folder, remote))
+    );
+  }
+
   /** Remembered, since a transcript's entries share a folder. */
   private recorded(cwd: string, remote: string | undefined): Target {
     const key = `${cwd}\n${remote}`;
@@ -71,6 +79,7 @@ export class Capture {
     const origin = entries.find(({ cwd }) => cwd !== undefined) ?? first;
     const name = nameOf(first);
     const admitted = this.admitted(name, origin, entries, channel);
+    if (admitted.length > 0) this.leaveStandIn(name, origin);
     const known = threadNamed(store, name);
     const kept = admitted.filter((entry) => !isRepeated(this.workspace, known, entry));
     const episodes = kept.map((entry) => ({
@@ -105,6 +114,17 @@ export class Capture {
     // A resumed session brings its old lines along. Those are history, which a model reads only on request.
     if (this.workspace.hasModel() && queueStudies(store, thread, Date.now() - DAY) > 0)
       scheduleStudy(store, thread.id);
+  }
+
+  /** Moves a thread that was stored before its folder was known to that folder's project. */
+  private leaveStandIn(name: string, origin: Origin): void {
+    const { store, pinnedProject } = this.workspace;
+    const { cwd = '', standIns = [] } = origin;
+    if (standIns.length === 0 || standIns.includes(cwd) || (this.project ?? pinnedProject)) return;
+    const thread = threadNamed(store, name);
+    if (!thread || !standIns.includes(projectById(store, thread.projectId)?.name ?? '')) return;
+    if (refileThread(this.workspace, thread, targetOfSession(this.workspace, origin)))
+      this.threadIds.add(thread.id);
   }
 
   /** Those that are neither excluded nor forgotten, and could repeat nothing that is. */
@@ -198,8 +218,16 @@ export class Capture {
     return amendments.finish();
   }
 
-  private isExcluded({ cwd = this.workspace.folder, remote }: Origin): boolean {
+  private isExcluded(origin: Origin): boolean {
+    const { cwd = this.workspace.folder, otherFolders = [], folderIs, remote } = origin;
     if (this.exclusions.isEmpty) return false;
+    // In doubt it stays out: it can be imported later, but a leak cannot be undone.
+    if (folderIs === 'unknown' || (folderIs === 'slug' && this.exclusions.mayCoverSlug(cwd)))
+      return true;
+    return this.excludesAny([cwd, ...otherFolders], remote);
+  }
+
+  private isFolderExcluded(cwd: string, remote: string | undefined): boolean {
     const target = this.recorded(cwd, remote);
     const place = 'place' in target ? target.place : undefined;
     const names = [

@@ -32,6 +32,17 @@ export class Exclusions {
     );
   }
 
+  /** Whether a path could be excluded, of which only the ASCII letters and digits are known. */
+  mayCoverSlug(slug: string): boolean {
+    return this.patterns.some((pattern) => {
+      const name = forward(expandTilde(pattern))
+        .split('/')
+        .findLast((part) => /[^*]/.test(part));
+      const words = name?.toLowerCase().match(/[a-z\d]+/g);
+      return !words || words.some((word) => slug.toLowerCase().includes(word));
+    });
+  }
+
   /** Whether a path, or a folder that holds it, is excluded. */
   coversPath(path: string): boolean {
     return this.matchers.some((matches) => selfAndParents(forward(path)).some(matches));

@@ -142,6 +142,8 @@ class Hook {
   }
 
   private async catchUp(deadline: number): Promise<void> {
+    // A transcript may name only the first folder of a workspace.
+    if (this.capturing.excludesAny(this.event.otherFolders ?? [])) return;
     const job = {
       capture: this.capturing,
       skipped: { broken: 0, unknown: 0, oversized: 0 },

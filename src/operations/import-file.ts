@@ -7,7 +7,9 @@ import {
   rereadKey,
   saveBookmark,
 } from '../archive/bookmarks.js';
-import { chatsIn } from '../clients/cursor/database.js';
+import { hasSubagent } from '../archive/episodes.js';
+import { threadNamed } from '../archive/threads.js';
+import { chatsIn, type Chat } from '../clients/cursor/database.js';
 import type { HistoryFile } from '../clients/history.js';
 import { readTranscript, type Skipped } from '../clients/transcript-file.js';
 import { digest } from '../store/ids.js';
@@ -123,7 +125,7 @@ async function importDatabase(
       ? bookmarkOf(store, rereadKey(source)) !== undefined
       : bookmarkOf(store, source)?.version !== chat?.version;
     if (!chat || !isDue) continue;
-    const entries = chat.entries();
+    const entries = isInItsParent(workspace, chat) ? [] : chat.entries();
     job.skipped.broken += entries.filter((entry) => !entry).length;
     store.write(() => {
       job.capture.add(
@@ -138,6 +140,13 @@ async function importDatabase(
     if (!(await job.afterBatch(0))) return 'stopped';
   }
   return outcome;
+}
+
+/** A subagent's transcript goes into its parent's thread, and says the same as its chat. */
+function isInItsParent({ store }: Workspace, chat: Chat): boolean {
+  const parentId = threadNamed(store, chat.id) ? undefined : chat.parentId();
+  const parent = parentId === undefined ? undefined : threadNamed(store, parentId);
+  return parent !== undefined && hasSubagent(store, parent.id, chat.id);
 }
 
 /** Under other exclusions a file is read afresh, since more of it may be wanted. */

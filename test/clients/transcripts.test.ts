@@ -1,8 +1,8 @@
-import { mkdirSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
+import { editorDatabase, slugOf } from '../support/cursor.js';
 import { scratchMemory } from '../support/memory.js';
 import { repository, scratchFolder } from '../support/scratch.js';
 import {
@@ -324,7 +324,6 @@ describe('Codex', () => {
 });
 
 describe('Cursor', () => {
-  const slugOf = (path) => path.slice(1).replace(/[^A-Za-z\d]/g, '-');
   const transcript = [
     cursorLine(
       'user',
@@ -338,21 +337,6 @@ describe('Cursor', () => {
     cursorLine('user', '<user_query>yes</user_query>'),
     { type: 'turn_ended', status: 'success' },
   ];
-
-  function editorDatabase(rows, folder = join(scratchFolder(), 'globalStorage')) {
-    mkdirSync(folder, { recursive: true });
-    const db = new Database(join(folder, 'state.vscdb'));
-    db.exec(
-      'CREATE TABLE cursorDiskKV (key TEXT UNIQUE, value BLOB); CREATE TABLE ItemTable (key TEXT UNIQUE, value BLOB)',
-    );
-    for (const [key, value] of Object.entries(rows)) {
-      db.prepare(
-        `INSERT INTO ${key.includes(':') ? 'cursorDiskKV' : 'ItemTable'} VALUES (?, ?)`,
-      ).run(key, Buffer.from(typeof value === 'string' ? value : JSON.stringify(value)));
-    }
-    db.close();
-    return db.name;
-  }
 
   test("a transcript finds its project by its folder's name, and grows without doubling", async () => {
     const memory = scratchMemory({ project: scratchFolder('my-app.v2') });

@@ -1,10 +1,6 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import type Database from 'better-sqlite3';
-import { connect } from '../../store/native.js';
 import { parseTime } from '../../time.js';
 import {
+  asSubagents,
   plausibleTime,
   promptEntry,
   replyEntry,
@@ -12,19 +8,21 @@ import {
   type Entry,
   type Origin,
 } from '../entry.js';
-import { embedded, integer, items, object, scalar, text, type Json } from '../json.js';
+import { embedded, integer, items, object, text, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
+import { Catalog, hasTable, openReadOnly } from './catalog.js';
+import { NO_FOLDER, UNKNOWN } from './workspaces.js';
 
 /** One chat in the editor's database. Its bubbles are read only if it has changed. */
 export interface Chat {
   readonly id: string;
   readonly version: string;
+  /** The chat that started it, if it is a subagent's. */
+  readonly parentId: () => string | undefined;
   /** Undefined for a bubble that cannot be read. */
   readonly entries: () => (Entry | undefined)[];
 }
 
-/** For chats that name no folder, so that they do not land in whichever project is current. */
-const NO_FOLDER = 'cursor-chats';
 /** A reply grows in place while it streams, so a chat is left alone until it has been still. */
 const SETTLED_AFTER_MS = 10 * 60_000;
 
@@ -32,16 +30,15 @@ const SETTLED_AFTER_MS = 10 * 60_000;
 export function* chatsIn(path: string): Generator<Chat | undefined> {
   const db = openReadOnly(path);
   try {
-    if (!db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'cursorDiskKV'").get()) return;
-    const value = db.prepare('SELECT CAST(value AS TEXT) FROM cursorDiskKV WHERE key = ?').pluck();
+    if (!hasTable(db, 'cursorDiskKV')) return;
+    const catalog = new Catalog(db, true);
     const keys = db
       .prepare("SELECT key FROM cursorDiskKV WHERE key > 'composerData:' AND key < 'composerData;'")
       .pluck()
       .all();
-    let folders: Map<string, string> | undefined;
     for (const key of keys) {
       const id = String(key).slice('composerData:'.length);
-      const chat = embedded(value.get(key));
+      const chat = catalog.valueAt(String(key));
       const bubbles = [...items(chat.fullConversationHeadersOnly), ...items(chat.conversation)].map(
         object,
       );
@@ -52,27 +49,24 @@ export function* chatsIn(path: string): Generator<Chat | undefined> {
       if (bubbles.length === 0 || isStreaming) continue;
 
       const entries = (): (Entry | undefined)[] => {
-        const cwd =
-          text(object(object(chat.workspaceIdentifier).uri).fsPath) ??
-          (folders ??= foldersOfChats(path)).get(id) ??
-          NO_FOLDER;
+        const place = { ...(catalog.whereabouts(id) ?? UNKNOWN), standIns: [NO_FOLDER] };
+        const isSubagent = catalog.isSubagent(id);
         let saidAt = timeOf(chat.createdAt);
         return bubbles.flatMap((header, at) => {
           const bubbleId = text(header.bubbleId) ?? String(at);
-          const bubble =
-            'text' in header ? header : embedded(value.get(`bubbleId:${id}:${bubbleId}`));
+          const bubble = 'text' in header ? header : catalog.valueAt(`bubbleId:${id}:${bubbleId}`);
           saidAt = timeOf(bubble.createdAt) ?? saidAt;
-          return Object.keys(bubble).length === 0
-            ? [undefined]
-            : entriesOf(
-                { ...header, ...bubble },
-                { threadId: id, cwd, saidAt, identity: `${id} ${bubbleId}` },
-              );
+          if (Object.keys(bubble).length === 0) return [undefined];
+          const origin = { ...place, threadId: id, saidAt, identity: `${id} ${bubbleId}` };
+          const found = entriesOf({ ...header, ...bubble }, origin);
+          return isSubagent ? asSubagents(found) : found;
         });
       };
       yield {
         id,
-        version: `${bubbles.length} ${integer(chat.lastUpdatedAt)} ${text(chat.status)}`,
+        // Its header may come later than the chat, and say where it ran.
+        version: `${bubbles.length} ${integer(chat.lastUpdatedAt)} ${text(chat.status)} ${catalog.headerOf(id) !== undefined}`,
+        parentId: () => catalog.parentOf(id),
         entries,
       };
     }
@@ -96,36 +90,6 @@ function entriesOf(bubble: Json, origin: Origin): Entry[] {
       hasFailed: tool.status === 'error' || undefined,
     });
   return [...replyEntry(origin, words), ...(step ? stepEntry(origin, step) : [])];
-}
-
-/** Older versions list a folder's chats in a database of that folder's own. */
-function foldersOfChats(globalDatabase: string): Map<string, string> {
-  const storage = join(dirname(dirname(globalDatabase)), 'workspaceStorage');
-  const folders = new Map<string, string>();
-  for (const name of existsSync(storage) ? readdirSync(storage) : []) {
-    let db: Database.Database | undefined;
-    try {
-      const folder = fileURLToPath(
-        String(embedded(readFileSync(join(storage, name, 'workspace.json'), 'utf8')).folder),
-      );
-      db = openReadOnly(join(storage, name, 'state.vscdb'));
-      const listed = db
-        .prepare("SELECT CAST(value AS TEXT) FROM ItemTable WHERE key = 'composer.composerData'")
-        .pluck()
-        .get();
-      for (const chat of items(embedded(listed).allComposers))
-        folders.set(scalar(object(chat).composerId), folder);
-    } catch {
-      // A remote or multi-root workspace, or one with no chats.
-    } finally {
-      db?.close();
-    }
-  }
-  return folders;
-}
-
-function openReadOnly(path: string): Database.Database {
-  return connect(path, { readonly: true, fileMustExist: true });
 }
 
 function timeOf(value: unknown): number | undefined {

@@ -1,6 +1,7 @@
 import type { EventType } from '../../api/vocabulary.js';
 import type { HookDialect } from '../client.js';
 import {
+  asSubagents,
   firstKept,
   promptEntry,
   replyEntry,
@@ -11,6 +12,10 @@ import {
 } from '../entry.js';
 import { embedded, integer, items, scalar, text, textOfBlocks, type Json } from '../json.js';
 import { hasNoVerdict, stepOf } from '../steps.js';
+import { lookUp } from './catalog.js';
+import { placeOfTranscript } from './paths.js';
+import { pathsOf } from './uris.js';
+import { inFolders, NO_FOLDER, type Whereabouts } from './workspaces.js';
 
 /** In lower case, and with Claude Code's names too, under which Cursor may run its hooks. */
 const EVENTS = new Map<string, EventType>([
@@ -33,22 +38,26 @@ export const cursorHooks: HookDialect = {
     if (threadId === undefined) return undefined;
     const name = (text(payload.hook_event_name) ?? '').toLowerCase();
     const type = EVENTS.get(name);
-    // A user's hooks run in ~/.cursor, so the working directory says nothing.
-    const cwd = (
-      text(items(payload.workspace_roots)[0]) ?? text(process.env.CURSOR_PROJECT_DIR)
-    )?.replace(/^\/(?=[a-z]:)/i, '');
+    const { cwd, otherFolders } = whereaboutsIn(payload);
+    const transcript = text(payload.transcript_path);
     const turn = text(payload.tool_use_id) ?? text(payload.generation_id);
     const step = type === 'tool.end' ? stepIn(payload, name) : undefined;
     const hasFailed =
       step?.command !== undefined && step.exitCode !== 0 && !hasNoVerdict(step.output ?? '');
+    const origin = { threadId, cwd, otherFolders, identity: turn && `${threadId} ${turn}` };
+    const entries = entriesIn(payload, name, origin, step);
+    // A subagent's events come under its own id, and look like any chat's.
+    const isSubagent =
+      type === 'message' &&
+      (placeOfTranscript(transcript ?? '').parentId !== undefined ||
+        lookUp((catalog) => catalog.isMarkedAsSubagent(threadId)));
     return {
       type,
       threadId,
       cwd,
-      transcripts: [text(payload.transcript_path) ?? []].flat(),
-      entry: firstKept(
-        entriesIn(payload, name, { threadId, cwd, identity: turn && `${threadId} ${turn}` }, step),
-      ),
+      otherFolders,
+      transcripts: transcript ? [transcript] : [],
+      entry: firstKept(isSubagent ? asSubagents(entries) : entries),
       failure: hasFailed ? { command: step.command ?? '', output: step.output ?? '' } : undefined,
     };
   },
@@ -59,6 +68,15 @@ export const cursorHooks: HookDialect = {
       additional_context: context,
     }),
 };
+
+/** A user's hooks run in ~/.cursor, so the working directory says nothing. */
+function whereaboutsIn({ workspace_roots: roots }: Json): Whereabouts {
+  return (
+    inFolders(items(roots).flatMap(pathsOf)) ??
+    inFolders(pathsOf(process.env.CURSOR_PROJECT_DIR)) ??
+    (Array.isArray(roots) ? { cwd: NO_FOLDER } : {})
+  );
+}
 
 function entriesIn(
   payload: Json,

@@ -4,6 +4,7 @@ import { digest } from '../../store/ids.js';
 import { inside } from '../../text/elements.js';
 import type { TranscriptFormat, TranscriptReader } from '../client.js';
 import {
+  asSubagents,
   plausibleTime,
   promptEntry,
   replyEntry,
@@ -14,9 +15,22 @@ import {
 import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
 import { withoutWrappers } from '../user-turn.js';
-import { cursorDatabase, cursorFolder, folderForSlug } from './paths.js';
-
-const LAYOUT = /([^\\/]+)[\\/]agent-transcripts[\\/](?:([^\\/]+)[\\/]subagents[\\/])?/;
+import { lookUp } from './catalog.js';
+import {
+  cursorDatabase,
+  cursorFolder,
+  isWorkspaceFile,
+  pathsForSlug,
+  placeOfTranscript,
+} from './paths.js';
+import {
+  EMPTY_WINDOW,
+  foldersOfWorkspace,
+  inFolders,
+  NO_FOLDER,
+  UNKNOWN,
+  type Whereabouts,
+} from './workspaces.js';
 
 /** Its lines have no ids, folder or tool results, and a time only now and then. */
 class CursorReader implements TranscriptReader {
@@ -24,15 +38,24 @@ class CursorReader implements TranscriptReader {
   /** An entry is known by how often its like came before, so reading always starts at the top. */
   readonly isAtRest = false;
   private readonly seen = new Map<string, number>();
+  private readonly isSubagent: boolean;
   private origin: Origin;
 
   constructor(path: string, modifiedAt: number) {
-    const [, slug, parent] = LAYOUT.exec(path) ?? [];
+    const { slug, parentId } = placeOfTranscript(path);
     const id = basename(path).replace(/\..*/, '');
+    const threadId = parentId ?? id;
+    const { place, isSubagent = false } =
+      lookUp((catalog) => ({
+        place: catalog.whereabouts(threadId),
+        isSubagent: catalog.isSubagent(id),
+      })) ?? {};
+    this.isSubagent = isSubagent;
     this.origin = {
-      threadId: parent ?? id,
-      subagent: parent && id,
-      cwd: slug && (folderForSlug(slug) ?? slug),
+      ...(place ?? (slug === undefined ? {} : whereaboutsOf(slug))),
+      standIns: slug === undefined ? [] : [slug, NO_FOLDER],
+      threadId,
+      subagent: parentId && id,
       saidAt: Math.floor(modifiedAt),
     };
   }
@@ -65,7 +88,7 @@ class CursorReader implements TranscriptReader {
       const [bare] = stepEntry(this.origin, { ...step, args: undefined });
       return stepEntry(this.placeOf('tool', bare?.content), step);
     });
-    return [...said, ...done];
+    return [...(this.isSubagent ? asSubagents(said) : said), ...done];
   }
 
   /** Stored ids are made of `words`, so what is passed for an entry must never change. */
@@ -75,6 +98,16 @@ class CursorReader implements TranscriptReader {
     this.seen.set(key, (this.seen.get(key) ?? 0) + 1);
     return { ...this.origin, identity: `${threadId} ${subagent} ${key} ${this.seen.get(key)}` };
   }
+}
+
+/** For a chat that the editor does not list, such as one of Cursor's command line. */
+function whereaboutsOf(slug: string): Whereabouts {
+  if (slug === EMPTY_WINDOW) return { cwd: NO_FOLDER };
+  const folders = pathsForSlug(slug).flatMap((path) =>
+    isWorkspaceFile(path) ? foldersOfWorkspace(path) : path,
+  );
+  const namesNoFolder = /^\d+$|-(?:code-workspace|workspace-json)$/.test(slug);
+  return inFolders(folders) ?? (namesNoFolder ? UNKNOWN : { cwd: slug, folderIs: 'slug' });
 }
 
 /** "Monday, Aug 24, 2026, 3:01 PM (UTC-5)" */
