@@ -1,7 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { LIMITS } from '../api/limits.js';
-import { decodeText } from '../text/decode.js';
+import { countMatches, decodeText, decodeUnicode } from '../text/decode.js';
 import { normalised } from '../text/plain.js';
 
 const SAMPLE = 64 * 1024;
@@ -27,25 +26,16 @@ export function readText(path: string): string {
 }
 
 function decode(bytes: Buffer): string {
-  const isUtf16 = /^(?:\xff\xfe|\xfe\xff|.?\0)/s.test(bytes.toString('latin1', 0, 2));
-  if (isUtf16 || isUtf8(bytes) || bytes.subarray(0, SAMPLE).includes(0)) return decodeText(bytes);
-  // One stray byte must not turn every other accent into two wrong letters.
-  const lenient = bytes.toString();
-  const broken = count(lenient, /\ufffd/g);
-  if (count(lenient, /[^\0-\x7f\ufffd]/g) > 2 * broken) return lenient;
+  const unicode = decodeUnicode(bytes);
+  if (unicode !== undefined) return unicode;
+  if (bytes.subarray(0, SAMPLE).includes(0)) return decodeText(bytes);
 
   // Western text has an accent here and there. Cyrillic, Greek and CJK code pages have runs of them.
   const raw = bytes.toString('latin1', 0, SAMPLE);
-  const inRuns = count(raw, /[\x80-\xff](?=[^ \n]?[\x80-\xff][^ \n]?[\x80-\xff])/g);
-  if (inRuns >= FEWEST_FOREIGN_BYTES && inRuns > count(raw, /[\x80-\xff]/g) / 3)
+  const inRuns = countMatches(raw, /[\x80-\xff](?=[^ \n]?[\x80-\xff][^ \n]?[\x80-\xff])/g);
+  if (inRuns >= FEWEST_FOREIGN_BYTES && inRuns > countMatches(raw, /[\x80-\xff]/g) / 3)
     throw new Error(
       'It is in a code page other than Windows-1252, and the file does not say which. Save it as UTF-8',
     );
   return decodeText(bytes);
-}
-
-function count(text: string, pattern: RegExp): number {
-  let found = 0;
-  while (pattern.test(text)) found++;
-  return found;
 }

@@ -70,7 +70,12 @@ export function chooseReranker(home: string, settings: Settings): Reranker | und
 async function endpointAt(home: string, baseUrl: string, purpose: string): Promise<Endpoint> {
   const isOpenAi = new URL(baseUrl).origin === 'https://api.openai.com';
   const names = [`THREADLORE_${purpose}_API_KEY`, ...(isOpenAi ? ['OPENAI_API_KEY'] : [])];
-  return { baseUrl, key: await findKey(home, names) };
+  const key = await findKey(home, names);
+  if (key && /[^ -~]/.test(key))
+    throw new Error(
+      `The key has a character that no key has. Type ${names.join(' or ')} again, in the environment or in .env beside config.json, and save that file as UTF-8.`,
+    );
+  return { baseUrl, key };
 }
 
 function inFolder(folder: string, name: string): EmbedderSource | NoEmbedder {

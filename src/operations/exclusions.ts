@@ -1,17 +1,23 @@
 import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch/posix.js';
 import { selfAndParents } from '../archive/workplace.js';
+import { readingsOf } from '../config/encoding.js';
 import { expandTilde } from '../config/tilde.js';
+import { normalised } from '../text/plain.js';
 
+/** macOS may spell an accent apart from its letter, where a person types one character. */
+const composed = (text: string): string => normalised(text, 'NFC');
 const forward = (path: string): string => path.replaceAll('\\', '/');
 
 /** The `exclude` setting: names of projects, and folders, files or globs. */
 export class Exclusions {
+  private readonly patterns: readonly string[];
   private readonly matchers: ((path: string) => boolean)[];
 
-  constructor(private readonly patterns: readonly string[]) {
-    this.matchers = patterns.flatMap((given) => {
-      const expanded = expandTilde(given);
+  constructor(patterns: readonly string[]) {
+    this.patterns = patterns.flatMap(readingsOf).map(composed);
+    this.matchers = this.patterns.flatMap((given) => {
+      const expanded = composed(expandTilde(given));
       const pattern = (
         isAbsolute(expanded) && process.platform === 'win32' ? forward(resolve(expanded)) : expanded
       ).replace(/^\.\/|(?<=.)\/+$/g, '');
@@ -28,7 +34,7 @@ export class Exclusions {
 
   coversProject(names: readonly (string | undefined)[]): boolean {
     return this.patterns.some((pattern) =>
-      names.some((name) => name?.toLowerCase() === pattern.toLowerCase()),
+      names.some((name) => composed(name ?? '').toLowerCase() === pattern.toLowerCase()),
     );
   }
 
@@ -45,6 +51,6 @@ export class Exclusions {
 
   /** Whether a path, or a folder that holds it, is excluded. */
   coversPath(path: string): boolean {
-    return this.matchers.some((matches) => selfAndParents(forward(path)).some(matches));
+    return this.matchers.some((matches) => selfAndParents(composed(forward(path))).some(matches));
   }
 }
