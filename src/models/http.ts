@@ -2,14 +2,23 @@ import { getProxyForUrl } from 'proxy-from-env';
 import type { Dispatcher } from 'undici';
 import { codeOf, messageOf } from '../errors.js';
 
+/** As `URL` spells them. A proxy would take these for itself. */
+const THIS_MACHINE =
+  /^(?:(?:.+\.)?localhost\.?|127(?:\.\d+){3}|0\.0\.0\.0|\[::(?:1|ffff:7f[\da-f]{2}:[\da-f]+)?\])$/;
+
 const proxies = new Map<string, Dispatcher>();
 
-/** `fetch`, through the proxy that HTTPS_PROXY, HTTP_PROXY and NO_PROXY name. Node's own ignores them. */
+/** The proxy that HTTPS_PROXY, HTTP_PROXY and NO_PROXY name for a URL. Empty if none, as for this machine. */
+export function proxyFor(url: string): string {
+  return URL.canParse(url) && THIS_MACHINE.test(new URL(url).hostname) ? '' : getProxyForUrl(url);
+}
+
+/** `fetch`, through that proxy. Node's own ignores those variables. */
 export async function fetchByProxy(
   url: string | URL | Request,
   init?: RequestInit,
 ): Promise<Response> {
-  const proxy = getProxyForUrl(url instanceof Request ? url.url : String(url));
+  const proxy = proxyFor(url instanceof Request ? url.url : String(url));
   if (!proxy) return fetch(url, init);
   const undici = await import('undici');
   const dispatcher = proxies.get(proxy) ?? new undici.ProxyAgent(proxy);

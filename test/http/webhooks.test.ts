@@ -173,3 +173,11 @@ test.each([
     { type, data: { count, provider: 'openai-compatible', model: 'scripted' } },
   ]);
 });
+
+test('a webhook on this machine is not sent to the proxy', async () => {
+  const [{ hook, memory }, proxy] = [await hooked(), await receiver()];
+  process.env.HTTP_PROXY = new URL(proxy.url).origin;
+  await memory.say('We use Kafka.');
+  await memory.observe();
+  expect([hook.received.length, proxy.received.length]).toEqual([1, 0]);
+});

@@ -4,6 +4,7 @@ import { connect as dial } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { downloadModel } from '../../src/models/download.js';
+import { proxyFor } from '../../src/models/http.js';
 import { loopback, toyModel } from '../support/models.js';
 import { connect, run, runAside } from '../support/processes.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -70,7 +71,7 @@ test.each([
   expect(readdirSync(join(home, 'models', 'small'))).toEqual(['tokenizer.json']);
 });
 
-test('the built command goes through the proxy, unless NO_PROXY names the host', async () => {
+test('the built command goes through the proxy, except to a mirror on this machine', async () => {
   const [{ url, requests }, proxy] = [await hub(), await loopback(() => ({}))];
   const tunnels = [];
   proxy.server.on('connect', (request, socket) => {
@@ -84,11 +85,27 @@ test('the built command goes through the proxy, unless NO_PROXY names the host',
       .on('error', () => socket.destroy())
       .pipe(socket);
   });
-  const env = { HF_ENDPOINT: url, HTTP_PROXY: proxy.url };
-  await runAside(['embed'], { env: { ...env, NO_PROXY: '127.0.0.1' } });
+  await runAside(['embed'], { env: { HF_ENDPOINT: url, HTTP_PROXY: proxy.url } });
   expect([tunnels.length, requests.length]).toEqual([0, 1]);
-  await runAside(['embed'], { env });
-  expect([tunnels[0], requests.length]).toEqual([new URL(url).host, 2]);
+  // Only the proxy gets this name, and it leads every tunnel to the hub above.
+  await runAside(['embed'], {
+    env: { HF_ENDPOINT: 'http://hub.invalid:81', HTTP_PROXY: proxy.url },
+  });
+  expect([tunnels[0], requests.length]).toEqual(['hub.invalid:81', 2]);
+});
+
+test('no spelling of this machine is given to a proxy, and neither is a host in NO_PROXY', () => {
+  const proxy = 'http://proxy.invalid:3128';
+  Object.assign(process.env, { HTTP_PROXY: proxy, HTTPS_PROXY: proxy, NO_PROXY: 'inner.invalid' });
+  const direct =
+    'localhost LOCALHOST. app.localhost 127.0.0.1 127.8.9.1 127.1 0.0.0.0 [::1] [0:0:0:0:0:0:0:1] [::ffff:127.0.0.1] inner.invalid';
+  const proxied = 'localhost.invalid notlocalhost 127.0.0.1.invalid 192.0.2.1 [2001:db8::1]';
+  for (const scheme of ['http', 'https']) {
+    for (const host of direct.split(' '))
+      expect(proxyFor(`${scheme}://${host}:8/a`), host).toBe('');
+    for (const host of proxied.split(' '))
+      expect(proxyFor(`${scheme}://${host}/`), host).toBe(proxy);
+  }
 });
 
 test('embed says what it will fetch, asks for the pinned revision, and refuses what has another checksum', async () => {
