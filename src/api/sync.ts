@@ -29,6 +29,14 @@ export interface SyncResult extends SyncStatus {
   notice?: string;
 }
 
+/** A fact, with the names and values that travel with it and that its text need not show. */
+export interface LeavingFact {
+  fact: string;
+  kind: string;
+  entities: { name: string; type: string }[];
+  attributes?: Record<string, unknown>;
+}
+
 /** What the next sync would send. */
 export interface SyncPreview {
   dryRun: true;
@@ -36,7 +44,7 @@ export interface SyncPreview {
     project: string;
     key: string;
     author: string;
-    facts: { fact: string; kind: string }[];
+    facts: LeavingFact[];
     threads: { threadId: string; messages: number }[];
     /** Word that a fact has ended, or that something is forgotten. Neither holds any text. */
     endings: number;

@@ -1,5 +1,5 @@
 import type { Command } from '@commander-js/extra-typings';
-import type { SyncPreview, SyncResult } from '../../api/sync.js';
+import type { LeavingFact, SyncPreview, SyncResult } from '../../api/sync.js';
 import { readConfig } from '../../config/config-file.js';
 import { findHome } from '../../config/settings.js';
 import { oneLine } from '../../text/clip.js';
@@ -77,10 +77,23 @@ function render({ pushed, pulled, forgotten, projects }: SyncResult): string {
   ].join('\n');
 }
 
+function describeLeaving({ fact, kind, entities, attributes = {} }: LeavingFact): string[] {
+  const details = {
+    entities: entities.map(({ name, type }) => `${name} (${type})`),
+    attributes: Object.entries(attributes).map(([key, value]) => `${key}=${JSON.stringify(value)}`),
+  };
+  return [
+    `  ${kind.padEnd(10)}  ${oneLine(fact)}`,
+    ...Object.entries(details)
+      .filter(([, items]) => items.length > 0)
+      .map(([label, items]) => `${' '.repeat(14)}${label}: ${oneLine(items.join(', '))}`),
+  ];
+}
+
 function renderPreview({ projects }: SyncPreview): string {
   const parts = projects.map(({ project, key, author, facts, threads, endings, forgotten }) => {
     const lines = [
-      ...facts.map(({ fact, kind }) => `  ${kind.padEnd(10)}  ${oneLine(fact)}`),
+      ...facts.flatMap(describeLeaving),
       ...threads.map(
         ({ threadId, messages }) =>
           `  thread      ${shortId(threadId)}, ${plural(messages, 'message')}`,

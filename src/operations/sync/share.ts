@@ -1,4 +1,4 @@
-import type { SharedProject, ShareRequest, SyncPreview } from '../../api/sync.js';
+import type { LeavingFact, SharedProject, ShareRequest, SyncPreview } from '../../api/sync.js';
 import { threadIdOf } from '../../archive/addresses.js';
 import { GLOBAL_PROJECT_ID, projectById, type Project } from '../../archive/projects.js';
 import { threadById } from '../../archive/threads.js';
@@ -7,7 +7,7 @@ import { withTopic } from '../../graph/wording.js';
 import type { Store } from '../../store/store.js';
 import { collectSlice, noLosses } from '../../sync/collect.js';
 import { unsentEntries } from '../../sync/ledger.js';
-import type { StatementBody } from '../../sync/records.js';
+import { isThisProject, type StatementBody } from '../../sync/records.js';
 import {
   allStreams,
   closeStreams,
@@ -71,7 +71,7 @@ function leaving(
     while (collectSlice(store, current(store, stream) ?? stream, noLosses()));
     return unsentEntries(store, stream);
   });
-  const facts = new Map<string, string>();
+  const facts = new Map<string, LeavingFact>();
   const threads = new Map<number, number>();
   for (const { kind, rowId, body } of entries) {
     if (rowId === null) continue;
@@ -79,16 +79,32 @@ function leaving(
       threads.set(threadIdOf(rowId), (threads.get(threadIdOf(rowId)) ?? 0) + 1);
     if (kind !== 'statement') continue;
     const statement = JSON.parse(body ?? '') as StatementBody;
-    facts.set(withTopic({ text: statement.text, topic: statement.topic ?? null }), statement.kind);
+    const fact = withTopic({ text: statement.text, topic: statement.topic ?? null });
+    facts.set(fact, leavingFact(fact, statement, facts.get(fact)));
   }
   return {
-    facts: [...facts].map(([fact, kind]) => ({ fact, kind })),
+    facts: [...facts.values()],
     threads: [...threads].map(([id, messages]) => ({
       threadId: threadById(store, id)?.name ?? '',
       messages,
     })),
     endings: entries.filter(({ kind, rowId }) => kind === 'ending' && rowId !== null).length,
     forgotten: entries.filter(({ rowId }) => rowId === null).length,
+  };
+}
+
+/** Several statements can have one text, and each has its own entities and attributes. */
+function leavingFact(fact: string, statement: StatementBody, earlier?: LeavingFact): LeavingFact {
+  const { kind, source, target, mentions } = statement;
+  const named = [...(earlier?.entities ?? []), source, target, ...mentions]
+    .filter((entity) => !isThisProject(entity))
+    .map((entity) => [`${entity.type} ${entity.name}`, entity] as const);
+  const attributes = { ...earlier?.attributes, ...statement.attributes };
+  return {
+    fact,
+    kind,
+    entities: [...new Map(named).values()],
+    ...(Object.keys(attributes).length > 0 && { attributes }),
   };
 }
 
