@@ -152,6 +152,7 @@ async function measure(folder, root) {
   const server = await scriptedModel(calls);
   const env = {
     HOME: root,
+    TZ: 'UTC',
     THREADLORE_HOME: home,
     THREADLORE_EMBEDDINGS: 'off',
     THREADLORE_LLM: 'openai-compatible',

@@ -50,7 +50,7 @@ if (folders.length === 0)
   throw new Error('Give folders of transcripts: npm run bench:observer -- FOLDER…');
 const home = scratchRoot();
 spawnSync(process.execPath, [BIN, 'import', ...folders], {
-  env: { HOME: home, THREADLORE_HOME: home },
+  env: { HOME: home, TZ: 'UTC', THREADLORE_HOME: home },
   stdio: 'inherit',
 });
 

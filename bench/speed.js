@@ -28,6 +28,7 @@ export async function benchSpeed({ histories, model, sizes, root }) {
     const home = join(root, `speed-${size}`);
     const env = {
       HOME: root,
+      TZ: 'UTC',
       THREADLORE_HOME: home,
       THREADLORE_PROJECT: 'all',
       THREADLORE_EMBEDDINGS: embeddings,

@@ -1,9 +1,12 @@
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import * as z from 'zod';
+import * as batches from '../src/api/batches.js';
+import * as requests from '../src/api/requests.js';
 import { filler } from './support/files.js';
 import { user } from './support/memory.js';
-import { run, spawnServer, toolCall } from './support/processes.js';
+import { run, serveHttp, spawnServer, toolCall } from './support/processes.js';
 import { claudeSession, jsonLines, save } from './support/transcripts.js';
 
 // Each limit, at its very edge and one past it, in a real process that dies if its heap passes a cap.
@@ -11,6 +14,62 @@ import { claudeSession, jsonLines, save } from './support/transcripts.js';
 
 const MB = 2 ** 20;
 const capped = (megabytes) => ({ NODE_OPTIONS: `--max-old-space-size=${megabytes}` });
+
+const repeated = (item, times) => `[${Array(times).fill(item)}]`;
+const fieldsOf = (length) => `{${Array.from({ length }, (_, at) => `"${at.toString(36)}_":0`)}}`;
+/** JSON that is small as text and large once parsed, with the limit that it passes. */
+const SWELLING = [
+  [repeated('{}', 2e6), '200,000 objects, lists and fields'],
+  [repeated('[]', 2e6), '200,000 objects, lists and fields'],
+  ['['.repeat(3e6) + ']'.repeat(3e6), '100 levels'],
+  [fieldsOf(700_000), '200,000 objects, lists and fields'],
+  [repeated('0', 4e6), '1,200,000 values'],
+  [repeated('"\\""', 1.5e6), '1,200,000 values'],
+  // These are parsed, and are the most that is.
+  [repeated('{}', 199_000), undefined],
+  [fieldsOf(199_000), '1,000,000 characters'],
+  [`["",${repeated('0.5', 1.19e6).slice(1)}`, '1,000,000 characters'],
+  [
+    JSON.stringify(Array.from({ length: 1.19e6 }, (_, at) => at.toString(36))),
+    '1,000,000 characters',
+  ],
+];
+const withMetadata = (request, json) =>
+  request.replace('"metadata":0', () => `"metadata":{"a":${json}}`);
+const expectOutcome = (reply, limit) =>
+  expect(reply).toMatchObject(
+    limit
+      ? { error: { code: 'LIMIT_EXCEEDED', message: expect.stringContaining(limit) } }
+      : { success: true },
+  );
+
+test('every text and list that a request takes has a limit', () => {
+  const unlimited = new Set();
+  const visit = (schema, name) => {
+    const isBounded = ['maxLength', 'maxItems', 'enum', 'const', 'pattern'].some(
+      (key) => key in schema,
+    );
+    if (['string', 'array'].includes(schema.type) && !isBounded) unlimited.add(name);
+    for (const [key, field] of Object.entries(schema.properties ?? {})) visit(field, key);
+    for (const part of [schema.items ?? [], schema.anyOf ?? [], schema.oneOf ?? []].flat())
+      visit(part, name);
+  };
+  for (const schema of Object.values({ ...requests, ...batches }))
+    visit(z.toJSONSchema(schema, { io: 'input' }), '');
+  // A query is cut, and a time is read only if it is short.
+  expect([...unlimited].sort().join(' ')).toBe('after asOf before createdAt query since validAt');
+});
+
+test('the HTTP server, within a heap of 128 MB, outlives JSON that swells when it is parsed', async () => {
+  const { call } = await serveHttp({ env: capped(128) });
+  const body = JSON.stringify({ messages: [{ ...user('A walrus.'), metadata: 0 }] });
+  for (const [json, limit] of SWELLING)
+    expectOutcome(await call('POST /capture', withMetadata(body, json)), limit);
+  expectOutcome(await call('POST /mcp', SWELLING[0][0]), SWELLING[0][1]);
+  const accept = { accept: 'application/json, text/event-stream' };
+  expect((await call('POST /mcp', repeated('{}', 199_000), accept)).http).toBe(400);
+  expect((await call('GET /threads')).threads).toHaveLength(1);
+});
 
 describe('the server, within a heap of 128 MB,', () => {
   function start() {
@@ -66,6 +125,53 @@ describe('the server, within a heap of 128 MB,', () => {
     await expectRefusal(send(padded(20 * MB)), '8 MB');
     await send(padded(8 * MB));
     expect(await found('walrus')).toHaveLength(1);
+  });
+
+  test('outlives JSON that swells when it is parsed', async () => {
+    const { send, call, found } = start();
+    const line = toolCall(1, 'memory_add_messages', {
+      messages: [{ ...user('A walrus.'), metadata: 0 }],
+    });
+    for (const [json, limit] of SWELLING)
+      expectOutcome(await send(withMetadata(line, json)), limit);
+    expect(await found('walrus')).toHaveLength(1);
+    // Inside a text, brackets and commas are only letters.
+    const episodes = Array(8).fill({ type: 'json', data: repeated('{}', 330_000) });
+    expectOutcome(await call('memory_add_data_batch', { episodes }));
+  });
+
+  test('refuses a list that is wrong throughout, however deep it lies', async () => {
+    const { call } = start();
+    const zeros = Array(1e6).fill(0);
+    const tool = { ...user('a'), toolCall: { name: 'a', filesRead: zeros } };
+    const fields = (depth) =>
+      Array(20).fill(depth === 0 ? {} : { name: 'a', type: 'object', fields: fields(depth - 1) });
+    for (const [name, request, fault] of [
+      ['memory_search', { query: 'a', searchFilters: { entityTypes: zeros } }, 'entityTypes[0]'],
+      ['memory_add_messages', { messages: [tool] }, 'filesRead[0]'],
+      ['memory_add_messages', { messages: Array(190_000).fill({}) }, 'messages[0].role'],
+      ['memory_extract', { threadId: 't', fields: fields(2) }, 'fields[0].fields[0]'],
+    ])
+      expect((await call(name, request)).error.message).toContain(fault);
+  });
+
+  test('takes 10,000 paths of 4,096 characters, 1,000 roles to ignore, and no more', async () => {
+    const { call, expectRefusal } = start();
+    const long = (length) => '/a'.repeat(length).slice(0, length);
+    const ingest = (path) => call('memory_ingest', { path, dryRun: true });
+    await expectRefusal(ingest(long(4_097)), '4,096 characters');
+    await expectRefusal(ingest(['.', long(4_097)]), '4,096 characters');
+    for (const length of [10_001, 1e6])
+      await expectRefusal(ingest(Array(length).fill('.')), '10,000 items');
+    for (const path of [long(4_096), Array(10_000).fill('/a')])
+      expect((await ingest(path)).error.code).toBe('NOT_FOUND');
+    const add = (length) =>
+      call('memory_add_messages', {
+        messages: [user('Hi.')],
+        ignoreRoles: Array(length).fill('tool'),
+      });
+    await expectRefusal(add(1_001), '1,000 items');
+    expectOutcome(await add(1_000));
   });
 
   test('refuses a request that is wrong in a million places', async () => {

@@ -1,9 +1,12 @@
 import * as z from 'zod';
 import { quote, ThreadloreError } from '../errors.js';
 import { LIMITS } from './limits.js';
+import { tooDeep } from './request-size.js';
 
 const MOST_PROBLEMS_NAMED = 3;
 const SHORT_LIST = 20;
+/** No argument takes more items. */
+const LONGEST_LIST = LIMITS.pathsPerCall;
 
 /** Returns the request in checked form, or throws an error that names each wrong argument. */
 export function check<Schema extends z.ZodType>(
@@ -11,10 +14,10 @@ export function check<Schema extends z.ZodType>(
   request: unknown,
 ): z.output<Schema> {
   checkNesting(request, 'The request');
-  const given = upToFirstFault(schema, withoutNulls(request ?? {}));
+  const given = upToFirstFault(schema, withoutNulls(request ?? {}), SHORT_LIST);
   const result = schema.safeParse(given, { reportInput: true });
   if (result.success) return result.data;
-  const { issues } = result.error;
+  const issues = result.error.issues.map(limitBehind);
   const code = issues.some(isOverLimit) ? 'LIMIT_EXCEEDED' : 'INVALID_ARGUMENT';
   const problems = issues.slice(0, MOST_PROBLEMS_NAMED).map(describe).join('; ');
   throw new ThreadloreError(code, `${problems}. Correct that and call again.`);
@@ -24,47 +27,37 @@ export function check<Schema extends z.ZodType>(
 export function checkNesting(value: unknown, what: string): void {
   let level = new Set([value].filter(isNested));
   for (let depth = 1; level.size > 0; depth++) {
-    if (depth > LIMITS.nesting) {
-      throw new ThreadloreError(
-        'LIMIT_EXCEEDED',
-        `${what} is nested more than ${LIMITS.nesting} levels deep. Flatten it and call again.`,
-        { limit: LIMITS.nesting },
-      );
-    }
+    if (depth > LIMITS.nesting) throw tooDeep(what);
     level = new Set([...level].flatMap((item) => Object.values(item).filter(isNested)));
   }
 }
 
-export function requestTooLarge(): ThreadloreError {
-  return new ThreadloreError(
-    'LIMIT_EXCEEDED',
-    'The request is over the limit of 8 MB. Send it as several smaller ones.',
-    { limit: LIMITS.requestBytes },
-  );
-}
-
 /**
- * zod keeps a record of every fault, and a request can have millions. So each long list is cut after its
- * first wrong item, which fails the request just the same.
+ * zod keeps a record of every fault, and a request can have millions. So lists are cut after their first
+ * wrong item, which fails the request just the same. Only a short one at the top has all its faults named.
  */
-function upToFirstFault(schema: z.ZodType, request: unknown): unknown {
-  if (!(schema instanceof z.ZodObject) || !isNested(request) || Array.isArray(request))
-    return request;
-  const fields = new Map<string, unknown>(Object.entries(schema.shape));
-  return Object.fromEntries(
-    Object.entries(request).map(([name, value]: [string, unknown]) => {
-      const list = listIn(fields.get(name));
-      if (!list || !Array.isArray(value) || value.length <= SHORT_LIST) return [name, value];
-      const at = value.findIndex((item) => !z.safeParse(list.element, item).success);
-      return [name, at < 0 ? value : value.slice(0, at + 1)];
-    }),
-  );
-}
-
-function listIn(field: unknown): z.ZodArray | undefined {
-  if (field instanceof z.ZodOptional) return listIn(field.unwrap());
-  if (field instanceof z.ZodUnion) return field.options.map(listIn).find(Boolean);
-  return field instanceof z.ZodArray ? field : undefined;
+function upToFirstFault(schema: unknown, value: unknown, longestWhole = 0): unknown {
+  if (!isNested(value)) return value;
+  if (schema instanceof z.ZodOptional) return upToFirstFault(schema.unwrap(), value, longestWhole);
+  if (schema instanceof z.ZodUnion)
+    return schema.options.reduce<unknown>(
+      (cut, option) => upToFirstFault(option, cut, longestWhole),
+      value,
+    );
+  if (schema instanceof z.ZodObject && !Array.isArray(value)) {
+    const fields = Object.entries<unknown>(schema.shape).flatMap(([name, field]) => {
+      const given = (value as Record<string, unknown>)[name];
+      return isNested(given) ? [[name, upToFirstFault(field, given, longestWhole)] as const] : [];
+    });
+    return fields.length > 0 ? { ...value, ...Object.fromEntries(fields) } : value;
+  }
+  if (!(schema instanceof z.ZodArray) || !Array.isArray(value)) return value;
+  const items: unknown[] = [];
+  for (const given of value.slice(0, LONGEST_LIST + 1)) {
+    items.push(upToFirstFault(schema.element, given));
+    if (value.length > longestWhole && !z.safeParse(schema.element, items.at(-1)).success) break;
+  }
+  return items;
 }
 
 function isNested(value: unknown): value is object {
@@ -83,6 +76,13 @@ function withoutNulls(value: unknown): unknown {
 
 function isOverLimit(issue: z.core.$ZodIssue): boolean {
   return issue.code === 'too_big' && (issue.origin === 'string' || issue.origin === 'array');
+}
+
+/** A list that is too long fails every option of a union, which hides the reason. */
+function limitBehind(issue: z.core.$ZodIssue): z.core.$ZodIssue {
+  if (issue.code !== 'invalid_union') return issue;
+  const [limit] = issue.errors.find((faults) => faults.every(isOverLimit)) ?? [];
+  return limit ? { ...limit, path: [...issue.path, ...limit.path] } : issue;
 }
 
 function describe(issue: z.core.$ZodIssue): string {

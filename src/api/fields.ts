@@ -1,11 +1,21 @@
 import * as z from 'zod';
-import { parseTime } from '../time.js';
+import { isDateAlone, parseTime } from '../time.js';
 import { LIMITS } from './limits.js';
 import { EPISODE_TYPES, ROLES } from './vocabulary.js';
 
 // The arguments that several requests share.
 
 const hasText = (text: string): boolean => text.trim() !== '';
+
+/** zod's own check copies the value, and keeps a record of each type that a part of it is not. */
+function isPlainJson(value: unknown): boolean {
+  if (typeof value !== 'object')
+    return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+  if (value === null) return true;
+  if (Array.isArray(value)) return value.findIndex((item) => !isPlainJson(item)) < 0;
+  return z.util.isPlainObject(value) && Object.values(value).every(isPlainJson);
+}
+
 export const name = z.string().max(LIMITS.nameCharacters).refine(hasText, 'must not be empty');
 export const names = z.array(name).max(LIMITS.idsPerCall);
 export const factIds = z.union([names, name.transform((uuid) => [uuid])]);
@@ -19,14 +29,28 @@ export const fraction = z.number().min(0).max(1);
 export const count = (most: number): z.ZodInt => z.int().min(1).max(most);
 export const metadata = z
   .record(z.string(), z.unknown())
-  .refine((fields) => z.json().safeParse(fields).success, 'must be plain JSON');
+  .refine(isPlainJson, { message: 'must be plain JSON', abort: true })
+  .superRefine((fields, context) => {
+    if (JSON.stringify(fields).length > LIMITS.itemCharacters)
+      context.addIssue({ code: 'too_big', origin: 'string', maximum: LIMITS.itemCharacters });
+  });
+export const path = z.string().max(LIMITS.pathCharacters);
 export const project = name.optional();
 
-export const time = z.string().transform((text, context) => {
-  const parsed = parseTime(text);
+function readTime(text: string, context: z.RefinementCtx): number {
+  const parsed = text.length <= LIMITS.nameCharacters ? parseTime(text) : undefined;
   if (parsed === undefined)
     context.addIssue('must be an ISO 8601 time, such as 2026-03-14 or 2026-03-14T09:30:00Z');
   return parsed ?? z.NEVER;
+}
+
+export const time = z.string().transform(readTime);
+
+/** Stands in for now. 16:00 in California is midnight in UTC, and must not pass for the next day's date. */
+export const asOf = z.string().transform((text, context) => {
+  const parsed = readTime(text, context);
+  const hasClock = text.trim().length > 'YYYY-MM-DD'.length;
+  return hasClock && isDateAlone(parsed) ? parsed + 1 : parsed;
 });
 
 export const message = z.strictObject({

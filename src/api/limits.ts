@@ -4,7 +4,12 @@ export const LIMITS = {
   itemsPerBatch: 20,
   idsPerCall: 1_000,
   nameCharacters: 1_000,
+  pathCharacters: 4_096,
+  pathsPerCall: 10_000,
   requestBytes: 8 * 2 ** 20,
+  /** Parsed, `{}` takes twenty times its bytes. So a request's objects, lists and fields are counted, and all its values. */
+  requestParts: 200_000,
+  requestValues: 1_200_000,
   transcriptLineBytes: 64 * 2 ** 20,
   documentBytes: 50 * 2 ** 20,
   itemsPerBatchCall: 500,

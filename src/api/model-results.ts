@@ -17,7 +17,7 @@ export interface ModelStatus {
   provider?: string;
   model?: string;
   dailyTokens: number;
-  /** Since midnight UTC. */
+  /** Since midnight, in the user's time zone. */
   today: Usage;
   total: Usage;
   /** Episodes that the model is still to read. */

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import {
+  asOf,
   count,
   dataItem,
   factIds,
@@ -9,6 +10,7 @@ import {
   metadata,
   name,
   names,
+  path,
   project,
   query,
   time,
@@ -26,6 +28,7 @@ export const addMessagesRequest = z.strictObject({
   returnContext: z.boolean().optional(),
   ignoreRoles: z
     .array(z.enum(ROLES))
+    .max(LIMITS.idsPerCall)
     .optional()
     .describe('Archive these, but learn no facts from them'),
   project,
@@ -38,7 +41,7 @@ export const searchRequest = z.strictObject({
     .optional()
     .describe('edges are facts, nodes entities, episodes messages. Default: edges and episodes'),
   limit: count(LIMITS.searchHits).optional().describe('Default 5, up to 100'),
-  asOf: time.optional().describe('ISO 8601; stands in for now'),
+  asOf: asOf.optional().describe('ISO 8601; stands in for now'),
   searchFilters: z
     .strictObject({
       entityTypes: names.optional(),
@@ -70,7 +73,7 @@ export const getContextRequest = z.strictObject({
   maxTokens: count(LIMITS.contextTokens)
     .optional()
     .describe('Default 500, 2000 for a thread; up to 8000'),
-  asOf: time.optional().describe('ISO 8601; stands in for now'),
+  asOf: asOf.optional().describe('ISO 8601; stands in for now'),
   mode: z
     .enum(['summary', 'basic'])
     .optional()
@@ -159,13 +162,13 @@ export const exploreRequest = z.strictObject({
   name: name.optional().describe('Of an entity, in any spelling'),
   file: name.optional().describe("A file's path"),
   limit: count(LIMITS.searchHits).optional().describe('For each list. Default 10, up to 100'),
-  asOf: time.optional().describe('ISO 8601; stands in for now'),
+  asOf: asOf.optional().describe('ISO 8601; stands in for now'),
   project,
 });
 
 export const ingestRequest = z.strictObject({
   path: z
-    .union([z.string().min(1), z.array(z.string().min(1))])
+    .union([path.min(1), z.array(path.min(1)).max(LIMITS.pathsPerCall)])
     .optional()
     .describe("Transcripts, documents or folders. Default: every client's history"),
   type: name
@@ -174,7 +177,11 @@ export const ingestRequest = z.strictObject({
   pattern: name.optional().describe('In folders, only files that match this glob'),
   code: z.boolean().optional().describe('Also TypeScript, JavaScript and Python source'),
   dryRun: z.boolean().optional().describe('Only list what would be imported'),
-  clients: z.array(z.enum(CLIENT_NAMES)).optional().describe('With no path: only these'),
+  clients: z
+    .array(z.enum(CLIENT_NAMES))
+    .max(LIMITS.idsPerCall)
+    .optional()
+    .describe('With no path: only these'),
   project: project.describe('Put new threads and documents here, wherever they are from'),
 });
 
@@ -239,7 +246,7 @@ export type Input<Schema> = z.input<Schema>;
 export type Checked<Schema> = z.output<Schema>;
 
 export const openOptions = z.strictObject({
-  home: z.string().optional(),
+  home: path.optional(),
   project: name
     .refine((text) => text !== '*', 'cannot be "*" here; pass that to single reads')
     .optional(),

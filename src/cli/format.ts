@@ -11,6 +11,7 @@ import type {
 } from '../api/results.js';
 import type { SharedProject } from '../api/sync.js';
 import { clip, oneLine } from '../text/clip.js';
+import { formatDay, formatMinute } from '../time.js';
 
 const LINE_CHARACTERS = 400;
 /** Past an entry's id. */
@@ -19,7 +20,8 @@ export const INDENT = ' '.repeat(12);
 /** Every command takes a UUID by its first eight characters. */
 export const shortId = (id: string): string =>
   /^[\da-f]{8}-[\da-f-]{27}$/i.test(id) ? id.slice(0, 8) : id;
-export const day = (time: string): string => time.slice(0, 10);
+export const day = (time: string): string => formatDay(Date.parse(time));
+export const minute = (time: string): string => formatMinute(Date.parse(time));
 export const plural = (count: number, noun: string, nouns = `${noun}s`): string =>
   `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
 
@@ -102,7 +104,7 @@ export function messageBlock({
   toolCall,
 }: Message): string {
   const command = toolCall?.command && !content.startsWith('$ ') ? `$ ${toolCall.command}\n` : '';
-  return `${shortId(uuid)}  ${name ?? toolCall?.name ?? provenance}, ${createdAt.slice(0, 16).replace('T', ' ')} UTC\n${command}${content}`;
+  return `${shortId(uuid)}  ${name ?? toolCall?.name ?? provenance}, ${minute(createdAt)}\n${command}${content}`;
 }
 
 export function taskBlock({ title, endedAt, notes, files, handles }: TaskSummary): string {

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { checkNesting, requestTooLarge } from '../api/check.js';
+import { checkNesting } from '../api/check.js';
 import { LIMITS } from '../api/limits.js';
+import { requestTooLarge, tooManyParts } from '../api/request-size.js';
 import { placeOfJsonError, ThreadloreError } from '../errors.js';
 import { decodeText } from '../text/decode.js';
 import { Refusal } from './refusal.js';
@@ -32,9 +33,12 @@ export async function readJson(incoming: IncomingMessage): Promise<unknown> {
       'Send the body uncompressed, with "Content-Type: application/json".',
     );
 
+  const json = decodeText(Buffer.concat(chunks));
+  const refusal = tooManyParts(json);
+  if (refusal) throw refusal;
   let body: unknown;
   try {
-    body = JSON.parse(decodeText(Buffer.concat(chunks)));
+    body = JSON.parse(json);
   } catch (error) {
     throw new ThreadloreError(
       'INVALID_ARGUMENT',

@@ -6,8 +6,9 @@ import {
   type JSONRPCMessage,
   type RequestId,
 } from '@modelcontextprotocol/sdk/types.js';
-import { requestTooLarge } from '../api/check.js';
 import { LIMITS } from '../api/limits.js';
+import { requestTooLarge, tooManyParts } from '../api/request-size.js';
+import type { ThreadloreError } from '../errors.js';
 import { failureReply } from './replies.js';
 
 const NEWLINE = 0x0a;
@@ -83,9 +84,9 @@ export class LineTransport implements Transport {
 
   private finishLine(): void {
     const line = Buffer.concat(this.chunks).toString().trim();
-    const isOversized = this.size > LIMITS.requestBytes;
+    const refusal = this.size > LIMITS.requestBytes ? requestTooLarge() : tooManyParts(line);
     [this.chunks, this.size] = [[], 0];
-    if (isOversized) this.refuseOversized(line);
+    if (refusal) this.refuseOversized(line, refusal);
     else if (line !== '') this.deliver(line);
   }
 
@@ -112,11 +113,12 @@ export class LineTransport implements Transport {
     this.onmessage?.(message);
   }
 
-  private refuseOversized(ends: string): void {
+  private refuseOversized(line: string, refusal: ThreadloreError): void {
+    const ends = line.slice(0, END_BYTES) + line.slice(-END_BYTES);
     const id = idIn(ends);
     if (id === null || !ends.includes('"tools/call"'))
-      return this.refuse(id, ErrorCode.InvalidRequest, requestTooLarge().message);
-    void this.write({ jsonrpc: '2.0', id, result: failureReply(requestTooLarge()) }, false);
+      return this.refuse(id, ErrorCode.InvalidRequest, refusal.message);
+    void this.write({ jsonrpc: '2.0', id, result: failureReply(refusal) }, false);
   }
 
   private refuse(id: RequestId | null, code: ErrorCode, message: string): void {

@@ -38,7 +38,7 @@ export function modelStatus({ store, model }: Session): ModelStatus {
   return model.isCapped()
     ? {
         state: 'capped',
-        reason: 'It goes on at midnight UTC, or when llmDailyTokens is raised.',
+        reason: 'It goes on at midnight, or when llmDailyTokens is raised.',
         ...named,
       }
     : { state: 'on', ...named };

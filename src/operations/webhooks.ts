@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { DeliverySummary, WebhookSummary } from '../api/admin.js';
-import { DEFAULTS } from '../api/limits.js';
+import { DEFAULTS, LIMITS } from '../api/limits.js';
 import { WEBHOOK_EVENTS, type WebhookEvent } from '../api/vocabulary.js';
 import { projectById } from '../archive/projects.js';
 import { quote, ThreadloreError } from '../errors.js';
@@ -31,13 +31,14 @@ export function addWebhook(
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   if (
     !parsed ||
+    url.length > LIMITS.pathCharacters ||
     !['http:', 'https:'].includes(parsed.protocol) ||
     parsed.username ||
     parsed.password
   )
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      'Give an http or https URL, with no user or password in it. The signature shows who sends.',
+      'Give an http or https URL of at most 4,096 characters, with no user or password in it. The signature shows who sends.',
     );
   const unknown = events.find((event) => !WEBHOOK_EVENTS.some((known) => known === event));
   if (unknown !== undefined)

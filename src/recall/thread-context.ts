@@ -7,7 +7,7 @@ import type { Layout } from '../routing/layout.js';
 import { clipTokens } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
-import { DAY } from '../time.js';
+import { dayOf } from '../time.js';
 import { FactList } from './fact-list.js';
 import { episodeLine, observationLine, threadHeading } from './lines.js';
 import type { Search } from './search.js';
@@ -67,7 +67,7 @@ export function packThread(
     // Days count from long before 1970, so that each sorts after the facts.
     const day = {
       heading: threadHeading(observation.saidAt, name),
-      order: Math.floor(observation.saidAt / DAY) + 1e6,
+      order: dayOf(observation.saidAt) + 1e6,
     };
     layout.add(day, observationLine(observation), at);
   }

@@ -2,7 +2,7 @@ import { lastEvidenceId } from '../graph/evidence.js';
 import type { View } from '../graph/facts.js';
 import { isBusy, isUnwritable } from '../store/failures.js';
 import { list, type Store } from '../store/store.js';
-import { MINUTE } from '../time.js';
+import { MINUTE, zoneStamp } from '../time.js';
 import { VERSION } from '../package.js';
 import type { SharedIndex } from './index-text.js';
 
@@ -83,8 +83,9 @@ export function keepIndex(
   }
 }
 
+/** Its dates are those of one time zone. */
 function madeFor(name: string): string {
-  return `${VERSION} ${name}`;
+  return `${VERSION} ${zoneStamp()} ${name}`;
 }
 
 /** What is dated in the future changes Layer 0 with no write at all. */

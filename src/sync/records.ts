@@ -6,6 +6,7 @@ import { OWNER, PROVENANCES } from '../archive/episodes.js';
 import { redact } from '../archive/redact.js';
 import type { EntityName } from '../graph/names.js';
 import { TURN } from '../graph/turns.js';
+import { LATEST_TIME } from '../time.js';
 
 // What replicas exchange. A record never changes; it can only be forgotten.
 
@@ -45,7 +46,6 @@ export function hasText(given: string): boolean {
   return /\S/.test(redact(given));
 }
 
-const LATEST_TIME = 8.64e15;
 const MOST_PARTS = 5_000;
 
 const time = z.int().min(-LATEST_TIME).max(LATEST_TIME);

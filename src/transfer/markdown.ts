@@ -13,7 +13,7 @@ import { observationsOf } from '../graph/observations.js';
 import { patternsIn } from '../graph/patterns.js';
 import type { Store } from '../store/store.js';
 import { oneLine } from '../text/clip.js';
-import { formatDay, formatTime } from '../time.js';
+import { formatDay, formatMinute } from '../time.js';
 import { MARKDOWN_MARK } from './marks.js';
 
 const EPISODES_AT_ONCE = 5_000;
@@ -21,7 +21,8 @@ const EPISODES_AT_ONCE = 5_000;
 /** A store for a person to read. Whatever was stored shows as the text that it is, never as markup. */
 export function* markdownOf(store: Store, projectIds: readonly number[]): Generator<string> {
   const now = Date.now();
-  yield `${MARKDOWN_MARK}${minuteOf(now)}. Times are in UTC. This file is for reading, and cannot be restored.\n`;
+  const { timeZone = 'UTC' } = new Intl.DateTimeFormat().resolvedOptions();
+  yield `${MARKDOWN_MARK}${formatMinute(now)}. Times are in ${timeZone}. This file is for reading, and cannot be restored.\n`;
   for (const projectId of projectIds) {
     const facts = factsById(store, factIdsIn(store, [projectId])).sort(
       (a, b) => a.validAt - b.validAt,
@@ -96,7 +97,7 @@ function turnText(episode: Episode): string {
   const command = toolCall?.command;
   const text =
     command === undefined || content.includes(command) ? content : `$ ${command}\n${content}`;
-  return `\n**${inline(speaker.filter(Boolean).join(' '))}**, ${minuteOf(saidAt)}\n${fenced(text)}`;
+  return `\n**${inline(speaker.filter(Boolean).join(' '))}**, ${formatMinute(saidAt)}\n${fenced(text)}`;
 }
 
 /** In a fence that is longer than any that the text has. */
@@ -111,8 +112,4 @@ function inline(text: string): string {
   return oneLine(text)
     .replace(/[\\`*[\]<>~]|&(?=#?\w{1,32};)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|^[#+-]/gu, '\\$&')
     .replace(/^(\d+)([.)] )/, '$1\\$2');
-}
-
-function minuteOf(time: number): string {
-  return formatTime(time).slice(0, 16).replace('T', ' ');
 }

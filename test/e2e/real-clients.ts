@@ -40,6 +40,7 @@ export async function realClients() {
     THREADLORE_EMBEDDINGS: 'off',
     PATH: `${dirname(process.execPath)}:/usr/bin:/bin`,
     HOME: home,
+    TZ: 'UTC',
     TMPDIR: join(home, 'tmp'),
     ANTHROPIC_BASE_URL: model.url,
     ANTHROPIC_API_KEY: 'unused',

@@ -16,6 +16,7 @@ const environment = (env) => ({
   HOME: process.env.HOME,
   USERPROFILE: process.env.HOME,
   HF_ENDPOINT: NO_HUB,
+  TZ: process.env.TZ,
   ...env,
 });
 

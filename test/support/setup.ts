@@ -1,12 +1,16 @@
 import { beforeEach } from 'vitest';
 import { NO_HUB, scratchFolder } from './scratch.js';
 
-// No test may see the real home, or the settings of whoever runs the tests.
+// Also before a file's own constants are worked out.
+process.env.TZ = 'UTC';
+
+// No test may see the real home, or the settings or time zone of whoever runs the tests.
 beforeEach(() => {
   for (const name of Object.keys(process.env)) {
     if (/^(THREADLORE_|CLAUDE|CODEX|CURSOR|XDG_|GIT_|HF_|OPENAI_)|_proxy$/i.test(name))
       delete process.env[name];
   }
   process.env.HOME = process.env.USERPROFILE = scratchFolder();
+  process.env.TZ = 'UTC';
   process.env.HF_ENDPOINT = NO_HUB;
 });

@@ -10,9 +10,9 @@ export const HAS_TERMINAL = /util-linux/.test(spawnSync('script', ['--version'])
 /** Runs a command in a terminal. When it ends, the screen gets its exit status and the terminal's modes. */
 export function inTerminal(args, { env, cwd }) {
   const command = [process.execPath, BIN, ...args].map((word) => `'${word}'`).join(' ');
-  const { PATH, HOME } = process.env;
+  const { PATH, HOME, TZ } = process.env;
   const child = spawn('script', ['-qfc', `${command}; echo "status $?"; stty -a`, '/dev/null'], {
-    env: { PATH, HOME, HF_ENDPOINT: NO_HUB, ...env },
+    env: { PATH, HOME, TZ, HF_ENDPOINT: NO_HUB, ...env },
     cwd,
   });
   const exited = once(child, 'close');

@@ -55,7 +55,7 @@ function render({ tokens }: { tokens: TokenSummary[] }): string {
     user,
     projects.join(', '),
     day(createdAt),
-    day(revokedAt ?? ''),
+    revokedAt ? day(revokedAt) : '',
   ]);
   return table([['ID', 'USER', 'PROJECTS', 'CREATED', 'REVOKED'], ...rows]);
 }

@@ -1,7 +1,7 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { DeliverySummary, WebhookSummary } from '../../api/admin.js';
 import { WEBHOOK_EVENTS } from '../../api/vocabulary.js';
-import { plural, shortId, table } from '../format.js';
+import { minute, plural, shortId, table } from '../format.js';
 import { collect, example, jsonOption, toNumber } from '../options.js';
 import { print, warn, withAdmin } from '../output.js';
 
@@ -100,14 +100,11 @@ function renderLog({ deliveries }: { deliveries: DeliverySummary[] }): string {
   const rows = deliveries.map(({ id, webhookId, createdAt, event, status, attempts }) => [
     shortId(id),
     shortId(webhookId),
-    createdAt.slice(0, 19),
+    minute(createdAt),
     event,
     status,
     `${attempts.length}`,
     attempts.at(-1)?.error ?? '',
   ]);
-  return table([
-    ['ID', 'WEBHOOK', 'TIME (UTC)', 'EVENT', 'STATUS', 'TRIES', 'LAST ERROR'],
-    ...rows,
-  ]);
+  return table([['ID', 'WEBHOOK', 'TIME', 'EVENT', 'STATUS', 'TRIES', 'LAST ERROR'], ...rows]);
 }

@@ -1,4 +1,5 @@
 import type { ThreadSource } from '../../api/vocabulary.js';
+import { DAY, dayOf } from '../../time.js';
 
 /** In the order of their colours. */
 export const SOURCES: Readonly<Record<ThreadSource, string>> = {
@@ -11,12 +12,12 @@ export const SOURCES: Readonly<Record<ThreadSource, string>> = {
   http: 'HTTP',
 };
 
-/** In UTC, as the dates that agents are given are. */
+/** Only spells a day. `dayOf` says which, as for the dates that agents are given. */
 const DAYS = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
 const MOMENTS = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
 
 export function day(time: string | number): string {
-  return DAYS.format(new Date(time));
+  return DAYS.format(dayOf(new Date(time).getTime()) * DAY);
 }
 
 export function moment(time: string): string {

@@ -235,7 +235,7 @@ export class Gateway {
     const cap = this.settings().llmDailyTokens.toLocaleString('en-US');
     return new ModelFailure(
       'capped',
-      `Too little is left of today's ${cap} tokens for the language model. Wait until midnight UTC, or raise llmDailyTokens.`,
+      `Too little is left of today's ${cap} tokens for the language model. Wait until midnight, or raise llmDailyTokens.`,
     );
   }
 

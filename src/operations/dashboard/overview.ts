@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import type { CheckedRequest, DashboardResults } from '../../api/dashboard.js';
 import { LIMITS } from '../../api/limits.js';
 import { CLIENT_NAMES } from '../../api/vocabulary.js';
-import { activityOf, type Activity } from '../../archive/activity.js';
+import { activityOf, cutAtMidnights, type Activity } from '../../archive/activity.js';
 import { allProjects, GLOBAL_PROJECT_ID, projectNamed } from '../../archive/projects.js';
 import { countConversations, observedTokens } from '../../archive/threads.js';
 import { hookRuns } from '../../clients/hook-log.js';
@@ -10,6 +10,7 @@ import { countFacts } from '../../graph/facts.js';
 import { observationTokensIn } from '../../graph/observations.js';
 import { countByType } from '../../graph/picture.js';
 import { recentFailures } from '../../store/jobs.js';
+import type { Store } from '../../store/store.js';
 import { countTokens } from '../../text/tokens.js';
 import { DAY, formatDay } from '../../time.js';
 import { listBatches } from '../batches.js';
@@ -49,7 +50,8 @@ export async function overview(
     const scope = readScope(session, project);
     const { projectIds } = scope;
     const { text } = indexOf(session, scope);
-    const activity = activityOf(store, projectIds[0] ?? 0);
+    const [projectId = 0] = projectIds;
+    const activity = activityOf(store, projectId);
     const llm = modelStatus(session);
     return {
       index: { text, tokens: countTokens(text), mostTokens: LIMITS.indexTokens },
@@ -59,7 +61,7 @@ export async function overview(
         facts: countFacts(store, projectIds),
         entities: countByType(store, projectIds).reduce((sum, { count }) => sum + count, 0),
       },
-      activity: inBars(activity),
+      activity: inBars(store, projectId, activity),
       observer: {
         observedTokens: observedTokens(store, projectIds),
         observationTokens: observationTokensIn(store, projectIds),
@@ -72,8 +74,10 @@ export async function overview(
 }
 
 /** In the finest steps that show it all, or else its last five years. */
-function inBars(activity: readonly Activity[]): Overview['activity'] {
-  const [first, last] = [activity[0]?.day, activity.at(-1)?.day];
+function inBars(store: Store, projectId: number, inUtc: readonly Activity[]): Overview['activity'] {
+  const edges = [inUtc[0], inUtc.at(-1)].flatMap((end) => (end ? [end.day, end.day + 1] : []));
+  const span = cutAtMidnights(store, projectId, inUtc, edges);
+  const [first, last] = [span[0]?.day, span.at(-1)?.day];
   if (first === undefined || last === undefined) return { step: 'day', bars: [] };
   const days = last - first;
   const step = days < BARS.most ? 'day' : days < 7 * (BARS.most - 1) ? 'week' : 'month';
@@ -92,7 +96,10 @@ function inBars(activity: readonly Activity[]): Overview['activity'] {
     start = startOf(start - 1)
   )
     bars.set(start, { start: formatDay(start * DAY), counts: {} });
-  for (const { day, source, episodes } of activity) {
+  for (const { day, source, episodes } of cutAtMidnights(store, projectId, inUtc, [
+    ...edges,
+    ...bars.keys(),
+  ])) {
     const counts = bars.get(startOf(day))?.counts;
     if (counts) counts[source] = (counts[source] ?? 0) + episodes;
   }

@@ -1,5 +1,5 @@
 import type { ParsedComponents, ParsedResult } from 'chrono-node';
-import { DAY } from '../../time.js';
+import { momentOf } from '../../time.js';
 
 export interface Period {
   readonly from: number;
@@ -11,7 +11,7 @@ export interface NamedPeriod extends Period {
   readonly phrase: string;
 }
 
-/** Finds the periods that a text names, with `now` as the anchor for "last Tuesday". */
+/** Finds the periods that a text names, in the user's days, with `now` as the anchor for "last Tuesday". */
 export type DateReader = (text: string, now: number) => NamedPeriod[];
 
 const MONTH =
@@ -25,9 +25,10 @@ const YEAR_ALONE = /\b(?:in|during|since|before|after|of) ((?:19|20)\d\d)\b(?!-)
 
 export async function loadDateReader(): Promise<DateReader> {
   const { casual } = await import('chrono-node/en');
-  return (text, now) => {
+  return (text, anchor) => {
+    const now = momentOf(anchor);
     const periods = casual
-      .parse(text, { instant: new Date(now), timezone: 0 })
+      .parse(text, new Date(now))
       .filter(isAPointInTime)
       .flatMap(({ text: phrase, start, end }) => {
         const [first, last] = [periodOf(start, phrase, now), periodOf(end ?? start, phrase, now)];
@@ -35,7 +36,7 @@ export async function loadDateReader(): Promise<DateReader> {
       });
     const year = YEAR_ALONE.exec(text)?.[1];
     return periods.length === 0 && year
-      ? [{ phrase: year, from: Date.UTC(+year, 0), to: Date.UTC(+year + 1, 0) }]
+      ? [{ phrase: year, from: midnight(+year), to: midnight(+year + 1) }]
       : periods;
   };
 }
@@ -49,30 +50,34 @@ function isAPointInTime({ text }: ParsedResult): boolean {
   );
 }
 
+/** By the calendar, since a day on which the clocks change has not 24 hours. Parts may overflow. */
+function midnight(year: number, month = 0, day = 1): number {
+  return new Date(year, month, day).getTime();
+}
+
 function periodOf(date: ParsedComponents, phrase: string, now: number): Period | undefined {
-  const [month, day] = [(date.get('month') ?? 1) - 1, date.get('day') ?? 1];
-  let year = date.get('year') ?? 0;
+  const month = (date.get('month') ?? 1) - 1;
+  let [year, day] = [date.get('year') ?? 0, date.get('day') ?? 1];
   const looksAhead = /\b(?:next|tomorrow|this)\b/i.test(phrase);
   // Memory is about the past, so "in March" and "on Friday" are the last ones.
   if (
     !looksAhead &&
     !date.isCertain('year') &&
     date.isCertain('month') &&
-    Date.UTC(year, month) > now
+    midnight(year, month) > now
   )
     year--;
-  let start = Date.UTC(year, month, day);
-  if (!looksAhead && date.isCertain('weekday') && !date.isCertain('day') && start > now)
-    start -= 7 * DAY;
+  const start = (daysLater = 0): number => midnight(year, month, day + daysLater);
+  if (!looksAhead && date.isCertain('weekday') && !date.isCertain('day') && start() > now) day -= 7;
 
   if (/\b(?:past|last) (?:\w+ )(?:day|week|month|year)s|\bpast (?:week|month|year)/i.test(phrase))
-    return { from: start, to: now };
-  if (/\bweekend\b/i.test(phrase)) return { from: start - DAY, to: start + 2 * DAY };
-  if (/\bweeks?\b/i.test(phrase)) return { from: start - 3 * DAY, to: start + 4 * DAY };
-  if (/\bmonths? ago/i.test(phrase)) return { from: start - 15 * DAY, to: start + 15 * DAY };
-  if (/\byears?\b/i.test(phrase)) return { from: Date.UTC(year, 0), to: Date.UTC(year + 1, 0) };
-  if (date.isCertain('day') || date.isCertain('weekday')) return { from: start, to: start + DAY };
+    return { from: start(), to: now };
+  if (/\bweekend\b/i.test(phrase)) return { from: start(-1), to: start(2) };
+  if (/\bweeks?\b/i.test(phrase)) return { from: start(-3), to: start(4) };
+  if (/\bmonths? ago/i.test(phrase)) return { from: start(-15), to: start(15) };
+  if (/\byears?\b/i.test(phrase)) return { from: midnight(year), to: midnight(year + 1) };
+  if (date.isCertain('day') || date.isCertain('weekday')) return { from: start(), to: start(1) };
   return date.isCertain('month')
-    ? { from: Date.UTC(year, month), to: Date.UTC(year, month + 1) }
+    ? { from: midnight(year, month), to: midnight(year, month + 1) }
     : undefined;
 }

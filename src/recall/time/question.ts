@@ -1,3 +1,4 @@
+import { momentOf } from '../../time.js';
 import { MAY_NAME_A_DATE, loadDateReader, type DateReader, type NamedPeriod } from './periods.js';
 
 /** In a long paste, dates belong to the logs and not to the question. */
@@ -24,7 +25,7 @@ export async function datesIn(question: string, now: number): Promise<Dates> {
     if (/\bafter $/i.test(lead)) return { ...period, from: period.to, to: Infinity };
     if (/\bsince $/i.test(lead)) return { ...period, to: Infinity };
     // What is yet to come is a plan of the asker's, and not when something was said.
-    return period.from > now ? [] : period;
+    return period.from > momentOf(now) ? [] : period;
   });
   const relative = named.filter(({ phrase }) => !/\d{4}-\d\d|\d\/\d/.test(phrase));
   return {

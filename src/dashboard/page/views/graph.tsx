@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { GraphPicture } from '../../../api/dashboard.js';
-import { DAY, formatDay, parseTime } from '../../../time.js';
+import { DAY, dayOf, formatDay, formatTime, parseTime, startOfDay } from '../../../time.js';
 import { useCall } from '../api.js';
 import { day, number } from '../format.js';
 import { Canvas } from '../drawing/canvas.js';
@@ -48,9 +48,9 @@ function Explorer({
   size,
 }: ViewProps & { picture: GraphPicture; size: number }): JSX.Element {
   const { nodes, types, communities } = picture;
-  const today = Math.floor(Date.now() / DAY);
-  const first = Math.min(today - 1, ...nodes.map(({ since }) => Math.floor(since / DAY)));
-  const linked = Math.min(today, Math.floor((parseTime(params.day ?? '') ?? Infinity) / DAY));
+  const today = dayOf(Date.now());
+  const first = Math.min(today - 1, ...nodes.map(({ since }) => dayOf(since)));
+  const linked = Math.min(today, dayOf(parseTime(params.day ?? '') ?? Date.now()));
   // The picture follows the slider at once; the address and the lists follow when it rests.
   const [shown, setShown] = useState(linked);
   useEffect(() => setShown(linked), [linked]);
@@ -61,8 +61,8 @@ function Explorer({
     );
     return () => clearTimeout(timer);
   }, [shown]);
-  const time = shown < today ? (shown + 1) * DAY - 1 : Date.now();
-  const asOf = linked < today ? `${formatDay(linked * DAY)}T23:59:59.999Z` : undefined;
+  const time = shown < today ? startOfDay(shown + 1) - 1 : Date.now();
+  const asOf = linked < today ? formatTime(startOfDay(linked + 1) - 1) : undefined;
   const label = shown < today ? day(time) : 'Today';
 
   return (
