@@ -6,7 +6,11 @@ import { codeOf, messageOf } from '../errors.js';
 const THIS_MACHINE =
   /^(?:(?:.+\.)?localhost\.?|127(?:\.\d+){3}|0\.0\.0\.0|\[::(?:1|ffff:7f[\da-f]{2}:[\da-f]+)?\])$/;
 
-const proxies = new Map<string, Dispatcher>();
+/** `fetch` would give up after five minutes of silence. Each caller's signal sets its own limit. */
+const PATIENT = { headersTimeout: 0, bodyTimeout: 0 } as const;
+
+/** By proxy. */
+const dispatchers = new Map<string, Dispatcher>();
 
 /** The proxy that HTTPS_PROXY, HTTP_PROXY and NO_PROXY name for a URL. Empty if none, as for this machine. */
 export function proxyFor(url: string): string {
@@ -19,10 +23,11 @@ export async function fetchByProxy(
   init?: RequestInit,
 ): Promise<Response> {
   const proxy = proxyFor(url instanceof Request ? url.url : String(url));
-  if (!proxy) return fetch(url, init);
   const undici = await import('undici');
-  const dispatcher = proxies.get(proxy) ?? new undici.ProxyAgent(proxy);
-  proxies.set(proxy, dispatcher);
+  const dispatcher =
+    dispatchers.get(proxy) ??
+    (proxy ? new undici.ProxyAgent({ uri: proxy, ...PATIENT }) : new undici.Agent(PATIENT));
+  dispatchers.set(proxy, dispatcher);
   // The package's types are Node's own in all but name.
   return undici.fetch(url, { ...init, dispatcher });
 }
