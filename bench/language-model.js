@@ -1,19 +1,14 @@
 // Calls and tokens that a thread costs, against a scripted model on loopback that finds much, so that every job has work.
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import { countTokens } from 'gpt-tokenizer';
 import { openMemory } from 'threadlore';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+import { scriptedModel, tokensOf } from './scripted-model.js';
 import { longMemEval } from './sets.js';
 
 const SIZES = process.env.SIZES?.split(',').map(Number) ?? [100_000, 1_000_000];
 const LONG_AGO = '2026-01-05T10:00:00Z';
-
-const tokensOf = (text) => countTokens(text, { disallowedSpecial: new Set() });
 
 /** One answer has the lists of every prompt. Each line gives an observation, and each of the user's a fact. */
 function answerTo(prompt) {
@@ -42,38 +37,20 @@ function answerTo(prompt) {
 }
 
 async function measure(messages, home) {
-  const sent = { calls: 0, tokens: 0 };
-  const server = createServer(async (request, response) => {
-    const body = await json(request);
-    const [system, user] = body.messages.map(({ content }) => content);
-    sent.calls++;
-    sent.tokens += tokensOf(system + user + JSON.stringify(body.response_format));
-    response.setHeader('content-type', 'application/json');
-    response.end(
-      JSON.stringify({ choices: [{ message: { content: JSON.stringify(answerTo(user)) } }] }),
-    );
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  Object.assign(process.env, {
-    THREADLORE_HOME: home,
-    THREADLORE_EMBEDDINGS: 'off',
-    THREADLORE_LLM: 'openai-compatible',
-    THREADLORE_LLM_MODEL: 'scripted',
-    THREADLORE_LLM_BASE_URL: `http://127.0.0.1:${server.address().port}`,
-    THREADLORE_LLM_DAILY_TOKENS: '100000000',
-  });
+  const model = await scriptedModel(home, answerTo);
+  Object.assign(process.env, model.env);
   const memory = await openMemory({ project: 'all' });
   for (let from = 0; from < messages.length; from += 100)
     await memory.addMessages({ threadId: 't', messages: messages.slice(from, from + 100) });
   await memory.close();
   await promisify(execFile)(process.execPath, [BIN, 'observe']);
-  server.close();
+  model.close();
   const own = messages.reduce((sum, { content }) => sum + tokensOf(content), 0);
   return {
     messages: messages.length,
     tokens: own,
-    calls: sent.calls,
-    'sent / own': twoPlaces(sent.tokens / own),
+    calls: model.calls.length,
+    'sent / own': twoPlaces(model.calls.reduce((sum, { sent }) => sum + sent, 0) / own),
   };
 }
 

@@ -1,22 +1,17 @@
 // What a language model costs on coding histories, with every job that follows, beside the estimate of `study`.
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { basename, join } from 'node:path';
-import { json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
-import { countTokens } from 'gpt-tokenizer';
+import { transform } from 'esbuild';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+import { scriptedModel } from './scripted-model.js';
 
-/** What the dearer of the two programs, Codex, adds to each call. */
-const PROGRAM_TOKENS = 2_500;
 /** Every job runs after each session, so that no two sessions share a call. */
 const IS_ONE_BY_ONE = Boolean(process.env.ONE_BY_ONE);
 
-const tokensOf = (text) => countTokens(text, { disallowedSpecial: new Set() });
 const start = (text, length) =>
   text.length > length ? text.slice(0, length).replace(/ \S*$/, '') : text;
 const longest = (lines, count) =>
@@ -115,19 +110,17 @@ const ANSWERS = {
   }),
 };
 
-async function scriptedModel(calls) {
-  const server = createServer(async (request, response) => {
-    const body = await json(request);
-    const [system, user] = body.messages.map(({ content }) => content);
-    const [, job] = /nothing else:\n\{"(\w+)"/.exec(system);
-    const content = JSON.stringify(ANSWERS[job](user));
-    const sent = tokensOf(system + user + JSON.stringify(body.response_format));
-    calls.push(sent + tokensOf(content));
-    response.setHeader('content-type', 'application/json');
-    response.end(JSON.stringify({ choices: [{ message: { content } }] }));
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return server;
+function answerTo(prompt, system) {
+  const [, job] = /nothing else:\n\{"(\w+)"/.exec(system);
+  return ANSWERS[job](prompt);
+}
+
+/** What the product allows for Codex's own text in each call. The package does not export that. */
+async function codexTokens() {
+  const source = readFileSync(new URL('../src/models/providers.ts', import.meta.url), 'utf8');
+  const { code } = await transform(source, { loader: 'ts' });
+  const { chooseLanguageModel } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  return chooseLanguageModel('', { llm: 'codex-cli' }).ownTokens;
 }
 
 function sizeOfArchive(home) {
@@ -148,22 +141,12 @@ async function measure(folder, root) {
     })
     .sort((a, b) => a.at.localeCompare(b.at));
   for (const { path, text } of sessions) writeFileSync(path, text);
-  const calls = [];
-  const server = await scriptedModel(calls);
-  const env = {
-    HOME: root,
-    TZ: 'UTC',
-    THREADLORE_HOME: home,
-    THREADLORE_EMBEDDINGS: 'off',
-    THREADLORE_LLM: 'openai-compatible',
-    THREADLORE_LLM_MODEL: 'scripted',
-    THREADLORE_LLM_BASE_URL: `http://127.0.0.1:${server.address().port}`,
-    THREADLORE_LLM_DAILY_TOKENS: '100000000',
+  const { calls, env, close } = await scriptedModel(home, answerTo);
+  const run = async (...args) => {
+    const options = { env: { HOME: root, TZ: 'UTC', ...env } };
+    const running = promisify(execFile)(process.execPath, [BIN, ...args, '--json'], options);
+    return JSON.parse((await running).stdout);
   };
-  const run = async (...args) =>
-    JSON.parse(
-      (await promisify(execFile)(process.execPath, [BIN, ...args, '--json'], { env })).stdout,
-    );
   const estimated = { calls: 0, tokens: 0 };
   let archive;
   for (const path of IS_ONE_BY_ONE ? sessions.map((each) => each.path) : [logs]) {
@@ -175,17 +158,17 @@ async function measure(folder, root) {
     estimated.tokens += estimate.inputTokens + estimate.outputTokens;
   }
   const { facts } = await run('status', '--project', '*');
-  server.close();
+  close();
   rmSync(root, { recursive: true });
 
-  const spent = calls.reduce((sum, tokens) => sum + tokens, 0);
+  const spent = calls.reduce((sum, { sent, answered }) => sum + sent + answered, 0);
   return {
     ...archive,
     facts,
     calls: calls.length,
     'per 100 messages': twoPlaces((100 * calls.length) / archive.messages),
     'spent / archived': twoPlaces(spent / archive.tokens),
-    'through Codex': twoPlaces((spent + calls.length * PROGRAM_TOKENS) / archive.tokens),
+    'through Codex': twoPlaces((spent + calls.length * (await codexTokens())) / archive.tokens),
     'estimated calls': estimated.calls,
     'estimate / spent': twoPlaces(estimated.tokens / spent),
   };
