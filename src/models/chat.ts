@@ -1,11 +1,11 @@
-import type { APIError } from 'openai';
 import type {
   ChatCompletion,
   ChatCompletionCreateParamsNonStreaming as Body,
 } from 'openai/resources/chat/completions';
 import { clip } from '../text/clip.js';
-import { causeWithout, openAiClient } from './client.js';
+import { causeWithout, openAiClient, troubleOf, type Rejection } from './client.js';
 import { Credentials, OUR_KEY, type CredentialSource } from './credentials.js';
+import { isFiltered, REMEDIES } from './diagnose.js';
 import { shownUrl } from './http.js';
 import {
   ModelFailure,
@@ -16,17 +16,21 @@ import {
 import type { Provider } from './providers.js';
 
 type Endpoint = Provider & { readonly baseUrl: string; readonly model: string };
-type Refusal = Partial<Pick<APIError, 'status' | 'headers' | 'code' | 'error'>>;
+
+/** With what others put in a 200: Gemini's verdict on the prompt, and a gateway's late error. */
+interface Completion extends Partial<Pick<ChatCompletion, 'usage'>> {
+  readonly choices?: (Partial<ChatCompletion.Choice> & Pick<Completion, 'error'>)[] | null;
+  readonly promptFeedback?: { readonly blockReason?: string };
+  readonly error?: { readonly code?: number | string; readonly message?: string };
+}
 
 /** What an endpoint has been found to take. Which it is can depend on the model behind it. */
 interface Dialect {
   format: 'json_schema' | 'json_object' | 'text';
   outputLimit: 'max_tokens' | 'max_completion_tokens';
-  thinks: boolean;
+  effort: Provider['effort'];
 }
 
-const TOO_LARGE =
-  /context.{0,12}(?:length|window|size)|too (?:long|large|many tokens)|maximum number of tokens/i;
 const MOST_ADJUSTMENTS = 5;
 /** The caller's signal sets the real limit. */
 const TIMEOUT_MS = 600_000;
@@ -37,7 +41,7 @@ export function chatModel(endpoint: Endpoint, source: CredentialSource): Languag
   const dialect: Dialect = {
     format: endpoint.ignoresSchema ? 'text' : 'json_schema',
     outputLimit: endpoint.outputLimit ?? 'max_tokens',
-    thinks: endpoint.thinks ?? false,
+    effort: endpoint.effort,
   };
   return async (request) => {
     for (let adjustments = 0; ; adjustments++) {
@@ -50,12 +54,15 @@ export function chatModel(endpoint: Endpoint, source: CredentialSource): Languag
           await client.chat.completions.create(bodyOf(endpoint, dialect, request), options),
         );
       } catch (error) {
-        const [refusal, cause] = [error as Refusal, causeWithout(key, error)];
+        const [rejection, cause] = [error as Rejection, causeWithout(key, error)];
         const isMended =
-          refusal.status === 401
+          rejection.status === 401
             ? credentials.dropToken() && adjustments === 0
-            : [400, 422].includes(refusal.status ?? 0) && adjust(dialect, cause);
-        if (!isMended || adjustments >= MOST_ADJUSTMENTS) throw failureOf(endpoint, refusal, cause);
+            : [400, 422].includes(rejection.status ?? 0) &&
+              !troubleOf(rejection) &&
+              adjust(dialect, cause);
+        if (!isMended || adjustments >= MOST_ADJUSTMENTS)
+          throw failureOf(endpoint, rejection, cause);
       }
     }
   };
@@ -70,7 +77,7 @@ function bodyOf({ model }: Endpoint, dialect: Dialect, request: ModelRequest): B
       { role: 'user', content: user },
     ],
     [dialect.outputLimit]: mostOutputTokens,
-    ...(dialect.thinks && { reasoning_effort: 'low' }),
+    ...(dialect.effort && { reasoning_effort: dialect.effort }),
     ...(dialect.format === 'json_object' && { response_format: { type: 'json_object' } }),
     ...(dialect.format === 'json_schema' && {
       response_format: {
@@ -83,12 +90,8 @@ function bodyOf({ model }: Endpoint, dialect: Dialect, request: ModelRequest): B
 
 /** Gives up the parameter that an error names. Returns whether there was one. */
 function adjust(dialect: Dialect, cause: string): boolean {
-  if (dialect.thinks && /reasoning|thinking/i.test(cause)) dialect.thinks = false;
-  else if (
-    dialect.outputLimit === 'max_tokens' &&
-    cause.includes('max_completion_tokens') &&
-    !TOO_LARGE.test(cause)
-  )
+  if (dialect.effort && /reasoning|think/i.test(cause)) dialect.effort = undefined;
+  else if (dialect.outputLimit === 'max_tokens' && cause.includes('max_completion_tokens'))
     dialect.outputLimit = 'max_completion_tokens';
   else if (dialect.format !== 'text' && /response.?format|schema|json/i.test(cause))
     dialect.format = dialect.format === 'json_schema' ? 'json_object' : 'text';
@@ -96,26 +99,34 @@ function adjust(dialect: Dialect, cause: string): boolean {
   return true;
 }
 
-function replyOf(completion: Partial<ChatCompletion> | null): ModelReply {
-  if (!Array.isArray(completion?.choices)) throw new Error('what it sent is not a chat completion');
-  const [choice] = completion.choices;
+function replyOf(completion: Completion | null): ModelReply {
+  const choice = completion?.choices?.[0];
+  const error = completion?.error ?? choice?.error;
+  if (error) {
+    const status = /^4\d\d$/.test(String(error.code)) ? Number(error.code) : 500;
+    throw Object.assign(new Error(error.message ?? JSON.stringify(error)), { status, error });
+  }
   const {
     prompt_tokens: input,
     completion_tokens: output,
     total_tokens: total,
-  } = completion.usage ?? {};
+  } = completion?.usage ?? {};
+  // Gemini counts a prompt that it blocks, and gives no choice.
+  const isBlocked = !choice && Boolean(completion?.promptFeedback?.blockReason ?? input);
+  if (!isBlocked && !Array.isArray(completion?.choices))
+    throw new Error('what it sent is not a chat completion');
   return {
     text: typeof choice?.message?.content === 'string' ? choice.message.content : '',
     isCut: choice?.finish_reason === 'length',
-    isRefused: choice?.finish_reason === 'content_filter' || Boolean(choice?.message?.refusal),
+    isRefused: isBlocked || isFiltered(choice?.finish_reason) || Boolean(choice?.message?.refusal),
     inputTokens: input,
     // Gemini counts its thinking only in the total.
     outputTokens: total && input ? total - input : output,
   };
 }
 
-function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFailure {
-  const { status = 0, code } = refusal;
+function failureOf(endpoint: Endpoint, rejection: Rejection, cause: string): ModelFailure {
+  const { status = 0 } = rejection;
   const failure = (kind: ModelFailure['kind'], advice: string, waitMs?: number): ModelFailure =>
     new ModelFailure(
       kind,
@@ -123,26 +134,22 @@ function failureOf(endpoint: Endpoint, refusal: Refusal, cause: string): ModelFa
       waitMs,
       status === 429 && kind === 'busy',
     );
-  // Gemini answers a wrong key with 400, and Anthropic an empty account.
+  const trouble = troubleOf(rejection);
+  if (trouble) return failure(...REMEDIES[trouble], waitAskedFor(rejection));
+  // Gemini answers a wrong key with 400.
   if (status === 401 || status === 403 || (status === 400 && /api.?key/i.test(cause)))
     return failure('down', `Check ${endpoint.keyNames?.[0] ?? OUR_KEY} or llmTokenCommand`);
-  if (status === 402 || code === 'insufficient_quota' || /credit balance/i.test(cause))
-    return failure('down', "Check the account's credit");
   if (status === 404 || status === 405)
     return failure('down', 'Check the settings llmModel and llmBaseUrl');
-  if (status === 413 || (status === 400 && TOO_LARGE.test(cause)))
-    return failure('too-large', 'Choose a model with a larger context');
-  if (code === 'content_filter' || code === 'invalid_prompt')
-    return failure('refused', 'Choose another llmModel for such text');
   if (status === 400 || status === 422)
     return failure('unusable', 'If it goes on, choose another llmModel');
   const advice =
     status === 0 ? 'Check that it is running, and the setting llmBaseUrl' : 'Try again later';
-  return failure('busy', advice, waitAskedFor(refusal));
+  return failure('busy', advice, waitAskedFor(rejection));
 }
 
 /** In seconds or as a date; Azure also gives milliseconds, and Gemini puts it in the error. */
-function waitAskedFor({ headers, error }: Refusal): number | undefined {
+function waitAskedFor({ headers, error }: Rejection): number | undefined {
   const after =
     headers?.get('retry-after') ??
     /"retryDelay":"([\d.]+)s"/.exec(JSON.stringify(error ?? ''))?.[1] ??

@@ -1,12 +1,19 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { LanguageModel } from './language-model.js';
-import { inEmptyFolder, jsonLines, programFailure, runProgram } from './program.js';
+import {
+  agentEnvironment,
+  inEmptyFolder,
+  jsonLines,
+  programFailure,
+  runProgram,
+} from './program.js';
 
 interface Result {
   readonly type?: string;
   readonly result?: string;
   readonly is_error?: boolean;
+  readonly stop_reason?: string;
   readonly usage?: Readonly<Record<string, number | undefined>>;
 }
 
@@ -31,11 +38,16 @@ export function claudeCli(program = 'claude', model?: string): LanguageModel {
       const instructions = join(cwd, 'instructions.txt');
       writeFileSync(instructions, system);
       const env = {
-        ...process.env,
+        ...agentEnvironment(),
         // Inherited from the session that started us, this would make it refuse to nest.
         CLAUDECODE: undefined,
         CLAUDE_CODE_MAX_OUTPUT_TOKENS: String(mostOutputTokens),
         MAX_THINKING_TOKENS: '0',
+        // Newer models always think, and go by this. An older program would refuse it as a flag.
+        CLAUDE_CODE_EFFORT_LEVEL: 'low',
+        // It would send refused text again, to this model or a dearer one.
+        CLAUDE_CODE_DISABLE_REFUSAL_RETRY: '1',
+        CLAUDE_CODE_DISABLE_REFUSAL_FALLBACK: '1',
       };
       const args = [
         ...HEADLESS,
@@ -52,10 +64,12 @@ export function claudeCli(program = 'claude', model?: string): LanguageModel {
       const {
         result,
         is_error: isError,
+        stop_reason: stopReason,
         usage = {},
       } = jsonLines<Result>(stdout).findLast(({ type }) => type === 'result') ?? {};
       const isCut = Boolean(isError && result?.includes('output token maximum'));
-      if (result === undefined || (isError && !isCut))
+      const isRefused = stopReason === 'refusal';
+      if (result === undefined || (isError && !isCut && !isRefused))
         throw programFailure(program, result ?? (stderr || stdout));
       const {
         input_tokens: fresh = 0,
@@ -65,6 +79,7 @@ export function claudeCli(program = 'claude', model?: string): LanguageModel {
       return {
         text: result.replaceAll(WIDE_AT, '@'),
         isCut,
+        isRefused,
         inputTokens: fresh + cached + reread,
         outputTokens: usage.output_tokens,
       };

@@ -1,13 +1,15 @@
 import type OpenAI from 'openai';
+import type { APIError } from 'openai';
 import { oneLine } from '../text/clip.js';
+import { troubleIn, type Trouble } from './diagnose.js';
 import { fetchByProxy, rootCause } from './http.js';
 
-const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
+/** What the client throws. It has a status only if an answer came. */
+export type Rejection = Partial<Pick<APIError, 'status' | 'headers' | 'error'>>;
 
 /** A client that sends this key and no other. */
 export async function openAiClient(baseUrl: string, key: string | undefined): Promise<OpenAI> {
   const { OpenAI } = await import('openai');
-  const send = LOOPBACK.test(new URL(baseUrl).hostname) ? fetch : fetchByProxy;
   // In place of the client's own, which would tell any host what the OPENAI_* variables hold.
   const headers = {
     'content-type': 'application/json',
@@ -17,13 +19,32 @@ export async function openAiClient(baseUrl: string, key: string | undefined): Pr
     baseURL: baseUrl,
     apiKey: key ?? 'none',
     logLevel: 'off',
-    fetch: async (url, init) => withReadableError(await send(url, { ...init, headers })),
+    fetch: async (url, init) => withReadableError(await fetchByProxy(url, { ...init, headers })),
   });
 }
 
 /** Providers echo a wrong key in their errors. */
 export function causeWithout(key: string | undefined, error: unknown): string {
   return oneLine(key ? rootCause(error).replaceAll(key, '[REDACTED]') : rootCause(error));
+}
+
+/** From all of the error's body, since the telling word may be its code, its type or a detail. */
+export function troubleOf(rejection: unknown): Trouble | undefined {
+  const { status, error } = rejection as Rejection;
+  if (status === undefined) return undefined;
+  if (status === 402) return 'spent';
+  if (status === 413) return 'too-large';
+  // Some quote our input, which may speak of anything.
+  const said = error
+    ? JSON.stringify(error, (key, value: unknown) => (key.endsWith('input') ? undefined : value))
+    : rootCause(rejection);
+  const trouble = troubleIn(said);
+  if (trouble === 'too-large') return status === 400 ? trouble : undefined;
+  // A filter that is out of order, or is asked too often, has not judged the text.
+  if (trouble === 'refused' && ([401, 404, 408, 429].includes(status) || status > 500))
+    return undefined;
+  // With 429, these words are also said of a limit for each minute.
+  return trouble ?? (status === 400 && /quota|billing/i.test(said) ? 'spent' : undefined);
 }
 
 /** The client reads only `{error}`. Google puts that in a list, and others leave the wrapper out. */

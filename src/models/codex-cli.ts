@@ -1,7 +1,15 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { LanguageModel } from './language-model.js';
-import { inEmptyFolder, jsonLines, programFailure, runProgram } from './program.js';
+import { linkCodexHome } from './codex-home.js';
+import type { LanguageModel, ModelReply } from './language-model.js';
+import {
+  agentEnvironment,
+  inEmptyFolder,
+  jsonLines,
+  programFailure,
+  runProgram,
+  type Outcome,
+} from './program.js';
 
 interface Event {
   readonly type?: string;
@@ -16,65 +24,120 @@ const FEATURES_OFF = [
   'hooks',
   'shell_tool',
   'unified_exec',
+  'code_mode',
+  'code_mode_only',
   'multi_agent',
+  'multi_agent_v2',
   'apps',
   'plugins',
   'memories',
   'goals',
+  'sleep_tool',
   'view_image',
   'image_generation',
+  // With no tools to list, this sends our instructions twice.
+  'incremental_tools',
+].map((feature) => `features.${feature}=false`);
+const SETTINGS = [
+  'model_reasoning_effort="low"',
+  'notify=[]',
+  'web_search="disabled"',
+  'tools.experimental_request_user_input.enabled=false',
+  'tools.update_plan.enabled=false',
+  'developer_instructions=""',
+  'project_doc_max_bytes=0',
+  'skills.include_instructions=false',
+  'include_permissions_instructions=false',
+  'include_collaboration_mode_instructions=false',
+  'include_environment_context=false',
 ];
+/** A model's entry in Codex's catalog brings tools of its own, whatever the features say. */
+const WITHOUT_TOOLS = {
+  tool_mode: undefined,
+  multi_agent_version: undefined,
+  apply_patch_tool_type: null,
+  experimental_supported_tools: [],
+  supports_search_tool: false,
+};
 
 /** The user's own Codex, which sees to its own login. */
 export function codexCli(program = 'codex', model?: string): LanguageModel {
   return ({ system, user, schema, signal }) =>
     inEmptyFolder(signal, async (cwd) => {
-      const [instructions, schemaFile] = [join(cwd, 'instructions.txt'), join(cwd, 'schema.json')];
-      writeFileSync(instructions, system);
-      writeFileSync(schemaFile, JSON.stringify(schema));
-      const off = FEATURES_OFF.flatMap((feature) => ['-c', `features.${feature}=false`]);
-      const servers = await serverNames(program, off, { signal, cwd });
+      const options = { signal, cwd, env: agentEnvironment() };
+      const query = (...args: string[]): Promise<Outcome> =>
+        runProgram(program, [...args, ...asFlags(FEATURES_OFF)], options);
+      const file = (name: string, text: string): string => {
+        writeFileSync(join(cwd, name), text);
+        return join(cwd, name);
+      };
+
+      const servers = serverNames(program, await query('mcp', 'list', '--json'));
+      const catalog = catalogWithoutTools(await query('debug', 'models'));
+      const home = join(cwd, 'home');
+      const isLinked = await linkCodexHome(
+        home,
+        async () => (await query('login', 'status')).status === 0,
+      );
       const settings = [
-        `model_instructions_file=${JSON.stringify(instructions)}`,
-        'model_reasoning_effort="low"',
-        'web_search="disabled"',
-        'notify=[]',
+        ...FEATURES_OFF,
+        ...SETTINGS,
+        `model_instructions_file=${JSON.stringify(file('instructions.txt', system))}`,
         // An empty table would be merged with the user's, and turn nothing off.
         `mcp_servers={${servers.map((name) => `${JSON.stringify(name)}={enabled=false}`).join(',')}}`,
-      ].flatMap((setting) => ['-c', setting]);
+        ...(catalog ? [`model_catalog_json=${JSON.stringify(file('models.json', catalog))}`] : []),
+        // Or a renewed login might go to the keyring, under a home that is about to go.
+        ...(isLinked ? ['cli_auth_credentials_store="file"'] : []),
+      ];
       const args = [
         ...HEADLESS,
-        ...off,
-        ...settings,
+        ...asFlags(settings),
         '--output-schema',
-        schemaFile,
+        file('schema.json', JSON.stringify(schema)),
         ...(model ? [`--model=${model}`] : []),
         '-',
       ];
-      const { stdout, stderr } = await runProgram(program, args, { signal, cwd, input: user });
-
-      const events = jsonLines<Event>(stdout);
-      const usage = events.findLast(({ type }) => type === 'turn.completed')?.usage;
-      if (!usage)
-        throw programFailure(
-          program,
-          events.findLast(({ type }) => type === 'error')?.message ?? stderr,
-        );
-      const text = events.findLast(({ item }) => item?.type === 'agent_message')?.item?.text ?? '';
-      return { text, inputTokens: usage.input_tokens, outputTokens: usage.output_tokens };
+      const env = { ...options.env, ...(isLinked && { CODEX_HOME: home }) };
+      return replyOf(program, await runProgram(program, args, { ...options, env, input: user }));
     });
 }
 
-async function serverNames(
-  program: string,
-  flags: readonly string[],
-  options: { signal: AbortSignal; cwd: string },
-): Promise<string[]> {
-  const { status, stdout, stderr } = await runProgram(
-    program,
-    ['mcp', 'list', '--json', ...flags],
-    options,
-  );
+function asFlags(settings: readonly string[]): string[] {
+  return settings.flatMap((setting) => ['-c', setting]);
+}
+
+function serverNames(program: string, { status, stdout, stderr }: Outcome): string[] {
   if (status !== 0 || !stdout.trimStart().startsWith('[')) throw programFailure(program, stderr);
-  return jsonLines<{ name: string }>(stdout.replace(/\s*\n\s*/g, '')).map(({ name }) => name);
+  return printed<{ name: string }>(stdout).map(({ name }) => name);
+}
+
+/** Undefined for a Codex so old that it cannot print one. */
+function catalogWithoutTools({ stdout }: Outcome): string | undefined {
+  const [{ models = [] } = {}] = printed<{ models?: object[] }>(stdout);
+  return models.length > 0
+    ? JSON.stringify({ models: models.map((entry) => ({ ...entry, ...WITHOUT_TOOLS })) })
+    : undefined;
+}
+
+/** One JSON value, laid out over any number of lines. */
+function printed<Item>(stdout: string): Item[] {
+  return jsonLines<Item>(stdout.replaceAll('\n', ''));
+}
+
+function replyOf(program: string, { stdout, stderr }: Outcome): ModelReply {
+  const events = jsonLines<Event>(stdout);
+  const usage = events.findLast(({ type }) => type === 'turn.completed')?.usage;
+  if (!usage)
+    throw programFailure(
+      program,
+      events.findLast(({ type }) => type === 'error')?.message ?? stderr,
+    );
+  const text = events.findLast(({ item }) => item?.type === 'agent_message')?.item?.text;
+  return {
+    text: text ?? '',
+    // Codex drops a message that is marked as a refusal, and ends the turn as usual.
+    isRefused: text === undefined,
+    inputTokens: usage.input_tokens,
+    outputTokens: usage.output_tokens,
+  };
 }

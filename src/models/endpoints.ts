@@ -1,10 +1,11 @@
 import type OpenAI from 'openai';
-import { ThreadloreError } from '../errors.js';
 import { clip } from '../text/clip.js';
 import { normalise } from '../text/vector.js';
-import { causeWithout, openAiClient } from './client.js';
+import { causeWithout, openAiClient, troubleOf } from './client.js';
+import { REMEDIES } from './diagnose.js';
 import type { Embedder } from './embedder.js';
 import { shownUrl } from './http.js';
+import { isRefusal, ModelFailure } from './language-model.js';
 
 export interface Endpoint {
   readonly baseUrl: string;
@@ -44,12 +45,33 @@ export function endpointEmbedder(endpoint: Endpoint & { model: string }): Embedd
       return vectors.map((vector) => normalise(Float32Array.from(vector)));
     });
 
+  /** A text that a filter stops gets a vector of zeros, which is like nothing, and holds up no other. */
+  async function embedAllowed(
+    texts: readonly string[],
+    isUrgent?: boolean,
+  ): Promise<Float32Array[]> {
+    try {
+      return await embedSome(texts, isUrgent);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      // This shows the vectors' size, and fails if the endpoint refuses whatever it is sent.
+      if (texts.length === 1) return (await embedSome([''], isUrgent)).map((any) => any.fill(0));
+      const half = Math.ceil(texts.length / 2);
+      return [
+        ...(await embedAllowed(texts.slice(0, half), isUrgent)),
+        ...(await embedAllowed(texts.slice(half), isUrgent)),
+      ];
+    }
+  }
+
   return {
     tag: `${endpoint.model} at ${shownUrl(endpoint.baseUrl)}`,
     async embed(texts, isUrgent) {
       const vectors: Float32Array[] = [];
       for (let from = 0; from < texts.length; from += TEXTS_PER_REQUEST)
-        vectors.push(...(await embedSome(texts.slice(from, from + TEXTS_PER_REQUEST), isUrgent)));
+        vectors.push(
+          ...(await embedAllowed(texts.slice(from, from + TEXTS_PER_REQUEST), isUrgent)),
+        );
       return vectors;
     },
   };
@@ -106,11 +128,14 @@ async function ask<Answer>(
     return await request(await openAiClient(baseUrl, key));
   } catch (error) {
     const cause = causeWithout(key, error);
-    const advice = /^40[13]\b/.test(cause)
-      ? `Set THREADLORE_${setting.toUpperCase()}_API_KEY, in the environment or in .env beside config.json`
-      : `Check that it is running, and the settings ${setting}BaseUrl and ${setting}Model`;
-    throw new ThreadloreError(
-      'MODEL_ERROR',
+    const trouble = troubleOf(error);
+    const advice = trouble
+      ? REMEDIES[trouble][1]
+      : /^40[13]\b/.test(cause)
+        ? `Set THREADLORE_${setting.toUpperCase()}_API_KEY, in the environment or in .env beside config.json`
+        : `Check that it is running, and the settings ${setting}BaseUrl and ${setting}Model`;
+    throw new ModelFailure(
+      trouble === 'refused' ? trouble : 'down',
       `The ${setting} endpoint at ${shownUrl(baseUrl)} failed: ${clip(cause, 200).replace(/\.$/, '')}. ${advice}.`,
     );
   }

@@ -28,7 +28,7 @@ export type LanguageModel = (request: ModelRequest) => Promise<ModelReply>;
  * - `down`: it will not work until the user mends something.
  * - `capped`: today's tokens are spent.
  * - `too-large`: the request or its answer did not fit.
- * - `refused`: a content filter stopped it.
+ * - `refused`: a content filter stopped it, or the model would not answer.
  * - `unusable`: it is this one request that fails.
  */
 type FailureKind = 'busy' | 'down' | 'capped' | 'too-large' | 'refused' | 'unusable';
@@ -43,6 +43,10 @@ export class ModelFailure extends ThreadloreError {
   ) {
     super(kind === 'capped' ? 'LIMIT_EXCEEDED' : 'MODEL_ERROR', message);
   }
+}
+
+export function isRefusal(error: unknown): boolean {
+  return error instanceof ModelFailure && error.kind === 'refused';
 }
 
 /** For an answer that came, but is of no use. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import spawn from 'cross-spawn';
 import { codeOf, messageOf } from '../errors.js';
 import { clip, oneLine } from '../text/clip.js';
+import { REMEDIES, troubleIn } from './diagnose.js';
 import { ModelFailure } from './language-model.js';
 
 export interface Outcome {
@@ -86,23 +87,31 @@ export async function inEmptyFolder<Result>(
   }
 }
 
+/** Ours, but an agent whose model is on this machine must not reach it through a proxy. */
+export function agentEnvironment(): NodeJS.ProcessEnv {
+  const { env } = process;
+  const theirs = env.no_proxy || env.NO_PROXY;
+  // The star counts only when it stands alone.
+  const direct = theirs === '*' ? theirs : `${theirs ? `${theirs},` : ''}localhost,127.0.0.1,::1`;
+  return { ...env, NO_PROXY: direct, no_proxy: direct };
+}
+
 export function lastWords(output: string): string {
   return clip(oneLine(output.trim().split('\n').slice(-3).join(' ')), 200).replace(/\.$/, '');
 }
 
 export function programFailure(program: string, output: string): ModelFailure {
   const cause = lastWords(output) || 'it gave no answer';
-  return /too long|context window/i.test(cause)
-    ? new ModelFailure(
-        'too-large',
-        `${program} failed: ${cause}. Choose a model with a larger context.`,
-      )
-    : new ModelFailure(
-        'down',
-        `${program} failed: ${cause}. Check that it is up to date and logged in, and within its plan's limits.`,
-        undefined,
-        /(?:rate|usage) limit/i.test(cause),
-      );
+  const failure = (kind: ModelFailure['kind'], advice: string): ModelFailure =>
+    new ModelFailure(
+      kind,
+      `${program} failed: ${cause}. ${advice}.`,
+      undefined,
+      /(?:rate|usage) limit/i.test(cause),
+    );
+  const trouble = troubleIn(output);
+  if (trouble) return failure(...REMEDIES[trouble]);
+  return failure('down', "Check that it is up to date and logged in, and within its plan's limits");
 }
 
 /** Each line of some output that is a JSON object. */

@@ -12,10 +12,10 @@ export interface Provider {
   /** OpenAI's reasoning models refuse `max_tokens`, and Ollama knows nothing else. */
   readonly outputLimit?: 'max_completion_tokens';
   readonly ignoresSchema?: boolean;
-  /** Thinking is paid for as output, and this work needs little. */
-  readonly thinks?: boolean;
+  /** Thinking is paid for as output, or on a local machine in minutes, and this work needs little. */
+  readonly effort?: 'low' | 'none';
   readonly batchTokens?: number;
-  /** What a program adds to each request. */
+  /** What a program adds to each request, once its tools and instructions are off. */
   readonly ownTokens?: number;
 }
 
@@ -26,7 +26,7 @@ const PROVIDERS: Readonly<Record<ProviderName, Provider>> = {
     keyNames: ['OPENAI_API_KEY'],
     needsKey: true,
     outputLimit: 'max_completion_tokens',
-    thinks: true,
+    effort: 'low',
   },
   anthropic: {
     baseUrl: 'https://api.anthropic.com/v1',
@@ -40,23 +40,24 @@ const PROVIDERS: Readonly<Record<ProviderName, Provider>> = {
     model: 'gemini-3.1-flash-lite',
     keyNames: ['GEMINI_API_KEY', 'GOOGLE_API_KEY'],
     needsKey: true,
-    thinks: true,
+    effort: 'low',
   },
   // Its context can be as small as 4,096 tokens, and it drops what does not fit without a word.
   ollama: {
     baseUrl: 'http://localhost:11434/v1',
     keyNames: ['OLLAMA_API_KEY'],
+    effort: 'none',
     batchTokens: 2_000,
   },
   azure: {
     keyNames: ['AZURE_OPENAI_API_KEY'],
     needsKey: true,
     outputLimit: 'max_completion_tokens',
-    thinks: true,
+    effort: 'low',
   },
   'openai-compatible': {},
   'claude-cli': { model: 'haiku', ignoresSchema: true, ownTokens: 500 },
-  'codex-cli': { ownTokens: 2_500 },
+  'codex-cli': { ownTokens: 100 },
 };
 
 /** List prices in December 2026, in dollars for a million tokens in and out. */

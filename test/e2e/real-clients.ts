@@ -17,14 +17,14 @@ const CLAUDE = join(
 const CODEX = join(MODULES, '.bin', 'codex');
 
 /** Claude Code and Codex in a scratch home, with a repository to work in and nothing to phone. */
-export async function realClients() {
+export async function realClients({ hasDefaultModel = false } = {}) {
   const model = await scriptedModel();
   const home = scratchFolder('Zoë Smith');
   const cwd = repository(join(home, 'ledger'));
   for (const folder of ['.claude', '.codex', 'tmp']) mkdirSync(join(home, folder));
   const off = (...names) => Object.fromEntries(names.map((name) => [name, false]));
   const config = {
-    model: 'scripted',
+    ...(!hasDefaultModel && { model: 'scripted' }),
     model_provider: 'scripted',
     check_for_update_on_startup: false,
     analytics: off('enabled'),

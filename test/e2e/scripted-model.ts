@@ -3,20 +3,32 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 
-/** A model on loopback that speaks both vendors' protocols. It makes the calls that are queued, then answers in words. */
+/**
+ * A model on loopback that speaks both vendors' protocols. It makes the calls that are queued, then answers in words.
+ * `instead` may give other events for a request, or a status and an error.
+ */
 export async function scriptedModel() {
-  const model = { url: '', requests: [], calls: [], reply: 'Understood.' };
+  const model = {
+    url: '',
+    requests: [],
+    calls: [],
+    reply: 'Understood.',
+    instead: () => undefined,
+  };
   const speakers = { '/v1/messages': asAnthropic, '/v1/responses': asOpenAi };
   const server = createServer(async (request, response) => {
     const speak = request.method === 'POST' && speakers[request.url.split('?')[0]];
     if (!speak) return response.writeHead(404).end('{}');
-    model.requests.push(await json(request));
+    const body = await json(request);
+    model.requests.push(body);
+    const { status, error, events } = model.instead(JSON.stringify(body)) ?? {};
+    if (error)
+      return response
+        .writeHead(status, { 'content-type': 'application/json' })
+        .end(JSON.stringify({ type: 'error', error }));
     response.writeHead(200, { 'content-type': 'text/event-stream' });
-    for (const event of speak(
-      model.calls.shift(),
-      `id${Math.random().toString(36).slice(2)}`,
-      model.reply,
-    )) {
+    for (const event of events ??
+      speak(model.calls.shift(), `id${Math.random().toString(36).slice(2)}`, model.reply)) {
       response.write(`event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);
     }
     response.end();

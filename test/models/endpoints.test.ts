@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { refuse } from '../support/language-model.js';
 import { scratchMemory } from '../support/memory.js';
 import { embeddingsFor, loopback } from '../support/models.js';
 import { run, runAside } from '../support/processes.js';
@@ -31,6 +32,20 @@ describe('an embeddings endpoint', () => {
       url: '/v1/embeddings',
       body: { model: 'toy', input: ['automobile'] },
     });
+  });
+
+  test('costs only the text that its filter stops, or the question', async () => {
+    const { memory } = await embeddingAt(({ body }, response) =>
+      body.input.join().includes('POISON')
+        ? refuse(response, 400, { error: { code: 'content_filter', message: 'No.' } })
+        : embeddingsFor(body),
+    );
+    for (const text of ['The dog barked.', 'The POISON is here.', 'The car would not start.'])
+      await memory.say(text);
+    expect((await memory.observe()).failures).toEqual([]);
+    expect(await memory.found('POISON')).toContain('The POISON is here.');
+    expect(await memory.found('automobile')).toContain('The car would not start.');
+    expect((await memory.status()).embeddings).toMatchObject({ state: 'on', pending: 0 });
   });
 
   test('works from the built command', async () => {
@@ -67,6 +82,16 @@ describe('an embeddings endpoint', () => {
       'refuses the key',
       (response) => response.writeHead(401).end('{"error":{"message":"bad key own-key"}}'),
       /401.*THREADLORE_EMBEDDINGS_API_KEY/,
+    ],
+    [
+      'refuses every text',
+      (response) => refuse(response, 400, { error: { code: 'content_filter' } }),
+      /content_filter/,
+    ],
+    [
+      'has reached a cap',
+      (response) => refuse(response, 400, { error: { type: 'budget_exceeded' } }),
+      /spending limits/,
     ],
     ['sends a web page', (response) => response.end('<html>'), /one vector for each text/],
     [

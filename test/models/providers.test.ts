@@ -25,7 +25,7 @@ test.each([
   ],
   ['anthropic', 'ANTHROPIC_API_KEY', '', ['max_tokens']],
   ['gemini', 'GEMINI_API_KEY', '', ['max_tokens', 'reasoning_effort', 'response_format']],
-  ['ollama', 'OLLAMA_API_KEY', '/v1', ['max_tokens', 'response_format']],
+  ['ollama', 'OLLAMA_API_KEY', '/v1', ['max_tokens', 'reasoning_effort', 'response_format']],
   [
     'azure',
     'AZURE_OPENAI_API_KEY',
@@ -205,6 +205,21 @@ test('a program that is still answering ends with the server', async () => {
     spawnSync('ps', ['-o', 'stat=', '-p', String(pid())], { encoding: 'utf8' }).stdout.trim();
   await expect.poll(state).toMatch(/^(?:Z.*)?$/);
   expect(await memory.status()).toMatchObject({ llm: { pending: 1 }, jobs: { failed: 0 } });
+});
+
+test('what a program adds to a request is kept free under the cap', async () => {
+  const program = join(scratchFolder(), 'claude');
+  const result = { type: 'result', result: '{"label":"bug"}', usage: { input_tokens: 7_000 } };
+  writeFileSync(program, `#!/bin/sh\necho '${JSON.stringify(result)}'\n`, { mode: 0o755 });
+  const { ask, memory } = await asking({
+    llm: 'claude-cli',
+    llmProgram: program,
+    llmDailyTokens: 20_000,
+  });
+  await ask();
+  await ask();
+  await expect(ask()).rejects.toThrow(/Too little is left/);
+  expect((await memory.status()).llm.today.inputTokens).toBe(14_000);
 });
 
 test('cross_encoder asks the language model, and falls back if that fails', async () => {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
+import { codexFolder } from '../../config/codex-folder.js';
 import { commonHookEvents } from '../install/common-hooks.js';
 import { jsonHooksPatch } from '../install/json-patches.js';
 import { hookWords, serverEntry, shellCommand, type Installer } from '../install/patch.js';
 import { tomlServerPatch } from '../install/toml-patch.js';
-import { codexFolder } from './paths.js';
 
 export const codexInstaller: Installer = {
   name: 'codex',

@@ -1,4 +1,5 @@
 import { basename, join } from 'node:path';
+import { codexFolder } from '../../config/codex-folder.js';
 import { digest } from '../../store/ids.js';
 import { inside } from '../../text/elements.js';
 import { parseTime } from '../../time.js';
@@ -17,7 +18,6 @@ import {
 import { integer, isObject, object, scalar, text, textOfBlocks, type Json } from '../json.js';
 import { withoutWrappers } from '../user-turn.js';
 import { Replay } from './fork.js';
-import { codexFolder } from './paths.js';
 import { Calls, stepOfEvent } from './work.js';
 
 // A rollout tells most things twice, as an item for the model and as an event for the screen. The

@@ -8,6 +8,7 @@ import { takeTokens, totalTokens } from '../slices.js';
 import { observationsFrom } from './notes.js';
 import { numberedByDay } from './numbering.js';
 import { CONDENSE } from './prompts.js';
+import { unlessRefused } from './refusals.js';
 import type { Task } from './task.js';
 
 /** Of the tokens that were sent. More would not end, and less has lost the thread. */
@@ -27,7 +28,9 @@ export const condense: Task = async ({ store, gateway }, threadId) => {
     mayOrder: true,
     episodeIds,
   }));
-  const reply = await gateway.ask({ ...CONDENSE, user: numberedByDay(sources) });
+  const reply = await unlessRefused(gateway.ask({ ...CONDENSE, user: numberedByDay(sources) }));
+  // The reflector does it by rules.
+  if (!reply) return undefined;
   const condensed = observationsFrom(
     reply.observations,
     sources,

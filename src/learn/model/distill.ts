@@ -18,6 +18,7 @@ import { complains } from '../readers/correction.js';
 import { takeTokens } from '../slices.js';
 import { doubtFact, restated } from './matching.js';
 import { DISTILL, type Lesson } from './prompts.js';
+import { unlessRefused } from './refusals.js';
 import { scheduleWhenQuiet } from './schedule.js';
 import { LEAST_SHARE, quotes, reverses, Source } from './support.js';
 import type { Task, Tools } from './task.js';
@@ -52,17 +53,16 @@ export const distillEnded: Task = async (tools, threadId) => {
   if (!thread || isReadByTask(store, threadId)) return undefined;
   if (idleAt(thread) > Date.now())
     return () => enqueuePaid(store, { kind: 'distill', subject: threadId }, idleAt(thread));
-  // History that nobody asked the model to read stays unread here too.
-  const ids = [
-    ...studyStates(
-      store,
-      promptIdsFrom(store, threadId, thread.distilledPosition).slice(-MOST.prompts),
-    ).keys(),
-  ];
-  const exchanges = exchangesOf(store, ids, (id) => studyStates(store, [id]).size > 0);
+  // History that nobody asked the model to read stays unread here too, and so does what it refused.
+  const mayRead = (id: number): boolean =>
+    [...studyStates(store, [id]).values()].some((state) => state !== 'refused');
+  const ids = promptIdsFrom(store, threadId, thread.distilledPosition).slice(-MOST.prompts);
+  const exchanges = exchangesOf(store, ids.filter(mayRead), mayRead);
   const isTelling =
     exchanges.length >= FEWEST_PROMPTS || exchanges.some(({ isComplaint }) => isComplaint);
-  return isTelling ? askForLessons(tools, thread, exchanges) : undefined;
+  if (!isTelling) return undefined;
+  const save = await unlessRefused(askForLessons(tools, thread, exchanges));
+  return save ?? (() => markDistilled(store, threadId, thread.nextPosition));
 };
 
 /** The same for the whole of a thread, for a caller who waits. */

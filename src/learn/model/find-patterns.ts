@@ -15,6 +15,7 @@ import { contentTerms } from '../../text/stop-words.js';
 import { takeTokens, totalTokens } from '../slices.js';
 import { cited, numberedByDay } from './numbering.js';
 import { FIND_PATTERNS } from './prompts.js';
+import { unlessRefused } from './refusals.js';
 import { LEAST_SHARE, Source } from './support.js';
 import type { Task } from './task.js';
 
@@ -47,7 +48,7 @@ export const findPatterns: Task = async ({ store, gateway }, projectId) => {
       })),
     ),
   ].join('\n');
-  const { patterns } = await gateway.ask({ ...FIND_PATTERNS, user });
+  const { patterns = [] } = (await unlessRefused(gateway.ask({ ...FIND_PATTERNS, user }))) ?? {};
 
   return () => {
     if (!projectById(store, projectId)) return;

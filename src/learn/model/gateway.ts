@@ -3,7 +3,9 @@ import type * as z from 'zod';
 import { redact, redactFields } from '../../archive/redact.js';
 import type { Settings } from '../../config/definitions.js';
 import { messageOf, ThreadloreError } from '../../errors.js';
+import { declines } from '../../models/diagnose.js';
 import {
+  isRefusal,
   ModelFailure,
   poorAnswer,
   type LanguageModel,
@@ -51,6 +53,8 @@ const ASK_AGAIN =
 export class Gateway {
   private model: Promise<LanguageModel> | undefined;
   private largestBatch = Infinity;
+  /** What a program counted in its last call, beyond what we had allowed for. */
+  private surplus = 0;
 
   constructor(
     private readonly store: Store,
@@ -62,7 +66,7 @@ export class Gateway {
   /** How many tokens of material to send with some instructions. Near the cap it is fewer, with half kept for the answer. */
   roomBeside(system: string): number {
     const affordable =
-      this.tokensLeft() / COUNTING_MARGIN -
+      (this.tokensLeft() - this.overhead()) / COUNTING_MARGIN -
       countTokens(system) -
       SCHEMA_TOKENS -
       OUTPUT_TOKENS.least;
@@ -94,10 +98,10 @@ export class Gateway {
       // A model that repeats itself until it is cut off has often given a whole answer first.
       const read = readReply(text, reply);
       if (read) return redactFields(read);
-      if (isRefused)
+      if (isRefused || (nudge && declines(text)))
         throw new ModelFailure(
           'refused',
-          "The language model's content filter stopped its answer. Choose another llmModel for such text.",
+          'The language model or its content filter refused to answer. Choose another llmModel for such text.',
         );
       if (isCut && hadLittleRoom) throw this.capped();
       if (isCut)
@@ -132,7 +136,7 @@ export class Gateway {
         this.report(error);
         if (!(error instanceof ModelFailure) || !['busy', 'down'].includes(error.kind)) throw error;
         const { kind, waitMs } = error;
-        const isLast = kind === 'down' || retries >= RETRY.times || Date.now() > deadline;
+        const isLast = kind === 'down' || retries >= RETRY.times || Date.now() >= deadline;
         if (isLast || waitMs !== undefined) this.pause(error);
         if (isLast) throw error;
         if (waitMs === undefined)
@@ -149,7 +153,9 @@ export class Gateway {
     const counted = countTokens(
       request.system + request.user + (source.sendsSchema ? JSON.stringify(request.schema) : ''),
     );
-    const input = Math.ceil(counted * COUNTING_MARGIN) + source.ownTokens;
+    const sent = counted + this.overhead();
+    const expected = Math.ceil(counted * COUNTING_MARGIN) + source.ownTokens;
+    const input = expected + this.surplus;
     const booked = store.write(() => {
       const output = Math.min(OUTPUT_TOKENS.most, this.tokensLeft() - input);
       if (output < OUTPUT_TOKENS.least) throw this.capped();
@@ -168,7 +174,7 @@ export class Gateway {
     // The process may exit before the call rejects. What was sent is paid for; the answer never came.
     const leave = (): void => {
       stop();
-      settle(this.priced(counted, 0));
+      settle(this.priced(sent, 0));
     };
     this.closed.addEventListener('abort', leave);
     let reply: ModelReply;
@@ -181,14 +187,15 @@ export class Gateway {
     } catch (error) {
       if (this.closed.aborted) throw error;
       if (abort.signal.aborted) {
-        settle(this.priced(counted, 0));
+        settle(this.priced(sent, 0));
         this.shrinkBelow(this.source.batchTokens);
         throw new ModelFailure(
           'busy',
           'The language model gave no answer in time. Check that it is running, or choose a faster llmModel.',
         );
       }
-      settle();
+      // A filter may have read the prompt, or even the answer, and that is paid for.
+      settle(isRefusal(error) ? this.priced(sent, 0) : undefined);
       const cause = redact(messageOf(error));
       // Any other error is this machine's, such as a key file that cannot be read.
       throw error instanceof ModelFailure
@@ -201,12 +208,9 @@ export class Gateway {
       clearTimeout(timer);
       this.closed.removeEventListener('abort', leave);
     }
-    settle(
-      this.priced(
-        countOr(reply.inputTokens, counted),
-        countOr(reply.outputTokens, countTokens(reply.text)),
-      ),
-    );
+    const used = countOr(reply.inputTokens, sent);
+    if (source.ownTokens > 0) this.surplus = Math.max(0, used - expected);
+    settle(this.priced(used, countOr(reply.outputTokens, countTokens(reply.text))));
     store.write(() => endPause(store, source.stamp));
     return { ...reply, hadLittleRoom: booked.outputTokens < OUTPUT_TOKENS.most };
   }
@@ -221,6 +225,11 @@ export class Gateway {
       model,
       reason: error.isRateLimit ? 'rate-limited' : error.kind,
     });
+  }
+
+  /** A program's release or settings can add more to a request than we know of. */
+  private overhead(): number {
+    return this.source.ownTokens + this.surplus;
   }
 
   private tokensLeft(): number {

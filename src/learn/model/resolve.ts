@@ -14,6 +14,7 @@ import { clip, oneLine } from '../../text/clip.js';
 import { mayClose } from './matching.js';
 import { numbered } from './numbering.js';
 import { RESOLVE } from './prompts.js';
+import { askAboutLeading } from './refusals.js';
 import type { Task } from './task.js';
 
 const TOKENS_PER_PAIR = 100;
@@ -30,15 +31,15 @@ export const resolve: Task = async ({ store, gateway }, projectId) => {
     const sides = sidesOf(store, doubt, projectId);
     return sides.length === 2 ? { doubt, text: sides.join(' | ') } : [];
   });
-  const user = numbered(pairs.map(({ text }) => text));
-  const { verdicts } =
-    pairs.length > 0 ? await gateway.ask({ ...RESOLVE, user }) : { verdicts: [] };
-  if (pairs.length > 0 && !verdicts.some(({ pair }) => pairs[pair - 1]))
+  const { asked, reply } = await askAboutLeading(pairs, (some) =>
+    gateway.ask({ ...RESOLVE, user: numbered(some.map(({ text }) => text)) }),
+  );
+  if (reply && !reply.verdicts.some(({ pair }) => asked[pair - 1]))
     throw poorAnswer('The language model gave no verdict on the pairs that it was shown');
 
   return () => {
-    pairs.forEach(({ doubt }, at) => {
-      const verdict = verdicts.find(({ pair }) => pair === at + 1)?.verdict;
+    asked.forEach(({ doubt }, at) => {
+      const verdict = reply?.verdicts.find(({ pair }) => pair === at + 1)?.verdict;
       const ids = [doubt.knownId, doubt.newId];
       if (doubt.kind === 'entity' && verdict === 'same')
         joinEntities(store, projectId, entitiesById(store, ids));
@@ -47,7 +48,8 @@ export const resolve: Task = async ({ store, gateway }, projectId) => {
       else if (doubt.kind === 'fact' && verdict === 'conflict')
         closeEarlier(store, openFacts(store, ids));
     });
-    for (const doubt of doubts) settleDoubt(store, projectId, doubt);
+    const unasked = pairs.slice(asked.length).map(({ doubt }) => doubt);
+    for (const doubt of doubts) if (!unasked.includes(doubt)) settleDoubt(store, projectId, doubt);
     if (openDoubts(store, projectId, 1).length > 0)
       enqueuePaid(store, { kind: 'resolve', subject: projectId });
   };

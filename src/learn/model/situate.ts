@@ -8,6 +8,7 @@ import { takeTokens } from '../slices.js';
 import { numbered } from './numbering.js';
 import { readsAsAnOrder } from './orders.js';
 import { SITUATE } from './prompts.js';
+import { askAboutLeading } from './refusals.js';
 import { Source } from './support.js';
 import type { Task } from './task.js';
 
@@ -29,17 +30,20 @@ export const situate: Task = async ({ store, gateway }, threadId) => {
   if (!document || !first || pieces.length === 0) return undefined;
 
   const opening = `${document.title} (${document.path}): ${clip(oneLine(bodyOf(first)), OPENING.characters)}`;
-  const user = `${opening}\n${numbered(pieces.map(({ content }) => oneLine(content)))}`;
-  const reply = await gateway.ask({ ...SITUATE, user });
-  if (!reply.pieces.some(({ piece }) => pieces[piece - 1]))
+  const promptFor = (some: readonly { content: string }[]): string =>
+    `${opening}\n${numbered(some.map(({ content }) => oneLine(content)))}`;
+  const { asked, reply } = await askAboutLeading(pieces, (some) =>
+    gateway.ask({ ...SITUATE, user: promptFor(some) }),
+  );
+  if (reply && !reply.pieces.some(({ piece }) => asked[piece - 1]))
     throw poorAnswer('The language model wrote none of the lines of context that it was asked for');
 
-  const source = new Source([user]);
+  const source = new Source([promptFor(asked)]);
   return () => {
-    pieces.forEach(({ id, uuid }, at) => {
+    asked.forEach(({ id, uuid }, at) => {
       const [piece] = episodesById(store, [id]);
       const line = clip(
-        oneLine(reply.pieces.find((each) => each.piece === at + 1)?.context ?? ''),
+        oneLine(reply?.pieces.find((each) => each.piece === at + 1)?.context ?? ''),
         LONGEST_CONTEXT,
       );
       const isSound = source.supports(line, LEAST_SHARE) && !readsAsAnOrder(line);

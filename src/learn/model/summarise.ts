@@ -16,6 +16,7 @@ import { DAY } from '../../time.js';
 import { takeTokens } from '../slices.js';
 import { numbered } from './numbering.js';
 import { SUMMARISE } from './prompts.js';
+import { askAboutLeading } from './refusals.js';
 import { LEAST_SHARE, Source } from './support.js';
 import type { Task } from './task.js';
 
@@ -72,22 +73,21 @@ export const summarise: Task = async ({ store, gateway }, projectId) => {
     const text = [name, ...facts.map((fact) => `- ${clip(oneLine(fact.text), 240)}`)].join('\n');
     return { subject, factIds, text, tokens: countTokens(text) };
   });
-  const asked = takeTokens(
+  const fitting = takeTokens(
     due.slice(0, MOST_SUBJECTS.inACall),
     gateway.roomBeside(SUMMARISE.system),
   );
-  if (asked.length === 0) return undefined;
-  const { summaries } = await gateway.ask({
-    ...SUMMARISE,
-    user: numbered(asked.map(({ text }) => text)),
-  });
-  if (!summaries.some(({ subject }) => asked[subject - 1]))
+  if (fitting.length === 0) return undefined;
+  const { asked, reply } = await askAboutLeading(fitting, (some) =>
+    gateway.ask({ ...SUMMARISE, user: numbered(some.map(({ text }) => text)) }),
+  );
+  if (reply && !reply.summaries.some(({ subject }) => asked[subject - 1]))
     throw poorAnswer('The language model wrote none of the summaries that it was asked for');
 
   return () => {
     asked.forEach(({ subject, factIds, text: facts }, at) => {
       const written = clip(
-        oneLine(summaries.find((each) => each.subject === at + 1)?.summary ?? ''),
+        oneLine(reply?.summaries.find((each) => each.subject === at + 1)?.summary ?? ''),
         LONGEST_SUMMARY,
       );
       // An empty one is never shown, and keeps the same facts from being paid for again.

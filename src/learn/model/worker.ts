@@ -71,7 +71,8 @@ export class ModelWorker {
   isCapped(): boolean {
     return (
       this.cappedAt === this.capNow() ||
-      this.settings().llmDailyTokens - tokensSpentToday(this.store) < SMALLEST_CALL
+      this.settings().llmDailyTokens - tokensSpentToday(this.store) <
+        SMALLEST_CALL + (this.source()?.ownTokens ?? 0)
     );
   }
 

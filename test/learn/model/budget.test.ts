@@ -341,7 +341,7 @@ describe('when the model fails', () => {
     ['null', () => null],
     ['the word null', 'null'],
     ['an empty object', '{}'],
-    ['a refusal', 'I cannot help with that.'],
+    ['prose', 'The ledger seems to have a port.'],
     ['all broken items', '{"facts": ["the ledger"]}'],
     ['nested without end', '{"facts":'.repeat(50_000)],
   ])(

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { expandTilde } from '../../config/tilde.js';
+import { expandTilde } from './tilde.js';
 
 export function codexFolder(): string {
   return resolve(expandTilde(process.env.CODEX_HOME || '~/.codex'));
