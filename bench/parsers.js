@@ -64,6 +64,9 @@ const SHELL = runs(
 const SECRETS = [
   ...runs('token=', 'pwd=(', 'password: "', ' sk-', '-eyJ', '://a:', ' a:b', ' -u', 'mysql '),
   ...runs('-----BEGIN PRIVATE KEY-----', '|key|\n', '_key=', 'secret is '),
+  ...runs('password ', 'password is a1 ', '密码', 'пароль "', 'echo a|', 'sudo -S ', ' --password '),
+  ...runs('curl -a ', "mysql '", 'mysql \\\n', 'htpasswd -b ', 'identified by ', 'echo "'),
+  ...['password is «a1»', 'password="«a »"', 'mysql «a»', 'mysql« »x', 'mysql «\\\n »', 'token=«Ab»!'],
   'password« »x',
   'Bearer« »x',
   '|token«|a»\n«|1\n»',

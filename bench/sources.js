@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 /** For what the package does not export: bundles a module whose imports start in src/, and loads it. */
-export async function loadSources(contents) {
+export async function loadSources(contents, plugins = []) {
   const outfile = fileURLToPath(
     new URL(`../node_modules/.cache/bench-${process.pid}/sources.mjs`, import.meta.url),
   );
@@ -16,6 +16,7 @@ export async function loadSources(contents) {
     platform: 'node',
     define: { 'import.meta.url': JSON.stringify(new URL('../dist/index.js', import.meta.url)) },
     outfile,
+    plugins,
   });
   return import(outfile).finally(() => rmSync(join(outfile, '..'), { recursive: true }));
 }

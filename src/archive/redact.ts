@@ -1,45 +1,65 @@
 import { clip } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
+import { secretsInCommands } from './masking/commands.js';
+import { STEMS } from './masking/languages.js';
+import { secretsInSentences } from './masking/sentences.js';
+import { isSecret, isSecretName, maskColumns, secretsInSettings } from './masking/settings.js';
 import {
-  HINTS,
-  PASSWORD_NAME,
   PRIVATE_KEY_BLOCK,
   RANDOM_SECRETS,
-  SECRET_NAME,
   SECRET_SHAPES,
   SECRETS_IN_PLACE,
-} from './secret-patterns.js';
+} from './masking/shapes.js';
+import { masked, REDACTED } from './masking/spans.js';
+import { isStandIn, LOOKS, looksOf } from './masking/values.js';
 
-export const REDACTED = '[REDACTED]';
+export { REDACTED };
 
 const PRIVATE_OPENING = /<private>(?!`| tags?\b)/i;
-const VALUE = String.raw`\\"[^"\n]{1,2000}?\\"|"(?:[^"\\\n]|\\.){1,2000}"|'[^'\n]{1,2000}'|\x60[^\x60\n]{1,2000}\x60|(?:[^\s"'\x60\\]|\\(?![nrt"])){1,4000}`;
-const ASSIGNMENT = new RegExp(
-  String.raw`(${SECRET_NAME.source})((?:\\?["']|\*\*)?[ \t]{0,20}(?::=|=>|=(?!=)|[:：](?!:)(?:\*\*)?(?: (?:str|string) =)?)[ \t]{0,20}|(?: (?:for|of|to|on)(?: [\w.-]{1,40}){1,4})? (?:is|was)(?: now)?:? )(${VALUE})`,
-  'gi',
-);
-const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$`, 'i');
 
 /** A field's name is looked at again for each item of its list, and only its end tells. */
 const LONGEST_NAME = 100;
-const PLACEHOLDER =
-  /^(?:\$[{(]|\$[A-Z_]+$|\$[a-z_]+$|\{\{|\{[\w.]*\}|<[a-z_ -]+(?:>|$)|<[A-Z_]+>|%\w+%|%s$|\[REDACTED|\*+$|\.{3}|…)/;
-const NOT_A_VALUE =
-  /^(?:true|false|null|none|nil|undefined|string|str|number|boolean|bool|int|required|optional|await|new|include|omit|same-origin|base64|sha\d+|utf-?8|argon2\w*|hs256)$/i;
-const CODE = /^(?:[A-Za-z_][\w.?]*[([<]|[A-Za-z_]+(?:\??\.[A-Za-z_]+)+!?$|[[{(])/;
+/** A mask can bring a value within reach of its label. Only a text made to that end needs more rounds. */
+const MOST_ROUNDS = 5;
+
+/** What a text must hold to be worth a kind of pattern. Compiling them all would take a tenth of a hook's time. */
+const HINTS = {
+  shape: /(?:^|[^\w.+/=-])[\w.+/=-]{13}/,
+  place: /@|pass|pw|secret|token|key|auth|bearer|cookie|sig(?:nature)?=/i,
+  label: new RegExp(`auth|cookie|${STEMS}`),
+} as const;
 
 /** Text as it may be stored: well-formed, without `<private>` parts, and with credentials masked. */
 export function redact(text: string): string {
   let clean = withoutPrivate(text.toWellFormed());
-  // Most text can hold no secret, and compiling the patterns would take a tenth of a hook's time.
+  for (let round = 0, before = ''; round < MOST_ROUNDS && clean !== before; round++)
+    [before, clean] = [clean, maskSecrets(clean)];
+  return clean;
+}
+
+function maskSecrets(text: string): string {
+  let clean = text;
   if (clean.includes('PRIVATE KEY')) clean = clean.replace(PRIVATE_KEY_BLOCK, REDACTED);
   if (HINTS.shape.test(clean)) clean = clean.replace(SECRET_SHAPES, REDACTED);
-  if (!HINTS.context.test(clean)) return clean;
-  for (const pattern of SECRETS_IN_PLACE) clean = clean.replace(pattern, `$1${REDACTED}`);
-  if (clean.includes('|')) clean = clean.replace(/(?:^\|.*(?:\r?\n)?){3,1000000}/gm, maskColumns);
-  clean = maskAssignments(clean);
-  for (const pattern of RANDOM_SECRETS) clean = clean.replace(pattern, `$1${REDACTED}`);
+  clean = masked(clean, secretsInCommands(clean));
+  const hasPlace = HINTS.place.test(clean);
+  for (const pattern of hasPlace ? SECRETS_IN_PLACE : [])
+    clean = maskAfter(clean, pattern, (value) => !isStandIn(value));
+  if (HINTS.label.test(clean.toLowerCase())) {
+    if (clean.includes('|')) clean = maskColumns(clean);
+    if (/[:：=]/.test(clean)) clean = masked(clean, secretsInSettings(clean));
+    clean = masked(clean, secretsInSentences(clean));
+  }
+  for (const pattern of hasPlace ? RANDOM_SECRETS : [])
+    clean = maskAfter(clean, pattern, (value) => looksOf(value) >= LOOKS.possible);
   return clean;
+}
+
+/** Masks what a match has after its first group. */
+function maskAfter(text: string, pattern: RegExp, counts: (value: string) => boolean): string {
+  return text.replace(pattern, (match: string, kept: string) =>
+    counts(match.slice(kept.length)) ? kept + REDACTED : match,
+  );
 }
 
 /** `clip` that masks before it cuts, since half a secret can no longer be recognised. */
@@ -69,96 +89,15 @@ export function redactFields<Value>(value: Value): Value {
           redact(key),
           visit(
             inner,
-            key === 'value' && SECRET_FIELD.test(name) ? name : key.slice(-LONGEST_NAME),
+            key === 'value' && isSecretName(name) ? name : key.slice(-LONGEST_NAME),
           ),
         ]),
       );
     }
     if (typeof item !== 'string' && typeof item !== 'number') return item;
-    if (
-      HINTS.context.test(name) &&
-      SECRET_FIELD.test(name) &&
-      isSecret(name, String(item), 'literal')
-    )
+    if (HINTS.label.test(name.toLowerCase()) && isSecretName(name) && isSecret(name, String(item)))
       return REDACTED;
     return typeof item === 'string' ? redact(item) : item;
   };
   return visit(value, '') as Value;
-}
-
-/** In a Markdown table, a column's head can mark its values as secrets. */
-function maskColumns(table: string): string {
-  const [head = [], ...rows] = table.split('\n').map((row) => row.split('|'));
-  const names = head.map((name) => name.replace(/[*`]/g, '').trim().slice(0, 60));
-  const isMarked = names.map((name) => SECRET_FIELD.test(name));
-  const masked = (cell: string, at: number): string => {
-    const value = cell.replaceAll('`', '').trim();
-    return isMarked[at] && /^[^\s:-]\S*$/.test(value) && isSecret(names[at] ?? '', value, 'prose')
-      ? ` ${REDACTED} `
-      : cell;
-  };
-  return [head, ...rows.map((row) => row.map(masked))].map((row) => row.join('|')).join('\n');
-}
-
-/** A quoted string or an environment variable; a line of settings or code; or a sentence. */
-type Form = 'literal' | 'setting' | 'prose';
-
-function maskAssignments(text: string): string {
-  let masked = '';
-  let from = 0;
-  ASSIGNMENT.lastIndex = 0;
-  for (let match = ASSIGNMENT.exec(text); match; match = ASSIGNMENT.exec(text)) {
-    const [whole, name = '', joint = '', written = ''] = match;
-    const start = match.index + whole.length - written.length;
-    const quote = /^\\?["'`]/.exec(written)?.[0] ?? '';
-    const isVariable = joint === '=' && name === name.toUpperCase();
-    const value = quote
-      ? written.slice(quote.length, -quote.length)
-      : bareValue(written, isVariable || PASSWORD_NAME.test(name));
-    const runsOn = /^ [a-z]+ ?/.test(text.slice(start + value.length, start + value.length + 4));
-    const isProse = /\b(?:is|was)\b/i.test(joint) || (runsOn && joint !== '=');
-    const isType =
-      !quote &&
-      joint.trim() === ':' &&
-      /^[A-Z][A-Za-z]+(?:[;,)]| [}|])/.test(text.slice(start, start + value.length + 2));
-    if (
-      !isType &&
-      isSecret(name, value, quote || isVariable ? 'literal' : isProse ? 'prose' : 'setting')
-    ) {
-      // A bare number in JSON becomes a string, so that the JSON stays valid.
-      const mask = !quote && joint.startsWith('"') ? `"${REDACTED}"` : REDACTED;
-      masked += text.slice(from, start + quote.length) + mask;
-      from = start + quote.length + value.length;
-    }
-    // What was not a secret may hold the next assignment.
-    ASSIGNMENT.lastIndex = Math.max(from, start);
-  }
-  return masked + text.slice(from);
-}
-
-/** An unquoted value without the punctuation around it. A password may hold any inside. */
-function bareValue(written: string, anyCharacter: boolean): string {
-  const value = anyCharacter ? written : (written.split(/[&;,]/)[0] ?? '');
-  return value.replace(/[.,;:)\]}]{1,4}$/, '');
-}
-
-function isSecret(name: string, value: string, form: Form): boolean {
-  if (value === '' || PLACEHOLDER.test(value) || NOT_A_VALUE.test(value)) return false;
-  if (/^pwd/i.test(name) && /^(?:[/~]|[A-Z]:)/.test(value)) return false;
-  const isPassword = PASSWORD_NAME.test(name) || /^secret/i.test(name);
-  if (form === 'literal') {
-    if (/^(?:process\.env|os\.(?:environ|getenv))/.test(value)) return false;
-    if (name === name.toUpperCase()) return isPassword || value.length >= 4;
-    return isPassword || (value.length >= 8 && /^(?:\w+ )?\S+$/.test(value));
-  }
-  if (CODE.test(value)) return false;
-  const looksRandom = /\d/.test(value) || /[!@#$%^&*+]./.test(value);
-  if (form === 'prose')
-    return (
-      value.length >= (isPassword ? 5 : 12) &&
-      (looksRandom || (isPassword && /^\w+(?:-\w+){3,}$/.test(value)))
-    );
-  // `password=password` and `token: accessToken` pass a variable along.
-  if (!looksRandom && value.length < 24 && SECRET_NAME.test(value)) return false;
-  return isPassword ? value.length >= 3 : value.length >= (looksRandom ? 8 : 20);
 }

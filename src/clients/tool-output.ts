@@ -12,7 +12,7 @@ const ESCAPE_SEQUENCE = new RegExp(String.raw`${String.fromCharCode(27)}\[[\d;?]
 const TELLING =
   /error|exception|fail|fatal|panic|denied|refused|not found|no such|cannot|\bpassed\b/i;
 /** Secrets that span lines must be masked before lines are dropped. The rest are masked on the way in. */
-const SPANS_LINES = /PRIVATE KEY|<private>|value["']?:/i;
+const SPANS_LINES = /PRIVATE KEY|<private>|value["']?:|password.{0,40}:\s*\n/i;
 
 /** A tool's output, or if that is bulky: its start, its errors and its end, and how much was left out. */
 export function clipOutput(output: string, hasFailed: boolean): string {

@@ -5,13 +5,6 @@ function bounded(source: string, flags: string): RegExp {
   return new RegExp(source.replaceAll(',}', ',1000000}'), flags);
 }
 
-/** What any match of the patterns below must contain: of the shapes, and of all the others. */
-export const HINTS = {
-  shape: /(?:^|[^\w.+/=-])[\w.+/=-]{13}/,
-  context:
-    /@|pass|pw|secret|token|key|auth|credential|bearer|cookie|identified|sig(?:nature)?=| -[upa]|--user/i,
-} as const;
-
 /** Credentials that give themselves away by their shape. */
 export const SECRET_SHAPES = bounded(
   // After a JSON escape such as \n, the letter before a key is not part of a word.
@@ -54,13 +47,8 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
   /((?:authorization\\?["']?[:=] ?\\?["']?(?:basic|token|bearer) +))(?![$<{])[\w.~+/=-]{8,}/gi,
   /(\bBearer +)(?=[\w.~+/-]{0,60}\d)[\w.~+/=-]{16,}/g,
   /(\b(?:Set-)?Cookie: *)[\w.-]{1,60}=[^\r\n"'\\]{8,}/gi,
-  /( (?:-u|--user) +["']?[\w.@-]{1,64}:)(?![$<]|\d{1,5}\b)[^\s"']{3,}/g,
-  /(\b(?:mysql\w{0,5}|mariadb) [^\n]{0,200}?(?<= )-p["']?|\bsshpass -p ?["']?)(?!\$)[^\s"']{3,}/g,
-  /(--(?:password|passphrase|(?:auth-|access-)?token|api-key|client-secret) +["']?)(?=\S{0,60}[\d!@#%^&*])(?![$<-])[^\s"'`]{4,}/g,
   /([?&](?:sig|signature|X-Amz-Signature|key)=)[\w%+/=-]{20,}/gi,
   /(:\/\/)(?=[a-z_-]{0,200}\d)[\w-]{20,200}(?=@)/gi,
-  /(\b(?:docker login|podman login|redis-cli)\b[^\n]{0,200}? -[pa] +["']?)(?![$-]|\d{1,5}\b)[^\s"']{3,}/g,
-  /(\b(?:IDENTIFIED(?: WITH \w+)? BY|PASSWORD) +')[^'\n]{1,200}(?=')/gi,
   /(<(?:password|secret|apiKey|token)>)(?!\$)[^<\s]{4,200}(?=<\/)/gi,
 ].map(({ source, flags }) => bounded(source, flags));
 
@@ -69,22 +57,14 @@ const RANDOM = String.raw`(?![\da-f]{8}-[\da-f]{4}-|[$<{/~.]|\w{1,20}:\/\/|\[RED
 const TELLING = '(?:password|passwd|secret|token|api_?key|access_?key)';
 const NOT_THE_SECRET = String.raw`(?!(?:file|path|dir|url|uri|id|name|type|len|length|ttl|count|expir\w*|env|arn|ref)(?![a-z]))`;
 
-/** Weaker signs, which count only before a value that looks random. Group 1 stays. */
+/** Weaker signs, which count only before a value that looks random. That value follows group 1. */
 export const RANDOM_SECRETS: readonly RegExp[] = [
   // STRIPE_KEY=…, but not the key of a cache or a table
   String.raw`(_key(?<!(?:cache|primary|foreign|partition|sort|public|idempotency)_key)["']?\]? ?[=:] ?["']?)${RANDOM}{16,}`,
   // DB_PW=…, pass: …, DB_PASSWORD_RO=…
-  String.raw`((?:(?<![a-z])(?:pass|pw)|${TELLING}(?:_${NOT_THE_SECRET}[a-z\d]{1,12}){1,2})["']? ?[=:] ?["']?)${RANDOM}{8,}`,
+  String.raw`((?:(?<![a-z]|--- )(?:pass|pw)|${TELLING}(?:_${NOT_THE_SECRET}[a-z\d]{1,12}){1,2})["']? ?[=:] ?["']?)${RANDOM}{8,}`,
   // env["API_KEY"] = …, define('PASSWORD', …), and a name with its value in YAML or JSON
   String.raw`(${TELLING}(?:["']\] ?= ?["']|["'], ?["']|["']?,?\s{0,40}["']?value["']?: ?["']?|["']: ?\{\s{0,40}"value": ?"|s["']: ?\[\s{0,40}"))${RANDOM}{8,}`,
-  // ENV DB_PASSWORD …, and .netrc
-  String.raw`((?:password|_secret|_token|_access_key) +)${RANDOM}{8,}`,
+  // ENV DB_PASSWORD …
+  String.raw`((?:_password|_secret|_token|_authToken|_access_key) +)${RANDOM}{8,}`,
 ].map((source) => bounded(source, 'gi'));
-
-export const PASSWORD_NAME = /pass(?:word|wd|phrase)|(?<=[_.-])pass|pwd/i;
-
-/** How the name of a setting ends when its value is a credential. */
-export const SECRET_NAME = new RegExp(
-  String.raw`(?:${PASSWORD_NAME.source}|secret|token|credentials?|(?<=_)auth|(?:api|access|account|private|secret|signing|encryption|master|license|auth|app|client|subscription|service[_-]?role)[_ -]?key)(?:[_-](?:base|value|prod|production|dev|staging|test|live|old|new)|_?\d)?`,
-  'i',
-);
