@@ -1,7 +1,7 @@
 import { clip } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { secretsInCommands } from './masking/commands.js';
-import { STEMS } from './masking/languages.js';
+import { LABEL_STEM } from './masking/languages.js';
 import { secretsInSentences } from './masking/sentences.js';
 import { isSecret, isSecretName, maskColumns, secretsInSettings } from './masking/settings.js';
 import {
@@ -26,7 +26,7 @@ const MOST_ROUNDS = 5;
 const HINTS = {
   shape: /(?:^|[^\w.+/=-])[\w.+/=-]{13}/,
   place: /@|pass|pw|secret|token|key|auth|bearer|cookie|sig(?:nature)?=/i,
-  label: new RegExp(`auth|cookie|${STEMS}`),
+  command: /[ "'`]-|^-| \/p|[|<]|pass|auth|user|secret|identified|vault|sqlplus|pdp |SecureString/i,
 } as const;
 
 /** Text as it may be stored: well-formed, without `<private>` parts, and with credentials masked. */
@@ -41,16 +41,17 @@ function maskSecrets(text: string): string {
   let clean = text;
   if (clean.includes('PRIVATE KEY')) clean = clean.replace(PRIVATE_KEY_BLOCK, REDACTED);
   if (HINTS.shape.test(clean)) clean = clean.replace(SECRET_SHAPES, REDACTED);
-  clean = masked(clean, secretsInCommands(clean));
+  if (HINTS.command.test(clean)) clean = masked(clean, secretsInCommands(clean));
   const hasPlace = HINTS.place.test(clean);
   for (const pattern of hasPlace ? SECRETS_IN_PLACE : [])
     clean = maskAfter(clean, pattern, (value) => !isStandIn(value));
-  if (HINTS.label.test(clean.toLowerCase())) {
+  const hasLabel = LABEL_STEM.test(clean.toLowerCase());
+  if (hasPlace || hasLabel) {
     if (clean.includes('|')) clean = maskColumns(clean);
     if (/[:：=]/.test(clean)) clean = masked(clean, secretsInSettings(clean));
-    clean = masked(clean, secretsInSentences(clean));
   }
-  for (const pattern of hasPlace ? RANDOM_SECRETS : [])
+  if (hasLabel) clean = masked(clean, secretsInSentences(clean));
+  for (const pattern of hasPlace && /\d/.test(clean) ? RANDOM_SECRETS : [])
     clean = maskAfter(clean, pattern, (value) => looksOf(value) >= LOOKS.possible);
   return clean;
 }
@@ -87,16 +88,13 @@ export function redactFields<Value>(value: Value): Value {
       return Object.fromEntries(
         Object.entries(item).map(([key, inner]) => [
           redact(key),
-          visit(
-            inner,
-            key === 'value' && isSecretName(name) ? name : key.slice(-LONGEST_NAME),
-          ),
+          visit(inner, key === 'value' && isSecretName(name) ? name : key.slice(-LONGEST_NAME)),
         ]),
       );
     }
     if (typeof item !== 'string' && typeof item !== 'number') return item;
-    if (HINTS.label.test(name.toLowerCase()) && isSecretName(name) && isSecret(name, String(item)))
-      return REDACTED;
+    const hasHint = HINTS.place.test(name) || LABEL_STEM.test(name.toLowerCase());
+    if (hasHint && isSecretName(name) && isSecret(name, String(item))) return REDACTED;
     return typeof item === 'string' ? redact(item) : item;
   };
   return visit(value, '') as Value;

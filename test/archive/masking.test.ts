@@ -24,6 +24,12 @@ const SENTENCES = lines(`
   set DB_PASSWORD to ´§´
   password -> §
   pw is §
+  The root pw: §
+  when it asks for a password, type §
+  Enter § when it asks for the password
+  | Password | § |
+  machine example.com login bob password §
+  비밀번호를 §(으)로 설정했습니다
   § is the admin password
   use § as the password
   la contraseña es §
@@ -111,6 +117,8 @@ const COMMANDS = lines(String.raw`
   gh secret set DEPLOY_TOKEN --body §
   aws secretsmanager create-secret --name db --secret-string '§'
   echo § | sudo -S apt update
+  echo § | sudo -u bob -S ls
+  "args": ["--port", "1", "--password", "§"]
   echo "§"|sudo -kS true
   printf '%s\n' '§' | ssh host sudo -S reboot
   sudo -S apt update <<< "§"
@@ -153,6 +161,14 @@ const ORDINARY = lines(String.raw`
   The password is AES-256-GCM encrypted, and base64-encoded.
   The password is PBKDF2-HMAC-SHA256 with a salt.
   The password is wrong!
+  The password is SOC2-compliant.
+  The password is step2 of the wizard.
+  The password is ´hashedPassword´ there.
+  I tested the password flow with Qwen2.5-7B-Instruct
+  TOKEN_ENCODING=o200k_base
+  password: !vault |
+  パスワードはKeychainに保存
+  la clave primaria es id_2024
   The password is in 1Password.
   The password is stored in vault-prod-01.
   The password is ´DB_PASSWORD´ from the environment.
@@ -195,6 +211,12 @@ const ORDINARY = lines(String.raw`
   open /etc/passwd: invalid
   Add it as a secret: Settings > Secrets
   mysql -u root -p app
+  sudo passwd deploy2
+  psql --no-password app2024
+  --password=SECRET   set the password
+  self.password = password1
+  password = form.password1
+  The tests pass (´make test´ - 67.714s).
   docker run --name mongo -p 27017:27017 -u node:node mongo
   docker run -u 1000:1000 -p 8080:80 app
   mkdir -p build2 && ssh -p 2222 host
@@ -242,6 +264,11 @@ describe('the password, and nothing else, is masked', () => {
     ['токен: §', '9f8a7b6c5d4e3f2a1b0c'],
     ['the token is §', '550e8400-e29b-41d4-a716-446655440000'],
     ['newtool -u bob -p §', 'hunter2'],
+    ['The password? §', 'Fig4-lantern82'],
+    ['POSTGRES_PASSWORD=§', 'postgres16'],
+    ['my SECRET_KEY_BASE is §', '9f8a7b6c5d4e3f2a1b0c'],
+    ['the license key is §', 'ABCD-1234-EFGH-5678'],
+    ['api_key: §', 'my-dev-key-2031'],
     ['RENDER_PASS=§', 'Fig4-lantern82'],
   ])('in %j, where it is %j', expectMasked);
 
@@ -257,7 +284,11 @@ test.each(ORDINARY)('stays as it is: %j', (text) => {
 });
 
 test("a field's name counts in other languages, and not in its other meanings", () => {
-  const ordinary = { eos_token: '<|endoftext|>', render_pass: 'shadow', password: 'Enter a password' };
+  const ordinary = {
+    eos_token: '<|endoftext|>',
+    render_pass: 'shadow',
+    password: 'Enter a password',
+  };
   expect(redactFields({ ...ordinary, senha: 'abacaxi', 密码: 482913 })).toEqual({
     ...ordinary,
     senha: '[REDACTED]',

@@ -1,5 +1,6 @@
 // Finds the passwords that commands are given: after a flag, in a fixed place, or on their input.
 // Commands are met inside prose and JSON too, so they are not parsed as a shell would.
+import { lazy } from './lazy.js';
 import { QUOTED, trimmed, unquoted, type Span, type Value } from './spans.js';
 import { isLocation, isStandIn, LOOKS, looksOf } from './values.js';
 
@@ -10,7 +11,7 @@ const ARGUMENT = String.raw`(?:'[^'\n]*'|"[^"\n]*"|[^\s'"\x60;|&])+`;
 const SPACE = String.raw`(?:[ \t]|\\\r?\n)+`;
 /** Any arguments of the same command, then a space. */
 const ANY = String.raw`(?:${SPACE}(?!\\\r?\n|[ \t])${ARGUMENT})*?${SPACE}`;
-const flag = (names: string): string => `${ANY}(?:${names})(?:=|${SPACE})`;
+const flag = (names: string): string => `${ANY}(?:${names})(?:=|${SPACE}|(?=["']))`;
 /** After the options, and so many arguments. */
 const place = (skipped: number): string =>
   String.raw`(?: -[BCbcdmnps1-6]+(?: \d+)?| -apr1)*(?: (?!-)${ARGUMENT}){${skipped}} (?!-)`;
@@ -52,12 +53,12 @@ const LEADS: Readonly<Record<string, string>> = {
   vault: ' (?:login|operator unseal) (?=[^\\s=]*\\d)',
 };
 
-const SOURCES = Object.entries(LEADS).flatMap(([names, lead]) =>
-  names.split(' ').map((name) => ({ name, lead })),
-);
-const PROGRAM = new RegExp(
-  String.raw`\b(${SOURCES.map(({ name }) => name).join('|')})(?:\.exe)?(?= )`,
-  'g',
+const programs = lazy(
+  () =>
+    new RegExp(
+      String.raw`\b(${Object.keys(LEADS).join('|').replaceAll(' ', '|')})(?:\.exe)?(?= )`,
+      'g',
+    ),
 );
 const compiled = new Map<string, RegExp[]>();
 
@@ -65,14 +66,15 @@ const compiled = new Map<string, RegExp[]>();
 const TELLING_FLAG =
   /(?<![\w-])(?:--?(?:[a-z]{1,20}-){0,3}(?<!(?:no|ask|prompt|reset|show|skip|use|with)-)(?:[a-z]{0,12}[Pp]ass(?:word|wd|phrase)|Password|(?:src|dest|new)?(?:store|key)pass|requirepass|masterauth|pwd)|--(pass|(?:[a-z]{1,20}-){0,2}(?:token|secret|api-?key|(?:access|secret)-key)))(?: +|["'], ?(?=["']))/g;
 /** A user with a password, for a program that is not listed. */
-const LOGIN = / (?:-[uU]|--user(?:name)?)[ =](?:["']?[\w.@-]{1,64}:|\S{1,64}(?: -[a-oq-z] \S{1,64}){0,2} -[pP] )/g;
+const LOGIN =
+  / (?:-[uU]|--user(?:name)?)[ =](?:["']?[\w.@-]{1,64}:|\S{1,64}(?: -[a-oq-z] \S{1,64}){0,2} -[pP] )/g;
 const SQL =
   /\b(?:IDENTIFIED(?: WITH \w{1,40})? BY(?: PASSWORD)? +|(?:WITH|LOGIN|ENCRYPTED|USER \S{1,64}|ROLE \S{1,64}) PASSWORD +E?(?=')|PASSWORD(?: FOR \S{1,100} ?= ?| ?= ?N|\()(?='))/gi;
 
 /** Commands that read a secret from their input. */
-const READS_SECRET = String.raw`(?:sudo(?: -\w+)* (?:-[a-zA-Z]*S[a-zA-Z]*|--stdin)|(chpasswd)|(?:smb|vnc)?passwd|htpasswd -\w*i\w*|kinit|cryptsetup|su|secret (?:set|put|create)|--(?:password-stdin|passwd-on-stdin|with-token|passphrase-fd)|-pass(?:in)? stdin)(?![\w./-])`;
+const READS_SECRET = String.raw`(?:sudo(?: -\w+(?: \w+)?){0,4} (?:-[a-zA-Z]*S[a-zA-Z]*|--stdin)|(chpasswd)|(?:smb|vnc)?passwd|htpasswd -\w*i\w*|kinit|cryptsetup|su|secret (?:set|put|create)|--(?:password-stdin|passwd-on-stdin|with-token|passphrase-fd)|-pass(?:in)? stdin)(?![\w./-])`;
 const PIPED = new RegExp(
-  String.raw`\b(?:echo(?: -[neE]{1,2}){0,2}|printf(?: ["']?%s(?:\\n)?["']?)?) +(?=(?:${QUOTED}|[^\s|]{1,200}) ?\| ?(?:[^\n|;&]{0,120}?[ /"'])??(?<!/etc/)${READS_SECRET})`,
+  String.raw`\b(?:echo(?: -[neE]{1,2}){0,2}|yes|printf(?: ["']?%s(?:\\n)?["']?)?) +(?=(?:${QUOTED}|[^\s|]{1,200}) ?\| ?(?:[^\n|;&]{0,120}?[ /"'])??(?<!/etc/)${READS_SECRET})`,
   'g',
 );
 const HERE = new RegExp(
@@ -86,7 +88,7 @@ const SPOKEN =
   /^(?:flags?|options?|arg(?:ument)?s?|param(?:eter)?s?|switch|value|an?|the|to|and|or|is|was|for|with|without|in|on|if|as|but|so|when|that|which|it|instead|takes?|prompts?|does|will|can|PASS(?:WORD|WD)?|PWD?)$/;
 
 export function* secretsInCommands(text: string): Generator<Span> {
-  for (const { 0: written, 1: name = '', index } of text.matchAll(PROGRAM)) {
+  for (const { 0: written, 1: name = '', index } of text.matchAll(programs())) {
     const from = index + written.length;
     for (const lead of leadsOf(name)) {
       const found = lead.exec(text.slice(from, from + REACH));
@@ -95,7 +97,7 @@ export function* secretsInCommands(text: string): Generator<Span> {
       if (value) yield found[0].endsWith('/') ? trimmed(value, /@[^@]*$/) : value;
     }
   }
-  if (text.includes(' -') || text.startsWith('-')) yield* afterFlags(text);
+  if (/(?:^|\W)-[a-zA-Z]/.test(text)) yield* afterFlags(text);
   if (/identified|password/i.test(text)) yield* inSql(text);
   if (text.includes('|')) yield* onInput(text, PIPED);
   if (text.includes('<<')) yield* onInput(text, HERE);
@@ -104,7 +106,9 @@ export function* secretsInCommands(text: string): Generator<Span> {
 function leadsOf(program: string): RegExp[] {
   const leads =
     compiled.get(program) ??
-    SOURCES.filter(({ name }) => name === program).map(({ lead }) => new RegExp(`^${lead}`));
+    Object.entries(LEADS)
+      .filter(([names]) => names.split(' ').includes(program))
+      .map(([, lead]) => new RegExp(`^${lead}`));
   compiled.set(program, leads);
   return leads;
 }
@@ -132,7 +136,9 @@ function* inSql(text: string): Generator<Span> {
     // Things are "identified by" their names in prose too.
     const isProse =
       lead.startsWith('identified') &&
-      !/(?:(?:create|alter) user \S+|['"`]|\bto \w+@\S+) $/i.test(text.slice(Math.max(0, index - 80), index));
+      !/(?:(?:create|alter) user \S+|['"`]|\bto \w+@\S+) $/i.test(
+        text.slice(Math.max(0, index - 80), index),
+      );
     if (value && (!isProse || (value.quote && looksOf(value.text) >= LOOKS.likely))) yield value;
   }
 }
@@ -156,6 +162,8 @@ function argumentAt(text: string, at: number): Value | undefined {
   const given = unquoted(written, at);
   const value = given.quote ? given : trimmed(given, /(?:\|.*|&&.*|[.,;)]{1,3})$/);
   const isOther =
-    !value.quote && (SPOKEN.test(value.text) || /^(?:[-<>&|[{]|[\d.]+:\d|.{0,2}$|[^\d]*[^ -~][^\d]*$)/.test(value.text));
+    !value.quote &&
+    (SPOKEN.test(value.text) ||
+      /^(?:[-<>&|[{]|[\d.]+:\d|.{0,2}$|[^\d]*[^ -~][^\d]*$)/.test(value.text));
   return isOther || isStandIn(value.text) || isLocation(value.text) ? undefined : value;
 }

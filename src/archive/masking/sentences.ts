@@ -1,60 +1,68 @@
 // Finds the value that a sentence gives for a password or a token. It weighs how much a word looks
 // like one against how firmly the words between tie it to the label.
 import * as WORDS from './languages.js';
+import { lazy } from './lazy.js';
 import { REDACTED, trimmed, unquoted, type Span, type Value } from './spans.js';
 import { isGenerated, LOOKS, looksOf } from './values.js';
 
-const { LETTER } = WORDS;
+const { anyOf, LETTER } = WORDS;
 
 /** How far from its label a value is looked for. */
 const REACH = { words: 12, before: 120, after: 160 } as const;
 const LONGEST_WORD = 1_000;
 
-const LABEL = new RegExp(
-  `(?:(${WORDS.PASSWORD})|(?<![a-z])(${WORDS.MAYBE_PASSWORD})|${WORDS.TOKEN})`,
-  'gi',
+const labels = lazy(
+  () =>
+    new RegExp(
+      `(?:(${anyOf(WORDS.PASSWORD)}|(?<=_)pass)|${anyOf(WORDS.TOKEN)}|(?<![a-z])(${anyOf(WORDS.MAYBE_PASSWORD)}))(?:_(?:${anyOf(WORDS.VARIANT)}|\\d))?`,
+      'gi',
+    ),
 );
 /** At a label's last character: it is part of a longer word, a name, a pattern or a placeholder. */
 const GOES_ON = new RegExp(String.raw`^[${LETTER}](?:[${LETTER}\d_(>\]}|@]|[./\\][a-z])`);
 
-const whole = (words: string): string => `(?<![${LETTER}])(?:${words})(?![${LETTER}])`;
+const whole = (list: string): string => `(?<![${LETTER}])(?:${anyOf(list)})(?![${LETTER}])`;
 /** For text in lower case: ignoring case in so many scripts takes milliseconds to compile. */
 const pattern = (source: string): RegExp => new RegExp(source);
-const SIGN = String.raw`[:：=→—–]|[-=]>|\s-`;
-const PADDING = String.raw`(?:[\s(（、,]|\*\*(?!\*)|\x60{3}\w*\n|${whole(WORDS.FILLER)}){0,12}$`;
+const SIGN = String.raw`[:：=→—–]|[-=]>|\s-|^\**\s\|`;
 
+const NAMES_SETTING = /^(?:pass(?:word|wd|phrase)?|pwd|secret|auth|.*token|.*key)(?:_|$)/i;
 const ENDS_CLAUSE =
-  /^(?:[.,;!)]?\s*(?:$|\n)|[.,;] |[。，、]|\s?(?:です|に|입니다|이에요|예요|이야|으?로|है|olarak)| (?:and|now|for) )/;
+  /^(?:[.,;!)]?\s*(?:$|\n)|[.,;] |[。，、]|\s?(?:です|に(?:変更|設定|し)|입니다|이에요|예요|이야|으?로|है|olarak)| (?:and|now|for) )/;
 
-/** Built on first use, since most prompts have no label. */
-function compile() {
-  const word = String.raw`[!#-&*-_a-~${LETTER}](?:(?!\\[nrt"])[!#-_a-~${LETTER}]){0,${LONGEST_WORD - 1}}`;
+const words = lazy(() => {
+  const word = String.raw`[!#-&*-_a-{}~${LETTER}](?:(?!\\[nrt"]|\(으)[!#-_a-~${LETTER}]){0,${LONGEST_WORD - 1}}`;
   const quoted = String.raw`\\"[^"\n]{1,200}\\"|(?<![${LETTER}\d])(?:"[^"\s][^"\n]{0,200}"|'[^'\s][^'\n]{0,200}')|\x60[^\x60\s][^\x60\n]{0,200}\x60|[“‘„«「『][^”’“»」』\n]{1,200}[”’“»」』]`;
+  return new RegExp(String.raw`${quoted}|(?![*:,.;?=-]|!(?!\w))${word}`, 'g');
+});
+
+const patterns = lazy(() => {
+  const padding = String.raw`(?:[\s(（、,]|\*\*(?!\*)|\x60{3}\w*\n|${whole(WORDS.FILLER)}){0,12}$`;
   return {
-    word: new RegExp(String.raw`${quoted}|(?![*:,.;?=-]|!(?!\w))${word}`, 'g'),
-    is: pattern(`(?:${SIGN}|${whole(WORDS.IS)}|^'s|${WORDS.IS_UNSPACED})${PADDING}`),
-    to: pattern(`${whole(WORDS.TO)}${PADDING}`),
-    english: pattern(`(?:${SIGN}|\\b(?:is|was|to|as|from|with))${PADDING}`),
-    beside: pattern(`^(?:[をがも를을도]|\\s(?:को|saya|nya|olarak))?${PADDING}`),
-    change: pattern(WORDS.CHANGE),
-    continues: pattern(
-      `^(?:'s|[\\s*"'\x60]*(?:$|[^\\sa-z*"'\x60]|${whole(`${WORDS.CONTINUES}|${WORDS.IS}|${WORDS.FILLER}`)}))`,
+    is: pattern(
+      `(?:${SIGN}|${whole(WORDS.IS)}|^'s|, ${whole(WORDS.ENTER)}|${anyOf(WORDS.IS_UNSPACED)})${padding}`,
     ),
-    about: pattern(WORDS.ABOUT),
+    to: pattern(`${whole(WORDS.TO)}${padding}`),
+    english: pattern(`(?:${SIGN}|\\b(?:is|was|to|as|from|with))${padding}`),
+    beside: pattern(`^(?:[をがも를을도]|\\s(?:को|saya|nya|olarak))?${padding}`),
+    message: pattern(whole(WORDS.MESSAGE)),
+    change: pattern(anyOf(WORDS.CHANGE)),
+    continues: pattern(
+      `^(?:'s|[\\s*"'\x60]*(?:$|[^\\sa-z*"'\x60]|${whole(WORDS.CONTINUES + WORDS.IS + WORDS.FILLER)}))`,
+    ),
+    about: pattern(anyOf(WORDS.ABOUT)),
     place: pattern(`${whole(WORDS.PLACE)} $`),
     otherClause: pattern(
-      `(?:[,，]|${whole('and|but|or|when|if|because|so')})(?! ?(?:$|${whole(WORDS.RESUMES)}))`,
+      `(?:[,，]|${whole('and but or when if because so')})(?! ?(?:$|${whole(WORDS.RESUMES + WORDS.ENTER)}))`,
     ),
     end: pattern(
-      `[;；{}|<]|(?:[.!?](?=\\s)|[。！？])(?! ?${whole(WORDS.RESUMES)})|[,，] ?(?:the )?(?:user|login|host|e-?mail)`,
+      `[;；{}<]|[^\\s*]\\s?\\||(?:[.!](?=\\s)|\\?(?=\\s+\\S)|[。！])(?! ?${whole(WORDS.RESUMES)})|[,，] ?(?:the )?(?:user|login|host|e-?mail)`,
     ),
     isThe: pattern(
-      `^(?:\\s(?:[—–-] )?(?:${WORDS.IS_THE})\\s(?:[${LETTER}-]+\\s){0,2}|\\s?(?:${WORDS.IS_THE_UNSPACED})\\s?[^\\s,.，。、]{0,8}\\s?|\\s[—–]\\s)$`,
+      `^(?:\\s(?:[—–-] )?(?:${anyOf(WORDS.IS_THE)})\\s(?:[${LETTER}-]+\\s){0,2}|\\s?(?:${anyOf(WORDS.IS_THE_UNSPACED)})\\s?[^\\s,.，。、]{0,8}\\s?|\\s[—–]\\s)$`,
     ),
   };
-}
-let compiled: ReturnType<typeof compile> | undefined;
-const patterns = (): ReturnType<typeof compile> => (compiled ??= compile());
+});
 
 interface Label extends Span {
   readonly kind: 'password' | 'maybe' | 'token';
@@ -69,21 +77,26 @@ export function* secretsInSentences(text: string): Generator<Span> {
 }
 
 function* labelsIn(text: string): Generator<Label> {
-  for (const { 0: found, 1: password, 2: maybe, index: start } of text.matchAll(LABEL)) {
+  for (const { 0: found, 1: password, 2: maybe, index: start } of text.matchAll(labels())) {
     const end = start + found.length;
     const kind = password ? 'password' : maybe ? 'maybe' : 'token';
-    if (!GOES_ON.test(text.slice(end - 1, end + 2))) yield { kind, text: found, start, end };
+    const lead = text.slice(Math.max(0, start - 20), start);
+    const isFlagOrFile = /(?:(?:^|\s)--(?:\w+-)*|--- |etc\/)$/.test(lead);
+    if (!isFlagOrFile && !GOES_ON.test(text.slice(end - 1, end + 2)))
+      yield { kind, text: found, start, end };
   }
 }
 
 /** The words that start in a stretch, each with where it begins and ends with its quotation marks. */
 function* wordsIn(text: string, from: number, to: number): Generator<[Value, Span]> {
-  for (const { 0: written, index } of text.slice(from, to + LONGEST_WORD).matchAll(patterns().word)) {
+  for (const { 0: written, index } of text.slice(from, to + LONGEST_WORD).matchAll(words())) {
     const start = from + index;
     if (start >= to) return;
     const value = unquoted(written, start);
     // Turkish joins its endings to a name with an apostrophe.
-    const bare = value.quote ? unpadded(value) : trimmed(value, /(?:'[a-zıü]{0,4})?(?:\*\*)?[.,;:?)]{0,4}$/);
+    const bare = value.quote
+      ? unpadded(value)
+      : trimmed(value, /(?:'[a-zıü]{0,4})?(?:\*\*)?[.,;:?)]{0,4}$/);
     yield [bare, { start, end: value.quote ? start + written.length : bare.end }];
   }
 }
@@ -95,14 +108,14 @@ function unpadded(value: Value): Value {
 }
 
 function valuesAfter(text: string, label: Label): Span[] {
-  const { end, to, change } = patterns();
   const lead = text.slice(Math.max(0, label.start - REACH.before / 2), label.start).toLowerCase();
   const found: Span[] = [];
-  let [from, words] = [label.end, 0];
+  let [from, count] = [label.end, 0];
   for (const [value, written] of wordsIn(text, label.end, label.end + REACH.after)) {
-    if (++words > REACH.words) break;
+    if (++count > REACH.words) break;
     if (isPlainWord(value) && !standsOut(value, label) && value.text !== REDACTED) continue;
     const gap = text.slice(from, written.start).toLowerCase();
+    const { end, to, change } = patterns();
     if (end.test(gap)) break;
     const rest = text.slice(written.end, written.end + 40);
     if (gap.includes('\n') && !standsBelow(gap, value, rest)) break;
@@ -156,68 +169,88 @@ function isGiven(value: Value, context: Context): boolean {
   if (looks === LOOKS.unlike || (looks === LOOKS.word && !standsOut(value, label))) return false;
   // Directly assigned, it is a setting, whose whole name says more than its last word.
   const isAssigned = /^\\?["']? ?[:=,][ \t]*$/.test(gap);
-  if (isAssigned && /^(?:pass|pwd?|secret|.*token|.*key)$/i.test(label.text)) return false;
+  if (isAssigned && NAMES_SETTING.test(label.text)) return false;
 
   const { is, beside, about, place } = patterns();
   // Polish says "is" with "to".
-  const isTied = is.test(gap) || context.isChange() || (/^has/i.test(label.text) && gap.endsWith(' to '));
+  const isTied =
+    is.test(gap) || context.isChange() || (/^has/i.test(label.text) && gap.endsWith(' to '));
   const isBeside = beside.test(gap);
   const isPlain = isOfLabel(context);
 
-  if (label.kind === 'token')
-    return isTied && isPlain && value.text.length >= 12 && isGenerated(value.text);
+  if (label.kind === 'token') return isTied && isPlain && isToken(value, label);
   if (looks === LOOKS.unmistakable) {
     // "Pass", "pin" and "secret" are verbs and adjectives too.
     if (/^(?:pass|pin|secret)$/i.test(label.text))
       return isPlain && (isTied || (isBeside && !/^ [a-z]/.test(rest)));
-    return isTied || (!about.test(gap) && !place.test(gap));
+    const strays = gap.trim().includes(' ') && isTakenOver(label, gap);
+    return isTied || !(strays || about.test(gap) || place.test(gap));
   }
-  if (!isPlain) return false;
+  if (!isPlain || rest.startsWith(' of ')) return false;
   if (/^pin/i.test(label.text)) return is.test(gap) && /^\d+$/.test(value.text);
-  if (looks === LOOKS.likely) return isTied || (isBeside && label.kind === 'password');
+  if (/^pass$/i.test(label.text) && /[^a-z' ]/.test(gap)) return false;
+  if (looks === LOOKS.likely)
+    return isTied || (isBeside && label.kind === 'password' && value.text.length > 5);
   if (label.kind === 'maybe' && !/^(?:secret|pw)/i.test(label.text)) return false;
+  if (value.quote === '`' && /^\w[a-z]+(?:[A-Z_][a-z]{2,})+$/.test(value.text)) return false;
   if (value.quote)
-    return !isAssigned && !isMessage(value.text) && (isTied || (gap === ' ' && value.quote !== '`'));
+    return (
+      !(isAssigned && /^[a-z]/i.test(label.text)) &&
+      !isMessage(value.text) &&
+      (isTied || (gap === ' ' && value.quote !== '`'))
+    );
   // A number or a word must also end its clause: "1024 bytes" is a length.
   return ENDS_CLAUSE.test(rest) && (isTied || (isBeside && /^\d+$/.test(value.text)));
 }
 
+/** "Token" has more meanings than "API key", and quotation marks make up for length. */
+function isToken({ text, quote }: Value, label: Label): boolean {
+  if (text.length < (quote ? 6 : 12)) return false;
+  return isGenerated(text) || (/key$/i.test(label.text) && looksOf(text) >= LOOKS.possible);
+}
+
 /** Whether the words before a value speak of the password itself. */
 function isOfLabel({ label, lead, gap }: Context): boolean {
-  const { english, continues, about, otherClause } = patterns();
-  // In English, a noun that follows takes the sentence over: "the password dialog is …".
-  const isTakenOver =
-    /(?:pass(?:word)?s?|token|key|secret|pin|credentials)$/i.test(label.text) &&
-    english.test(gap) &&
-    !continues.test(gap);
-  const adjective = /[a-z]{1,20} $/i.exec(lead.slice(-21))?.[0] ?? '';
-  return !isTakenOver && !about.test(adjective + gap) && !otherClause.test(gap);
+  const { english, about, otherClause } = patterns();
+  const adjective = /[a-z]{1,20} $/.exec(lead.slice(-21))?.[0] ?? '';
+  if (english.test(gap) && isTakenOver(label, gap)) return false;
+  return !about.test(adjective + gap) && !otherClause.test(gap);
+}
+
+/** In English, a noun that follows takes the sentence over: "the password dialog is …". */
+function isTakenOver(label: Label, gap: string): boolean {
+  const isEnglish = /(?:pass(?:word)?s?|token|key|secret|pin|credentials)$/i.test(label.text);
+  return isEnglish && !patterns().continues.test(gap);
 }
 
 /** "… is the password", "use … as the password". */
 function valueBefore(text: string, label: Label): Span[] {
-  const { isThe, about } = patterns();
   const from = Math.max(0, label.start - REACH.before);
   const start = from === 0 ? 0 : from + text.slice(from, label.start).search(/[^!-~]|$/);
   for (const [value, written] of wordsIn(text, start, label.start)) {
     if (written.end > label.start) break;
     const gap = text.slice(written.end, label.start).toLowerCase();
     if (gap.length > 40 || isPlainWord(value)) continue;
+    const { isThe, about } = patterns();
     if (about.test(text.slice(label.end, label.end + 12).toLowerCase())) break;
     // Turkish and Hindi put the value right before the word.
-    const needs = isThe.test(gap) ? LOOKS.likely : gap === ' ' && /^[şsप]/i.test(label.text) && LOOKS.unmistakable;
-    if (needs && looksOf(value.text) >= needs) return [value];
+    const isBeside = gap === ' ' && /^(?:[şs].fre|पास)/i.test(label.text);
+    const looks = looksOf(value.text);
+    if (isBeside ? looks === LOOKS.unmistakable : looks >= LOOKS.likely && isThe.test(gap))
+      return [value];
   }
   return [];
 }
 
-const MESSAGE = pattern(`\\b(?:${WORDS.MESSAGE})\\b`);
-
 /** A form's label or an error about a password, where a passphrase could stand. */
 export function isMessage(value: string): boolean {
-  const words = value.split(/\s+/);
-  if (words.some((word) => looksOf(word) >= LOOKS.likely)) return false;
+  const parts = value.split(/\s+/);
+  if (parts.some((word) => looksOf(word) >= LOOKS.likely)) return false;
   const hasLabel = [...labelsIn(value)].some(({ kind }) => kind !== 'maybe');
-  if (words.length > 1) return MESSAGE.test(value.toLowerCase()) || (hasLabel && !/^[a-z]/.test(value));
-  return /^(?:required|invalid|incorrect|wrong)$/i.test(value) || (hasLabel && !/^[a-z]|\d|^[A-Z][a-z]+[A-Z]/.test(value));
+  if (parts.length > 1)
+    return patterns().message.test(value.toLowerCase()) || (hasLabel && !/^[a-z]/.test(value));
+  return (
+    /^(?:required|invalid|incorrect|wrong)$/i.test(value) ||
+    (hasLabel && !/^[a-z]|\d|^[A-Z][a-z]+[A-Z]/.test(value))
+  );
 }

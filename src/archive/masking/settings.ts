@@ -1,17 +1,21 @@
 // Finds values that are secret by their name: in settings, code, JSON fields and a table's columns.
-import { PASSWORD } from './languages.js';
+import { anyOf, PASSWORD, VARIANT } from './languages.js';
+import { lazy } from './lazy.js';
 import { isMessage } from './sentences.js';
 import { QUOTED, REDACTED, trimmed, unquoted, type Span, type Value } from './spans.js';
 import { isCode, isGenerated, isLocation, isStandIn, LOOKS, looksOf } from './values.js';
 
-const PASSWORD_NAME = new RegExp(String.raw`${PASSWORD}|(?<=[_.-])pass|pwd`, 'i');
+const PASSWORD_NAME =
+  /pass(?:word|wd|phrase|wort)|(?<=[_.-])pass|pwd|senha|contrase[ñn]a|kennwort|wachtwoord|mot_?de_?passe|haslo|sifre/i;
 
 /** How the name of a setting ends when its value is a credential. */
 const SECRET_NAME = new RegExp(
-  String.raw`(?:${PASSWORD_NAME.source}|secret|token|credentials?|(?<=_)auth|(?:api|access|account|private|secret|signing|encryption|master|license|auth|app|client|subscription|service[_-]?role)[_ -]?key)(?:[_-](?:base|value|prod|production|dev|staging|test|live|old|new)|_?\d)?`,
+  String.raw`(?:${PASSWORD_NAME.source}|secret|token|credentials?|(?<=_)auth|(?:api|access|account|private|secret|signing|encryption|master|license|auth|app|client|subscription|service[_-]?role)[_ -]?key)(?:[_-](?:${anyOf(VARIANT)})|_?\d)?`,
   'i',
 );
 const SECRET_FIELD = new RegExp(`(?:${SECRET_NAME.source}|authorization|cookie)$`, 'i');
+/** A field or a column can be named in any language. In running text, such labels are left to the sentences. */
+const foreignField = lazy(() => new RegExp(`(?:${anyOf(PASSWORD)})$`, 'i'));
 
 /** Names that end alike and mean something else. Only a value that looks generated overrules them. */
 const OTHER_MEANING = new RegExp(
@@ -51,7 +55,8 @@ export function* secretsInSettings(text: string): Generator<Span> {
     // The quotation mark may close a string that began before the name: "Password: " + name + "!"
     if (value.quote && /^[\s,;)+]/.test(value.text) && /\s|^.$/.test(value.text)) continue;
     // As a program's help writes it: --password=SECRET
-    if (name.startsWith('--') && /^[A-Z_]+$/.test(value.text)) continue;
+    if (name.startsWith('--') && value.text === value.text.toUpperCase() && !/\d/.test(value.text))
+      continue;
     if (!isSecret(name, value.text, form)) continue;
     from = value.end;
     // A bare number in JSON becomes a string, so that the JSON stays valid.
@@ -66,28 +71,32 @@ function bare(value: Value, anyCharacter: boolean): Value {
 
 function formOf(lead: string, joint: string, value: string, rest: string): Form {
   const isName = /^[A-Za-z_$][\w$]*$/.test(value);
-  const isDeclared = /(?:\b(?:const|let|var|type|val) |\b(?:self|this)\.)[\w$]*$/.test(lead) || (joint === ' = ' && /, \w*$/.test(lead));
+  const isDeclared =
+    /(?:\b(?:const|let|var|type|val) |\b(?:self|this)\.)[\w$]*$/.test(lead) ||
+    (joint === ' = ' && /, \w*$/.test(lead));
   if (isName && isDeclared && joint !== '=') return 'code';
   const endsExpression =
     joint === '='
       ? /^[,)]/.test(rest) && /(?:\w\(|, )\w*$/.test(lead)
       : joint.includes(':=') || /^(?:[;)]|,\s*(?:$|\n|\w+[,)])| [}|])/.test(rest);
   const isType = /^[A-Z][A-Za-z]+$/.test(value) && rest.startsWith(',');
-  if (isName && !/\d/.test(value) && (endsExpression || isType)) return 'code';
+  if (isName && !/\d/.test(value) && !isGenerated(value) && (endsExpression || isType))
+    return 'code';
   const runsOn = /^ [^\s#/(-]/.test(rest) && joint !== '=';
   // Inside a string, "secret:mocks" is a name with a prefix.
   const isPrefix = joint === ':' && /["']$/.test(lead);
-  return runsOn || isPrefix || /[^ -~]/.test(value) ? 'prose' : 'setting';
+  return runsOn || isPrefix || (/[^ -~]/.test(value) && joint !== '=') ? 'prose' : 'setting';
 }
 
 export function isSecretName(name: string): boolean {
-  return SECRET_FIELD.test(name);
+  return SECRET_FIELD.test(name) || (/[^ -~]/.test(name) && foreignField().test(name));
 }
 
 export function isSecret(name: string, value: string, form: Form = 'literal'): boolean {
   if (form === 'code' || isStandIn(value)) return false;
   const ending = SECRET_FIELD.exec(name)?.[0] ?? '';
-  const isPassword = PASSWORD_NAME.test(name.slice(-ending.length - 1)) || /^secret/i.test(ending);
+  const isPassword =
+    ending === '' || PASSWORD_NAME.test(name.slice(-ending.length - 1)) || /^secret/i.test(ending);
   const looks = looksOf(value);
   if (OTHER_MEANING.test(name)) return looks === LOOKS.unmistakable;
   // A URL may hold a secret of its own, as a webhook's does.
@@ -95,6 +104,8 @@ export function isSecret(name: string, value: string, form: Form = 'literal'): b
   if (/^pwd/i.test(ending) && /^(?:[/~]|[A-Z]:)/.test(value)) return false;
   if (/^\d{1,2}$/.test(value)) return false;
 
+  // "Token" and "auth" have many meanings, so their values must look more like secrets.
+  const isVague = /(?<!(?:api|access|auth|admin|bot|secret)[_-]?)(?:token|auth)$/i.test(name);
   if (form === 'literal') {
     // A constant that spells its own name, as in an enum.
     const letters = (some: string): string => some.replace(/[^a-z\d]/gi, '').toLowerCase();
@@ -102,8 +113,6 @@ export function isSecret(name: string, value: string, form: Form = 'literal'): b
     if (isMessage(value)) return false;
     if (isPassword) return true;
     if (/^(?:basic|bearer|token) /i.test(value)) return !isStandIn(value.replace(/^\w+ /, ''));
-    // "Token" and "auth" have many meanings, and a short word is seldom the secret one.
-    const isVague = /(?<!(?:api|access|auth|admin|bot|secret)[_-]?)(?:token|auth)$/i.test(name);
     if (isVague && /^(?:[a-z]{1,11}|<.*>|\d{1,5})$/i.test(value)) return false;
     if (ending === ending.toUpperCase()) return value.length >= 4;
     const isWords = /^[a-z]+(?:[_.-](?:[a-z]+|\d{1,3}))+$/.test(value);
@@ -111,8 +120,12 @@ export function isSecret(name: string, value: string, form: Form = 'literal'): b
   }
 
   if (isCode(value)) return false;
-  if (!isPassword) return value.length >= (form === 'prose' ? 12 : 8) && isGenerated(value);
-  if (form === 'prose') return looks >= LOOKS.likely || (looks === LOOKS.possible && value.length >= 5);
+  if (!isPassword) {
+    const isEnough = !isVague && form === 'setting' && looks >= LOOKS.possible;
+    return value.length >= (form === 'prose' ? 12 : 8) && (isEnough || isGenerated(value));
+  }
+  if (form === 'prose')
+    return looks >= LOOKS.likely || (looks === LOOKS.possible && value.length >= 5);
   // `password=password` passes a variable along.
   if (!/\d|[!@#$%^&*+]./.test(value) && value.length < 24 && SECRET_NAME.test(value)) return false;
   return value.length >= 3 && !isMessage(value) && !/^\d{1,2}-\d{1,3}$/.test(value);

@@ -55,7 +55,7 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
 /** A character of a value that mixes letters and digits, and is no UUID, path, call or variable. */
 const RANDOM = String.raw`(?![\da-f]{8}-[\da-f]{4}-|[$<{/~.]|\w{1,20}:\/\/|\[REDACTED)(?=[^\s"'\\]{0,80}\d)(?=[^\s"'\\]{0,80}[a-z])(?![\w.]{1,80}[([])[^\s"'\\,;)]`;
 const TELLING = '(?:password|passwd|secret|token|api_?key|access_?key)';
-const NOT_THE_SECRET = String.raw`(?!(?:file|path|dir|url|uri|id|name|type|len|length|ttl|count|expir\w*|env|arn|ref)(?![a-z]))`;
+const NOT_THE_SECRET = String.raw`(?!(?:file|path|dir|url|uri|id|name|type|len|length|ttl|count|expir\w*|env|arn|ref|model|encoding|header|regex|pattern|policy|algo\w*|hasher|prefix|format|field|label|endpoint|version|scope|issuer)(?![a-z]))`;
 
 /** Weaker signs, which count only before a value that looks random. That value follows group 1. */
 export const RANDOM_SECRETS: readonly RegExp[] = [
