@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { redact, redactFields } from '../../src/archive/redact.js';
+import { clipOutput } from '../../src/clients/tool-output.js';
 
 const lines = (text: string): string[] =>
   text
@@ -211,6 +212,12 @@ const ORDINARY = lines(String.raw`
   open /etc/passwd: invalid
   Add it as a secret: Settings > Secrets
   mysql -u root -p app
+  re.compile(r"pin#[0-9a-f]{8}") matches pin#0eafe084
+  const credential = this.#cachedFor2(slot);
+  if let Some(restart_token) = &cmd.restart_token {
+  run = 'echo secret: \$SECRET'
+  as ´manager:package[@version]´
+  e2e/test_token_github:36:mkdir -p config
   sudo passwd deploy2
   psql --no-password app2024
   --password=SECRET   set the password
@@ -272,6 +279,12 @@ describe('the password, and nothing else, is masked', () => {
     ['RENDER_PASS=§', 'Fig4-lantern82'],
   ])('in %j, where it is %j', expectMasked);
 
+  test('each of a command that takes two', () => {
+    expect(redact('openssl rsa -passin pass:walrus -passout pass:narwhal')).toBe(
+      'openssl rsa -passin pass:[REDACTED] -passout pass:[REDACTED]',
+    );
+  });
+
   test('both the old and the new one', () => {
     expect(redact('I changed the password from hunter2 to hunter3 on db01.')).toBe(
       'I changed the password from [REDACTED] to [REDACTED] on db01.',
@@ -281,6 +294,11 @@ describe('the password, and nothing else, is masked', () => {
 
 test.each(ORDINARY)('stays as it is: %j', (text) => {
   expect(redact(text)).toBe(text);
+});
+
+test('a password below its label is masked before the label is clipped from a long output', () => {
+  const output = `${'one more step is done\n'.repeat(40)}${'a'.repeat(260)} Your password:\nhunter2`;
+  expect(redact(clipOutput(output, false))).toContain('\n[REDACTED]\n');
 });
 
 test("a field's name counts in other languages, and not in its other meanings", () => {

@@ -37,7 +37,7 @@ const LEADS: Readonly<Record<string, string>> = {
   'smbclient rpcclient': String.raw`${flag('-U|--user')}["']?[^\s%"']+%`,
   'sqlplus expdp impdp': String.raw`${ANY}\w+/(?=[^\s@])`,
   'xfreerdp cmdkey': `${ANY}/p(?:ass)?:`,
-  openssl: `(?:${ANY}-pass(?:in|out|word)? ["']?pass:| (?:enc|aes[\\w-]+)${flag('-k')}| passwd(?: -salt \\S+)?${place(0)})`,
+  openssl: `(?: (?:enc|aes[\\w-]+)${flag('-k')}| passwd(?: -salt \\S+)?${place(0)})`,
   htpasswd: `(?=(?: -\\w+)* -\\w*b)(?:(?=(?: -\\w+)* -\\w*n)${place(1)}|${place(2)})`,
   mosquitto_passwd: `(?=(?: -\\w)* -b)${place(2)}`,
   wpa_passphrase: place(1),
@@ -64,7 +64,9 @@ const compiled = new Map<string, RegExp[]>();
 
 /** Flags that mean the same to every program. */
 const TELLING_FLAG =
-  /(?<![\w-])(?:--?(?:[a-z]{1,20}-){0,3}(?<!(?:no|ask|prompt|reset|show|skip|use|with)-)(?:[a-z]{0,12}[Pp]ass(?:word|wd|phrase)|Password|(?:src|dest|new)?(?:store|key)pass|requirepass|masterauth|pwd)|--(pass|(?:[a-z]{1,20}-){0,2}(?:token|secret|api-?key|(?:access|secret)-key)))(?: +|["'], ?(?=["']))/g;
+  /(?<![\w-])(?:--?(?:[a-z]{1,20}-){0,3}(?<!(?:no|ask|prompt|reset|show|skip|use|with)-)(?:[a-z]{0,12}[Pp]ass(?:word|wd|phrase)|Password|(?:src|dest|new)?(?:store|key)pass|requirepass|masterauth|pwd|PASSWORD)|--(pass|(?:[a-z]{1,20}-){0,2}(?:token|secret|api-?key|(?:access|secret)-key)))(?: +|["'], ?(?=["']))/g;
+/** One command may have several. */
+const OPENSSL_SOURCE = /-pass(?:in|out|word)? ["']?pass:/g;
 /** A user with a password, for a program that is not listed. */
 const LOGIN =
   / (?:-[uU]|--user(?:name)?)[ =](?:["']?[\w.@-]{1,64}:|\S{1,64}(?: -[a-oq-z] \S{1,64}){0,2} -[pP] )/g;
@@ -123,6 +125,10 @@ function* afterFlags(text: string): Generator<Span> {
       /^ --?[a-zA-Z]/.test(text.slice(value.end, value.end + 4));
     const isProven = !isVague && !lead.endsWith('  ') && (value.quote !== '' || isAmongFlags);
     if (isProven || looksOf(value.text) >= LOOKS.possible) yield value;
+  }
+  for (const { 0: lead, index } of text.matchAll(OPENSSL_SOURCE)) {
+    const value = argumentAt(text, index + lead.length);
+    if (value) yield value;
   }
   for (const { 0: lead, index } of text.matchAll(LOGIN)) {
     const value = argumentAt(text, index + lead.length);

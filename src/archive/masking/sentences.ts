@@ -19,7 +19,7 @@ const labels = lazy(
     ),
 );
 /** At a label's last character: it is part of a longer word, a name, a pattern or a placeholder. */
-const GOES_ON = new RegExp(String.raw`^[${LETTER}](?:[${LETTER}\d_(>\]}|@]|[./\\][a-z])`);
+const GOES_ON = new RegExp(String.raw`^[${LETTER}](?:[${LETTER}\d_(>\]}|@#]|[./\\][a-z])`);
 
 const whole = (list: string): string => `(?<![${LETTER}])(?:${anyOf(list)})(?![${LETTER}])`;
 /** For text in lower case: ignoring case in so many scripts takes milliseconds to compile. */
@@ -179,20 +179,20 @@ function isGiven(value: Value, context: Context): boolean {
   const isPlain = isOfLabel(context);
 
   if (label.kind === 'token') return isTied && isPlain && isToken(value, label);
+  if (/^pin/i.test(label.text)) return isPlain && is.test(gap) && /^\d+$/.test(value.text);
   if (looks === LOOKS.unmistakable) {
-    // "Pass", "pin" and "secret" are verbs and adjectives too.
-    if (/^(?:pass|pin|secret)$/i.test(label.text))
+    // "Pass" and "secret" are verbs and adjectives too.
+    if (/^(?:pass|secret)$/i.test(label.text))
       return isPlain && (isTied || (isBeside && !/^ [a-z]/.test(rest)));
     const strays = gap.trim().includes(' ') && isTakenOver(label, gap);
     return isTied || !(strays || about.test(gap) || place.test(gap));
   }
   if (!isPlain || rest.startsWith(' of ')) return false;
-  if (/^pin/i.test(label.text)) return is.test(gap) && /^\d+$/.test(value.text);
-  if (/^pass$/i.test(label.text) && /[^a-z' ]/.test(gap)) return false;
+  if (label.kind === 'maybe' && /^pass$/i.test(label.text) && /[^a-z' ]/.test(gap)) return false;
   if (looks === LOOKS.likely)
     return isTied || (isBeside && label.kind === 'password' && value.text.length > 5);
   if (label.kind === 'maybe' && !/^(?:secret|pw)/i.test(label.text)) return false;
-  if (value.quote === '`' && /^\w[a-z]+(?:[A-Z_][a-z]{2,})+$/.test(value.text)) return false;
+  if (value.quote === '`' && /^\w[a-z]+(?:[A-Z_][a-z]+)+\b/.test(value.text)) return false;
   if (value.quote)
     return (
       !(isAssigned && /^[a-z]/i.test(label.text)) &&

@@ -21,7 +21,7 @@ const foreignField = lazy(() => new RegExp(`(?:${anyOf(PASSWORD)})$`, 'i'));
 const OTHER_MEANING = new RegExp(
   `(?:^|[^a-z])(?:${[
     '(?:[be]o[stdm]|pad|unk|sep|cls|mask|start|end|stop|special|image|design|colou?r|theme|spacing|cancel(?:lation)?|injection|per|first|last|prev|next|page|unexpected|invalid)[_ .-]?token',
-    '(?:render(?:ing)?|shadow|depth|blur|bloom|lighting|geometry|compute|compiler?|opt|optimi[sz](?:er|ation)|llvm|lint|first|second|third|final|last|next|current|single|multi|one|two|forward|backward|low|high|band|by|must|should|all|tests|checks?|boarding|season|fastcgi|uwsgi)[_.-]pass',
+    '(?:render(?:ing)?|shadow|depth|blur|bloom|lighting|geometry|compute|compiler?|opt|optimi[sz](?:er|ation)|llvm|lint|run|first|second|third|final|last|next|current|single|multi|one|two|forward|backward|low|high|band|by|must|should|all|tests|checks?|boarding|season|fastcgi|uwsgi)[_.-]pass',
     '(?:use|has|is|show|hide|require|allow|enable|disable|skip|ask|forgot|min|max|existing|invalid|wrong|(?:errors?|messages?|labels?|placeholders?|hints?))[_.-]?(?:password|secret|token|auth)',
     'etc/passwd',
   ].join('|')})$`,

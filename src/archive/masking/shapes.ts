@@ -43,7 +43,7 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
   // scheme://user:password@host, where the password may itself hold an @ or a slash
   /(:\/\/[^\s:/@"'`]{0,100}:)(?!\$[{A-Z]|\d{1,5}[/?#]|\[REDACTED)[^\s"'`]{1,200}(?<!:\[REDACTED\])(?=@[\w.[\]-]+(?:[\s:/?#"'`,;)>\\]|$))/g,
   // user:password@host with no scheme, but not npm:name@tag or image:tag@sha256
-  /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch|\d+):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?=@(?!sha256|latest|next|aar|jar|pom)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
+  /(?<=^|[\s"'`(=])(?!(?:npm|jsr|mailto|sip|acct|xmpp|to|cc|from|e?mail|contact|author|uses|patch|\d+):)([\w.-]{1,64}:)(?!\/\/|\$[{A-Z]|\[REDACTED)[^\s:/"'`]{1,200}(?<!\[)(?=@(?!sha256|latest|next|aar|jar|pom)(?:[a-z]|\d+\.\d+\.\d+\.\d+))/gi,
   /((?:authorization\\?["']?[:=] ?\\?["']?(?:basic|token|bearer) +))(?![$<{])[\w.~+/=-]{8,}/gi,
   /(\bBearer +)(?=[\w.~+/-]{0,60}\d)[\w.~+/=-]{16,}/g,
   /(\b(?:Set-)?Cookie: *)[\w.-]{1,60}=[^\r\n"'\\]{8,}/gi,
@@ -53,7 +53,7 @@ export const SECRETS_IN_PLACE: readonly RegExp[] = [
 ].map(({ source, flags }) => bounded(source, flags));
 
 /** A character of a value that mixes letters and digits, and is no UUID, path, call or variable. */
-const RANDOM = String.raw`(?![\da-f]{8}-[\da-f]{4}-|[$<{/~.]|\w{1,20}:\/\/|\[REDACTED)(?=[^\s"'\\]{0,80}\d)(?=[^\s"'\\]{0,80}[a-z])(?![\w.]{1,80}[([])[^\s"'\\,;)]`;
+const RANDOM = String.raw`(?![\da-f]{8}-[\da-f]{4}-|[$<{/~.]|\w{1,20}:\/\/|\d+:|\[REDACTED)(?=[^\s"'\\]{0,80}\d)(?=[^\s"'\\]{0,80}[a-z])(?![\w.]{1,80}[([])[^\s"'\\,;)]`;
 const TELLING = '(?:password|passwd|secret|token|api_?key|access_?key)';
 const NOT_THE_SECRET = String.raw`(?!(?:file|path|dir|url|uri|id|name|type|len|length|ttl|count|expir\w*|env|arn|ref|model|encoding|header|regex|pattern|policy|algo\w*|hasher|prefix|format|field|label|endpoint|version|scope|issuer)(?![a-z]))`;
 

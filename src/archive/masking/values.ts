@@ -18,7 +18,7 @@ export const LOOKS = {
 const LONGEST_JUDGED = 120;
 
 const REFERENCE =
-  /\$[{(]|^(?:\$[A-Z_][A-Z\d_]*$|\$[a-z_]+(?:[A-Z][a-z]+)*$|\$\d$|\$env:|\{\{|#\{|\{[\w.]*\}|%\w+%|(?:%(?:\(\w+\))?[\d$.]*l?[sduvq]-?)+$|process\.env|os\.(?:environ|getenv)|op:\/\/|!(?:vault|secret|Ref|Sub)$|arn:aws:)/;
+  /\$[{(]|^\\?(?:\$[A-Z_][A-Z\d_]*$|\$[a-z_]+(?:[A-Z][a-z]+)*$|\$\d$|\$env:|\{\{|#\{|\{[\w.]*\}|%\w+%|(?:%(?:\(\w+\))?[\d$.]*l?[sduvq]-?)+$|process\.env|os\.(?:environ|getenv)|op:\/\/|!(?:vault|secret|Ref|Sub)$|arn:aws:)/;
 const PLACEHOLDER =
   /^(?:<\/?[a-z_ -]+(?:>|$)|<[A-Z_-]+>|\[?REDACTED|\[[a-z_ -]+\]$|\.{3}|…|[*•●_.:?-]+$|(?:[A-Za-z]+[_ -]){0,3}(?:[xX]{3,}|\*{3,}|\.{3})$)/;
 const SAMPLE =
@@ -44,7 +44,7 @@ const TERM = new RegExp(
 const LOCATION =
   /^(?:[a-z][a-z\d+]*:\/\/|(?:~|\.\.?)\/|\/[a-z.][a-z\d_.-]*(?:\/|$)|\/Users\/|[A-Z]:\\)|^[\w@./-]+\.(?:[cm]?[jt]sx?|py|go|rs|rb|java|php|cs|sh|sql|html|md|txt|json|ya?ml|toml|xml|ini|conf|env|pem|key|crt|p12|kdbx|log|com|org|net|io|dev|local|internal)(?::[\d:-]+)?$/;
 const CODE =
-  /^(?:[!&*]?[A-Za-z_][\w.?:]*!?[([<]|[A-Za-z_]+(?:(?:\??\.|::|->)[A-Za-z_]+)+!?$|[[{(])/;
+  /^(?:[!&*]?[A-Za-z_](?:[\w.?:]|(?<=\.)#)*!?[([<]|[&*]?[A-Za-z_]+(?:(?:\??\.|::|->)[A-Za-z_]+)+!?$|[[{(])/;
 /** A ticket, a variable, an option, a date, a range, an address, an assignment, a pattern. */
 const NOTATION =
   /^(?:(?:[A-Z]{2,10}-|#)\d{1,6}|[A-Z][A-Z\d]{0,2}[A-Z]*\d?(?:_(?:[A-Z]+\d{0,2}|\d))+|--?[a-z][\w=-]*|\d{1,4}(?:[-.:/,]\d{1,4})+(?:T[\d:.]+Z?)?|(?:min|max)\w*[=:]\d+|\d+[%+]|[A-Za-z]+\$\d)$|^[A-Z][A-Z_]+=.|%0A|%[\d.]*s\b|\w\|\w+\||\[\^/;
