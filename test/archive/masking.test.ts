@@ -218,6 +218,13 @@ const ORDINARY = lines(String.raw`
   run = 'echo secret: \$SECRET'
   as ´manager:package[@version]´
   e2e/test_token_github:36:mkdir -p config
+  Identified by Alice, the ´row´ identified by name is gone.
+  openssl passwd makes a hash, and redis-cli auth failed again
+  mongo is down and so I ran cargo test -p server
+  find /var/lib/mysql -print
+  docker run --name mongo -p 27017 mongo
+  echo nobody | grep passwd
+  Form::password('confirmation')
   sudo passwd deploy2
   psql --no-password app2024
   --password=SECRET   set the password

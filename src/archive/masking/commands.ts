@@ -18,7 +18,7 @@ const place = (skipped: number): string =>
 
 /** For some programs, what leads from their name to a secret. */
 const LEADS: Readonly<Record<string, string>> = {
-  'mysql mysqldump mysqladmin mysqlimport mysqlcheck mysqlshow mysqlsh mysqlpump mysqlbinlog mariadb mariadb-dump 7z 7za 7zz rar unrar': `${ANY}-p(?=\\S)(?!assword\\b|ort\\b)`,
+  'mysql mysqldump mysqladmin mysqlimport mysqlcheck mysqlshow mysqlsh mysqlpump mysqlbinlog mariadb mariadb-dump 7z 7za 7zz rar unrar': `${ANY}-p(?=\\S)(?!(?:assword|ort|rint0?|rune|ath|erm|arallel)\\b)`,
   mysqladmin: `${ANY}password `,
   sshpass: String.raw`(?: -v)? -p ?`,
   'mongo mongosh mongodump mongorestore mongoexport mongoimport cqlsh cypher-shell iscsiadm rabbitmqadmin rdesktop':
@@ -56,7 +56,7 @@ const LEADS: Readonly<Record<string, string>> = {
 const programs = lazy(
   () =>
     new RegExp(
-      String.raw`\b(${Object.keys(LEADS).join('|').replaceAll(' ', '|')})(?:\.exe)?(?= )`,
+      String.raw`\b(?<!--name )(${Object.keys(LEADS).join('|').replaceAll(' ', '|')})(?:\.exe)?(?= )`,
       'g',
     ),
 );
@@ -76,7 +76,7 @@ const SQL =
 /** Commands that read a secret from their input. */
 const READS_SECRET = String.raw`(?:sudo(?: -\w+(?: \w+)?){0,4} (?:-[a-zA-Z]*S[a-zA-Z]*|--stdin)|(chpasswd)|(?:smb|vnc)?passwd|htpasswd -\w*i\w*|kinit|cryptsetup|su|secret (?:set|put|create)|--(?:password-stdin|passwd-on-stdin|with-token|passphrase-fd)|-pass(?:in)? stdin)(?![\w./-])`;
 const PIPED = new RegExp(
-  String.raw`\b(?:echo(?: -[neE]{1,2}){0,2}|yes|printf(?: ["']?%s(?:\\n)?["']?)?) +(?=(?:${QUOTED}|[^\s|]{1,200}) ?\| ?(?:[^\n|;&]{0,120}?[ /"'])??(?<!/etc/)${READS_SECRET})`,
+  String.raw`\b(?:echo(?: -[neE]{1,2}){0,2}|yes|printf(?: ["']?%s(?:\\n)?["']?)?) +(?=(?:${QUOTED}|[^\s|]{1,200}) ?\| ?(?! ?(?:e?grep|rg|sed|awk|tee|xargs) )(?:[^\n|;&]{0,120}?[ /"'])??(?<!/etc/)${READS_SECRET})`,
   'g',
 );
 const HERE = new RegExp(
@@ -95,14 +95,22 @@ export function* secretsInCommands(text: string): Generator<Span> {
     for (const lead of leadsOf(name)) {
       const found = lead.exec(text.slice(from, from + REACH));
       const value = found && argumentAt(text, from + found[0].length);
+      if (!value || isSpokenOf(found[0], value, text.slice(value.end, value.end + 3))) continue;
       // An Oracle login goes on with its database.
-      if (value) yield found[0].endsWith('/') ? trimmed(value, /@[^@]*$/) : value;
+      yield found[0].endsWith('/') ? trimmed(value, /@[^@]*$/) : value;
     }
   }
   if (/(?:^|\W)-[a-zA-Z]/.test(text)) yield* afterFlags(text);
   if (/identified|password/i.test(text)) yield* inSql(text);
   if (text.includes('|')) yield* onInput(text, PIPED);
   if (text.includes('<<')) yield* onInput(text, HERE);
+}
+
+/** A plain word is no password in a sentence about a program: "openssl passwd makes a hash". */
+function isSpokenOf(lead: string, value: Value, rest: string): boolean {
+  if (value.quote || looksOf(value.text) !== LOOKS.word) return false;
+  const followsFlag = /(?: -[\w-]*[a-zA-Z] ?|\S)$/.test(lead);
+  return / (?:the|is|was|and|with|to|so|I) /.test(lead) || (!followsFlag && /^ [a-z]/.test(rest));
 }
 
 function leadsOf(program: string): RegExp[] {
@@ -141,10 +149,8 @@ function* inSql(text: string): Generator<Span> {
     const value = argumentAt(text, index + lead.length);
     // Things are "identified by" their names in prose too.
     const isProse =
-      lead.startsWith('identified') &&
-      !/(?:(?:create|alter) user \S+|['"`]|\bto \w+@\S+) $/i.test(
-        text.slice(Math.max(0, index - 80), index),
-      );
+      /^[Ii]dentified|^[Pp]assword\(/.test(lead) &&
+      !/(?:(?:create|alter) user |@)\S+ $/i.test(text.slice(Math.max(0, index - 80), index));
     if (value && (!isProse || (value.quote && looksOf(value.text) >= LOOKS.likely))) yield value;
   }
 }
