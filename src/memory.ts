@@ -76,6 +76,9 @@ export interface Facade extends Access {
   mergeProjects(
     request: requests.Input<typeof requests.mergeProjectsRequest>,
   ): Promise<results.ProjectsResult>;
+  splitProject(
+    request: requests.Input<typeof requests.splitProjectRequest>,
+  ): Promise<results.SplitResult>;
 }
 
 export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptions): Facade {
@@ -115,6 +118,9 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
     show: read(requests.showRequest, show),
     projects: read(requests.statusRequest, listProjects),
     mergeProjects: calling(session)(requests.mergeProjectsRequest, mergeProjects),
+    splitProject: calling(session)(requests.splitProjectRequest, async (_, request) =>
+      (await import('./operations/split.js')).splitProject(session, request),
+    ),
   };
 }
 

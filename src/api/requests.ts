@@ -241,6 +241,14 @@ export const showRequest = z.strictObject({ id: name, project });
 
 export const mergeProjectsRequest = z.strictObject({ from: name, into: name });
 
+export const splitProjectRequest = z.strictObject({
+  into: name,
+  from: project,
+  threads: names.optional(),
+  keep: names.optional(),
+  dryRun: z.boolean().optional(),
+});
+
 /** A request as the caller writes it, and as it is once checked, with times as numbers. */
 export type Input<Schema> = z.input<Schema>;
 export type Checked<Schema> = z.output<Schema>;

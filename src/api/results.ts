@@ -332,6 +332,27 @@ export interface ProjectsResult {
   projects: ProjectSummary[];
 }
 
+/** How a thread's side is known: from the user, its recorded folder, its transcript, the paths in it, the session at its time, or the fact that it edits. */
+export type SplitReason = 'asked' | 'folder' | 'transcript' | 'paths' | 'time' | 'edit';
+
+export interface SplitThread {
+  threadId: string;
+  kind: 'conversation' | 'note' | 'data' | 'document';
+  title: string;
+  updatedAt: string;
+  reason?: SplitReason;
+}
+
+export interface SplitResult {
+  from: string;
+  into: string;
+  dryRun: boolean;
+  moved: SplitThread[];
+  stayed: SplitThread[];
+  /** Nothing says where these belong, so they stay too. */
+  unknown: SplitThread[];
+}
+
 export interface ObserveResult {
   /** How many slices of work ran. */
   completed: number;

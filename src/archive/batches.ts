@@ -191,6 +191,15 @@ export function moveItems(store: Store, fromProjectId: number, toProjectId: numb
   );
 }
 
+/** For a thread that has left a project: the items that are bound for it follow. */
+export function moveItemsOfThread(store: Store, threadId: number, fromProjectId: number): void {
+  store.run(
+    `UPDATE batch_items SET project_id = t.project_id FROM threads t
+     WHERE t.id = ? AND thread = t.name AND batch_items.project_id = ?`,
+    [threadId, fromProjectId],
+  );
+}
+
 export function countRetriable(store: Store, batchId: number): number {
   return store.count(`SELECT count(*) FROM batch_items WHERE ${RETRIABLE}`, batchId);
 }

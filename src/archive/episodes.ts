@@ -279,6 +279,22 @@ export function inSpokenOrder(a: Episode, b: Episode): number {
   return a.saidAt - b.saidAt || a.id - b.id;
 }
 
+export function timesSaidIn(store: Store, threadId: number): number[] {
+  return store.column(
+    'SELECT said_at FROM episodes WHERE id BETWEEN ? AND ?',
+    episodeRange(threadId),
+  );
+}
+
+/** One at a time, since a thread can be larger than memory. */
+export function* toolCallsIn(store: Store, threadId: number): Generator<Episode> {
+  const ids = store.column<number>(
+    'SELECT id FROM episodes WHERE id BETWEEN ? AND ? AND tool_call IS NOT NULL',
+    episodeRange(threadId),
+  );
+  for (const id of ids) yield* episodesById(store, [id]);
+}
+
 export function episodeIdsSaidBetween(store: Store, from: number, to: number): number[] {
   const ids = store.value<string>(
     'SELECT json_group_array(id) FROM episodes WHERE said_at >= ? AND said_at < ?',

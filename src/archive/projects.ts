@@ -1,10 +1,9 @@
-import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { ThreadloreError } from '../errors.js';
 import { randomUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { redact } from './redact.js';
-import { selfAndParents, type Workplace } from './workplace.js';
+import type { Workplace } from './workplace.js';
 
 export interface Project {
   readonly id: number;
@@ -15,7 +14,18 @@ export interface Project {
 /** Holds what is true everywhere. Every read covers it. */
 export const GLOBAL_PROJECT_ID = 1;
 
-export type AliasKind = 'remote' | 'path' | 'repository' | 'name';
+/** A `folder` is a project of its own whatever repository is around it. `origin` and `parted` are for lineage.ts. */
+export const ALIAS_KINDS = [
+  'remote',
+  'path',
+  'repository',
+  'name',
+  'folder',
+  'origin',
+  'parted',
+] as const;
+type AliasKind = (typeof ALIAS_KINDS)[number];
+export type Alias = readonly [AliasKind, string];
 
 const SELECT = 'SELECT id, uuid, name FROM projects';
 
@@ -27,12 +37,12 @@ export function projectById(store: Store, id: number): Project | undefined {
   return store.get(`${SELECT} WHERE id = ?`, id);
 }
 
-/** By its name, its uuid, its remote or a name that it took over in a merge. */
+/** By its name, its uuid, a remote that it has or had, or a name that it took over in a merge. */
 export function projectNamed(store: Store, name: string): Project | undefined {
   const project =
     store.get<Project>(`${SELECT} WHERE name = @name OR uuid = @name`, { name }) ??
-    projectByAlias(store, 'name', name.toLowerCase()) ??
-    projectByAlias(store, 'remote', name.toLowerCase());
+    projectByAlias(store, 'remote', name.toLowerCase()) ??
+    projectByAlias(store, 'name', name.toLowerCase());
   return project && store.reaches(project.id) ? project : undefined;
 }
 
@@ -44,59 +54,33 @@ export function aliasesOf(store: Store, project: Pick<Project, 'id'>, kind: Alia
   );
 }
 
-/**
- * The projects that a workplace answers to, the one to keep first. There are two when a folder
- * with a memory of its own has since been given the remote of another.
- */
-export function projectsAt(store: Store, place: Workplace): Project[] {
-  const byRemote = place.remote
-    ? (projectByAlias(store, 'remote', place.remote) ?? projectByAlias(store, 'path', place.remote))
-    : undefined;
-  const byPath = projectAtPath(store, place);
-  return [byRemote, byPath?.id === byRemote?.id ? undefined : byPath].filter(
-    (project) => project !== undefined,
+/** Every folder that leads to a project, the newest project's first. */
+export function allPaths(store: Store): { path: string; projectId: number }[] {
+  return store.all(
+    `SELECT alias AS path, project_id AS projectId FROM project_aliases
+     WHERE kind = 'path' ORDER BY project_id DESC`,
   );
 }
 
-function projectAtPath(store: Store, place: Workplace): Project | undefined {
-  // A removed worktree has no git files left to read, but its path is on record.
-  const paths = existsSync(place.root)
-    ? [place.root]
-    : selfAndParents(place.root).filter((path) => !existsSync(path));
-  const project = paths.map((path) => projectByAlias(store, 'path', path)).find(Boolean);
-  if (!project || !place.remote) return project;
-  const remotes = aliasesOf(store, project, 'remote');
-  if (remotes.length === 0 || remotes.includes(place.remote)) return project;
-  // The remote differs: the same repository renamed, or another one cloned into the old folder.
-  const isRenamed =
-    place.repository &&
-    projectByAlias(store, 'repository', place.repository)?.id === project.id &&
-    !projectByAlias(store, 'remote', place.remote);
-  return isRenamed ? project : undefined;
+export function createdAt(store: Store, { id }: Project): number {
+  return store.count('SELECT created_at FROM projects WHERE id = ?', id);
 }
 
-/** The aliases of a workplace that do not lead to the project yet. */
-export function missingAliases(
-  store: Store,
-  project: Project,
-  place: Workplace,
-): [AliasKind, string][] {
-  const aliases: [AliasKind, string | undefined][] = [
-    ['remote', place.remote],
-    ['repository', place.repository],
-    ['path', place.root],
-    ['path', place.checkout === place.root ? undefined : place.checkout],
-  ];
-  return aliases.flatMap(([kind, alias]) =>
-    alias && projectByAlias(store, kind, alias)?.id !== project.id ? [[kind, alias]] : [],
-  );
+export function dropAlias(store: Store, project: Project, [kind, alias]: Alias): void {
+  store.run('DELETE FROM project_aliases WHERE kind = ? AND alias = ? AND project_id = ?', [
+    kind,
+    alias,
+    project.id,
+  ]);
 }
 
-export function addAliases(
-  store: Store,
-  project: Project,
-  aliases: readonly [AliasKind, string][],
-): void {
+/** It stays one of the project's names. */
+export function retireRemote(store: Store, project: Project, remote: string): void {
+  dropAlias(store, project, ['remote', remote]);
+  addAliases(store, project, [['name', remote.toLowerCase()]]);
+}
+
+export function addAliases(store: Store, project: Project, aliases: readonly Alias[]): void {
   for (const [kind, alias] of aliases) {
     store.run(
       'INSERT OR REPLACE INTO project_aliases (kind, alias, project_id) VALUES (?, ?, ?)',

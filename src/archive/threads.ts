@@ -193,10 +193,6 @@ export function countConversations(store: Store, projectIds: readonly number[]):
   );
 }
 
-export function moveThread(store: Store, threadId: number, projectId: number): void {
-  store.run('UPDATE threads SET project_id = ? WHERE id = ?', projectId, threadId);
-}
-
 export function markEnded(store: Store, threadId: number): void {
   store.run('UPDATE threads SET ended_at = max(?, updated_at) WHERE id = ?', Date.now(), threadId);
 }
@@ -239,6 +235,10 @@ export function markObserved(
 /** The thread must hold no episodes or observations by now. */
 export function deleteThread(store: Store, threadId: number): void {
   store.run('DELETE FROM threads WHERE id = ?', threadId);
+}
+
+export function moveThread(store: Store, threadId: number, toProjectId: number): void {
+  store.run('UPDATE threads SET project_id = ? WHERE id = ?', toProjectId, threadId);
 }
 
 export function moveThreads(store: Store, fromProjectId: number, toProjectId: number): void {

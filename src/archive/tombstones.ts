@@ -1,7 +1,8 @@
-import { digest, isUuid } from '../store/ids.js';
+import { digest } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import type { Episode } from './episodes.js';
-import { aliasesOf, type Project } from './projects.js';
+import { originsOf, uuidsOf } from './lineage.js';
+import type { Project } from './projects.js';
 
 /** What was forgotten, by what would identify it if it came again. Only a digest is kept. */
 export type Tombstone =
@@ -62,15 +63,17 @@ export function isForgotten(store: Store, tombstone: Tombstone): boolean {
 
 export type ProjectTombstoneKind = 'thread-in' | 'entity' | 'fact';
 
-/** A project takes over the uuids, and so the tombstones, of those that were merged or restored into it. */
+/** A project takes over the tombstones of those that were merged or restored into it, and those that its origin had when they parted. */
 export function tombstonesIn(
   store: Store,
   project: Project,
   kind: ProjectTombstoneKind,
   name: string,
 ): Tombstone[] {
-  const uuids = [project.uuid, ...aliasesOf(store, project, 'name').filter(isUuid)];
-  return uuids.map((uuid) => [kind, uuid, name]);
+  const inherited = originsOf(store, project)
+    .filter(({ uuid, until }) => (forgottenAt(store, [kind, uuid, name]) ?? Infinity) <= until)
+    .map(({ uuid }) => uuid);
+  return [...uuidsOf(store, project), ...inherited].map((uuid) => [kind, uuid, name]);
 }
 
 /** When it was last forgotten in a project, or 0. */

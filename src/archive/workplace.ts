@@ -1,15 +1,21 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { decodeText } from '../text/decode.js';
 
 /** What a folder says about the project that it belongs to. */
 export interface Workplace {
+  /** The folder that was asked about, with its links followed. */
+  readonly folder: string;
   /** The main checkout, or the folder itself outside git. */
   readonly root: string;
   /** The top of the worktree that holds the folder. */
   readonly checkout: string;
+  readonly isRepository: boolean;
   readonly remote?: string;
-  /** Tells a repository whose remote was renamed from another cloned to the same path. */
+  /** Such as a fork's `upstream`. */
+  readonly otherRemotes?: readonly string[];
+  /** The same after a move or a new remote, and another for a repository cloned to the same path. */
   readonly repository?: string;
 }
 
@@ -19,15 +25,60 @@ export function locateWorkplace(folder: string): Workplace {
   for (const checkout of selfAndParents(start)) {
     const common = commonGitDirectory(checkout);
     if (!common) continue;
+    // A repository of dotfiles is around all of the user's folders, and says nothing of any.
+    if (checkout !== start && isBelowHome(start) && !isBelowHome(checkout)) break;
     const { ino, birthtimeMs } = statSync(common);
+    const [remote, ...otherRemotes] = remotesIn(readText(join(common, 'config')));
     return {
+      folder: start,
       root: basename(common) === '.git' ? dirname(common) : common,
       checkout,
-      remote: mainRemote(readText(join(common, 'config'))),
+      isRepository: true,
+      remote,
+      otherRemotes: otherRemotes.filter((other) => other !== undefined),
       repository: birthtimeMs > 0 ? `${ino}:${birthtimeMs}` : undefined,
     };
   }
-  return { root: start, checkout: start };
+  return plainFolder(start);
+}
+
+export function plainFolder(folder: string): Workplace {
+  return { folder, root: folder, checkout: folder, isRepository: false };
+}
+
+/** The home folder, if it is a repository and the place is a plain folder under it. */
+export function dotfilesAround({ folder, isRepository }: Workplace): string | undefined {
+  if (isRepository || !isBelowHome(folder)) return undefined;
+  const home = locateWorkplace(homedir());
+  return home.isRepository ? home.root : undefined;
+}
+
+/** Tells whether a folder is in a place or in one of its worktrees, and not in another repository inside it. */
+export function partOf({ root }: Workplace): (folder: string) => boolean {
+  const answers = new Map<string, boolean>();
+  const decide = (own: Workplace): boolean =>
+    own.root === root ||
+    (isInside(own.folder, root) && !(own.isRepository && isInside(own.checkout, root)));
+  return (folder) => {
+    const answer = answers.get(folder) ?? decide(locateWorkplace(folder));
+    answers.set(folder, answer);
+    return answer;
+  };
+}
+
+export function isInside(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+}
+
+function isBelowHome(path: string): boolean {
+  try {
+    const home = realPath(homedir());
+    // A container's user may have the root for a home.
+    return dirname(home) !== home && path !== home && isInside(path, home);
+  } catch {
+    // A user id with no account has no home.
+    return false;
+  }
 }
 
 /** Undefined outside git, and where no branch is checked out. */
@@ -69,8 +120,8 @@ function commonGitDirectory(checkout: string): string | undefined {
   return existsSync(common) ? realPath(common) : undefined;
 }
 
-/** `origin`, or else the first. */
-function mainRemote(config: string): string | undefined {
+/** `origin` first, and then in their order. */
+function remotesIn(config: string): (string | undefined)[] {
   const urls = new Map<string, string>();
   let remote: string | undefined;
   for (const line of config.split(/[\r\n]+/)) {
@@ -78,8 +129,12 @@ function mainRemote(config: string): string | undefined {
     const url = /^\s*url\s*=\s*(?:"([^"]+)"|([^#;]+))/i.exec(line);
     if (remote && url && !urls.has(remote)) urls.set(remote, (url[1] ?? url[2] ?? '').trim());
   }
-  const url = urls.get('origin') ?? [...urls.values()][0];
-  if (url === undefined) return undefined;
+  return [...urls]
+    .sort(([a], [b]) => Number(b === 'origin') - Number(a === 'origin'))
+    .map(([, url]) => remoteAt(url));
+}
+
+function remoteAt(url: string): string | undefined {
   // A remote on disk is known by its path.
   const local = /^(?:file:\/\/)?(\/.+?|[a-z]:[\\/].+?)(?:[\\/]?\.git)?[\\/]*$/i.exec(url)?.[1];
   return local ? realPath(local) : normaliseRemote(url);

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, realpathSync, type Dirent } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
-import { locateWorkplace, selfAndParents } from '../archive/workplace.js';
+import { isInside, locateWorkplace, selfAndParents } from '../archive/workplace.js';
 import type { Problem } from '../clients/history.js';
 import { messageOf } from '../errors.js';
 import { decodeText } from '../text/decode.js';
@@ -46,10 +46,6 @@ export function filesUnder(given: string, problems: Problem[]): string[] {
 }
 
 /** Whether a path is a folder, or lies under it. */
-export function isInside(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
-}
-
 function entriesOf(folder: string, problems: Problem[]): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));

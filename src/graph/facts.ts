@@ -305,6 +305,10 @@ export function countByRelation(
   );
 }
 
+export function hasFacts(store: Store, projectId: number): boolean {
+  return Boolean(store.value('SELECT 1 FROM facts WHERE project_id = ? LIMIT 1', projectId));
+}
+
 export function countFacts(store: Store, projectIds: readonly number[]): number {
   return store.count(`SELECT count(*) FROM facts f WHERE ${IN_PROJECTS}`, {
     projects: list(projectIds),

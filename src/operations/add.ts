@@ -12,6 +12,7 @@ import { appendEpisodes, type Appended, type NewEpisode } from '../archive/appen
 import type { Provenance } from '../archive/episodes.js';
 import { projectById, type Project } from '../archive/projects.js';
 import { queueStudies } from '../archive/studies.js';
+import { noteSite } from '../archive/sites.js';
 import {
   createThread,
   findThreadToChange,
@@ -43,8 +44,9 @@ export async function addMessages(
     learn: !request.ignoreRoles?.includes(message.role),
   }));
   const { thread, appended, notice } = session.store.write(() => {
-    const { project, notice } = writeScope(session, request.project);
+    const { project, site, notice } = writeScope(session, request.project);
     const thread = openThread(session, project, request.threadId);
+    noteSite(session.store, thread.id, site);
     return {
       thread,
       notice,
@@ -72,9 +74,11 @@ export function startThread(
   request: Checked<typeof createThreadRequest>,
 ): CreateThreadResult {
   return session.store.write(() => {
-    const { project, notice } = writeScope(session, request.project);
+    const { project, site, notice } = writeScope(session, request.project);
+    const thread = openThread(session, project, request.threadId, request.metadata);
+    noteSite(session.store, thread.id, site);
     return {
-      threadId: openThread(session, project, request.threadId, request.metadata).name,
+      threadId: thread.name,
       ...(notice && { notice }),
     };
   });
@@ -85,9 +89,10 @@ type DataRequest = Checked<typeof addDataBatchRequest>;
 export async function addData(session: Session, request: DataRequest): Promise<AddDataBatchResult> {
   const episodes = request.episodes.map(dataEpisode);
   const { items, notice } = session.store.write(() => {
-    const { project, notice } = writeScope(session, request.project);
+    const { project, site, notice } = writeScope(session, request.project);
     const items = episodes.map((episode) => {
       const thread = dataThread(session, project);
+      noteSite(session.store, thread.id, site);
       return { thread, appended: append(session, thread, [episode]) };
     });
     return { items, notice };

@@ -8,20 +8,30 @@ import { projectById } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
 import { knownAs, type Channel } from '../archive/sightings.js';
 import { queueStudies } from '../archive/studies.js';
+import { noteSite } from '../archive/sites.js';
 import { barSummaries, maySummarise, setTitle, summaryIdsOf } from '../archive/thread-summaries.js';
-import { createThread, threadNamed, type Thread } from '../archive/threads.js';
+import { createThread, threadById, threadNamed, type Thread } from '../archive/threads.js';
 import { anyForgotten, forgottenAt, isForgotten, messageTombstone } from '../archive/tombstones.js';
 import { isEntry, type Entry, type Origin, type Title } from '../clients/entry.js';
 import { scheduleStudy } from '../learn/model/schedule.js';
 import { scheduleObserver } from '../learn/observer.js';
 import { redoTasksFrom } from '../learn/tasks/schedule.js';
 import { enqueue } from '../store/jobs.js';
+import { isProjectShared } from '../sync/streams.js';
 import { DAY } from '../time.js';
 import { Amendments } from './amend.js';
 import { episodeOfEntry, normalised, uuidOfEntry } from './entry-episode.js';
 import { Exclusions } from './exclusions.js';
-import { refileThread } from './refile.js';
-import { projectToWrite, recordedTarget, scopeOf, targetOfSession, type Target } from './scope.js';
+import { editsOf, partThreads } from './part.js';
+import {
+  siteOf,
+  isLeaving,
+  projectToWrite,
+  recordedTarget,
+  scopeOf,
+  targetOfSession,
+  type Target,
+} from './scope.js';
 import type { Workspace } from './session.js';
 
 /** Takes what clients recorded into the archive, for hooks and imports alike. */
@@ -92,17 +102,7 @@ export class Capture {
       (uuid === undefined || (!knownAs(store, uuid) && !isForgotten(store, ['uuid', uuid])));
     if (episodes.length === 0 || (!known && !episodes.some(isNew))) return;
 
-    const thread =
-      known ??
-      createThread(store, {
-        name,
-        kind: 'conversation',
-        source,
-        projectId: projectToWrite(
-          this.workspace,
-          targetOfSession(this.workspace, origin, this.project),
-        ).id,
-      });
+    const thread = this.open(name, origin, source, known);
     const appended = appendEpisodes(store, thread, episodes, channel);
     const stored = appended.filter(({ outcome }) => outcome === 'stored').length;
     const hasAmended = this.amend(thread, kept, episodes, appended, channel);
@@ -122,9 +122,28 @@ export class Capture {
     const { cwd = '', standIns = [] } = origin;
     if (standIns.length === 0 || standIns.includes(cwd) || (this.project ?? pinnedProject)) return;
     const thread = threadNamed(store, name);
-    if (!thread || !standIns.includes(projectById(store, thread.projectId)?.name ?? '')) return;
-    if (refileThread(this.workspace, thread, targetOfSession(this.workspace, origin)))
-      this.threadIds.add(thread.id);
+    const from = thread && projectById(store, thread.projectId);
+    if (!thread || !from || !standIns.includes(from.name) || isProjectShared(store, from.id)) return;
+    const target = targetOfSession(this.workspace, origin);
+    const into = projectToWrite(this.workspace, target);
+    if (into.id === from.id || isProjectShared(store, into.id)) return;
+    partThreads(store, from, into, [thread.id, ...editsOf(store, from, [thread.id])]);
+    noteSite(store, thread.id, siteOf(target));
+    this.threadIds.add(thread.id);
+  }
+
+  private open(name: string, origin: Origin, source: ThreadSource, known?: Thread): Thread {
+    const { workspace } = this;
+    const { store } = workspace;
+    const target = targetOfSession(workspace, origin, this.project);
+    // The session that gives a clone its own remote goes on in the clone's own project.
+    if (known && !isLeaving(workspace, target)) return known;
+    const projectId = projectToWrite(workspace, target).id;
+    if (known) return threadById(store, known.id) ?? known;
+    const thread = createThread(store, { name, kind: 'conversation', source, projectId });
+    // With no folder of its own, it went to wherever the importer happened to run.
+    if (origin.cwd !== undefined) noteSite(store, thread.id, siteOf(target));
+    return thread;
   }
 
   /** Those that are neither excluded nor forgotten, and could repeat nothing that is. */

@@ -6,6 +6,7 @@ import type { Index } from '../routing/index-text.js';
 import { countRoughly } from '../text/tokens.js';
 import { branchOf, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
+import { wayBack } from './way-back.js';
 
 const TASK_LINE = /^- (?:Done|Open|Found|Decided|Files changed): /;
 
@@ -21,14 +22,19 @@ export function keptIndexFor(
     (event.type !== 'session.start' && event.type !== 'agent.start')
   )
     return undefined;
-  const { name, projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
+  const scope = scopeOf(workspace, targetOfSession(workspace, event));
+  const { name, projectIds } = scope;
   const index =
     projectIds.length <= 2 ? cachedIndex(workspace.store, projectIds[0] ?? 0, name) : undefined;
   if (index && countsRoughly) countRoughly();
   const view = { projectIds, at: Date.now() };
   return (
     index &&
-    tell(workspace, event, withBranchWork(workspace.store, view, branchOf(workspace), index))
+    tell(
+      workspace,
+      event,
+      withBranchWork(workspace.store, view, branchOf(workspace), index, wayBack(workspace, scope)),
+    )
   );
 }
 

@@ -3,14 +3,14 @@ import { basename, dirname, isAbsolute, relative, resolve } from 'node:path';
 import type { ImportedFile, IngestResult } from '../api/results.js';
 import { documentOfThread, documentsIn, type StoredDocument } from '../archive/documents.js';
 import { hasUnclosedPrivate, redact, withoutPrivate } from '../archive/redact.js';
-import { locateWorkplace } from '../archive/workplace.js';
+import { isInside, locateWorkplace } from '../archive/workplace.js';
 import { grammarOf } from '../documents/code/grammars.js';
 import { Modules } from '../documents/code/modules.js';
 import { looksGenerated, readSource, withoutPrivateCode } from '../documents/code/reader.js';
 import type { Parsers } from '../documents/parsers.js';
 import { splitText } from '../documents/pieces.js';
 import { readText } from '../documents/read.js';
-import { forwardSlashes, isInside } from '../documents/walk.js';
+import { forwardSlashes } from '../documents/walk.js';
 import { codeOf, messageOf } from '../errors.js';
 import { saveLinks, type CodeLink } from '../graph/code.js';
 import { Exclusions } from './exclusions.js';
@@ -180,13 +180,12 @@ export class DocumentImport {
   private findHome(folder: string): Home {
     const { workspace, exclusions } = this;
     const own = locateWorkplace(folder);
-    const isInRepository = existsSync(resolve(own.checkout, '.git'));
     const target = targetOfSession(
       workspace,
-      { cwd: isInRepository ? folder : undefined },
+      { cwd: own.isRepository ? folder : undefined },
       this.request.project,
     );
-    const place = isInRepository
+    const place = own.isRepository
       ? own
       : 'place' in target
         ? target.place

@@ -7,6 +7,7 @@ import { gatherDigest } from '../routing/digest.js';
 import { renderIndex, type Index, type SharedIndex } from '../routing/index-text.js';
 import { branchOf, checkoutOf, readScope, type Scope } from './scope.js';
 import type { Workspace } from './session.js';
+import { wayBack } from './way-back.js';
 
 export interface IndexRequest {
   readonly project?: string;
@@ -23,7 +24,13 @@ export function indexOf(workspace: Workspace, scope: Scope, request: IndexReques
   const view = { projectIds: scope.projectIds, at: request.asOf ?? Date.now() };
   const branch = branchOf(workspace, request.project);
   return store.read(() =>
-    withBranchWork(store, view, branch, sharedIndexOf(workspace, scope, request)),
+    withBranchWork(
+      store,
+      view,
+      branch,
+      sharedIndexOf(workspace, scope, request),
+      wayBack(workspace, scope),
+    ),
   );
 }
 

@@ -5,7 +5,7 @@ import { countConversations } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
 import { countFacts } from '../graph/facts.js';
 import { mergeInto } from './merge.js';
-import { readScope, requireProject } from './scope.js';
+import { claimIfFolder, readScope, requireProject } from './scope.js';
 import type { Session } from './session.js';
 
 export function listProjects(session: Session, request: { project?: string } = {}): ProjectsResult {
@@ -32,6 +32,7 @@ export function mergeProjects(
   request: Checked<typeof mergeProjectsRequest>,
 ): ProjectsResult {
   session.store.write(() => {
+    for (const asked of [request.from, request.into]) claimIfFolder(session, asked);
     const [from, into] = [
       requireProject(session, request.from),
       requireProject(session, request.into),

@@ -6,6 +6,7 @@ import { appendEpisodes } from '../archive/append.js';
 import { episodesById } from '../archive/episodes.js';
 import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { hasUnclosedPrivate, REDACTED, redactFields } from '../archive/redact.js';
+import { noteSite } from '../archive/sites.js';
 import { createThread, markLearnt } from '../archive/threads.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { findFact, type Fact } from '../graph/facts.js';
@@ -46,7 +47,10 @@ export async function remember(
   const { threadId, ...result } = store.write(() => {
     // Under the lock, so that facts stored "now" by several processes are dated in their order.
     const validAt = dated ?? Date.now();
-    const { project, notice } = writeScope(session, isGlobal && asked !== '*' ? 'global' : asked);
+    const { project, site, notice } = writeScope(
+      session,
+      isGlobal && asked !== '*' ? 'global' : asked,
+    );
     const [replaced, causes] = [
       supersedes.map((uuid) => requireFact(store, uuid)),
       causedBy.map((uuid) => requireFact(store, uuid)),
@@ -69,6 +73,7 @@ export async function remember(
       kind: 'note',
       source: session.source,
     });
+    noteSite(store, thread.id, site);
     const { content, ...fields } = note;
     const metadata = {
       note: {

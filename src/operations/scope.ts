@@ -1,18 +1,17 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
+import { belongingOf, projectsAt, type Belonging } from '../archive/belonging.js';
 import {
-  addAliases,
   aliasesOf,
   allProjects,
   createProject,
   freeNameFor,
   GLOBAL_PROJECT_ID,
-  missingAliases,
   projectNamed,
-  projectsAt,
   type Project,
 } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
+import type { Site } from '../archive/sites.js';
 import {
   branchAt,
   locateWorkplace,
@@ -23,13 +22,15 @@ import { expandTilde } from '../config/tilde.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { FileChanges } from '../recall/file-changes.js';
 import { nearest } from '../text/nearest.js';
-import { mergeInto } from './merge.js';
+import { claim } from './claim.js';
 import type { Workspace } from './session.js';
 
 /** What a read covers. A project that nothing was written to yet has a name and no id. */
 export interface Scope {
   readonly name: string;
   readonly projectIds: readonly number[];
+  /** If a folder picked it. */
+  readonly belonging?: Belonging;
 }
 
 /** A project as it was asked for: by a folder or by a name. It may not exist yet. */
@@ -49,19 +50,20 @@ export function readScope(workspace: Workspace, asked?: string): Scope {
 }
 
 export function scopeOf(workspace: Workspace, target: Target): Scope {
-  const projects = projectsOf(workspace, target);
+  const belonging = 'place' in target ? belongingOf(workspace.store, target.place) : undefined;
+  const projects = belonging?.projects ?? projectsOf(workspace, target);
   const name =
     projects[0]?.name ??
     ('place' in target ? freeNameFor(workspace.store, target.place) : target.name);
   const ids = new Set([...projects.map(({ id }) => id), GLOBAL_PROJECT_ID]);
-  return { name, projectIds: [...ids].filter((id) => workspace.store.reaches(id)) };
+  return { name, projectIds: [...ids].filter((id) => workspace.store.reaches(id)), belonging };
 }
 
-/** The project to write to, made if need be. Call it inside `store.write`. */
+/** The project to write to, made if need be, and the folder that picked it. Call it inside `store.write`. */
 export function writeScope(
   workspace: Workspace,
   asked?: string,
-): { project: Project; notice?: string } {
+): { project: Project; site?: Site; notice?: string } {
   if (asked === '*') {
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
@@ -73,21 +75,26 @@ export function writeScope(
   if (isNew && 'place' in target && !existsSync(target.place.root))
     throw unknownProject(workspace, asked);
   const project = projectToWrite(workspace, target);
-  if (!isNew || 'place' in target) return { project };
+  if (!isNew || 'place' in target) return { project, site: siteOf(target) };
   return {
     project,
     notice: `Made a new free-standing project, ${quote(target.name)}. Pass that as project to read from it.`,
   };
 }
 
-export function projectToWrite(workspace: Workspace, target: Target): Project {
-  const { store } = workspace;
-  const [known, twin] = projectsOf(workspace, target);
-  if ('name' in target) return known ?? createProject(store, target.name);
-  const project = known ?? createProject(store, freeNameFor(store, target.place));
-  if (twin) mergeInto(store, twin, project);
-  addAliases(store, project, missingAliases(store, project, target.place));
-  return project;
+export function projectToWrite({ store }: Workspace, target: Target): Project {
+  return 'place' in target
+    ? claim(store, target.place)
+    : (projectNamed(store, target.name) ?? createProject(store, target.name));
+}
+
+export function siteOf(target: Target): Site | undefined {
+  return 'place' in target ? target.place : undefined;
+}
+
+/** Whether it is a clone that has yet to take its threads out of the project that it shared. */
+export function isLeaving({ store }: Workspace, target: Target): boolean {
+  return 'place' in target && belongingOf(store, target.place).left !== undefined;
 }
 
 /** Where a project's files are: the checkout that we are in, or else one that is on record. */
@@ -117,6 +124,12 @@ export function requireProject(workspace: Workspace, asked: string): Project {
   const [project] = projectsOf(workspace, targetOf(workspace, asked));
   if (project) return project;
   throw unknownProject(workspace, asked);
+}
+
+/** Makes the project of a folder that nothing was written in yet. Call it inside `store.write`. */
+export function claimIfFolder(workspace: Workspace, asked: string): void {
+  const target = targetOf(workspace, asked);
+  if ('place' in target && existsSync(target.place.root)) projectToWrite(workspace, target);
 }
 
 /** Where a client's session belongs: where it was told to go, or else where it ran. */

@@ -72,7 +72,7 @@ export async function storeDocument(
   { path, type, modifiedAt, parsed }: Version,
 ): Promise<Stored> {
   const [known, ...twins] = documentsWithPath(store, project.id, path);
-  const name = (known && threadById(store, known.threadId)?.name) ?? `${project.name}:${path}`;
+  const name = (known && threadById(store, known.threadId)?.name) ?? nameFor(store, project, path);
   const title = redact(oneLine(parsed.title ?? '')) || posix.basename(path);
   const all = piecesOf(name, title, parsed);
   const pieces = all.filter(
@@ -145,6 +145,15 @@ export async function removeDocument(store: Store, threadId: number): Promise<nu
   await inRounds(store, ids, (some) => removePieces(store, some));
   store.write(() => dropThread(store, threadId));
   return ids.length;
+}
+
+/** A document that a split took to another project has kept its name. */
+function nameFor(store: Store, project: Project, path: string): string {
+  const name = `${project.name}:${path}`;
+  const holder = threadNamed(store, name);
+  return holder?.kind === 'data' && holder.projectId !== project.id
+    ? `${project.uuid}:${path}`
+    : name;
 }
 
 function piecesOf(

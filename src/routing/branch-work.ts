@@ -4,7 +4,7 @@ import type { Store } from '../store/store.js';
 import { inert } from '../text/frame.js';
 import { isTrunk, ownBranches } from '../text/handles.js';
 import { DAY } from '../time.js';
-import { Budget, type Size } from '../text/budget.js';
+import { Budget } from '../text/budget.js';
 import type { Index, SharedIndex } from './index-text.js';
 import { requestLine, taskHeading, taskLines, whenAndWhere } from './task-lines.js';
 
@@ -15,21 +15,28 @@ const TASKS_TRIED = 12;
 /** On a trunk, what was last done there may be long finished. */
 const TRUNK_MEMORY_MS = 7 * DAY;
 
-/** Layer 0 for a session on a branch. Several run at once, so this part is never kept. */
+/** Layer 0 for a session on a branch. Several run at once, so this part is never kept. Nor is `notice`, which comes first. */
 export function withBranchWork(
   store: Store,
   view: View,
   branch: string | undefined,
   { text, factIds, gap }: SharedIndex,
+  notice?: string,
 ): Index {
-  const size = { tokens: Math.min(gap.tokens, MOST_TOKENS), bytes: gap.bytes };
-  const lines = text === '' ? [] : branchWork(store, view, branch, size);
+  const room = new Budget({ tokens: Math.min(gap.tokens, MOST_TOKENS), bytes: gap.bytes });
+  const notices = notice !== undefined && room.spend(notice) ? [notice] : [];
+  const lines = text === '' ? [] : [...notices, ...branchWork(store, view, branch, room)];
   const work = lines.map((line) => `${line}\n`).join('');
   return { text: text.slice(0, gap.at) + work + text.slice(gap.at), factIds };
 }
 
 /** Where a branch's work stands. A trunk or a new branch has little of its own, and gets the titles of recent work too. */
-function branchWork(store: Store, view: View, branch: string | undefined, size: Size): string[] {
+function branchWork(
+  store: Store,
+  view: View,
+  branch: string | undefined,
+  budget: Budget,
+): string[] {
   const hasOwn = branch !== undefined && !isTrunk(branch);
   const own = hasOwn ? latestWork(store, view, TASKS_TRIED, branch) : [];
   const tasks = own.length > 0 ? own : latestWork(store, view, TASKS_TRIED).filter(isNews);
@@ -46,7 +53,6 @@ function branchWork(store: Store, view: View, branch: string | undefined, size: 
     .filter((other) => other.threadId !== task?.threadId && (own.length > 0 || nameOf(other)))
     .slice(0, THREADS_NAMED - Number(task !== undefined));
 
-  const budget = new Budget(size);
   const caption = own.length > 0 ? 'Last work on this branch' : 'Last work';
   const heading = task
     ? [`${caption} ${taskHeading(store, task, branch)}`, ...requestLine(task)]

@@ -57,6 +57,10 @@ export function liveStreams(store: Store): Stream[] {
   return allStreams(store).filter(({ isOn }) => isOn);
 }
 
+export function isProjectShared(store: Store, projectId: number): boolean {
+  return liveStreams(store).some((stream) => stream.projectId === projectId);
+}
+
 export function sharings(store: Store): Sharing[] {
   return [...groupBy(liveStreams(store), ({ projectId }) => projectId).values()].flatMap(
     (streams) => {

@@ -9,6 +9,7 @@ import {
   ITEM_STATUSES,
   ROLES,
 } from '../api/vocabulary.js';
+import { ALIAS_KINDS } from '../archive/projects.js';
 import { PROVENANCES } from '../archive/episodes.js';
 import { CATEGORIES, PATTERN_CATEGORIES } from '../graph/observations.js';
 import { TURN } from '../graph/turns.js';
@@ -44,9 +45,7 @@ const project = typed('project', {
   uuid,
   name,
   createdAt: time,
-  aliases: listOf(
-    z.object({ kind: z.enum(['remote', 'path', 'repository', 'name']), alias: name }),
-  ),
+  aliases: listOf(z.object({ kind: z.enum(ALIAS_KINDS), alias: name })),
   // Merged projects may have more types than one call can set.
   ontology: ontology
     .extend({

@@ -348,3 +348,19 @@ test('a commit message keeps its kind, and only its record needs a reader of ver
   const versions = await sql(url, 'SELECT version FROM threadlore_records ORDER BY version');
   expect(versions.map(({ version }) => version)).toEqual([1, 1, 2]);
 });
+
+test('a shared project is split only once its sharing has ended, and the team loses nothing', async () => {
+  const { one, two } = await team();
+  await one.say(DECISION, undefined, 'orders');
+  await syncAll(one, two);
+  const split = () => one.facade.splitProject({ into: 'apart', threads: ['orders'] });
+  await expect(split()).rejects.toThrow(/is shared/);
+  await one.admin.unshare({});
+  await split();
+  await syncAll(one, two);
+  expect([await one.facts(), await two.facts()]).toEqual([[], [DECISION]]);
+  await one.admin.share({ author: 'one' });
+  await syncAll(one, two);
+  expect([await one.facts(), await two.facts()]).toEqual([[DECISION], [DECISION]]);
+  expect(await one.edges('kafka', { project: 'apart' })).toHaveLength(1);
+});

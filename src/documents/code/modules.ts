@@ -1,10 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parse as parseJsonc } from 'jsonc-parser';
-import { selfAndParents } from '../../archive/workplace.js';
+import { isInside, selfAndParents } from '../../archive/workplace.js';
 import { items, object, scalar, text, type Json } from '../../clients/json.js';
 import { decodeText } from '../../text/decode.js';
-import { isInside } from '../walk.js';
 
 const ENDINGS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.d.ts'];
 const DEEPEST_EXTENDS = 5;

@@ -25,9 +25,10 @@ export function checkedName(flag: string, given: string): string {
 export function usualKey(session: Session, project: Project, author: string): string {
   if (project.id === GLOBAL_PROJECT_ID) return `personal/${author.toLowerCase()}`;
   const checkout = checkoutOf(session, project.id);
+  const remotes = aliasesOf(session.store, project, 'remote');
+  // A folder that is a project of its own has no part in the remote of the repository around it.
   const remote =
-    (checkout && locateWorkplace(checkout).remote) ??
-    aliasesOf(session.store, project, 'remote')[0];
+    remotes.length > 0 ? ((checkout && locateWorkplace(checkout).remote) ?? remotes[0]) : undefined;
   // A remote that is a folder has another path on each machine.
   const isFolder = remote !== undefined && /^(?:[\\/]|[a-z]:[\\/])/i.test(remote);
   const key = isFolder ? /([^\\/]+?)[\\/]?(?:\.git)?[\\/]?$/.exec(remote)?.[1] : remote;
