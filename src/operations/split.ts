@@ -123,7 +123,9 @@ function sidesOf(session: Session, request: Request, place: Workplace | undefine
     ? projectsAround(store, place)
     : [projectNamed(store, request.into), undefined];
   const from =
-    request.from === undefined && place ? usual : requireProject(session, request.from ?? '.');
+    request.from === undefined && place
+      ? usual
+      : requireProject(session, request.from ?? session.pinnedProject ?? '.');
   // A name that only leads to a project since a merge is free to take back.
   const isFree = (name: string): boolean =>
     from !== undefined && projectByAlias(store, 'name', name.toLowerCase())?.id === from.id;
