@@ -123,7 +123,8 @@ export class Capture {
     if (standIns.length === 0 || standIns.includes(cwd) || (this.project ?? pinnedProject)) return;
     const thread = threadNamed(store, name);
     const from = thread && projectById(store, thread.projectId);
-    if (!thread || !from || !standIns.includes(from.name) || isProjectShared(store, from.id)) return;
+    if (!thread || !from || !standIns.includes(from.name) || isProjectShared(store, from.id))
+      return;
     const target = targetOfSession(this.workspace, origin);
     const into = projectToWrite(this.workspace, target);
     if (into.id === from.id || isProjectShared(store, into.id)) return;

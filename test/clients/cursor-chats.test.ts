@@ -328,13 +328,13 @@ describe('what was stored before its folder was known', () => {
     expect(await memory.facts()).toEqual([RULE]);
   });
 
-  test('stays if one of its facts was pinned', async () => {
+  test('takes a pinned fact along', async () => {
     const memory = await misfiled();
     const db = new Database(join(memory.home, 'memory.db'));
     db.prepare('UPDATE facts SET pinned_at = 1 WHERE text = ?').run(OTHER);
     db.close();
-    expect(await imported(memory)).toMatchObject({ c: 'cursor-chats' });
-    expect(await factsIn(memory, 'cursor-chats')).toEqual([OTHER, RULE]);
+    expect(await imported(memory)).toMatchObject({ c: 'app' });
+    expect(await memory.index()).toContain(`Pinned:\n- ${OTHER}`);
   });
 
   test('is neither moved nor deleted if its folder is excluded', async () => {
