@@ -103,7 +103,6 @@ export function relabelFact(
   factIndex.add(store, fact.id, searchableFact({ ...fact, ...labels }));
 }
 
-/** It keeps its key, by which endings and other replicas know it. */
 export function rewordFact(store: Store, fact: Fact, words: Pick<Fact, 'text' | 'topic'>): void {
   store.run('UPDATE facts SET text = @text, topic = @topic WHERE id = @id', {
     ...words,
@@ -112,6 +111,17 @@ export function rewordFact(store: Store, fact: Fact, words: Pick<Fact, 'text' | 
   store.run('UPDATE fact_vectors SET model = NULL, vector = NULL WHERE id = ?', fact.id);
   factIndex.remove(store, fact.id, searchableFact(fact));
   factIndex.add(store, fact.id, searchableFact({ ...fact, ...words }));
+}
+
+/** For every period of a fact, and each word that it has ended. */
+export function rekeyFact(store: Store, { projectId, key }: Fact, newKey: string): void {
+  for (const table of ['facts', 'endings'])
+    store.run(
+      `UPDATE ${table} SET key = ? WHERE project_id = ? AND key = ?`,
+      newKey,
+      projectId,
+      key,
+    );
 }
 
 /** Gives a known fact a type of the user's, and its attributes. */

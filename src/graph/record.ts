@@ -132,7 +132,12 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
 export function replaceEntities(
   store: Store,
   fact: Fact,
-  { relation, source, target, mentions }: Statement,
+  {
+    relation,
+    source,
+    target,
+    mentions,
+  }: Pick<Statement, 'relation' | 'source' | 'target' | 'mentions'>,
   episode: Source,
 ): void {
   const ids = [source, target, ...mentions].map((entity) => recordMention(store, entity, episode));

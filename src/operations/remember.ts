@@ -3,6 +3,7 @@ import type { Checked, storeRequest } from '../api/requests.js';
 import type { StoreResult } from '../api/results.js';
 import { episodeIdAt } from '../archive/addresses.js';
 import { appendEpisodes } from '../archive/append.js';
+import { echoesOf, maskNote, wordsLost } from '../archive/masking/echoes.js';
 import { episodesById } from '../archive/episodes.js';
 import { GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { hasUnclosedPrivate, REDACTED, redactFields } from '../archive/redact.js';
@@ -117,7 +118,7 @@ export async function remember(
   return result;
 }
 
-/** A note's topic or predicate can be what marks its content or its object as a secret. */
+/** A note's topic or predicate can be what marks its content or its object as a secret, and so can its content. */
 function redactNote<Written extends Note>(written: Written): Written {
   const { topic, predicate, object = '', content } = written;
   const secrets = [
@@ -132,12 +133,13 @@ function redactNote<Written extends Note>(written: Written): Written {
       : [],
   );
   const mask = (text: string): string =>
-    secrets.reduce((masked, secret) => masked.replaceAll(secret, REDACTED), text);
-  return redactFields({
+    secrets.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);
+  const masked = redactFields({
     ...written,
     content: mask(content),
     ...(object && { object: mask(object) }),
   });
+  return maskNote(masked, echoesOf(wordsLost(content, masked.content)));
 }
 
 function requireFact(store: Store, uuid: string): Fact {

@@ -18,14 +18,20 @@ export function withInflections(store: Store, query: Query, { guess = false } = 
     (isBare && isForeign(word, false) && rankInEnglish(word) > TYPOS.realWordRank);
   let left: number = INFLECTIONS.mostWords;
   const isIndexOld = passageIndex.isOfFormat1(store);
-  const words = query.words.map((word) => {
+  const words = query.words.flatMap((word) => {
     const forms = [
       ...(mayInflect(word.text) && left-- > 0
         ? inflectionsOf(word.text, (beginning) => passageIndex.termsFrom(store, beginning))
         : []),
       ...(isIndexOld && !isUnspaced(word.text) ? termsInFormat1(word.text).slice(0, 1) : []),
     ];
-    return { ...word, spellings: [...word.spellings, ...forms.map((form) => [form])] };
+    if (forms.length === 0) return word;
+    const widened = { ...word, spellings: [...word.spellings, ...forms.map((form) => [form])] };
+    // It may be a name, of which no other form is meant.
+    const isAsWritten = isBare && passageIndex.find(store, word.spellings, 1).length > 0;
+    return isAsWritten
+      ? [widened, { ...word, emphasis: word.emphasis * INFLECTIONS.asWritten }]
+      : widened;
   });
   return { ...query, words };
 }

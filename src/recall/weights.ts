@@ -94,8 +94,12 @@ export const STAND_INS = {
   leastOfQuestion: 0.25,
 } as const;
 
-/** Each costs a few look-ups, and a long text has words enough. */
-export const INFLECTIONS = { mostWords: 12 } as const;
+export const INFLECTIONS = {
+  /** Each costs a few look-ups, and a long text has words enough. */
+  mostWords: 12,
+  /** What the very form that was asked for adds. */
+  asWritten: 0.3,
+} as const;
 
 export const TYPOS = {
   mostWords: 3,

@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { redact, redactFields } from '../../src/archive/redact.js';
 import { clipOutput } from '../../src/clients/tool-output.js';
+import { scratchMemory } from '../support/memory.js';
+import { bytesUnder } from '../support/scratch.js';
 
 const lines = (text: string): string[] =>
   text
@@ -268,6 +270,8 @@ describe('the password, and nothing else, is masked', () => {
     ['the passphrase is §', 'correct-horse-battery-staple'],
     ['I set the password to "§"', 'correct horse battery staple'],
     ['the password is `§`', 'swordfish'],
+    ['I set the password to §.', 'swordfish'],
+    ['the wifi password is § for now', 'CorrectHorseBattery'],
     ['密码是§。', 'swordfish'],
     ['senha: §', 'abacaxi'],
     ['пароль: §', 'Ромашка2031'],
@@ -319,4 +323,22 @@ test("a field's name counts in other languages, and not in its other meanings", 
     senha: '[REDACTED]',
     密码: '[REDACTED]',
   });
+});
+
+test.each(['plaintext', 'hardcoded', 'nullable', 'mandatory', 'unguessable', 'weak', 'dbPassword'])(
+  '"the password is %s" gives no password',
+  (word) => expect(redact(`The password is ${word}.`)).toBe(`The password is ${word}.`),
+);
+
+test("a password in a note's text is masked in its other fields too", async () => {
+  const memory = scratchMemory();
+  const [subject, object] = ['kiosk', 'Tapir3Almond'];
+  await memory.store({
+    content: `The kiosk password is ${object}.`,
+    subject,
+    predicate: 'TAKES',
+    object,
+  });
+  expect(await memory.facts()).toEqual(['The kiosk password is [REDACTED].']);
+  expect(bytesUnder(memory.home)).not.toContain('tapir3');
 });

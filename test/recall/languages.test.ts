@@ -50,6 +50,16 @@ test.each([
   for (const word of words) expect(await memory.found(word)).toEqual([]);
 });
 
+test('the very form that was asked for comes first', async () => {
+  const memory = scratchMemory();
+  const said = ['Ask Kowalska.', 'Ask Kowalski.'];
+  for (const text of said) await memory.addMessages({ messages: [user(text)] });
+  expect([await memory.found('Kowalska'), await memory.found('Kowalski')]).toEqual([
+    said,
+    said.toReversed(),
+  ]);
+});
+
 test('a fact is found by another form of its word, and leaves the index when it is forgotten', async () => {
   const memory = scratchMemory();
   const content = 'Миграции запускаются только ночью.';

@@ -134,9 +134,9 @@ describe('spelling', () => {
   );
 
   test('a real word, or a name that the store has, is not corrected', async () => {
-    const memory = await having('The horse is out.', 'Ask Kowalski.', 'Ask Kowalska.');
+    const memory = await having('The horse is out.', 'Ask Lindgren.', 'Ask Lundgren.');
     expect(await memory.found('house')).toEqual([]);
-    expect(await memory.found('Kowalska')).toEqual(['Ask Kowalska.']);
+    expect(await memory.found('Lundgren')).toEqual(['Ask Lundgren.']);
   });
 
   test.each([

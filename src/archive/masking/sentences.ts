@@ -1,5 +1,6 @@
 // Finds the value that a sentence gives for a password or a token. It weighs how much a word looks
 // like one against how firmly the words between tie it to the label.
+import { rankInEnglish } from '../../text/tokens.js';
 import * as WORDS from './languages.js';
 import { lazy } from './lazy.js';
 import { REDACTED, trimmed, unquoted, type Span, type Value } from './spans.js';
@@ -27,6 +28,10 @@ const pattern = (source: string): RegExp => new RegExp(source);
 const SIGN = String.raw`[:：=→—–]|[-=]>|\s-|^\**\s\|`;
 
 const NAMES_SETTING = /^(?:pass(?:word|wd|phrase)?|pwd|secret|auth|.*token|.*key)(?:_|$)/i;
+const DESCRIBES =
+  /^(?:un|in|im|mis|non|re|pre|over|auto)|(?:ed|ing|ive|ble|less|al|ly|ous|ic|[ae]nt|ary|ory|ete|ile|ful|en|text|word|pass|where|thing|wise)$|password|secret|hash/i;
+/** The hook has only this many of the vocabulary's words, and must mask as the server does. */
+const COMMON_WORDS = 29_000;
 const ENDS_CLAUSE =
   /^(?:[.,;!)]?\s*(?:$|\n)|[.,;] |[。，、]|\s?(?:です|に(?:変更|設定|し)|입니다|이에요|예요|이야|으?로|है|olarak)| (?:and|now|for) )/;
 
@@ -139,9 +144,20 @@ function isPlainWord({ text }: Value): boolean {
   return !/[\d!@#$%^&*+-]/.test(text);
 }
 
-/** Quoted, or in Latin letters among those of another script. */
+/** Quoted, in Latin letters among those of another script, or an odd word. */
 function standsOut({ text, quote }: Value, label: Label): boolean {
-  return /^[!-~][ -~]{2,}$/.test(text) && (quote !== '' || /[^ -ɏḀ-ỿ]/.test(label.text));
+  if (!/^[!-~][ -~]{2,}$/.test(text)) return false;
+  return quote !== '' || /[^ -ɏḀ-ỿ]/.test(label.text) || isOddWord(text, label);
+}
+
+/** "The password is swordfish": no common word, adjective or variable, so it says nothing about the password. */
+function isOddWord(word: string, label: Label): boolean {
+  return (
+    /^password$/i.test(label.text) &&
+    /^(?:[a-z]{6,}|(?:[A-Z][a-z]{2,})+)$/.test(word) &&
+    !DESCRIBES.test(word) &&
+    rankInEnglish(word) > COMMON_WORDS
+  );
 }
 
 /** Alone on the line after its label, and not the first key of a block. */
@@ -199,6 +215,7 @@ function isGiven(value: Value, context: Context): boolean {
       !isMessage(value.text) &&
       (isTied || (gap === ' ' && value.quote !== '`'))
     );
+  if (isOddWord(value.text, label) && !/\b(?:is|was|to)(?: now)?:? $/.test(gap)) return false;
   // A number or a word must also end its clause: "1024 bytes" is a length.
   return ENDS_CLAUSE.test(rest) && (isTied || (isBeside && /^\d+$/.test(value.text)));
 }

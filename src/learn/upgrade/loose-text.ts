@@ -1,4 +1,5 @@
 import { threadIdOf } from '../../archive/addresses.js';
+import { maskStrings, type Mask } from '../../archive/masking/echoes.js';
 import { redact, redactFields } from '../../archive/redact.js';
 import type { Store } from '../../store/store.js';
 
@@ -43,11 +44,8 @@ export function remaskLooseText(store: Store): boolean {
   ).includes(true);
 }
 
-export function remaskLooseTextOf(store: Store, id: number, mask: (text: string) => string): void {
-  const ofJson = (json: string): string =>
-    JSON.stringify(JSON.parse(json), (_, value) =>
-      typeof value === 'string' ? mask(value) : value,
-    );
+export function remaskLooseTextOf(store: Store, id: number, mask: Mask): void {
+  const ofJson = (json: string): string => JSON.stringify(maskStrings(JSON.parse(json), mask));
   for (const each of COLUMNS)
     if (each.ofEpisode)
       rewrite(store, each, each.isJson ? ofJson : mask, each.ofEpisode, {
@@ -59,7 +57,7 @@ export function remaskLooseTextOf(store: Store, id: number, mask: (text: string)
 function rewrite(
   store: Store,
   { table, name }: Column,
-  masked: (text: string) => string,
+  masked: Mask,
   where: string,
   values: object = {},
 ): boolean {

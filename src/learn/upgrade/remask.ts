@@ -3,43 +3,56 @@ import { amendEpisode } from '../../archive/amend.js';
 import { redacted } from '../../archive/append.js';
 import type { Episode } from '../../archive/episodes.js';
 import { Copies } from '../../archive/injected.js';
+import { echoesOf, maskNote, wordsLost, type Mask } from '../../archive/masking/echoes.js';
+import { projectById } from '../../archive/projects.js';
 import { dropContexts } from '../../archive/pieces.js';
-import { redact, REDACTED } from '../../archive/redact.js';
+import { redact } from '../../archive/redact.js';
 import { dropCandidatesIn } from '../../graph/candidates.js';
-import { deleteUnusedEntities, entitiesById } from '../../graph/entities.js';
+import { deleteUnusedEntities, entitiesById, type Entity } from '../../graph/entities.js';
 import { factIdsStatedIn } from '../../graph/evidence.js';
-import { factsById, rewordFact, type Fact } from '../../graph/facts.js';
+import {
+  entityIdsOf,
+  factsById,
+  factsWithKey,
+  rekeyFact,
+  rewordFact,
+  type Fact,
+} from '../../graph/facts.js';
 import { dropFailures } from '../../graph/failures.js';
 import { dropMentions, entitiesMentionedIn } from '../../graph/mentions.js';
 import { deleteObservations } from '../../graph/observations.js';
 import { patternsCiting } from '../../graph/patterns.js';
+import { projectEntity, type EntityName } from '../../graph/names.js';
+import { replaceEntities } from '../../graph/record.js';
 import { replaceStances, topicStance } from '../../graph/stances.js';
 import { deleteSummariesOf } from '../../graph/summaries.js';
-import { trimToEvidence } from '../../graph/trim.js';
+import { statementKey } from '../../graph/wording.js';
 import { requestScrub } from '../../store/scrub.js';
 import type { Store } from '../../store/store.js';
-import { wordsOf } from '../../text/terms.js';
+import { isProjectShared } from '../../sync/streams.js';
 import { unobserveThread } from '../observer.js';
 import { remaskLooseTextOf } from './loose-text.js';
-
-type Mask = (text: string) => string;
-
-/** A shorter part of a secret is as likely to be an ordinary word or number. */
-const SHORTEST_PART = 4;
 
 /**
  * Masks what an earlier release left in clear in an episode, and in all that was derived from it.
  * Returns the episode as it is now. Call it inside `store.write`.
  */
 export function remaskEpisode(store: Store, episode: Episode, observeThreshold: number): Episode {
-  const { content, toolCall, metadata } = redacted(episode);
-  const [was, is] = [episode, { content, toolCall, metadata }].map(allTextOf);
-  if (was === is) return episode;
-  const { id } = episode;
-  const kept = new Set(wordsOf(is ?? ''));
-  const secrets = wordsOf(was ?? '').filter((word) => !kept.has(word));
-  const mask = maskOf(secrets);
+  const { id, projectId } = episode;
+  const masked = redacted(episode);
+  const pairs = (['content', 'toolCall', 'metadata'] as const).map(
+    (field) => [allTextOf(episode[field]), allTextOf(masked[field])] as const,
+  );
+  if (pairs.every(([was, is]) => was === is)) return episode;
+  const secrets = pairs.flatMap(([was, is]) => wordsLost(was, is));
+  const echoes = echoesOf(secrets);
+  const mask: Mask = (text) => echoes(redact(text));
 
+  const { content, toolCall, metadata: { note, ...others } = {} } = masked;
+  const metadata = masked.metadata && {
+    ...others,
+    ...(note ? { note: maskNote(note, echoes) } : {}),
+  };
   const amended = amendEpisode(store, episode, { content, toolCall, metadata });
   // These are made again by the jobs that follow an upgrade.
   dropCandidatesIn(store, id);
@@ -48,15 +61,27 @@ export function remaskEpisode(store: Store, episode: Episode, observeThreshold: 
   deleteObservations(store, patternsCiting(store, [id]));
   unobserveThread(store, threadIdOf(id), observeThreshold);
 
-  const named = entitiesById(store, entitiesMentionedIn(store, [id]));
-  const revealing = named.filter(({ name }) => mask(name) !== name).map((entity) => entity.id);
-  dropMentions(store, id, revealing);
+  const project = projectById(store, projectId);
+  const isRevealing = ({ name }: Entity): boolean => mask(name) !== name;
+  const revealing = entitiesById(store, entitiesMentionedIn(store, [id])).filter(isRevealing);
   for (const fact of factsById(store, factIdsStatedIn(store, [id]))) {
     remaskFact(store, fact, mask);
-    if (revealing.length > 0)
-      for (const now of factsById(store, [fact.id])) trimToEvidence(store, now);
+    const named = entitiesById(store, entityIdsOf(store, fact.id));
+    if (!project || !named.some(isRevealing)) continue;
+    const mentions = named.filter((entity) => !isRevealing(entity));
+    const endOf = (end: number): EntityName =>
+      mentions.find((each) => each.id === end) ?? projectEntity(project);
+    const ends = { source: endOf(fact.sourceId), target: endOf(fact.targetId) };
+    replaceEntities(
+      store,
+      fact,
+      { ...ends, relation: fact.relation, mentions },
+      { ...episode, projectId: fact.projectId },
+    );
   }
-  if (revealing.length > 0) deleteUnusedEntities(store);
+  const entityIds = revealing.map((entity) => entity.id);
+  dropMentions(store, id, entityIds);
+  deleteUnusedEntities(store, entityIds);
   remaskLooseTextOf(store, id, mask);
 
   const copies = new Copies(store);
@@ -71,26 +96,19 @@ export function remaskFact(store: Store, fact: Fact, mask: Mask = redact): void 
   const [text, topic] = [mask(fact.text), fact.topic && mask(fact.topic)];
   if (text === fact.text && topic === fact.topic) return;
   rewordFact(store, fact, { text, topic });
-  replaceStances(store, fact.id, topic ? [topicStance(topic, fact.key)] : []);
+  // Other replicas know it by its key. And two passwords, once masked, must not make one fact of two.
+  const keepsKey =
+    isProjectShared(store, fact.projectId) ||
+    factsWithKey(store, fact.projectId, statementKey(text)).length > 0;
+  const key = keepsKey ? fact.key : statementKey(text);
+  rekeyFact(store, fact, key);
+  replaceStances(store, fact.id, topic ? [topicStance(topic, key)] : []);
   deleteSummariesOf(store, fact.id);
   requestScrub(store);
 }
 
-function allTextOf({ content, toolCall, metadata }: Partial<Episode>): string {
-  const values = (item: unknown): unknown[] =>
-    typeof item === 'object' && item !== null ? Object.values(item).flatMap(values) : [item];
-  return values([content, toolCall, metadata]).join('\n');
-}
-
-/** What was derived may have a secret without the words that gave it away. */
-function maskOf(secrets: readonly string[]): Mask {
-  const parts = new Set(
-    secrets.filter(({ length }) => length >= SHORTEST_PART).map((word) => word.toLowerCase()),
-  );
-  return (text) => {
-    const masked = redact(text);
-    return wordsOf(masked)
-      .filter((word) => parts.has(word.toLowerCase()))
-      .reduce((rest, word) => rest.replaceAll(word, REDACTED), masked);
-  };
+function allTextOf(item: unknown): string {
+  return typeof item === 'object' && item !== null
+    ? Object.values(item).map(allTextOf).join('\n')
+    : String(item);
 }
