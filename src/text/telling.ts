@@ -31,6 +31,9 @@ const INTERJECTION =
 /** Checks that passed, and commits that were pushed: true of every task. */
 const ROUTINE =
   /^(?:[^.]{0,20}\. )?[^.]{0,50}\b(?:tests?|lint\w*|checks?|ci|build|suite|coverage)\b[^.]{0,50}\b(?:pass\w*|green|clean|succe\w+|running|pending)\b|^\W*(?:done\W+)?(?:committed|pushed|merged|created pr|pr (?:created|opened|is up))\b|^.{0,40}\b(?:and|then) pushed\b.{0,60}$|^(?:verified|validated|tested) (?:locally )?with\b|working tree is clean|^.{0,30}(?:測試|测试|テスト).{0,12}(?:通過|通过|パス|成功).{0,8}$|^.{0,30}`[\da-f]{7,12}`|^.{0,12}(?:commit|コミット|提交).{0,8}[:：]/i;
+/** What is done after the work, and would be taken for its outcome. */
+const TIDYING_UP =
+  /^(?:\w+(?:\([^)]{0,40}\))?: )?bump(?:ed)? (?:the )?version\b|^(?:switched (?:back )?to|checked out|fast-forwarded) `?(?:main|master)\b/i;
 
 /** The agent says what it is about to do, or offers to. */
 export function isNarration(text: string): boolean {
@@ -43,7 +46,7 @@ export function withoutInterjection(text: string): string {
 }
 
 export function isRoutine(text: string): boolean {
-  return ROUTINE.test(text.slice(0, 400));
+  return ROUTINE.test(text.slice(0, 400)) || TIDYING_UP.test(text);
 }
 
 export function isQuestion(text: string): boolean {

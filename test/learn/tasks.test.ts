@@ -262,3 +262,16 @@ test('a forgotten message leaves its task, and a forgotten thread leaves no word
   await memory.observe();
   expect(bytesUnder(memory.home)).not.toContain('flicker');
 });
+
+test('a version bump and a return to main are not what was done', async () => {
+  const { session, tasks } = workplace();
+  const outcome = 'I added a CSV export to the invoices page.';
+  await session('export', ({ user, edit, assistant, bash }) => [
+    user('let people export the invoices page as CSV'),
+    edit('src/invoices.ts'),
+    bash('git commit -am "chore: bump version to v2.4.0"'),
+    assistant(`Switched to main and deleted the stale invoices export branch. ${outcome}`),
+  ]);
+  const [{ notes }] = await tasks('export');
+  expect(notes.filter(({ kind }) => kind === 'done').map(({ text }) => text)).toEqual([outcome]);
+});
