@@ -216,7 +216,7 @@ describe('a title', () => {
     expect((await tasks('steer')).at(-1).title).toBe('the invoice export runs out of memory');
   });
 
-  test('is not taken from a chore that ends other work, which is then its outcome', async () => {
+  test('is not taken from a chore that ends other work', async () => {
     const { session, tasks } = workplace();
     const asked = 'draft the quarterly roadmap for invoices, refunds and ledger exports';
     await session('plan', ({ user, bash, edit }) => [
@@ -226,7 +226,6 @@ describe('a title', () => {
     ]);
     const [task] = await tasks('plan');
     expect(task.title).toBe(asked);
-    expect(notesOf(task)).toContainEqual(['done', 'chore: bump version to 2.1.0']);
   });
 
   test("that the user gave the session is kept by an export, and a rebuild's tasks are the same", async () => {

@@ -70,7 +70,7 @@ const EXPLAINS = /,? (?:so|but|causing|leaving|because) /;
 const SIDE_WORK =
   /^.{0,60}\b(?:test|(?:e2e|docs?|wiki|lint|readme|comments?|changelog|description)\b)/i;
 /** "`src/a.ts` - pass the key" is an entry in a list of files. */
-const FILE_ENTRY = /^`?[\w./-]*\w\.[a-z]{1,5}(?::[\d-]+)?`?(?: \([^)]*\))?(?: [-—–→]|:) /;
+const FILE_ENTRY = /^\W{0,3}[\w./-]*\w\.[a-z]{1,5}(?::[\d-]+)?`?(?: \([^)]*\))?(?: [-—–→]|:) /;
 
 const ANNOUNCES =
   /\b(?:here|following|these|summary|things|changes|items|issues|comments|findings)\b/i;
