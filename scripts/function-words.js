@@ -1,11 +1,14 @@
 import stopword from 'stopword';
 
-const LANGUAGES =
-  'deu fra spa porBr ita nld pol ces swe tur ind vie rus ukr ara fas heb hin tha zho jpn kor';
+/** The library's codes, with the names that the stemmers go by. */
+const LANGUAGES = `deu:german fra:french spa:spanish porBr:portuguese ita:italian nld:dutch pol:polish ces:czech swe:swedish
+  tur:turkish ind:indonesian vie:vietnamese rus:russian ukr:ukrainian ara:arabic fas:persian heb:hebrew hin:hindi tha:thai
+  zho:chinese jpn:japanese kor:korean`;
 
-/** A line for each language. As a file, the lists cost nothing to a hook whose prompt is in English. */
+/** A line for each language, with its name first. As a file, the lists cost nothing to a hook whose prompt is in English. */
 export function buildFunctionWords() {
-  return LANGUAGES.split(' ')
-    .map((language) => stopword[language].filter((word) => !/\s/.test(word)).join(' '))
+  return LANGUAGES.split(/\s+/)
+    .map((pair) => pair.split(':'))
+    .map(([code, name]) => [name, ...stopword[code].filter((word) => !/\s/.test(word))].join(' '))
     .join('\n');
 }

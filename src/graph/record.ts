@@ -2,6 +2,7 @@ import type { FactKind } from '../api/vocabulary.js';
 import { stableUuid } from '../store/ids.js';
 import type { Store } from '../store/store.js';
 import { endFactAt } from './endings.js';
+import { ensureEntity } from './entities.js';
 import { addEvidence, evidenceIn, factIdsStatedIn, type EvidenceOrigin } from './evidence.js';
 import {
   addEntities,
@@ -132,12 +133,7 @@ export function recordStatement(store: Store, statement: Statement, occasion: Oc
 export function replaceEntities(
   store: Store,
   fact: Fact,
-  {
-    relation,
-    source,
-    target,
-    mentions,
-  }: Pick<Statement, 'relation' | 'source' | 'target' | 'mentions'>,
+  { relation, source, target, mentions }: Statement,
   episode: Source,
 ): void {
   const ids = [source, target, ...mentions].map((entity) => recordMention(store, entity, episode));
@@ -155,6 +151,24 @@ export function replaceEntities(
   ]);
   store.run('DELETE FROM fact_entities WHERE fact_id = ?', fact.id);
   addEntities(store, fact.id, ids);
+  store.run('UPDATE graph_revision SET revision = revision + 1');
+}
+
+/** Takes some entities from a fact. Where one was an end of it, the project stands in. */
+export function removeEntities(
+  store: Store,
+  fact: Fact,
+  entityIds: readonly number[],
+  project: EntityName,
+): void {
+  const had = entityIdsOf(store, fact.id);
+  if (!had.some((id) => entityIds.includes(id))) return;
+  const ends = [fact.sourceId, fact.targetId].map((id) =>
+    entityIds.includes(id) ? ensureEntity(store, project) : id,
+  );
+  store.run('UPDATE facts SET source_id = ?, target_id = ? WHERE id = ?', [...ends, fact.id]);
+  store.run('DELETE FROM fact_entities WHERE fact_id = ?', fact.id);
+  addEntities(store, fact.id, [...had.filter((id) => !entityIds.includes(id)), ...ends]);
   store.run('UPDATE graph_revision SET revision = revision + 1');
 }
 

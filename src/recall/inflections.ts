@@ -14,14 +14,16 @@ export function withInflections(store: Store, query: Query, { guess = false } = 
   // A word or two, with no grammar around them, may be in any language.
   const isBare = guess && !wordsOf(query.text).some(isStopWord);
   const mayInflect = (word: string): boolean =>
-    isForeign(word, query.isEnglish) ||
+    isForeign(word, query.languages.length === 0) ||
     (isBare && isForeign(word, false) && rankInEnglish(word) > TYPOS.realWordRank);
   let left: number = INFLECTIONS.mostWords;
   const isIndexOld = passageIndex.isOfFormat1(store);
   const words = query.words.flatMap((word) => {
     const forms = [
       ...(mayInflect(word.text) && left-- > 0
-        ? inflectionsOf(word.text, (beginning) => passageIndex.termsFrom(store, beginning))
+        ? inflectionsOf(word.text, query.languages, (beginning) =>
+            passageIndex.termsFrom(store, beginning),
+          )
         : []),
       ...(isIndexOld && !isUnspaced(word.text) ? termsInFormat1(word.text).slice(0, 1) : []),
     ];

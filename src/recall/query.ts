@@ -26,8 +26,8 @@ export interface Query {
   readonly words: readonly QueryWord[];
   /** A paste, such as a bug report, rather than a question. */
   readonly isLong: boolean;
-  /** Or too short to tell. */
-  readonly isEnglish: boolean;
+  /** Those that it may be in. None if it is English, or too short to tell. */
+  readonly languages: readonly string[];
   /** What should be found letter for letter. */
   readonly literals: readonly string[];
   /** The speakers that it names, in lower case. */
@@ -52,7 +52,7 @@ export function analyseQuery(
   dates: Dates = { periods: [], rest: text },
 ): Query {
   const all = wordsOf(dates.rest);
-  const { words: telling, isEnglish } = searchWords(all);
+  const { words: telling, languages } = searchWords(all);
   const bare = (word: string): string => word.toLowerCase().replace(/['’]s$/, '');
   const speakers = [...new Set(telling.slice(0, 50).map(bare))].filter(isSpeaker);
   // People say each other's names in passing, so a name picks the speaker and not the text.
@@ -94,7 +94,7 @@ export function analyseQuery(
         (event.has(key) ? EMPHASIS.event : 1),
     })),
     isLong,
-    isEnglish,
+    languages,
     literals: literalsIn(text),
     speakers,
     asksAssistant: !isLong && ASKS_ASSISTANT.test(text),

@@ -8,7 +8,7 @@ import {
 import type { Store } from '../store/store.js';
 import { handlesIn, isTrunk, type Handle } from '../text/handles.js';
 import { inflectionsOf, type Vocabulary } from '../text/inflection.js';
-import { isForeign, subjectOf, termsOfSubject } from '../text/subject-words.js';
+import { isForeign, subjectOf, termsOfSubject, type TellingWords } from '../text/subject-words.js';
 import { isOneToken } from '../text/tokens.js';
 import { rarity } from './keywords.js';
 import { rarityInEnglish } from './query.js';
@@ -38,7 +38,8 @@ export interface Related extends Pick<TaskHead, 'id' | 'threadId'> {
 /** Earlier tasks by how they bear on a prompt, the best first. None, if it says too little for any to be offered. */
 export function relatedTasks(store: Store, prompt: string, occasion: Occasion): Related[] {
   const { projectIds, threadId, branch } = occasion;
-  const [terms, handlesNamed] = [termsOfPrompt(prompt), handlesOfPrompt(prompt)];
+  const subject = subjectOf(prompt);
+  const [terms, handlesNamed] = [termsOfPrompt(subject), handlesOfPrompt(prompt)];
   const hasBranch = branch !== undefined && !isTrunk(branch);
   const mostEvidence = terms.reduce((all, { emphasis }) => all + emphasis, 0);
   const least = hasBranch ? UNASKED.evidenceOnBranch : UNASKED.evidence;
@@ -64,7 +65,10 @@ export function relatedTasks(store: Store, prompt: string, occasion: Occasion): 
   const words = terms
     .map(({ term, emphasis, foreign }, at) => {
       const counts = having(term);
-      const forms = foreign && at < INFLECTIONS.mostWords ? inflectionsOf(foreign, vocabulary) : [];
+      const forms =
+        foreign && at < INFLECTIONS.mostWords
+          ? inflectionsOf(foreign, subject.languages, vocabulary)
+          : [];
       for (const form of forms)
         having(form).forEach((count, id) => counts.set(id, (counts.get(id) ?? 0) + count));
       const matches =
@@ -113,9 +117,12 @@ export function relatedTasks(store: Store, prompt: string, occasion: Occasion): 
 }
 
 /** `foreign` is the word as it was typed, if the term is not its stem. */
-function termsOfPrompt(prompt: string): { term: string; emphasis: number; foreign?: string }[] {
+function termsOfPrompt({
+  words,
+  languages,
+}: TellingWords): { term: string; emphasis: number; foreign?: string }[] {
   const seen = new Map<string, { count: number; rarity: number; foreign?: string }>();
-  const { words, isEnglish } = subjectOf(prompt);
+  const isEnglish = languages.length === 0;
   const rarityOf = (word: string): number =>
     isEnglish || IDENTIFIER.test(word)
       ? rarityInEnglish(word)

@@ -19,7 +19,6 @@ interface Script {
   readonly ending?: RegExp;
   /** Articles and prepositions that are written as part of the next word. */
   readonly prefixes?: string;
-  readonly shortestStem: number;
 }
 
 const SCRIPTS: readonly Script[] = [
@@ -28,50 +27,52 @@ const SCRIPTS: readonly Script[] = [
     languages:
       'danish dutch finnish french german hungarian italian portuguese romanian spanish swedish turkish',
     ending: /(?:ow|om|ach|ami|em|ech|ich|ych|ego|[aeiouy]+)$/,
-    shortestStem: 4,
   },
-  { letters: /^[\u0400-\u04ff]+$/, languages: 'russian ukrainian', shortestStem: 3 },
-  { letters: /^[\u0370-\u03ff]+$/, languages: 'greek', shortestStem: 3 },
-  { letters: /^[\u0900-\u0963]/, languages: 'indian', shortestStem: 3 },
-  { letters: /^[\u0b80-\u0bff]/, languages: 'tamil', shortestStem: 3 },
+  { letters: /^[\u0400-\u04ff]+$/, languages: 'russian ukrainian' },
+  { letters: /^[\u0370-\u03ff]+$/, languages: 'greek' },
+  { letters: /^[\u0900-\u0963]/, languages: 'indian' },
+  { letters: /^[\u0b80-\u0bff]/, languages: 'tamil' },
   {
     letters: /^[\u0620-\u06d3]+$/,
     languages: 'arabic',
     ending: /(?:ات|ون|ين|ها|ان|ه)$/,
     prefixes: 'ال وال بال فال كال لل ولل و ب ل ف',
-    shortestStem: 3,
   },
   {
     letters: /^[\u05d0-\u05ea]+$/,
     languages: '',
     ending: /(?:ימ|ות|ה|ת)$/,
     prefixes: 'ה ו ב ל מ ש כ וה וב ול ומ שה שב של מה כש',
-    shortestStem: 3,
   },
 ];
-/** A stemmer of the wrong language can cut too deep. */
-const LEAST_OF_THE_WORD = 0.5;
-/** In letters. A short stem begins many other words, and a long one only its own forms and compounds. */
-const LONGEST_ENDING = { short: 3, long: 12 } as const;
+/** With no word of grammar to tell the language, most stemmers are the wrong ones, and can cut too deep. */
+const LEAST_OF_THE_WORD = 0.6;
+const SHORTEST_STEM = 3;
+/** In letters, by the stem's length. A short stem begins many other words, and a long one only its own forms and compounds. */
+const longestEnding = (stem: string): number =>
+  stem.length > 5 ? 12 : stem.length > 4 ? 7 : stem.length - 1;
 const LONGEST_WORD = 40;
 const MOST_FORMS = 24;
 
 let stemmers: Readonly<Record<string, Stemmer>> | undefined;
 
-/** The other forms of a word that an index has, those most like it first. */
-export function inflectionsOf(word: string, vocabulary: Vocabulary): string[] {
+/** The other forms of a word that an index has, those most like it first. `languages` are those that its text may be in. */
+export function inflectionsOf(
+  word: string,
+  languages: readonly string[],
+  vocabulary: Vocabulary,
+): string[] {
   const [plain, own] = [folded(word), stem(word)];
   const script = SCRIPTS.find(({ letters }) => letters.test(plain));
   if (!script || plain.length > LONGEST_WORD) return [];
   const prefixes = ['', ...(script.prefixes?.split(' ') ?? [])];
-  const forms = stemsOf(word, script).flatMap((root) => {
-    const longest = LONGEST_ENDING[root.length > script.shortestStem ? 'long' : 'short'];
-    return prefixes.flatMap((prefix) =>
+  const forms = stemsOf(word, script, languages).flatMap((root) =>
+    prefixes.flatMap((prefix) =>
       vocabulary(prefix + root).filter(
-        (term) => term.length <= prefix.length + root.length + longest,
+        (term) => term.length <= prefix.length + root.length + longestEnding(root),
       ),
-    );
-  });
+    ),
+  );
   const distance = (term: string): number => Math.abs(term.length - own.length);
   return [...new Set(forms)]
     .filter((term) => term !== own)
@@ -79,8 +80,10 @@ export function inflectionsOf(word: string, vocabulary: Vocabulary): string[] {
     .slice(0, MOST_FORMS);
 }
 
-function stemsOf(word: string, script: Script): string[] {
-  const { languages, ending, prefixes = '', shortestStem } = script;
+function stemsOf(word: string, script: Script, likely: readonly string[]): string[] {
+  const { ending, prefixes = '' } = script;
+  const all = script.languages.split(' ').filter(Boolean);
+  const own = all.filter((language) => likely.includes(language));
   const [lower, plain] = [word.toLowerCase(), folded(word)];
   const bare = prefixes
     .split(' ')
@@ -95,11 +98,10 @@ function stemsOf(word: string, script: Script): string[] {
   const stems = [
     stem(word),
     ...spellings.flatMap((each) => [each, ending ? each.replace(ending, '') : each]),
-    ...languages
-      .split(' ')
-      .flatMap((language) => (language ? folded(stemmerOf(language)(lower)) : [])),
+    ...(own.length > 0 ? own : all).map((language) => folded(stemmerOf(language)(lower))),
   ];
-  const shortest = Math.max(shortestStem, (prefixes ? 0 : LEAST_OF_THE_WORD) * plain.length);
+  const isGuess = own.length === 0 && all.length > 1;
+  const shortest = Math.max(SHORTEST_STEM, isGuess ? LEAST_OF_THE_WORD * plain.length : 0);
   return [...new Set(stems)].filter(({ length }) => length >= shortest);
 }
 

@@ -25,7 +25,18 @@ const SLASH_COMMAND = /^\/[\w:-]{1,60}(?=\s|$)/;
 const EMOJI = /^[\ud83c-\ud83e]/;
 const LINK = /\bhttps?:\/\/[^\s)\]>"']{1,500}/g;
 
-let lists: ReadonlySet<string>[] | undefined;
+interface FunctionWords {
+  readonly language: string;
+  readonly words: ReadonlySet<string>;
+}
+
+export interface TellingWords {
+  readonly words: string[];
+  /** Those that the text may be in. None if it is English, or too short to tell. */
+  readonly languages: readonly string[];
+}
+
+let lists: FunctionWords[] | undefined;
 let manners: ReadonlySet<string> | undefined;
 let segmenter: Intl.Segmenter | undefined;
 
@@ -34,22 +45,22 @@ export function subjectTerms(text: string): string[] {
   return subjectOf(text).words.flatMap(termsOfSubject);
 }
 
-export function subjectOf(text: string): { words: string[]; isEnglish: boolean } {
+export function subjectOf(text: string): TellingWords {
   const plain = text.replace(SLASH_COMMAND, '').replace(LINK, lastStepOf);
   const words = wordsOf(plain).flatMap((word) => (isUnspaced(word) ? segmented(word) : word));
-  const { isFiller, isEnglish } = fillersAmong(words);
-  return { words: words.filter((word) => !isFiller(word)), isEnglish };
+  const { isFiller, languages } = fillersAmong(words);
+  return { words: words.filter((word) => !isFiller(word)), languages };
 }
 
 /**
  * The words of a question that are worth looking up. Runs of an unspaced script are cut into words first:
  * two characters that only happen to stand together are rare in any store, and would outweigh the real words.
  */
-export function searchWords(words: readonly string[]): { words: string[]; isEnglish: boolean } {
+export function searchWords(words: readonly string[]): TellingWords {
   const runs = words.map((word) => (isUnspaced(word) ? segmented(word) : [word]));
-  const { isFiller, isEnglish } = fillersAmong(runs.flat());
-  if (isEnglish && !words.some(isUnspaced))
-    return { words: words.filter((word) => !isStopWord(word)), isEnglish };
+  const { isFiller, languages } = fillersAmong(runs.flat());
+  if (languages.length === 0 && !words.some(isUnspaced))
+    return { words: words.filter((word) => !isStopWord(word)), languages };
   const telling = runs.flatMap((run) => {
     const kept = run.map((word) => (isFiller(word) ? '' : withoutEnding(word)));
     // The segmenter leaves a word that it does not know as single characters.
@@ -59,7 +70,7 @@ export function searchWords(words: readonly string[]): { words: string[]; isEngl
       return isLoose(at + 1) ? `${word}${kept[at + 1]}` : isLoose(at - 1) ? [] : word;
     });
   });
-  return { words: telling, isEnglish };
+  return { words: telling, languages };
 }
 
 /** Whether a word is of a language that the index does not stem. An identifier is of none. */
@@ -84,15 +95,15 @@ export function isKorean(word: string): boolean {
 
 function fillersAmong(words: readonly string[]): {
   isFiller: (word: string) => boolean;
-  isEnglish: boolean;
+  languages: string[];
 } {
   const polite = (manners ??= new Set(MANNERS.split(/\s+/)));
   const own = listsFor(words);
   const isFiller = (word: string): boolean => {
     const lower = word.toLowerCase();
-    return isStopWord(word) || polite.has(lower) || own.some((list) => list.has(lower));
+    return isStopWord(word) || polite.has(lower) || own.some((list) => list.words.has(lower));
   };
-  return { isFiller, isEnglish: own.length === 0 };
+  return { isFiller, languages: own.map(({ language }) => language) };
 }
 
 export function termsOfSubject(word: string): readonly string[] {
@@ -116,14 +127,14 @@ function segmented(run: string): string[] {
 }
 
 /** One language's function word is another's noun, so only the lists of a text's own languages apply. */
-function listsFor(words: readonly string[]): ReadonlySet<string>[] {
+function listsFor(words: readonly string[]): FunctionWords[] {
   const sample = words.slice(0, 200).map((word) => word.toLowerCase());
   const english = sample.filter(isStopWord).length;
   if (english >= sample.length * 2 * LEAST_SHARE && !words.some(isUnspaced)) return [];
   const least = Math.max(sample.length * LEAST_SHARE, english, 1);
   if (sample.length - english <= 1 && sample.every(isLatin)) return [];
   return (lists ??= readFunctionWords()).filter((list) => {
-    const found = sample.filter((word) => list.has(word));
+    const found = sample.filter((word) => list.words.has(word));
     // In any script but the Latin, one word is proof enough.
     return found.length > least || !found.every(isLatin);
   });
@@ -133,7 +144,10 @@ function isLatin(word: string): boolean {
   return word.charCodeAt(0) <= 0x3ff;
 }
 
-function readFunctionWords(): ReadonlySet<string>[] {
+function readFunctionWords(): FunctionWords[] {
   const lines = readFileSync(join(packageFolder(), 'dist', 'function-words.txt'), 'utf8');
-  return lines.split('\n').map((line) => new Set(line.split(' ')));
+  return lines
+    .split('\n')
+    .map((line) => line.split(' '))
+    .map(([language = '', ...words]) => ({ language, words: new Set(words) }));
 }

@@ -52,7 +52,10 @@ export function termsOfWord(word: string): readonly string[] {
   if (known) return known;
   // A fresh string: the word itself would keep the whole text it was cut from in memory.
   const copy = Buffer.from(word).toString();
-  const bare = copy.replace(/['’](?:s|ve|ll|re|d|m)$/i, '').replace(ELIDED, '');
+  const bare = copy
+    .replaceAll('ʼ', "'")
+    .replace(/['’](?:s|ve|ll|re|d|m)$/i, '')
+    .replace(ELIDED, '');
   const parts = bare.replace(/['’]/g, '').split(IDENTIFIER_JOINT).filter(Boolean);
   const forms = parts.length > 1 ? [parts.join(''), ...parts] : parts;
   const terms = [...forms, ...(BEFORE_AN_ENDING.exec(bare) ?? [])].map(stem).filter(Boolean);

@@ -27,6 +27,8 @@ const FOUND = [
   ['تم تحديث الإعدادات بالخادم', 'خادم', 'الخادم', 'اعدادات', 'إعداد'],
   ['مُشْكِلَة جديدة', 'مشكلة', 'المشكله'],
   ['फ़ाइलों को हटाया', 'फाइल'],
+  ['Мʼясо та lʼannuaire', "м'ясо", 'annuaire'],
+  ['Las redes fallan, w bazie', '¿Qué pasa con la red?', 'baza'],
   ['회의록을 배포했습니다', '회의록은', '배포합니다'],
   ['サーバの設定を直した', 'サーバー', '直す'],
 ];
@@ -43,6 +45,7 @@ test('elision, inflection, attached articles and spelling hide no word, and brin
 
 test.each([
   ["it isn't done, and we can't load it", ['one', 'oad', 'isn']],
+  ['The comparison of companies and components', ['¿Dónde está la compra?']],
   ['Котлета и дома', ['кто', 'код']],
 ])('%j is not found by a word that is only like a part of it', async (text, words) => {
   const memory = scratchMemory();
@@ -87,5 +90,5 @@ test('no word of any language makes a stemmer fail', () => {
     (word, at) => /^[\p{L}\p{M}]{3,}$/u.test(word) && (at % 20 === 0 || /[^ -~]/.test(word)),
   );
   expect(words.length).toBeGreaterThan(20_000);
-  expect(words.flatMap((word) => inflectionsOf(word, () => []))).toEqual([]);
+  expect(words.flatMap((word) => inflectionsOf(word, [], () => []))).toEqual([]);
 });

@@ -2,18 +2,26 @@ import { copyFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { integrityOf } from '../support/contents.js';
+import { restored } from '../support/keeping.js';
 import { scratchMemory } from '../support/memory.js';
 import { connect, ROOT } from '../support/processes.js';
 import { bytesUnder, scratchFolder } from '../support/scratch.js';
 
-// The release with store format 1 left four invented passwords in clear: in a prompt, a command, a rule that
-// was then pinned, and a stored note with an entity of that name. It also indexed words of other languages.
+// The release with store format 1 left invented passwords in clear: in a prompt, a command, a rule that was then pinned,
+// a decision and a note with entities of their names, and a batch that was never started. It also indexed other languages.
 
-const SECRETS = /quokka7|gibbon9|okapi5|tapir3/i;
+const FOLDER = join(ROOT, 'test/released/masked-by-format-1');
+const SECRETS = /quokka7|gibbon9|okapi5|tapir3|zebra17|lemur4/i;
+const FACTS = [
+  'Always set the password to [REDACTED] on staging.',
+  'I changed the password to [REDACTED] for the kiosk.',
+  "Le thé vient de l'Himalaya.",
+  'We decided to use Postgres because I set the password to [REDACTED] there.',
+];
 
 function oldStore() {
   const home = scratchFolder();
-  copyFileSync(join(ROOT, 'test/released/masked-by-format-1/memory.db'), join(home, 'memory.db'));
+  copyFileSync(join(FOLDER, 'memory.db'), join(home, 'memory.db'));
   return home;
 }
 
@@ -25,16 +33,20 @@ test('an upgrade takes the secrets that were missed out of every file, and loses
 
   expect(bytesUnder(home)).not.toMatch(SECRETS);
   expect(readdirSync(home).filter((name) => name.endsWith('.bak'))).toEqual([]);
-  expect(await memory.facts()).toEqual([
-    'Always set the password to [REDACTED] on staging.',
-    'I changed the password to [REDACTED] for the kiosk.',
-    "Le thé vient de l'Himalaya.",
-  ]);
+  expect(await memory.facts()).toEqual(FACTS);
   expect(await memory.index()).toContain('Pinned:\n- Always set the password');
   expect((await memory.getMessages({ threadId: 'staging' })).messages).toHaveLength(4);
   expect((await memory.found('staging login broken'))[0]).toContain('to [REDACTED] yesterday');
   expect((await memory.status()).jobs).toMatchObject({ pending: 0, failed: 0 });
   expect(integrityOf(home)).toEqual(['ok']);
+});
+
+test.each(['memory.db', 'export.jsonl'])('so does restoring its %s', async (name) => {
+  const file = join(scratchFolder(), name);
+  copyFileSync(join(FOLDER, name), file);
+  const memory = await restored(file);
+  expect(bytesUnder(memory.home)).not.toMatch(SECRETS);
+  expect(await memory.facts()).toEqual(FACTS);
 });
 
 test('a server does that by itself', async () => {

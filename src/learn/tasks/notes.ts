@@ -96,7 +96,7 @@ function reportsOf(
   // In a language with no cues, all that follows a change may be its report.
   const uncued = saidIn(turns.filter(hasChanged)).filter(
     ({ text, role, isItem, isOnTopic }) =>
-      role === 'other' && !isItem && (isOnTopic || !subjectOf(text).isEnglish),
+      role === 'other' && !isItem && (isOnTopic || subjectOf(text).languages.length > 0),
   );
   return { kind: 'done', reports: changes.length > 0 ? [...subjectLine, ...changes] : uncued };
 }

@@ -26,7 +26,6 @@ const COLUMNS: readonly Column[] = [
   { table: 'summaries', name: 'text' },
   { table: 'injected', name: 'text' },
   { table: 'batches', name: 'metadata', isJson: true },
-  { table: 'batch_items', name: 'thread', isJson: true },
   { table: 'batch_items', name: 'episode', isJson: true },
   {
     table: 'shared',

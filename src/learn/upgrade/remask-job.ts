@@ -11,7 +11,7 @@ import type { Store } from '../../store/store.js';
 import { unobserveThread } from '../observer.js';
 import { takeTokens } from '../slices.js';
 import { remaskLooseText } from './loose-text.js';
-import { remaskEpisode, remaskFact } from './remask.js';
+import { hasSecrets, remaskEpisode, remaskFact } from './remask.js';
 
 const SLICE = { episodes: 300, tokens: 60_000 } as const;
 
@@ -33,7 +33,8 @@ export function remask(store: Store, after: number, observeThreshold: number): b
   for (const episode of episodesById(store, ids)) remaskEpisode(store, episode, observeThreshold);
 
   // A language model's wording can give away a secret that the message did not.
-  for (const fact of factsById(store, factIdsStatedIn(store, ids))) remaskFact(store, fact);
+  for (const fact of factsById(store, factIdsStatedIn(store, ids)))
+    if (hasSecrets(fact)) remaskFact(store, fact);
   const patterns = patternsCiting(store, ids).filter(hasASecret);
   deleteObservations(store, patterns);
   const threadIds = [...new Set(ids.map(threadIdOf))].filter(

@@ -6,24 +6,17 @@ import { Copies } from '../../archive/injected.js';
 import { echoesOf, maskNote, wordsLost, type Mask } from '../../archive/masking/echoes.js';
 import { projectById } from '../../archive/projects.js';
 import { dropContexts } from '../../archive/pieces.js';
-import { redact } from '../../archive/redact.js';
+import { redact, REDACTED, redactFields } from '../../archive/redact.js';
 import { dropCandidatesIn } from '../../graph/candidates.js';
-import { deleteUnusedEntities, entitiesById, type Entity } from '../../graph/entities.js';
+import { deleteUnusedEntities, entitiesById } from '../../graph/entities.js';
 import { factIdsStatedIn } from '../../graph/evidence.js';
-import {
-  entityIdsOf,
-  factsById,
-  factsWithKey,
-  rekeyFact,
-  rewordFact,
-  type Fact,
-} from '../../graph/facts.js';
+import { factsById, factsWithKey, rekeyFact, rewordFact, type Fact } from '../../graph/facts.js';
 import { dropFailures } from '../../graph/failures.js';
 import { dropMentions, entitiesMentionedIn } from '../../graph/mentions.js';
 import { deleteObservations } from '../../graph/observations.js';
 import { patternsCiting } from '../../graph/patterns.js';
-import { projectEntity, type EntityName } from '../../graph/names.js';
-import { replaceEntities } from '../../graph/record.js';
+import { projectEntity } from '../../graph/names.js';
+import { removeEntities } from '../../graph/record.js';
 import { replaceStances, topicStance } from '../../graph/stances.js';
 import { deleteSummariesOf } from '../../graph/summaries.js';
 import { statementKey } from '../../graph/wording.js';
@@ -33,27 +26,43 @@ import { isProjectShared } from '../../sync/streams.js';
 import { unobserveThread } from '../observer.js';
 import { remaskLooseTextOf } from './loose-text.js';
 
+type Worded = Pick<Episode, 'content' | 'toolCall' | 'metadata'>;
+
 /**
  * Masks what an earlier release left in clear in an episode, and in all that was derived from it.
  * Returns the episode as it is now. Call it inside `store.write`.
  */
 export function remaskEpisode(store: Store, episode: Episode, observeThreshold: number): Episode {
-  const { id, projectId } = episode;
-  const masked = redacted(episode);
-  const pairs = (['content', 'toolCall', 'metadata'] as const).map(
-    (field) => [allTextOf(episode[field]), allTextOf(masked[field])] as const,
+  const secrets = secretsLeftIn(episode);
+  return secrets ? removeSecrets(store, episode, secrets, observeThreshold) : episode;
+}
+
+/** The words that masking would take out of it. Undefined if that would change nothing. */
+export function secretsLeftIn({ content, toolCall, metadata }: Worded): string[] | undefined {
+  const pairs = [content, toolCall, metadata].map(
+    (field) => [allTextOf(field), allTextOf(redactFields(field))] as const,
   );
-  if (pairs.every(([was, is]) => was === is)) return episode;
-  const secrets = pairs.flatMap(([was, is]) => wordsLost(was, is));
+  return pairs.some(([was, is]) => was !== is)
+    ? pairs.flatMap(([was, is]) => wordsLost(was, is))
+    : undefined;
+}
+
+/** `secrets` may also stand where nothing gives them away: as an entity's name, or in an observation. */
+export function removeSecrets(
+  store: Store,
+  episode: Episode,
+  secrets: readonly string[],
+  observeThreshold: number,
+): Episode {
+  const { id, projectId } = episode;
   const echoes = echoesOf(secrets);
   const mask: Mask = (text) => echoes(redact(text));
-
-  const { content, toolCall, metadata: { note, ...others } = {} } = masked;
-  const metadata = masked.metadata && {
-    ...others,
-    ...(note ? { note: maskNote(note, echoes) } : {}),
-  };
-  const amended = amendEpisode(store, episode, { content, toolCall, metadata });
+  const { content, toolCall, metadata } = redacted(episode);
+  const amended = amendEpisode(store, episode, {
+    content,
+    toolCall,
+    metadata: metadata?.note ? { ...metadata, note: maskNote(metadata.note, echoes) } : metadata,
+  });
   // These are made again by the jobs that follow an upgrade.
   dropCandidatesIn(store, id);
   dropFailures(store, id, id);
@@ -62,26 +71,16 @@ export function remaskEpisode(store: Store, episode: Episode, observeThreshold: 
   unobserveThread(store, threadIdOf(id), observeThreshold);
 
   const project = projectById(store, projectId);
-  const isRevealing = ({ name }: Entity): boolean => mask(name) !== name;
-  const revealing = entitiesById(store, entitiesMentionedIn(store, [id])).filter(isRevealing);
+  const revealing = entitiesById(store, entitiesMentionedIn(store, [id])).flatMap((entity) =>
+    mask(entity.name) === entity.name ? [] : entity.id,
+  );
   for (const fact of factsById(store, factIdsStatedIn(store, [id]))) {
-    remaskFact(store, fact, mask);
-    const named = entitiesById(store, entityIdsOf(store, fact.id));
-    if (!project || !named.some(isRevealing)) continue;
-    const mentions = named.filter((entity) => !isRevealing(entity));
-    const endOf = (end: number): EntityName =>
-      mentions.find((each) => each.id === end) ?? projectEntity(project);
-    const ends = { source: endOf(fact.sourceId), target: endOf(fact.targetId) };
-    replaceEntities(
-      store,
-      fact,
-      { ...ends, relation: fact.relation, mentions },
-      { ...episode, projectId: fact.projectId },
-    );
+    // A restore has masked the text already, but not what was worked out from it.
+    if (hasSecrets(fact, mask) || fact.text.includes(REDACTED)) remaskFact(store, fact, mask);
+    if (project) removeEntities(store, fact, revealing, projectEntity(project));
   }
-  const entityIds = revealing.map((entity) => entity.id);
-  dropMentions(store, id, entityIds);
-  deleteUnusedEntities(store, entityIds);
+  dropMentions(store, id, revealing);
+  deleteUnusedEntities(store, revealing);
   remaskLooseTextOf(store, id, mask);
 
   const copies = new Copies(store);
@@ -91,10 +90,13 @@ export function remaskEpisode(store: Store, episode: Episode, observeThreshold: 
   return amended;
 }
 
+export function hasSecrets({ text, topic }: Fact, mask: Mask = redact): boolean {
+  return [text, topic ?? ''].some((each) => mask(each) !== each);
+}
+
 /** In place, so that it keeps its history and its pin, and no replica takes it for forgotten. */
 export function remaskFact(store: Store, fact: Fact, mask: Mask = redact): void {
   const [text, topic] = [mask(fact.text), fact.topic && mask(fact.topic)];
-  if (text === fact.text && topic === fact.topic) return;
   rewordFact(store, fact, { text, topic });
   // Other replicas know it by its key. And two passwords, once masked, must not make one fact of two.
   const keepsKey =

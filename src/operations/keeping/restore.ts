@@ -1,11 +1,12 @@
 import type { OnProgress, RestoreResult } from '../../api/keeping.js';
-import { countEpisodes } from '../../archive/episodes.js';
+import { countEpisodes, episodesById } from '../../archive/episodes.js';
 import { idKnownAs } from '../../archive/sightings.js';
 import { threadNamed } from '../../archive/threads.js';
 import { codeOf, messageOf, ThreadloreError } from '../../errors.js';
 import { dropMentions } from '../../graph/mentions.js';
 import { observationsWithUuid } from '../../graph/observations.js';
 import { workFolderOf } from '../../store/copies.js';
+import { removeSecrets } from '../../learn/upgrade/remask.js';
 import { isScrubDue, scrub } from '../../store/scrub.js';
 import { restoreAccess } from '../../transfer/in/access.js';
 import { Restorer } from '../../transfer/in/restorer.js';
@@ -39,6 +40,7 @@ export async function restore(
       onProgress?.('Restoring', (done += records.length), source.total);
     }
     await turns.take(restorer.settling());
+    await turns.take(maskingAgain(state));
     const forgotten = forgetOutlived(workspace, state);
     await turns.take(restorer.scheduling());
     const copy = source.store;
@@ -67,6 +69,14 @@ async function readable({ store }: Workspace, path: string): Promise<Source> {
       `Cannot read ${path}: ${messageOf(error)}. Check the file, or use another copy.`,
     );
   }
+}
+
+function* maskingAgain({ store, secrets, observeThreshold }: Restoring): Generator<() => void> {
+  for (const [id, words] of secrets)
+    yield () => {
+      for (const episode of episodesById(store, [id]))
+        removeSecrets(store, episode, words, observeThreshold);
+    };
 }
 
 /** Stores the file's tombstones, and deletes what they name here. */

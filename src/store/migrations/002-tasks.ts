@@ -107,7 +107,8 @@ const OLD_INDEXES = `
  */
 const WORK_TO_DO = `
   INSERT INTO jobs (kind, subject, due_at)
-    SELECT value, 0, key FROM json_each('["remask", "reindex"]') WHERE EXISTS (SELECT 1 FROM episodes);
+    SELECT value, 0, key FROM json_each('["remask", "reindex"]')
+    WHERE EXISTS (SELECT 1 FROM episodes) OR EXISTS (SELECT 1 FROM batch_items);
   INSERT INTO bookmarks SELECT 'again ' || source, '', 0, 0, '' FROM bookmarks;
   INSERT INTO jobs (kind, subject, due_at) SELECT 'reread', 0, 1 + (SELECT count(*) + 1 FROM threads)
     WHERE EXISTS (SELECT 1 FROM bookmarks);

@@ -9,6 +9,7 @@ import { markDistilled, markLearnt, threadById } from '../../archive/threads.js'
 import { anyForgotten, messageTombstone } from '../../archive/tombstones.js';
 import { markFixed, recordFailedRun } from '../../graph/failures.js';
 import { entityKey } from '../../graph/names.js';
+import { secretsLeftIn } from '../../learn/upgrade/remask.js';
 import type { RecordOf } from '../records.js';
 import type { Restoring, ThreadState } from './state.js';
 import { describeThread, forgottenAt, isOutdated, openThread } from './threads.js';
@@ -49,7 +50,10 @@ export function restoreEpisodes(state: Restoring, run: readonly Given[]): void {
   }
   for (const given of run) {
     const id = idOf(given);
-    if (id !== undefined) attach(state, thread, id, given);
+    if (id === undefined) continue;
+    attach(state, thread, id, given);
+    const secrets = secretsLeftIn(given);
+    if (secrets) state.secrets.set(id, secrets);
   }
   if (thread.name !== undefined) state.threadNames.add(thread.name);
   if (thread.read >= thread.record.episodes) thread.unpaired = undefined;

@@ -51,6 +51,9 @@ export class Restoring {
   /** The episodes that a forgotten fact came from. */
   readonly taintedEpisodeIds = new Set<number>();
 
+  /** What an earlier release left in clear, by episode. The file may have it elsewhere too. */
+  readonly secrets = new Map<number, readonly string[]>();
+
   constructor(
     readonly store: Store,
     readonly observeThreshold: number,
