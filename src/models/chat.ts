@@ -3,7 +3,7 @@ import type {
   ChatCompletionCreateParamsNonStreaming as Body,
 } from 'openai/resources/chat/completions';
 import { clip } from '../text/clip.js';
-import { causeWithout, openAiClient, troubleOf, type Rejection } from './client.js';
+import { causeWithout, openAiClient, providersWords, troubleOf, type Rejection } from './client.js';
 import { Credentials, OUR_KEY, type CredentialSource } from './credentials.js';
 import { isFiltered, REMEDIES } from './diagnose.js';
 import { shownUrl } from './http.js';
@@ -55,14 +55,15 @@ export function chatModel(endpoint: Endpoint, source: CredentialSource): Languag
         );
       } catch (error) {
         const [rejection, cause] = [error as Rejection, causeWithout(key, error)];
+        const sent = `${request.system}\n${request.user}`;
         const isMended =
           rejection.status === 401
             ? credentials.dropToken() && adjustments === 0
             : [400, 422].includes(rejection.status ?? 0) &&
-              !troubleOf(rejection) &&
+              !troubleOf(rejection, sent) &&
               adjust(dialect, cause);
         if (!isMended || adjustments >= MOST_ADJUSTMENTS)
-          throw failureOf(endpoint, rejection, cause);
+          throw failureOf(endpoint, rejection, cause, sent);
       }
     }
   };
@@ -125,7 +126,12 @@ function replyOf(completion: Completion | null): ModelReply {
   };
 }
 
-function failureOf(endpoint: Endpoint, rejection: Rejection, cause: string): ModelFailure {
+function failureOf(
+  endpoint: Endpoint,
+  rejection: Rejection,
+  cause: string,
+  sent: string,
+): ModelFailure {
   const { status = 0 } = rejection;
   const failure = (kind: ModelFailure['kind'], advice: string, waitMs?: number): ModelFailure =>
     new ModelFailure(
@@ -134,10 +140,11 @@ function failureOf(endpoint: Endpoint, rejection: Rejection, cause: string): Mod
       waitMs,
       status === 429 && kind === 'busy',
     );
-  const trouble = troubleOf(rejection);
+  const trouble = troubleOf(rejection, sent);
   if (trouble) return failure(...REMEDIES[trouble], waitAskedFor(rejection));
   // Gemini answers a wrong key with 400.
-  if (status === 401 || status === 403 || (status === 400 && /api.?key/i.test(cause)))
+  const isWrongKey = status === 400 && /api.?key/i.test(providersWords(rejection, sent));
+  if (status === 401 || status === 403 || isWrongKey)
     return failure('down', `Check ${endpoint.keyNames?.[0] ?? OUR_KEY} or llmTokenCommand`);
   if (status === 404 || status === 405)
     return failure('down', 'Check the settings llmModel and llmBaseUrl');

@@ -1,7 +1,8 @@
 import type OpenAI from 'openai';
 import type { APIError } from 'openai';
 import { oneLine } from '../text/clip.js';
-import { troubleIn, type Trouble } from './diagnose.js';
+import { isOverQuota, troubleIn, type Trouble } from './diagnose.js';
+import { ownWords } from './error-body.js';
 import { fetchByProxy, rootCause } from './http.js';
 
 /** What the client throws. It has a status only if an answer came. */
@@ -28,23 +29,24 @@ export function causeWithout(key: string | undefined, error: unknown): string {
   return oneLine(key ? rootCause(error).replaceAll(key, '[REDACTED]') : rootCause(error));
 }
 
-/** From all of the error's body, since the telling word may be its code, its type or a detail. */
-export function troubleOf(rejection: unknown): Trouble | undefined {
-  const { status, error } = rejection as Rejection;
+/** `sent` is the text of the request, which an error may repeat. */
+export function troubleOf(rejection: unknown, sent: string): Trouble | undefined {
+  const { status } = rejection as Rejection;
   if (status === undefined) return undefined;
   if (status === 402) return 'spent';
   if (status === 413) return 'too-large';
-  // Some quote our input, which may speak of anything.
-  const said = error
-    ? JSON.stringify(error, (key, value: unknown) => (key.endsWith('input') ? undefined : value))
-    : rootCause(rejection);
+  const said = providersWords(rejection, sent);
   const trouble = troubleIn(said);
   if (trouble === 'too-large') return status === 400 ? trouble : undefined;
   // A filter that is out of order, or is asked too often, has not judged the text.
   if (trouble === 'refused' && ([401, 404, 408, 429].includes(status) || status > 500))
     return undefined;
-  // With 429, these words are also said of a limit for each minute.
-  return trouble ?? (status === 400 && /quota|billing/i.test(said) ? 'spent' : undefined);
+  return trouble ?? (status === 400 && isOverQuota(said) ? 'spent' : undefined);
+}
+
+/** What the provider itself says in a rejection, with none of our words or the model's. */
+export function providersWords(rejection: unknown, sent: string): string {
+  return ownWords((rejection as Rejection).error ?? rootCause(rejection), sent);
 }
 
 /** The client reads only `{error}`. Google puts that in a list, and others leave the wrapper out. */

@@ -41,7 +41,8 @@ const SIGNS: readonly (readonly [Trouble, RegExp])[] = [
     anyOf(
       // OpenAI, Azure and Anthropic, and the two programs.
       /content.?(?:filter|policy|management policy)|invalid.prompt|ResponsibleAI/,
-      /(?:usage|cyber|bio|misalignment).polic(?:y|ies)|safety (?:system|reasons|check)|\bflagged\b/,
+      /(?:usage|cyber|bio|misalignment).polic(?:y|ies)|safety (?:system|reasons|check)/,
+      /\b(?:prompt|input|request|content|message|output|response) (?:was|is|has been) flagged/,
       // Gemini.
       /PROHIBITED_CONTENT|block_?reason|blocked.{0,30}safety/,
       // OpenRouter, Bedrock, LiteLLM, Alibaba, DeepSeek, Moonshot and Zhipu.
@@ -55,6 +56,11 @@ const SIGNS: readonly (readonly [Trouble, RegExp])[] = [
   ],
 ];
 
+const OVER_QUOTA = anyOf(
+  /(?:exceeded|exhausted|reached|out of).{0,30}quota|quota.{0,20}(?:exceeded|exhausted|reached)/,
+  /(?:enable|set up|requires?) billing|billing.(?:details|disabled|(?:account )?is (?:not|disabled))/,
+);
+
 /** Why an answer ended: OpenAI's word, which Gemini adds to, and those that gateways pass on unchanged. */
 const FILTERED =
   /^(?:content.filter|refusal|safety|recitation|blocklist|prohibited.content|spii|guardrail|sensitive)/i;
@@ -64,6 +70,11 @@ const DECLINES =
 /** What the words of an error say is wrong, if it is one of these. */
 export function troubleIn(error: string): Trouble | undefined {
   return SIGNS.find(([, sign]) => sign.test(error))?.[0];
+}
+
+/** Only for a 400. With 429, these words are also said of a limit for each minute. */
+export function isOverQuota(error: string): boolean {
+  return OVER_QUOTA.test(error);
 }
 
 export function isFiltered(finishReason: unknown): boolean {

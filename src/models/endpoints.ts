@@ -22,7 +22,7 @@ const URGENT = { timeout: 5_000, maxRetries: 0 } as const;
 /** An OpenAI-compatible `/embeddings`. */
 export function endpointEmbedder(endpoint: Endpoint & { model: string }): Embedder {
   const embedSome = (texts: readonly string[], isUrgent?: boolean): Promise<Float32Array[]> =>
-    ask(endpoint, 'embeddings', async (client) => {
+    ask(endpoint, 'embeddings', texts, async (client) => {
       const { data } = await client.embeddings.create(
         {
           model: endpoint.model,
@@ -93,7 +93,7 @@ export function rerankAt(
     query: clip(query, LONGEST_TEXT).toWellFormed(),
     documents: documents.map(sendable),
   };
-  return ask(endpoint, 'rerank', async (client) => {
+  return ask(endpoint, 'rerank', [body.query, ...body.documents], async (client) => {
     const reply = await client.post<Partial<Record<'results' | 'data', RerankResult[]>> | null>(
       '/rerank',
       { body, ...URGENT, timeout: 2 * URGENT.timeout },
@@ -122,13 +122,14 @@ function sendable(text: string): string {
 async function ask<Answer>(
   { baseUrl, key }: Endpoint,
   setting: 'embeddings' | 'rerank',
+  sent: readonly string[],
   request: (client: OpenAI) => Promise<Answer>,
 ): Promise<Answer> {
   try {
     return await request(await openAiClient(baseUrl, key));
   } catch (error) {
     const cause = causeWithout(key, error);
-    const trouble = troubleOf(error);
+    const trouble = troubleOf(error, sent.join('\n'));
     const advice = trouble
       ? REMEDIES[trouble][1]
       : /^40[13]\b/.test(cause)

@@ -85,6 +85,52 @@ test.each([
   expect([outcome.llm.pending, outcome.llm.refused, model.calls.length]).toEqual([2, 0, 3]);
 });
 
+describe.each([
+  'The billing service has a quota',
+  'My prompt was flagged by the content filter',
+  'We hit the usage limit again',
+  'This file is too long to read',
+  'Her account was suspended for an API key',
+])('"%s" is no trouble of the provider', (words) => {
+  const message = "Failed to generate JSON. See 'failed_generation' for more details.";
+  const groq = { message, code: 'json_validate_failed', failed_generation: `{"a": "${words}` };
+  const passedOn = JSON.stringify({ error: groq });
+  test.each([
+    ["in the model's answer", groq],
+    ['in a field that is not known', { message, output: words }],
+    ["in a gateway's message", { message: `GroqException - ${passedOn} Retried 0 times` }],
+    ["in a gateway's raw error", { message: 'Bad JSON', metadata: { raw: passedOn } }],
+    ["in Python's print", { message: `Bad JSON: {'failed_generation': '${words}'}` }],
+    ['in an echo of the prompt', { message: `No JSON schema fits near "user: ${words}.\\n"` }],
+  ])('%s, and another format is tried', async (_, body) => {
+    let calls = 0;
+    const { memory, model } = await withModel({
+      STUDY: (prompt, response) => (calls++ === 0 ? error(400, body)(response) : { facts: [] }),
+    });
+    await memory.say(body.message.includes('near') ? `${words}.` : SAID, undefined, 't');
+    expect((await memory.observe()).llm).toMatchObject({ state: 'on', pending: 0, refused: 0 });
+    expect(model.named('STUDY').at(-1).body.response_format.type).toBe('json_object');
+  });
+});
+
+test.each(['Unknown field: billing', 'No such model: quota-7b', 'Unknown field: flagged'])(
+  'a bare word is neither a cap nor a refusal: %s',
+  async (message) => {
+    const { outcome } = await reading(error(400, { message }));
+    expect(outcome.llm).toMatchObject({ pending: 2, refused: 0 });
+    expect(JSON.stringify(outcome)).not.toContain('credit');
+  },
+);
+
+test('an error is known though the user has quoted it', async () => {
+  const message = 'Your credit balance is too low to access the API.';
+  const { memory } = await withModel({
+    STUDY: (prompt, response) => error(400, { message })(response),
+  });
+  await memory.say(`The ledger says: ${message}`, undefined, 't');
+  expect((await memory.observe()).llm.reason).toContain("Check the account's credit");
+});
+
 describe('the later jobs', () => {
   const PROMPTS = ['Look at the ledger.', 'Now run its tests.', 'Then tidy up the imports.'];
 
