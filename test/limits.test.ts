@@ -5,7 +5,7 @@ import * as z from 'zod';
 import * as batches from '../src/api/batches.js';
 import * as requests from '../src/api/requests.js';
 import { filler } from './support/files.js';
-import { user } from './support/memory.js';
+import { scratchMemory, user } from './support/memory.js';
 import { run, serveHttp, spawnServer, toolCall } from './support/processes.js';
 import { claudeSession, jsonLines, save } from './support/transcripts.js';
 
@@ -27,12 +27,9 @@ const SWELLING = [
   [repeated('"\\""', 1.5e6), '1,200,000 values'],
   // These are parsed, and are the most that is.
   [repeated('{}', 199_000), undefined],
-  [fieldsOf(199_000), '1,000,000 characters'],
-  [`["",${repeated('0.5', 1.19e6).slice(1)}`, '1,000,000 characters'],
-  [
-    JSON.stringify(Array.from({ length: 1.19e6 }, (_, at) => at.toString(36))),
-    '1,000,000 characters',
-  ],
+  [fieldsOf(199_000), undefined],
+  [`["",${repeated('0.5', 1.19e6).slice(1)}`, undefined],
+  [JSON.stringify(Array.from({ length: 1.19e6 }, (_, at) => at.toString(36))), undefined],
 ];
 const withMetadata = (request, json) =>
   request.replace('"metadata":0', () => `"metadata":{"a":${json}}`);
@@ -60,6 +57,14 @@ test('every text and list that a request takes has a limit', () => {
   expect([...unlimited].sort().join(' ')).toBe('after asOf before createdAt query since validAt');
 });
 
+test('metadata has no limit but that of its request', async () => {
+  const memory = scratchMemory();
+  const metadata = { blob: 'a b '.repeat(500_000) };
+  await memory.addMessages({ threadId: 't', messages: [{ ...user('A walrus.'), metadata }] });
+  await memory.say('A walrus with none.');
+  expect(await memory.found('walrus', { searchFilters: { metadata } })).toEqual(['A walrus.']);
+});
+
 test('the HTTP server, within a heap of 128 MB, outlives JSON that swells when it is parsed', async () => {
   const { call } = await serveHttp({ env: capped(128) });
   const body = JSON.stringify({ messages: [{ ...user('A walrus.'), metadata: 0 }] });
@@ -68,7 +73,7 @@ test('the HTTP server, within a heap of 128 MB, outlives JSON that swells when i
   expectOutcome(await call('POST /mcp', SWELLING[0][0]), SWELLING[0][1]);
   const accept = { accept: 'application/json, text/event-stream' };
   expect((await call('POST /mcp', repeated('{}', 199_000), accept)).http).toBe(400);
-  expect((await call('GET /threads')).threads).toHaveLength(1);
+  expect((await call('GET /threads')).threads).toHaveLength(4);
 });
 
 describe('the server, within a heap of 128 MB,', () => {
@@ -134,7 +139,7 @@ describe('the server, within a heap of 128 MB,', () => {
     });
     for (const [json, limit] of SWELLING)
       expectOutcome(await send(withMetadata(line, json)), limit);
-    expect(await found('walrus')).toHaveLength(1);
+    expect(await found('walrus')).not.toEqual([]);
     // Inside a text, brackets and commas are only letters.
     const episodes = Array(8).fill({ type: 'json', data: repeated('{}', 330_000) });
     expectOutcome(await call('memory_add_data_batch', { episodes }));

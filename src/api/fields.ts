@@ -27,13 +27,7 @@ export const query = z
   .transform((text) => text.slice(0, LIMITS.queryCharacters));
 export const fraction = z.number().min(0).max(1);
 export const count = (most: number): z.ZodInt => z.int().min(1).max(most);
-export const metadata = z
-  .record(z.string(), z.unknown())
-  .refine(isPlainJson, { message: 'must be plain JSON', abort: true })
-  .superRefine((fields, context) => {
-    if (JSON.stringify(fields).length > LIMITS.itemCharacters)
-      context.addIssue({ code: 'too_big', origin: 'string', maximum: LIMITS.itemCharacters });
-  });
+export const metadata = z.record(z.string(), z.unknown()).refine(isPlainJson, 'must be plain JSON');
 export const path = z.string().max(LIMITS.pathCharacters);
 export const project = name.optional();
 
