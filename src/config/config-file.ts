@@ -9,11 +9,8 @@ import {
   type ParseError,
 } from 'jsonc-parser';
 import { codeOf, messageOf, ThreadloreError } from '../errors.js';
-import { decodeSettings, UNREADABLE, type SettingsText } from './encoding.js';
+import { decodeSettings, UNREADABLE } from './encoding.js';
 import { writeAtomically } from './write-file.js';
-
-/** Windows' Western, Central European, Turkish and Baltic code pages agree only on these. */
-const DIFFERS_BY_CODE_PAGE = /[^\0-\x7fÄÉÓÖÜäéóöüß]/;
 
 export function configPath(home: string): string {
   return join(home, 'config.json');
@@ -22,7 +19,7 @@ export function configPath(home: string): string {
 /** Comments and trailing commas are fine, and a missing or empty file is an empty object. */
 export function readConfig(home: string): Readonly<Record<string, unknown>> {
   const path = configPath(home);
-  const { text, isGuess } = readText(path);
+  const text = readText(path);
   const unreadableAt = text.includes(UNREADABLE) ? firstUnreadableToken(text) : undefined;
   if (unreadableAt !== undefined) throw notUtf8(path, lineAt(text, unreadableAt));
   const errors: ParseError[] = [];
@@ -36,11 +33,7 @@ export function readConfig(home: string): Readonly<Record<string, unknown>> {
   }
   if (typeof config !== 'object' || Array.isArray(config))
     throw unusable(path, 'it must hold one JSON object');
-  const settings = config as Record<string, unknown>;
-  // A misread exclusion would match nothing, and nobody would notice.
-  if (isGuess && DIFFERS_BY_CODE_PAGE.test(JSON.stringify(settings.exclude ?? '')))
-    throw notUtf8(path, '"exclude"');
-  return settings;
+  return config as Record<string, unknown>;
 }
 
 /** Sets one key, or removes it if `value` is undefined. Comments and other keys stay. */
@@ -49,7 +42,7 @@ export function writeConfig(home: string, key: string, value: unknown): void {
   const config = readConfig(home);
   if (value === undefined && !(key in config)) return;
   const path = configPath(home);
-  const { text: saved } = readText(path);
+  const saved = readText(path);
   // Writing would destroy a comment that cannot be read.
   if (saved.includes(UNREADABLE)) throw notUtf8(path, lineAt(saved, saved.indexOf(UNREADABLE)));
   const text = saved.trim() === '' ? '{}\n' : saved;
@@ -81,11 +74,11 @@ function lineAt(text: string, offset: number): string {
   return `line ${text.slice(0, offset).split(/\r\n?|\n/).length}`;
 }
 
-function readText(path: string): SettingsText {
+function readText(path: string): string {
   try {
     return decodeSettings(readFileSync(path));
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return { text: '', isGuess: false };
+    if (['ENOENT', 'ENOTDIR'].includes(codeOf(error))) return '';
     throw unusable(path, messageOf(error));
   }
 }

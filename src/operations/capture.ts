@@ -23,12 +23,12 @@ import { Amendments } from './amend.js';
 import { episodeOfEntry, normalised, uuidOfEntry } from './entry-episode.js';
 import { Exclusions } from './exclusions.js';
 import { editsOf, partThreads } from './part.js';
+import { namesToExclude, repositoryAround } from './project-names.js';
 import {
   siteOf,
   isLeaving,
   projectToWrite,
   recordedTarget,
-  scopeOf,
   targetOfSession,
   type Target,
 } from './scope.js';
@@ -249,10 +249,9 @@ export class Capture {
 
   private isFolderExcluded(cwd: string, remote: string | undefined): boolean {
     const target = this.recorded(cwd, remote);
-    const place = 'place' in target ? target.place : undefined;
+    const place = 'place' in target ? (repositoryAround(target.place) ?? target.place) : undefined;
     const names = [
-      scopeOf(this.workspace, target).name,
-      place?.remote,
+      ...namesToExclude(this.workspace, target),
       this.project,
       this.workspace.pinnedProject,
     ];

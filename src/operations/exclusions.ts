@@ -1,3 +1,4 @@
+import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import picomatch from 'picomatch/posix.js';
 import { selfAndParents } from '../archive/workplace.js';
@@ -9,22 +10,33 @@ import { normalised } from '../text/plain.js';
 const composed = (text: string): string => normalised(text, 'NFC');
 const forward = (path: string): string => path.replaceAll('\\', '/');
 
+interface PathPattern {
+  readonly text: string;
+  readonly matches: (path: string) => boolean;
+}
+
 /** The `exclude` setting: names of projects, and folders, files or globs. */
 export class Exclusions {
   private readonly patterns: readonly string[];
-  private readonly matchers: ((path: string) => boolean)[];
+  /** The folders and globs, each also as it reads with its symbolic links followed. */
+  private readonly paths: readonly PathPattern[];
 
   constructor(patterns: readonly string[]) {
-    this.patterns = patterns.flatMap(readingsOf).map(composed);
-    this.matchers = this.patterns.flatMap((given) => {
-      const expanded = composed(expandTilde(given));
+    const readings = [...new Set(patterns.flatMap(readingsOf))];
+    this.patterns = readings.map(composed);
+    this.paths = readings.flatMap((given) => {
+      const expanded = expandTilde(given);
       const pattern = (
         isAbsolute(expanded) && process.platform === 'win32' ? forward(resolve(expanded)) : expanded
       ).replace(/^\.\/|(?<=.)\/+$/g, '');
       // As in .gitignore, a pattern that is not anchored matches at any depth.
-      const glob = picomatch(isAbsolute(expanded) ? pattern : `**/${pattern}`, { dot: true });
-      return (path: string) =>
-        path === pattern || glob(path) || glob(path.replace(/^(?:\.{0,2}\/)+/, ''));
+      if (!isAbsolute(expanded)) return pathPattern(pattern, `**/${pattern}`);
+      const { real, rest } = followLinks(pattern);
+      const written = pathPattern(pattern, pattern);
+      // A link may lead to a name such as "Dropbox (Work)", which is no glob.
+      return real + rest === pattern
+        ? written
+        : [written, pathPattern(real + rest, real.replace(/[^\w/\x80-\uffff]/g, '\\$&') + rest)];
     });
   }
 
@@ -40,8 +52,8 @@ export class Exclusions {
 
   /** Whether a path could be excluded, of which only the ASCII letters and digits are known. */
   mayCoverSlug(slug: string): boolean {
-    return this.patterns.some((pattern) => {
-      const name = forward(expandTilde(pattern))
+    return this.paths.some(({ text }) => {
+      const name = forward(text)
         .split('/')
         .findLast((part) => /[^*]/.test(part));
       const words = name?.toLowerCase().match(/[a-z\d]+/g);
@@ -49,8 +61,35 @@ export class Exclusions {
     });
   }
 
-  /** Whether a path, or a folder that holds it, is excluded. */
-  coversPath(path: string): boolean {
-    return this.matchers.some((matches) => selfAndParents(composed(forward(path))).some(matches));
+  /** Whether a path, what it links to, or a folder that holds either, is excluded. */
+  coversPath(given: string): boolean {
+    if (this.isEmpty) return false;
+    const path = forward(expandTilde(given));
+    const { real, rest } = followLinks(path);
+    return [...new Set([path, real + rest])]
+      .flatMap((each) => selfAndParents(composed(each)))
+      .some((each) => this.paths.some(({ matches }) => matches(each)));
   }
+}
+
+function pathPattern(literal: string, glob: string): PathPattern {
+  const [text, fits] = [composed(literal), picomatch(composed(glob), { dot: true })];
+  return {
+    text,
+    matches: (path) => path === text || fits(path) || fits(path.replace(/^(?:\.{0,2}\/)+/, '')),
+  };
+}
+
+/** Where the part of a path that exists really is, and the rest, which may be gone or a glob. */
+function followLinks(path: string): { real: string; rest: string } {
+  // To look at a network path is to wait for its host.
+  const isLocal = isAbsolute(path) && !path.startsWith('//');
+  const existing = isLocal ? selfAndParents(path).slice(0, -1).find(existsSync) : undefined;
+  try {
+    if (existing !== undefined)
+      return { real: forward(realpathSync.native(existing)), rest: path.slice(existing.length) };
+  } catch {
+    // Some drives cannot tell, so it counts as it is written.
+  }
+  return { real: '', rest: path };
 }

@@ -15,6 +15,7 @@ import { codeOf, messageOf } from '../errors.js';
 import { saveLinks, type CodeLink } from '../graph/code.js';
 import { Exclusions } from './exclusions.js';
 import type { Report } from './find-files.js';
+import { namesToExclude, repositoryAround } from './project-names.js';
 import { scopeOf, targetOfSession, projectToWrite, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 import { removeDocument, storeDocument, type Version } from './store-document.js';
@@ -191,11 +192,21 @@ export class DocumentImport {
         ? target.place
         : locateWorkplace(workspace.folder);
     const root = isInside(folder, place.checkout) ? place.checkout : undefined;
+    const around = repositoryAround(own);
+    const targets = [
+      target,
+      targetOfSession(workspace, { cwd: around && folder }, this.request.project),
+    ];
     return {
       target,
       root,
       modules: new Modules(root ?? this.folders.find((given) => isInside(folder, given)) ?? folder),
-      isExcluded: exclusions.coversProject([scopeOf(workspace, target).name, own.remote]),
+      isExcluded:
+        !exclusions.isEmpty &&
+        exclusions.coversProject([
+          ...targets.flatMap((each) => namesToExclude(workspace, each)),
+          around?.remote,
+        ]),
     };
   }
 }

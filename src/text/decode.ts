@@ -2,8 +2,12 @@ import { isUtf8 } from 'node:buffer';
 
 /** A text file's content as editors and shells save it: UTF-8 or UTF-16, with or without a mark, or else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
+  return decodeUnicode(bytes) ?? decodeWestern(bytes);
+}
+
+export function decodeWestern(bytes: Uint8Array): string {
   // Without `stream`, some versions of Node read this as Latin-1, and lose the dashes and quotes.
-  return decodeUnicode(bytes) ?? new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
 /** Undefined if it is in a code page, which a file does not name. A stray byte becomes U+FFFD. */

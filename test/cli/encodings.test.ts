@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { writeConfig } from '../../src/config/config-file.js';
 import { findKey } from '../../src/config/keys.js';
 import { loadSettings } from '../../src/config/settings.js';
 import { Exclusions } from '../../src/operations/exclusions.js';
@@ -39,6 +40,7 @@ describe.each([
   // The last byte of this is a backslash, and the second bytes of the next are ASCII letters.
   ['shift_jis', '予定表'],
   ['shift_jis', 'テスト'],
+  ['shift_jis', 'app表test'],
   ['windows-1251', 'клиент'],
   ['windows-1251', 'я'],
   ['windows-1251', '1С'],
@@ -60,33 +62,50 @@ describe.each([
 });
 
 test.each([
+  // These look like Windows-1252.
   ['windows-1250', 'účet'],
+  ['windows-1251', 'Clientд'],
+  ['windows-1251', 'и'],
+  ['windows-1253', 'betaδ'],
   ['windows-1254', 'satış'],
   ['windows-1257', 'įmonė'],
-])('an exclusion in %s, which looks like Windows-1252, is refused', (encoding, word) => {
-  excluding(encode(word, encoding));
-  expect(() => loadSettings(home())).toThrow('"exclude" is not in UTF-8');
-});
-
-test.each([
+  ['koi8-r', 'planб'],
+  ['gbk', 'app数'],
+  ['shift_jis', 'app組'],
+  // These look like UTF-8.
   ['gbk', '图'],
   ['gbk', '模'],
   ['euc-kr', '책'],
   ['windows-1251', 'Ні'],
-])('an exclusion in %s that is a good word in UTF-8 too still holds: %s', (encoding, word) => {
+])('an exclusion in %s that passes for another encoding still holds: %s', (encoding, word) => {
   configure('{"exclude": ["', encode(word, encoding), '"]}');
-  const exclusions = new Exclusions(loadSettings(home()).exclude);
-  expect(exclusions.coversPath(`/work/${word}/a.md`)).toBe(true);
-  expect(exclusions.coversProject([word])).toBe(true);
-  expect(exclusions.coversPath('/work/其他/a.md')).toBe(false);
+  for (const isRewritten of [false, true]) {
+    if (isRewritten) writeConfig(home(), 'tools', 'all');
+    const exclusions = new Exclusions(loadSettings(home()).exclude);
+    expect(exclusions.coversPath(`/work/${word}/a.md`)).toBe(true);
+    expect(exclusions.coversProject([word])).toBe(true);
+    expect(exclusions.coversPath('/work/其他/a.md')).toBe(false);
+  }
 });
 
-test('Windows-1252 is read where it cannot be mistaken', () => {
-  configure(Buffer.from('{"project": "São João", "exclude": ["Größe", "société"]}', 'latin1'));
-  expect(loadSettings(home())).toMatchObject({
-    project: 'São João',
-    exclude: ['Größe', 'société'],
-  });
+test.each([
+  'crème',
+  'café à go',
+  'São João',
+  'INFORMAÇÃO',
+  'Größe',
+  'Ñandú',
+  'l’été',
+  '«été» – 5€',
+  '1ª',
+  'Þórður þýðing',
+  'C:\\José\\cœur',
+])('Windows-1252 is read: %s', (word) => {
+  const json = JSON.stringify({ project: word, exclude: [word] });
+  const signs = { '’': '\x92', '–': '\x96', '€': '\x80', œ: '\x9c' };
+  const saved = [...json].map((letter) => signs[letter] ?? letter).join('');
+  configure(Buffer.from(saved, 'latin1'));
+  expect(loadSettings(home())).toMatchObject({ project: word, exclude: [word] });
 });
 
 test.each([

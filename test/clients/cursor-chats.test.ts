@@ -104,6 +104,11 @@ describe('a chat goes to its own project, and stays out if that is excluded', ()
         listed({ workspace: url(workspaceFile(file(folder), { uri: url(folder) })) }),
       'a deleted worktree': (folder) =>
         header('c', { ...inFolder('/gone/abc'), agentLocation: { sourceRepoRootPath: folder } }),
+      'a repository tracked from a deleted worktree': (folder) =>
+        header('c', {
+          ...inFolder('/gone/abc'),
+          trackedGitRepos: [{ repoPath: '/gone/abc' }, { repoPath: folder }],
+        }),
       'a tracked repository': (folder) => header('c', { trackedGitRepos: [{ repoPath: folder }] }),
       "an old workspace's list": inOldWorkspace({
         'composer.composerData': { allComposers: [{ composerId: 'c' }] },
@@ -139,6 +144,14 @@ describe('a chat goes to its own project, and stays out if that is excluded', ()
     expect(await imported(memoryWithout('/srv/other'))).toEqual({ c: 'shop' });
     expect(await imported(memoryWithout(excluded))).toEqual({});
   });
+});
+
+test('a tracked repository excludes a chat, but does not take it from a folder that exists', async () => {
+  const [shop, secret] = [scratchFolder('shop'), scratchFolder('secret')];
+  chat('c', [RULE]);
+  header('c', { ...inFolder(shop), trackedGitRepos: [{ repoPath: secret }] });
+  expect(await imported()).toEqual({ c: 'shop' });
+  expect(await imported(memoryWithout(secret))).toEqual({});
 });
 
 test('any folder of a multi-root workspace excludes it, in the database, transcripts and hooks', async () => {

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type Database from 'better-sqlite3';
+import { isInside } from '../../archive/workplace.js';
 import { connect } from '../../store/native.js';
 import { embedded, items, object, scalar, text, type Json } from '../json.js';
 import { cursorDatabase } from './paths.js';
@@ -99,15 +100,16 @@ export class Catalog {
     const locations = records.map(({ agentLocation }) => object(agentLocation));
     const sources = locations.flatMap(({ sourceRepoRootPath }) => pathsOf(sourceRepoRootPath));
     const worked = [...sources, ...locations.flatMap((at) => pathsOf(object(at.environment).uri))];
-    if (workspace?.cwd !== undefined && workspace.cwd !== NO_FOLDER) {
-      const open = [workspace.cwd, ...(workspace.otherFolders ?? [])];
-      // Cursor deletes the worktrees that it makes.
-      const first = existsSync(workspace.cwd) ? [] : sources;
-      return { ...workspace, ...inFolders([...first, ...open, ...worked]) };
-    }
     const tracked = records
       .flatMap(({ trackedGitRepos }) => items(trackedGitRepos))
       .flatMap((repository) => pathsOf(object(repository).repoPath));
+    if (workspace?.cwd !== undefined && workspace.cwd !== NO_FOLDER) {
+      const open = [workspace.cwd, ...(workspace.otherFolders ?? [])];
+      // Cursor deletes the worktrees that it makes. A repository in an open folder is no such source.
+      const elsewhere = tracked.filter((path) => !open.some((folder) => isInside(path, folder)));
+      const first = existsSync(workspace.cwd) ? [] : [...sources, ...elsewhere];
+      return { ...workspace, ...inFolders([...first, ...open, ...worked, ...tracked]) };
+    }
     const found = inFolders([...worked, ...tracked]);
     return found ? { ...workspace, ...found } : workspace;
   }
