@@ -18,7 +18,7 @@ export function parseTime(text: string): number | undefined {
   const [, day = '', hour = '00', minute = '00', second = '00', fraction = '', zone = 'Z'] = match;
   const midnight = Date.parse(day);
   // Date.parse rolls 30 February over into March.
-  if (Number.isNaN(midnight) || formatDay(midnight) !== day) return undefined;
+  if (Number.isNaN(midnight) || formatDate(midnight) !== day) return undefined;
   const offset =
     zone.length === 1 ? 'Z' : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
   const milliseconds = fraction.padEnd(3, '0').slice(0, 3);
@@ -30,14 +30,13 @@ export function formatTime(time: number): string {
   return new Date(time).toISOString();
 }
 
-/** A date with no time of day is kept as its midnight in UTC, and is that same day in every zone. */
+/** A fact's or a document's date is kept as its midnight in UTC, and is that same day in every zone. */
 export function isDateAlone(time: number): boolean {
   return time % DAY === 0;
 }
 
 /** The time at which clocks in UTC show what the user's show at this one. */
 function onTheClock(time: number): number {
-  if (isDateAlone(time)) return time;
   const shifted = time - new Date(time).getTimezoneOffset() * MINUTE;
   return Math.abs(shifted) <= LATEST_TIME ? shifted : time;
 }
@@ -52,9 +51,19 @@ export function startOfDay(day: number): number {
   return new Date(1970, 0, 1 + day).getTime();
 }
 
-/** For comparing with the user's days: a date alone stands for the start of its day here. */
+/** For a time that may be a date alone, which stands for the start of its day here. */
 export function momentOf(time: number): number {
   return isDateAlone(time) ? startOfDay(time / DAY) : time;
+}
+
+/** A message is said at a moment, even at midnight in UTC. A document or a note may have only a date. */
+export function momentSaid({ saidAt, type }: { saidAt: number; type: string }): number {
+  return type === 'message' ? saidAt : momentOf(saidAt);
+}
+
+/** The day of a time that may be a date alone. */
+export function formatDate(time: number): string {
+  return isDateAlone(time) ? formatTime(time).slice(0, 10) : formatDay(time);
 }
 
 export function formatDay(time: number): string {

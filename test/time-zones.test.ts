@@ -199,7 +199,7 @@ describe.each([
       `2025-11-30T23:59${offset}`,
       on('01', '00:00'),
       on('01', '23:59'),
-      '2025-12-02',
+      on('02', '12:00'),
       on('03'),
     ];
     for (const time of times) await memory.say(`At ${time}.`, time);
@@ -228,4 +228,34 @@ describe.each([
     expect(await callsAt(on('02', '23:55'))).toBeGreaterThan(0);
     expect(await callsAt(on('03', '00:05'))).toBe(0);
   });
+});
+
+test('a message at midnight in UTC is on the local clock, and a dated document is not', async () => {
+  inZone('America/Los_Angeles');
+  const memory = scratchMemory({ home: join(process.env.HOME, '.threadlore'), project: 'shop' });
+  await memory.say('A walrus came by.', '2025-12-01T16:00:00-08:00', 't');
+  const env = { THREADLORE_PROJECT: 'shop' };
+  const command = (...args) => run(args, { env }).stdout;
+  const daysIn = (text) => [...new Set(text.match(/2025-\d\d-\d\d/g))];
+  const filled = async () =>
+    (await memory.facade.dashboard('overview', {})).activity.bars.flatMap(({ start, counts }) =>
+      Object.keys(counts).map((source) => `${source} ${start}`),
+    );
+  expect(command('show', 't')).toContain('2025-12-01 16:00');
+  for (const text of [
+    command('search', 'walrus'),
+    command('threads'),
+    await memory.context('walrus'),
+  ])
+    expect(daysIn(text), text).toEqual(['2025-12-01']);
+  expect((await memory.getMessages({ threadId: 't' })).messages[0].createdAt).toBe(
+    '2025-12-02T00:00:00.000Z',
+  );
+
+  const dated =
+    '# 1. Visit\n\nDate: 2025-12-05\n\n## Status\n\nAccepted\n\n## Context\n\nA narwhal came.\n\n## Decision\n\nWe will wait.\n';
+  await memory.ingest({ path: save(join(scratchFolder(), 'docs/adr/0001-visit.md'), dated) });
+  for (const text of [command('search', 'narwhal'), await memory.context('narwhal')])
+    expect(daysIn(text), text).toEqual(['2025-12-05']);
+  expect(await filled()).toEqual(['direct 2025-12-01', 'file 2025-12-05']);
 });

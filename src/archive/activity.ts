@@ -48,15 +48,17 @@ export function cutAtMidnights(
 ): Activity[] {
   const moves = [...new Set(days)].flatMap((day) => {
     const [start, inUtc] = [startOfDay(day), day * DAY];
-    // What is at that very midnight of UTC is a date alone, and stays in its day.
-    const [from, to, sign] = start < inUtc ? [start, inUtc, 1] : [inUtc + 1, start, -1];
+    // A document at that very midnight of UTC has a date alone, and stays in its day.
+    const [from, to, sign] = start < inUtc ? [start, inUtc, 1] : [inUtc, start, -1];
     return store
       .all<Omit<Activity, 'day'>>(
         `SELECT t.source, count(*) AS episodes
          FROM episodes e CROSS JOIN threads t ON t.id = e.id >> ${THREAD_SHIFT}
-         WHERE e.said_at >= ? AND e.said_at < ? AND t.project_id = ? GROUP BY t.source`,
+         WHERE e.said_at >= ? AND e.said_at < ? AND (e.said_at <> ? OR e.type = 'message')
+           AND t.project_id = ? GROUP BY t.source`,
         from,
         to,
+        inUtc,
         projectId,
       )
       .flatMap(({ source, episodes }) => [

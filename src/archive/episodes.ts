@@ -125,17 +125,23 @@ export function headingOf({
 }
 
 /** Who said an episode and when, which is much cheaper to read than what they said. */
-export type EpisodeHead = Pick<Episode, 'id' | 'provenance' | 'name' | 'saidAt'>;
+export type EpisodeHead = Pick<Episode, 'id' | 'type' | 'provenance' | 'name' | 'saidAt'>;
 
 export function episodeHeads(store: Store, ids: Iterable<number>): EpisodeHead[] {
   const rows = store.value<string>(
-    `SELECT json_group_array(json_array(e.id, provenance, name, said_at))
+    `SELECT json_group_array(json_array(e.id, e.type, provenance, name, said_at))
      FROM json_each(?) j CROSS JOIN episodes e ON e.id = j.value`,
     list(ids),
   );
-  return (JSON.parse(rows ?? '[]') as [number, Provenance, string | null, number][]).map(
-    ([id, provenance, name, saidAt]) => ({ id, provenance, name: name ?? undefined, saidAt }),
-  );
+  return (
+    JSON.parse(rows ?? '[]') as [number, EpisodeType, Provenance, string | null, number][]
+  ).map(([id, type, provenance, name, saidAt]) => ({
+    id,
+    type,
+    provenance,
+    name: name ?? undefined,
+    saidAt,
+  }));
 }
 
 /** What the user said in a period, in some projects; the latest first. */

@@ -11,7 +11,7 @@ import type {
 } from '../api/results.js';
 import type { SharedProject } from '../api/sync.js';
 import { clip, oneLine } from '../text/clip.js';
-import { formatDay, formatMinute } from '../time.js';
+import { formatDate, formatDay, formatMinute, momentSaid } from '../time.js';
 
 const LINE_CHARACTERS = 400;
 /** Past an entry's id. */
@@ -21,6 +21,9 @@ export const INDENT = ' '.repeat(12);
 export const shortId = (id: string): string =>
   /^[\da-f]{8}-[\da-f-]{27}$/i.test(id) ? id.slice(0, 8) : id;
 export const day = (time: string): string => formatDay(Date.parse(time));
+const date = (time: string): string => formatDate(Date.parse(time));
+export const daySaid = (time: string, type: string): string =>
+  formatDay(momentSaid({ saidAt: Date.parse(time), type }));
 export const minute = (time: string): string => formatMinute(Date.parse(time));
 export const plural = (count: number, noun: string, nouns = `${noun}s`): string =>
   `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
@@ -49,7 +52,7 @@ export function edgeEntry({
     kind,
     topic && `on ${oneLine(topic)}`,
     author && `from ${oneLine(author)}`,
-    invalidAt ? `held ${day(validAt)} to ${day(invalidAt)}` : `since ${day(validAt)}`,
+    invalidAt ? `held ${date(validAt)} to ${date(invalidAt)}` : `since ${date(validAt)}`,
     ...changes(changedFiles),
   ]);
 }
@@ -62,13 +65,14 @@ export function episodeEntry({
   provenance = role,
   author,
   createdAt,
+  type,
   sessionId,
   changedFiles,
 }: EpisodeHit): string {
   return entry(uuid, content, [
     name ?? provenance,
     author && `from ${oneLine(author)}`,
-    day(createdAt),
+    daySaid(createdAt, type),
     `thread ${shortId(sessionId)}`,
     ...changes(changedFiles),
   ]);

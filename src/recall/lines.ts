@@ -5,15 +5,15 @@ import type { Observation } from '../graph/observations.js';
 import { withTopic } from '../graph/wording.js';
 import { clip, clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
-import { formatDay } from '../time.js';
+import { formatDate, formatDay } from '../time.js';
 
 // How each kind of memory reads in a context. Each is one line that starts with a dash or a
 // bracket, so stored text can never pose as a heading.
 
 function validity({ validAt, invalidAt }: Pick<Fact, 'validAt' | 'invalidAt'>): string {
   return invalidAt === null
-    ? `since ${formatDay(validAt)}`
-    : `${formatDay(validAt)} to ${formatDay(invalidAt)}`;
+    ? `since ${formatDate(validAt)}`
+    : `${formatDate(validAt)} to ${formatDate(invalidAt)}`;
 }
 
 export function factLine(

@@ -3,6 +3,7 @@ import { inSpokenOrder, type Episode } from '../archive/episodes.js';
 import { shortThreadName } from '../archive/threads.js';
 import { taskAt } from '../graph/tasks.js';
 import type { Layout, Section } from '../routing/layout.js';
+import { momentSaid } from '../time.js';
 import { conclusionsIn, type Conclusion } from './conclusions.js';
 import { Selection } from './selection.js';
 import type { EpisodeMatch, RankedEpisodes } from './episodes.js';
@@ -44,7 +45,7 @@ export function packWork(
   // A section takes its place when it gets its first line.
   const sections = new Map<string, TaskSection>();
   const sectionOf = (episode: Episode): TaskSection => {
-    const { id, threadName, saidAt } = episode;
+    const { id, threadName } = episode;
     const task = taskAt(store, threadIdOf(id), episode);
     const key = `${threadName} ${task?.id}`;
     // A title that is only the old request would add nothing to the lines under it.
@@ -52,7 +53,7 @@ export function packWork(
       sections.get(key) ?? {
         key,
         heading: threadHeading(
-          saidAt,
+          momentSaid(episode),
           shortThreadName(store, threadName),
           task?.hasOwnTitle ? task.title : undefined,
         ),

@@ -9,7 +9,7 @@ import type { Layout, Section } from '../routing/layout.js';
 import { oneLine } from '../text/clip.js';
 import { dropElements } from '../text/frame.js';
 import { countTokens } from '../text/tokens.js';
-import { formatDay } from '../time.js';
+import { formatDay, momentSaid } from '../time.js';
 import { rankEpisodes, type EpisodeMatch, type RankedEpisodes } from './episodes.js';
 import { excerpt } from './excerpt.js';
 import { FactList } from './fact-list.js';
@@ -117,7 +117,8 @@ function packPassages(
     (layout.budget.tokens - matches.length * PACKING.trimmings.fact) / shares,
   );
   const sections = new Map<string, Section>();
-  const sectionOf = ({ saidAt, threadName }: Episode): Section => {
+  const sectionOf = (episode: Episode): Section => {
+    const [saidAt, { threadName }] = [momentSaid(episode), episode];
     const key = `${formatDay(saidAt)} ${threadName}`;
     const section = sections.get(key) ?? {
       heading: threadHeading(saidAt, shortThreadName(store, threadName)),

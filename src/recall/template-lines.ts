@@ -7,7 +7,7 @@ import { patternsIn } from '../graph/patterns.js';
 import { currentSummary } from '../graph/summaries.js';
 import { clipTokens } from '../text/clip.js';
 import { inert } from '../text/frame.js';
-import { formatDay } from '../time.js';
+import { formatDay, momentSaid } from '../time.js';
 import { rankEntities } from './entities.js';
 import { rankEpisodes } from './episodes.js';
 import { excerpt } from './excerpt.js';
@@ -81,7 +81,7 @@ export function supplyLines(search: Search, given?: Thread): Supplier {
           .slice(0, limit)
           .map(
             ({ episode, passage }) =>
-              `${episodeLine(episode, excerpt(episode.content, passage, postings, LINE_TOKENS))} (${formatDay(episode.saidAt)})`,
+              `${episodeLine(episode, excerpt(episode.content, passage, postings, LINE_TOKENS))} (${formatDay(momentSaid(episode))})`,
           );
       }
       case 'observations': {

@@ -8,7 +8,7 @@ import { inert } from '../text/frame.js';
 import { sharedShare } from '../text/overlap.js';
 import { termsOf } from '../text/terms.js';
 import { countTokens } from '../text/tokens.js';
-import { formatDay } from '../time.js';
+import { formatDate } from '../time.js';
 import type { Digest } from './digest.js';
 import { Layout } from './layout.js';
 
@@ -63,7 +63,7 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): Sh
     [
       'decisions',
       'Decisions:',
-      digest.decisions.map((fact) => `- ${factText(fact)} (${formatDay(fact.validAt)})`),
+      digest.decisions.map((fact) => `- ${factText(fact)} (${formatDate(fact.validAt)})`),
     ],
     ['notes', 'Worth knowing:', digest.notes.map((fact) => `- ${factText(fact)}`)],
     [

@@ -13,7 +13,7 @@ import { observationsOf } from '../graph/observations.js';
 import { patternsIn } from '../graph/patterns.js';
 import type { Store } from '../store/store.js';
 import { oneLine } from '../text/clip.js';
-import { formatDay, formatMinute } from '../time.js';
+import { formatDate, formatDay, formatMinute, momentSaid } from '../time.js';
 import { MARKDOWN_MARK } from './marks.js';
 
 const EPISODES_AT_ONCE = 5_000;
@@ -60,8 +60,8 @@ function factLine({ text, topic, author, validAt, invalidAt, pinnedAt }: Fact): 
     topic !== null && `on ${inline(topic)}`,
     author !== null && `from ${inline(author)}`,
     invalidAt === null
-      ? `since ${formatDay(validAt)}`
-      : `${formatDay(validAt)} to ${formatDay(invalidAt)}`,
+      ? `since ${formatDate(validAt)}`
+      : `${formatDate(validAt)} to ${formatDate(invalidAt)}`,
     pinnedAt !== null && 'pinned',
   ];
   return `${inline(text)} (${details.filter(Boolean).join(', ')})`;
@@ -74,7 +74,7 @@ function* threadText(store: Store, thread: Thread): Generator<string> {
     : thread.kind === 'data'
       ? 'Data'
       : `Thread ${inline(thread.name)}`;
-  yield `\n### ${title} (${formatDay(thread.createdAt)})\n`;
+  yield `\n### ${title} (${(thread.kind === 'conversation' ? formatDay : formatDate)(thread.createdAt)})\n`;
   const observed = observationsOf(store, thread.id).map(
     ({ category, summary }) => `${category}: ${inline(summary)}`,
   );
@@ -89,7 +89,7 @@ function* threadText(store: Store, thread: Thread): Generator<string> {
 }
 
 function turnText(episode: Episode): string {
-  const { role, name, subagent, saidAt, toolCall, content } = episode;
+  const { role, name, subagent, toolCall, content } = episode;
   const speaker = [
     toolCall?.name ?? name ?? otherAuthor(episode) ?? provenanceBeyondRole(episode) ?? role,
     subagent && `in ${subagent}`,
@@ -97,7 +97,7 @@ function turnText(episode: Episode): string {
   const command = toolCall?.command;
   const text =
     command === undefined || content.includes(command) ? content : `$ ${command}\n${content}`;
-  return `\n**${inline(speaker.filter(Boolean).join(' '))}**, ${formatMinute(saidAt)}\n${fenced(text)}`;
+  return `\n**${inline(speaker.filter(Boolean).join(' '))}**, ${formatMinute(momentSaid(episode))}\n${fenced(text)}`;
 }
 
 /** In a fence that is longer than any that the text has. */

@@ -1,7 +1,7 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { ForgetResult } from '../../api/results.js';
 import { ThreadloreError } from '../../errors.js';
-import { day, entry, plural, sections, shortId } from '../format.js';
+import { daySaid, entry, plural, sections, shortId } from '../format.js';
 import { example, jsonOption, projectOption } from '../options.js';
 import { print, withFacade } from '../output.js';
 
@@ -35,7 +35,11 @@ export function addForget(program: Command): void {
 function render({ forgotten, sources, matches = [] }: ForgetResult): string {
   if (!forgotten) {
     const entries = matches.map(({ uuid, content, type, createdAt, sessionId }) =>
-      entry(uuid, content, [type, day(createdAt), sessionId && `thread ${shortId(sessionId)}`]),
+      entry(uuid, content, [
+        type,
+        daySaid(createdAt, type),
+        sessionId && `thread ${shortId(sessionId)}`,
+      ]),
     );
     return (
       sections({

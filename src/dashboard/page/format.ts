@@ -1,5 +1,5 @@
 import type { ThreadSource } from '../../api/vocabulary.js';
-import { DAY, dayOf } from '../../time.js';
+import { DAY, dayOf, momentOf } from '../../time.js';
 
 /** In the order of their colours. */
 export const SOURCES: Readonly<Record<ThreadSource, string>> = {
@@ -18,6 +18,11 @@ const MOMENTS = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyl
 
 export function day(time: string | number): string {
   return DAYS.format(dayOf(new Date(time).getTime()) * DAY);
+}
+
+/** Of a time that may be a date alone: a fact's, a document's or a bar's. */
+export function date(time: string | number): string {
+  return day(momentOf(new Date(time).getTime()));
 }
 
 export function moment(time: string): string {

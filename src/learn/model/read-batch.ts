@@ -7,6 +7,7 @@ import { ModelFailure } from '../../models/language-model.js';
 import { enqueue } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { clip, oneLine } from '../../text/clip.js';
+import { momentSaid } from '../../time.js';
 import { isFromWork } from '../work.js';
 import { speakerOf, type Batch } from './batch.js';
 import { Claims } from './claims.js';
@@ -60,7 +61,7 @@ export async function readBatch<Reply extends ReplyShape>(
       '',
       numberedByDay(
         shown.map(({ episode, text, heading }) => ({
-          at: episode.saidAt,
+          at: momentSaid(episode),
           text: `${speakerOf(episode)}: ${text}`,
           heading,
         })),

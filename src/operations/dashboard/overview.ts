@@ -12,7 +12,7 @@ import { countByType } from '../../graph/picture.js';
 import { recentFailures } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { countTokens } from '../../text/tokens.js';
-import { DAY, formatDay } from '../../time.js';
+import { DAY, formatDate } from '../../time.js';
 import { listBatches } from '../batches.js';
 import { indexOf } from '../layer-zero.js';
 import { modelStatus } from '../model-status.js';
@@ -95,7 +95,7 @@ function inBars(store: Store, projectId: number, inUtc: readonly Activity[]): Ov
     bars.size < (start >= startOf(first) ? BARS.most : BARS.least);
     start = startOf(start - 1)
   )
-    bars.set(start, { start: formatDay(start * DAY), counts: {} });
+    bars.set(start, { start: formatDate(start * DAY), counts: {} });
   for (const { day, source, episodes } of cutAtMidnights(store, projectId, inUtc, [
     ...edges,
     ...bars.keys(),

@@ -1,4 +1,5 @@
 import { threadIdOf } from '../../archive/addresses.js';
+import { momentSaid } from '../../time.js';
 import type { ReadCandidate, Signal } from '../field.js';
 import { coverage } from '../keywords.js';
 import { MAY_NAME_A_DATE } from '../time/periods.js';
@@ -7,7 +8,7 @@ import { TIME } from '../weights.js';
 
 /** Said in the period that the question names. */
 export const date: Signal = ({ timing }) =>
-  timing.worth > 0 ? ({ saidAt }) => timing.ofTime(saidAt) : undefined;
+  timing.worth > 0 ? (candidate) => timing.ofTime(momentSaid(candidate)) : undefined;
 
 /** Speaks of that period: "yesterday", said on the day after it. */
 export const spokenDate: Signal<ReadCandidate> = ({ timing, search }, candidates) => {
@@ -21,7 +22,7 @@ export const spokenDate: Signal<ReadCandidate> = ({ timing, search }, candidates
     parsed.has(candidate)
       ? Math.max(
           0,
-          ...read(candidate.text, candidate.saidAt).map((period) => timing.ofPeriod(period)),
+          ...read(candidate.text, momentSaid(candidate)).map((period) => timing.ofPeriod(period)),
         )
       : 0;
 };

@@ -1,5 +1,4 @@
 import type { ParsedComponents, ParsedResult } from 'chrono-node';
-import { momentOf } from '../../time.js';
 
 export interface Period {
   readonly from: number;
@@ -25,8 +24,7 @@ const YEAR_ALONE = /\b(?:in|during|since|before|after|of) ((?:19|20)\d\d)\b(?!-)
 
 export async function loadDateReader(): Promise<DateReader> {
   const { casual } = await import('chrono-node/en');
-  return (text, anchor) => {
-    const now = momentOf(anchor);
+  return (text, now) => {
     const periods = casual
       .parse(text, new Date(now))
       .filter(isAPointInTime)

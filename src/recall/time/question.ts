@@ -13,9 +13,10 @@ export interface Dates {
   readonly read?: DateReader;
 }
 
-export async function datesIn(question: string, now: number): Promise<Dates> {
+export async function datesIn(question: string, asOf: number): Promise<Dates> {
   if (question.length > LONGEST_DATED_QUERY || !MAY_NAME_A_DATE.test(question))
     return { periods: [], rest: question };
+  const now = momentOf(asOf);
   const read = await loadDateReader();
   const named = read(question, now);
   const periods = named.flatMap((period) => {
@@ -25,7 +26,7 @@ export async function datesIn(question: string, now: number): Promise<Dates> {
     if (/\bafter $/i.test(lead)) return { ...period, from: period.to, to: Infinity };
     if (/\bsince $/i.test(lead)) return { ...period, to: Infinity };
     // What is yet to come is a plan of the asker's, and not when something was said.
-    return period.from > momentOf(now) ? [] : period;
+    return period.from > now ? [] : period;
   });
   const relative = named.filter(({ phrase }) => !/\d{4}-\d\d|\d\/\d/.test(phrase));
   return {

@@ -1,5 +1,5 @@
 import type { PassageCorpus } from '../../archive/corpus.js';
-import { DAY, momentOf } from '../../time.js';
+import { DAY } from '../../time.js';
 import type { Period } from './periods.js';
 
 /** People tell of a thing some days after it, and count days loosely. */
@@ -28,8 +28,7 @@ export class Timing {
     return this.worth > 0 && this.threadIds.has(id) ? this.worth : 0;
   }
 
-  ofTime(saidAt: number): number {
-    const time = momentOf(saidAt);
+  ofTime(time: number): number {
     const fit = ({ from, to }: Period): number => {
       if (time < from) return 1 - (from - time) / SLACK.before;
       return time < to ? 1 : JUST_AFTER * (1 - (time - to) / SLACK.after);

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { FactCard } from '../../../api/dashboard.js';
 import { useCall } from '../api.js';
-import { day } from '../format.js';
+import { date, day } from '../format.js';
 import { Fact } from '../parts/fact.js';
 import { Panel } from '../parts/frame.js';
 import { Await } from '../parts/states.js';
@@ -66,10 +66,10 @@ export function EntityDetail({ project, asOf, uuid }: Props & { uuid: string }):
             )}
             {evidence.length > 0 && <h3>Mentioned in</h3>}
             <ul class="list">
-              {evidence.map(({ uuid: at, sessionId: id, content, createdAt }) => (
+              {evidence.map(({ uuid: at, sessionId: id, content, createdAt, type }) => (
                 <li key={at} class="small">
                   <a class="clipped" href={href('thread', { id, at })}>
-                    {day(createdAt)}: {content}
+                    {(type === 'message' ? day : date)(createdAt)}: {content}
                   </a>
                 </li>
               ))}

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { DashboardResults } from '../../../api/dashboard.js';
 import type { ThreadSource } from '../../../api/vocabulary.js';
-import { day, number, plural, SOURCES } from '../format.js';
+import { date, number, plural, SOURCES } from '../format.js';
 
 type Activity = DashboardResults['overview']['activity'];
 
@@ -23,13 +23,13 @@ export function ActivityChart({ step, bars }: Activity): JSX.Element {
       <div
         class="bars"
         role="img"
-        aria-label={`Messages by ${step} from ${day(first)} to ${day(last)}. The busiest ${step} had ${number(most)}.`}
+        aria-label={`Messages by ${step} from ${date(first)} to ${date(last)}. The busiest ${step} had ${number(most)}.`}
       >
         {bars.map(({ start, counts }) => (
           <div
             key={start}
             title={[
-              day(start),
+              date(start),
               ...totals.flatMap(({ source }) =>
                 counts[source] ? `${SOURCES[source]}: ${plural(counts[source], 'message')}` : [],
               ),
@@ -51,8 +51,8 @@ export function ActivityChart({ step, bars }: Activity): JSX.Element {
         ))}
       </div>
       <p class="axis">
-        <span>{day(first)}</span>
-        <span>{day(last)}</span>
+        <span>{date(first)}</span>
+        <span>{date(last)}</span>
       </p>
       <figcaption class="row legend">
         {totals.map(({ source, total }) => (

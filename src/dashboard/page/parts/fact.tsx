@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { FactCard } from '../../../api/dashboard.js';
 import { call } from '../api.js';
-import { capitalised, day } from '../format.js';
+import { capitalised, date } from '../format.js';
 import { href } from '../route.js';
 import { EditFact, ForgetFact } from './fact-changes.js';
 import { act } from './notices.js';
@@ -71,7 +71,9 @@ export function Fact({ fact, marks, isBrief, children }: Props): JSX.Element {
           </>
         )}
         {fact.author && <span>From {fact.author}</span>}
-        <span>{invalidAt ? `${day(validAt)} to ${day(invalidAt)}` : `Since ${day(validAt)}`}</span>
+        <span>
+          {invalidAt ? `${date(validAt)} to ${date(invalidAt)}` : `Since ${date(validAt)}`}
+        </span>
         {source && (
           <a href={href('thread', { id: source.threadId, at: source.uuid })}>
             {isBrief ? 'Source' : SOURCE_LINKS[source.kind]}

@@ -1,7 +1,15 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { GraphPicture } from '../../../api/dashboard.js';
-import { DAY, dayOf, formatDay, formatTime, parseTime, startOfDay } from '../../../time.js';
+import {
+  DAY,
+  dayOf,
+  formatDate,
+  formatTime,
+  momentOf,
+  parseTime,
+  startOfDay,
+} from '../../../time.js';
 import { useCall } from '../api.js';
 import { day, number } from '../format.js';
 import { Canvas } from '../drawing/canvas.js';
@@ -49,14 +57,15 @@ function Explorer({
 }: ViewProps & { picture: GraphPicture; size: number }): JSX.Element {
   const { nodes, types, communities } = picture;
   const today = dayOf(Date.now());
-  const first = Math.min(today - 1, ...nodes.map(({ since }) => dayOf(since)));
-  const linked = Math.min(today, dayOf(parseTime(params.day ?? '') ?? Date.now()));
+  const first = Math.min(today - 1, ...nodes.map(({ since }) => dayOf(momentOf(since))));
+  const linked = Math.min(today, dayOf(momentOf(parseTime(params.day ?? '') ?? Date.now())));
   // The picture follows the slider at once; the address and the lists follow when it rests.
   const [shown, setShown] = useState(linked);
   useEffect(() => setShown(linked), [linked]);
   useEffect(() => {
     const timer = setTimeout(
-      () => shown !== linked && adjust({ day: shown < today ? formatDay(shown * DAY) : undefined }),
+      () =>
+        shown !== linked && adjust({ day: shown < today ? formatDate(shown * DAY) : undefined }),
       SETTLE_MS,
     );
     return () => clearTimeout(timer);
@@ -92,7 +101,7 @@ function Explorer({
           ))}
         </select>
         <div class="slider">
-          <span class="muted small">{day(first * DAY)}</span>
+          <span class="muted small">{day(startOfDay(first))}</span>
           <input
             type="range"
             aria-label="Day"

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useCall } from '../api.js';
-import { capitalised, day, number } from '../format.js';
+import { capitalised, date, day, number } from '../format.js';
 import { Fact } from '../parts/fact.js';
 import { SearchBox } from '../parts/search-box.js';
 import { Signals } from '../parts/signals.js';
@@ -76,7 +76,7 @@ function Hits(request: { project: string; query: string; includeInvalid: boolean
                       <span class="tag">
                         {hit.type === 'message' ? (hit.name ?? capitalised(hit.role)) : 'Document'}
                       </span>
-                      <span>{day(hit.createdAt)}</span>
+                      <span>{(hit.type === 'message' ? day : date)(hit.createdAt)}</span>
                       <a class="clipped" href={href('thread', { id: hit.sessionId, at: hit.uuid })}>
                         {hit.thread}
                       </a>
