@@ -1,15 +1,15 @@
-import { existsSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { existsSync } from 'node:fs';
 import type { Store } from '../store/store.js';
-import { hasPartedFrom, wasMerged } from './lineage.js';
-import { aliasesOf, projectByAlias, type Alias, type Project } from './projects.js';
+import { checkoutsOf, hadAlias, hasOutgrown, leaves, projectOfClone } from './clones.js';
+import { heirsOf } from './lineage.js';
+import { aliasesOf, allAliases, projectByAlias, type Alias, type Project } from './projects.js';
 import type { Site } from './sites.js';
 import {
+  foldersBelowTop,
   isInside,
-  locateWorkplace,
   partOf,
-  plainFolder,
   selfAndParents,
+  subfolderAt,
   type Workplace,
 } from './workplace.js';
 
@@ -20,7 +20,7 @@ export interface Belonging {
   readonly place: Workplace;
   /** The one to keep first. There are two when they have turned out to be one. */
   readonly projects: Project[];
-  /** The project that the place shared with other clones until it got its present remote. */
+  /** The project that the place was in until it got its present remote. */
   readonly left?: Project;
 }
 
@@ -29,10 +29,17 @@ export function projectsAt(store: Store, place: Workplace): Project[] {
 }
 
 export function belongingOf(store: Store, given: Workplace): Belonging {
-  const place = ownFolderIn(store, given) ?? given;
-  const { remote, repository } = place;
-  const byRepository = repository ? projectByAlias(store, 'repository', repository) : undefined;
-  const own = byRepository ?? projectAtPath(store, place);
+  const whole = belongingOfPlace(store, given);
+  const folder = ownFolderIn(store, whole);
+  return folder ? belongingOfPlace(store, folder) : whole;
+}
+
+function belongingOfPlace(store: Store, place: Workplace): Belonging {
+  const { remote, subfolder } = place;
+  const byIdentity = subfolder
+    ? projectByAlias(store, 'subfolder', subfolder)
+    : projectOfClone(store, place);
+  const own = byIdentity ?? projectAtPath(store, place);
   const only = (project: Project | undefined): Belonging => ({
     place,
     projects: project ? [project] : [],
@@ -44,37 +51,14 @@ export function belongingOf(store: Store, given: Workplace): Belonging {
   const remotes = aliasesOf(store, own, 'remote');
   if (remotes.length === 0) return { place, projects: byRemote ? [byRemote, own] : [own] };
   // Another repository was cloned into the old folder.
-  if (!byRepository) return only(byRemote);
+  if (!byIdentity) return only(byRemote);
   const checkouts = checkoutsOf(store, own, place);
   if (!byRemote)
     return leaves(store, own, place, checkouts) ? { place, projects: [], left: own } : only(own);
   // It was a rename after all, which a later clone heard of first.
-  if (checkouts[0]?.remote === remote && hasPartedFrom(store, byRemote, own))
+  if (checkouts[0]?.remote === remote && heirsOf(store, own).some(({ id }) => id === byRemote.id))
     return { place, projects: [own, byRemote] };
-  return { ...only(byRemote), left: checkouts.length > 1 ? own : undefined };
-}
-
-/** The repositories of a project that are still on disk, the oldest first. `place` counts even if it has moved. */
-export function checkoutsOf(store: Store, project: Project, place?: Workplace): Workplace[] {
-  const found = aliasesOf(store, project, 'path')
-    .filter((path) => existsSync(path))
-    .map((path) => locateWorkplace(path))
-    .filter(
-      ({ repository }) =>
-        repository && projectByAlias(store, 'repository', repository)?.id === project.id,
-    );
-  const byRoot = new Map([...found, ...(place ? [place] : [])].map((each) => [each.root, each]));
-  // By the folder, since a starter's history is often thrown away with its .git.
-  const bornAt = ({ root }: Workplace): number =>
-    statSync(root, { throwIfNoEntry: false })?.birthtimeMs ?? Infinity;
-  return [...byRoot.values()].sort((a, b) => bornAt(a) - bornAt(b));
-}
-
-/** Whether a project's oldest checkout has become something else than what this remote holds. */
-export function hasOutgrown(store: Store, project: Project, remote: string): boolean {
-  if (wasMerged(store, project) || projectByAlias(store, 'path', remote)) return false;
-  const present = checkoutsOf(store, project)[0]?.remote;
-  return present !== undefined && !isNamesake(present, remote);
+  return { ...only(byRemote), left: own };
 }
 
 /** Tells whether a thread of a project began in a place. */
@@ -95,26 +79,57 @@ export function missingAliases(store: Store, project: Project, place: Workplace)
   const aliases = [
     ['remote', place.remote],
     ['repository', place.repository],
+    ['clone', place.clone],
+    ...hadAlias(place, place.remote),
     ['path', place.root],
     ['path', place.checkout === place.root ? undefined : place.checkout],
+    ['subfolder', place.subfolder],
     // A folder that is gone may have been part of a repository.
-    ['folder', place.isRepository || !existsSync(place.root) ? undefined : place.root],
+    [
+      'folder',
+      place.isRepository || place.subfolder || !existsSync(place.root) ? undefined : place.root,
+    ],
   ] as const;
   return aliases.flatMap(([kind, alias]) =>
     alias && projectByAlias(store, kind, alias)?.id !== project.id ? [[kind, alias]] : [],
   );
 }
 
-/** A folder with a memory of its own keeps it when a repository is made around it. */
-function ownFolderIn(store: Store, { folder, checkout, root }: Workplace): Workplace | undefined {
-  const below = selfAndParents(folder).filter((path) => path.length > checkout.length);
-  const own =
-    below.find((path) => projectByAlias(store, 'folder', path)) ??
+/** Whether nothing was written in a repository yet. */
+export function isNewRepository(
+  store: Store,
+  { isRepository, repository, root }: Workplace,
+): boolean {
+  return (
+    isRepository && !projectByAlias(store, repository ? 'repository' : 'path', repository ?? root)
+  );
+}
+
+/** The nearest folder inside a repository that was split off, or had a memory before the repository was made. */
+function ownFolderIn(store: Store, { place, projects: [whole] }: Belonging): Workplace | undefined {
+  const below = foldersBelowTop(place);
+  if (below.length === 0) return undefined;
+  const subfolders = allAliases(store, 'subfolder').map(({ alias }) => alias);
+  const isNew = isNewRepository(store, place);
+  for (const path of below.filter(existsSync)) {
+    const own = subfolderAt(place, path);
+    if (subfolders.includes(own.subfolder ?? '') || projectByAlias(store, 'folder', path))
+      return own;
+    // Another clone's counts for as long as the two are one project.
+    const subfolder = subfolders.find((alias) => {
+      const [repository = ''] = alias.split(' ');
+      return (
+        whole &&
+        projectByAlias(store, 'repository', repository)?.id === whole.id &&
+        subfolderAt({ ...place, repository }, path).subfolder === alias
+      );
+    });
+    if (subfolder) return { ...own, subfolder };
     // Store format 1 knew such folders only as paths.
-    below.find(
-      (path) => projectByAlias(store, 'path', path) && !projectByAlias(store, 'path', root),
-    );
-  return own !== undefined && existsSync(own) ? { ...plainFolder(own), folder } : undefined;
+    const earlier = isNew ? projectByAlias(store, 'path', path) : undefined;
+    if (earlier && earlier.id !== whole?.id) return own;
+  }
+  return undefined;
 }
 
 function projectAtPath(store: Store, { root }: Workplace): Project | undefined {
@@ -138,31 +153,4 @@ function projectOfRemote(
   return project && project.id !== own?.id && hasOutgrown(store, project, remote)
     ? undefined
     : project;
-}
-
-/** Whether a new remote makes one of a project's clones a project of its own. Otherwise it is a rename. */
-function leaves(
-  store: Store,
-  project: Project,
-  { remote = '', otherRemotes = [] }: Workplace,
-  checkouts: readonly Workplace[],
-): boolean {
-  if (wasMerged(store, project)) return false;
-  const known = aliasesOf(store, project, 'remote');
-  const namesakes = known.filter((each) => isNamesake(each, remote));
-  if (namesakes.length === 0) return checkouts[0]?.remote !== remote;
-  // A fork or a change of owner, unless another clone has gone to yet another owner.
-  return (
-    !namesakes.some((each) => otherRemotes.includes(each)) &&
-    checkouts.some(
-      (other) =>
-        other.remote !== undefined &&
-        other.remote !== remote &&
-        (namesakes.length > 1 || !known.includes(other.remote)),
-    )
-  );
-}
-
-function isNamesake(one: string, other: string): boolean {
-  return basename(one).toLowerCase() === basename(other).toLowerCase();
 }

@@ -14,15 +14,22 @@ export interface Project {
 /** Holds what is true everywhere. Every read covers it. */
 export const GLOBAL_PROJECT_ID = 1;
 
-/** A `folder` is a project of its own whatever repository is around it. `origin` and `parted` are for lineage.ts. */
+/**
+ * A `folder` is a project of its own whatever repository is made around it, and a `subfolder` one
+ * inside a repository. `had` is for clones.ts, and `origin`, `parted` and `merged` are for lineage.ts.
+ */
 export const ALIAS_KINDS = [
   'remote',
   'path',
   'repository',
   'name',
+  'clone',
+  'had',
   'folder',
+  'subfolder',
   'origin',
   'parted',
+  'merged',
 ] as const;
 type AliasKind = (typeof ALIAS_KINDS)[number];
 export type Alias = readonly [AliasKind, string];
@@ -54,11 +61,12 @@ export function aliasesOf(store: Store, project: Pick<Project, 'id'>, kind: Alia
   );
 }
 
-/** Every folder that leads to a project, the newest project's first. */
-export function allPaths(store: Store): { path: string; projectId: number }[] {
+/** Those of every project, the newest project's first. */
+export function allAliases(store: Store, kind: AliasKind): { alias: string; projectId: number }[] {
   return store.all(
-    `SELECT alias AS path, project_id AS projectId FROM project_aliases
-     WHERE kind = 'path' ORDER BY project_id DESC`,
+    `SELECT alias, project_id AS projectId FROM project_aliases
+     WHERE kind = ? ORDER BY project_id DESC`,
+    kind,
   );
 }
 
@@ -78,6 +86,10 @@ export function dropAlias(store: Store, project: Project, [kind, alias]: Alias):
 export function retireRemote(store: Store, project: Project, remote: string): void {
   dropAlias(store, project, ['remote', remote]);
   addAliases(store, project, [['name', remote.toLowerCase()]]);
+}
+
+export function retiredRemotesOf(store: Store, project: Project): string[] {
+  return aliasesOf(store, project, 'name').filter((name) => name.includes('/'));
 }
 
 export function addAliases(store: Store, project: Project, aliases: readonly Alias[]): void {

@@ -1,6 +1,6 @@
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { decodeText } from '../text/decode.js';
 
 /** What a folder says about the project that it belongs to. */
@@ -17,6 +17,10 @@ export interface Workplace {
   readonly otherRemotes?: readonly string[];
   /** The same after a move or a new remote, and another for a repository cloned to the same path. */
   readonly repository?: string;
+  /** The same for the root folder, which also outlasts a new .git. */
+  readonly clone?: string;
+  /** For a folder in a repository that is a project of its own: the repository, and the path in it. */
+  readonly subfolder?: string;
 }
 
 /** Reads git's files itself: git may be missing, and starting it would double a hook's time. */
@@ -27,23 +31,65 @@ export function locateWorkplace(folder: string): Workplace {
     if (!common) continue;
     // A repository of dotfiles is around all of the user's folders, and says nothing of any.
     if (checkout !== start && isBelowHome(start) && !isBelowHome(checkout)) break;
-    const { ino, birthtimeMs } = statSync(common);
+    const root = basename(common) === '.git' ? dirname(common) : common;
     const [remote, ...otherRemotes] = remotesIn(readText(join(common, 'config')));
     return {
       folder: start,
-      root: basename(common) === '.git' ? dirname(common) : common,
+      root,
       checkout,
       isRepository: true,
       remote,
       otherRemotes: otherRemotes.filter((other) => other !== undefined),
-      repository: birthtimeMs > 0 ? `${ino}:${birthtimeMs}` : undefined,
+      repository: identityOf(common),
+      clone: identityOf(root),
     };
   }
   return plainFolder(start);
 }
 
-export function plainFolder(folder: string): Workplace {
+function plainFolder(folder: string): Workplace {
   return { folder, root: folder, checkout: folder, isRepository: false };
+}
+
+/** A folder below the top of a checkout, as a place of its own that is the same in every worktree. */
+export function subfolderAt(
+  { folder, root, checkout, repository }: Workplace,
+  path: string,
+): Workplace {
+  const inside = relative(checkout, path);
+  const main = join(root, inside);
+  return {
+    folder,
+    root: existsSync(main) ? main : path,
+    checkout: path,
+    isRepository: false,
+    subfolder: repository && `${repository} ${inside}`,
+  };
+}
+
+/** The folders from the one that was asked about up to the top of its checkout, without the top. */
+export function foldersBelowTop({ folder, checkout }: Workplace): string[] {
+  return selfAndParents(folder).filter((path) => path.length > checkout.length);
+}
+
+export function repositoriesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder)
+      .map((name) => join(folder, name))
+      .filter((path) => existsSync(join(path, '.git')));
+  } catch {
+    return [];
+  }
+}
+
+/** When the folder behind a `repository` or a `clone` was made. */
+export function birthOf(identity: string | undefined): number {
+  return Number(identity?.split(':')[1] ?? 0);
+}
+
+function identityOf(folder: string): string | undefined {
+  const { ino, birthtimeMs } = statSync(folder);
+  return birthtimeMs > 0 ? `${ino}:${birthtimeMs}` : undefined;
 }
 
 /** The home folder, if it is a repository and the place is a plain folder under it. */
@@ -54,10 +100,12 @@ export function dotfilesAround({ folder, isRepository }: Workplace): string | un
 }
 
 /** Tells whether a folder is in a place or in one of its worktrees, and not in another repository inside it. */
-export function partOf({ root }: Workplace): (folder: string) => boolean {
+export function partOf({ root, subfolder }: Workplace): (folder: string) => boolean {
   const answers = new Map<string, boolean>();
   const decide = (own: Workplace): boolean =>
     own.root === root ||
+    (subfolder !== undefined &&
+      foldersBelowTop(own).some((path) => subfolderAt(own, path).subfolder === subfolder)) ||
     (isInside(own.folder, root) && !(own.isRepository && isInside(own.checkout, root)));
   return (folder) => {
     const answer = answers.get(folder) ?? decide(locateWorkplace(folder));

@@ -1,5 +1,6 @@
 import type { Checked, mergeProjectsRequest } from '../api/requests.js';
 import type { ProjectsResult } from '../api/results.js';
+import { noteMerge } from '../archive/lineage.js';
 import { aliasesOf, allProjects, GLOBAL_PROJECT_ID } from '../archive/projects.js';
 import { countConversations } from '../archive/threads.js';
 import { ThreadloreError } from '../errors.js';
@@ -50,6 +51,7 @@ export function mergeProjects(
       );
     }
     mergeInto(session.store, from, into);
+    noteMerge(session.store, into);
   });
   return listProjects(session);
 }

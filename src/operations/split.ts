@@ -2,12 +2,12 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Checked, splitProjectRequest } from '../api/requests.js';
 import type { SplitResult, SplitThread } from '../api/results.js';
-import { belongingOf, checkoutsOf, missingAliases } from '../archive/belonging.js';
+import { belongingOf } from '../archive/belonging.js';
+import { checkoutsOf } from '../archive/clones.js';
 import { documentOfThread } from '../archive/documents.js';
 import { episodesBefore } from '../archive/episodes.js';
 import { confirmParting, originsOf, partedFrom } from '../archive/lineage.js';
 import {
-  addAliases,
   aliasesOf,
   createProject,
   dropAlias,
@@ -29,7 +29,7 @@ import {
   dotfilesAround,
   locateWorkplace,
   partOf,
-  plainFolder,
+  subfolderAt,
   type Workplace,
 } from '../archive/workplace.js';
 import { expandTilde } from '../config/tilde.js';
@@ -38,12 +38,12 @@ import type { Store } from '../store/store.js';
 import { isProjectShared } from '../sync/streams.js';
 import { clip, oneLine } from '../text/clip.js';
 import { formatTime } from '../time.js';
-import { retireRemotes } from './claim.js';
+import { handOver, retireRemotes } from './claim.js';
 import { editsOf, partThreads } from './part.js';
 import { requireProject } from './scope.js';
 import type { Session } from './session.js';
 import { titleOfThread } from './threads.js';
-import { whereaboutsOf, type Whereabouts } from './whereabouts.js';
+import { findVerdicts, type Verdict } from './verdicts.js';
 
 type Request = Checked<typeof splitProjectRequest>;
 
@@ -62,8 +62,8 @@ export async function splitProject(session: Session, request: Request): Promise<
   const place = placeOf(session, request);
   const found = sidesOf(session, request, place);
   const known = place
-    ? await whereaboutsOf(store, found, threadsOf(store, found.from), place)
-    : new Map<number, Whereabouts>();
+    ? await findVerdicts(store, found, threadsOf(store, found.from), place)
+    : new Map<number, Verdict>();
 
   const split = (): SplitResult => {
     // Reading the transcripts took time, in which others may have written.
@@ -86,7 +86,10 @@ export async function splitProject(session: Session, request: Request): Promise<
 
     dropAlias(store, sides.from, ['name', sides.name.toLowerCase()]);
     const into = sides.into ?? createProject(store, sides.name);
-    if (place) handOver(store, sides.from, into, place);
+    if (place) {
+      handOver(store, sides.from, into, place);
+      retireRemotes(store, sides.from);
+    }
     confirmParting(store, into, sides.from);
     partThreads(
       store,
@@ -108,7 +111,7 @@ function placeOf({ folder }: Session, { into, threads = [] }: Request): Workplac
   const path = resolve(folder, expandTilde(into));
   if (existsSync(path) && statSync(path).isDirectory()) {
     const place = locateWorkplace(path);
-    return place.folder === place.checkout ? place : plainFolder(place.folder);
+    return place.folder === place.checkout ? place : subfolderAt(place, place.folder);
   }
   if (threads.length > 0 && !/[\\/*]/.test(into)) return undefined;
   throw new ThreadloreError(
@@ -200,10 +203,10 @@ function verdictsOn(
   store: Store,
   from: Project,
   threads: readonly Thread[],
-  known: ReadonlyMap<number, Whereabouts>,
+  known: ReadonlyMap<number, Verdict>,
   { threads: moved = [], keep = [] }: Request,
-): Map<number, Whereabouts> {
-  const verdicts = new Map<number, Whereabouts>();
+): Map<number, Verdict> {
+  const verdicts = new Map<number, Verdict>();
   for (const { id } of threads) {
     const verdict = known.get(id);
     if (verdict) verdicts.set(id, verdict);
@@ -224,20 +227,10 @@ function verdictsOn(
   return verdicts;
 }
 
-/** From now on, the place and its worktrees lead to `into`. */
-function handOver(store: Store, from: Project, into: Project, place: Workplace): void {
-  const isOurs = partOf(place);
-  for (const kind of ['path', 'folder'] as const)
-    for (const path of aliasesOf(store, from, kind).filter(isOurs))
-      addAliases(store, into, [[kind, path]]);
-  addAliases(store, into, missingAliases(store, into, place));
-  retireRemotes(store, from);
-}
-
 function described(
   store: Store,
   thread: Thread,
-  verdicts: ReadonlyMap<number, Whereabouts>,
+  verdicts: ReadonlyMap<number, Verdict>,
 ): SplitThread {
   const { id, name, kind, updatedAt } = thread;
   const path = documentOfThread(store, id)?.path;

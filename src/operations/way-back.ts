@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { checkoutsOf } from '../archive/belonging.js';
-import { partedFrom } from '../archive/lineage.js';
+import { checkoutsOf } from '../archive/clones.js';
+import { heirsOf, partedFrom } from '../archive/lineage.js';
 import {
   aliasesOf,
-  allPaths,
+  allAliases,
   createdAt,
   projectByAlias,
   projectById,
@@ -21,10 +21,10 @@ import { DAY } from '../time.js';
 import type { Scope } from './scope.js';
 import type { Workspace } from './session.js';
 
-/** A project that has been in use for longer is taken to be as the user wants it. */
+/** A project that has been as it is for longer is taken to be as the user wants it. */
 const NEW_FOR_MS = 7 * DAY;
 
-/** For a new project, a line of Layer 0 that says where its earlier memory may be. */
+/** For a project that is new or has a new clone, a line of Layer 0 that says where its earlier memory may be. */
 export function wayBack(
   { store, remoteUser }: Workspace,
   { belonging }: Scope,
@@ -32,18 +32,23 @@ export function wayBack(
   if (!belonging || remoteUser !== undefined) return undefined;
   const { place, projects, left } = belonging;
   const [own] = projects;
-  if (own && createdAt(store, own) < Date.now() - NEW_FOR_MS) return undefined;
-  const parent = left ?? (own && partedFrom(store, own)[0]);
+  const since = Date.now() - NEW_FOR_MS;
+  const hasMemory = ({ id }: Project): boolean =>
+    id !== own?.id && (hasFacts(store, id) || recentThreads(store, [id], 1).length > 0);
+  const parent = [left ?? [], own ? partedFrom(store, own, since) : []].flat().find(hasMemory);
   if (parent) return mergeLine(store, parent, 'If its remote was only renamed');
   if (own && hasFacts(store, own.id)) return undefined;
+  // Its only clone took all of it along.
+  const heir =
+    own && recentThreads(store, [own.id], 1).length === 0 && heirsOf(store, own).find(hasMemory);
+  if (heir) return mergeLine(store, heir, 'If that is the same project');
+  if (own && createdAt(store, own) < since) return undefined;
 
   const home = dotfilesAround(place);
   const claimant = home === undefined ? undefined : projectByAlias(store, 'path', home);
   if (claimant && hasThreadsWithoutSite(store, claimant.id))
     return "Earlier work here may be in the home folder's project. The user can see it with `threadlore projects split . --dry-run`.";
-  const former = formerProjects(store, place).find(
-    ({ id }) => id !== own?.id && (hasFacts(store, id) || recentThreads(store, [id], 1).length > 0),
-  );
+  const former = formerProjects(store, place).find(hasMemory);
   return former && mergeLine(store, former, 'If that is the same project');
 }
 
@@ -58,9 +63,9 @@ function mergeLine(store: Store, project: Project, condition: string): string {
 
 /** The projects that a place may have been, the likeliest first. */
 function formerProjects(store: Store, { root, remote, isRepository }: Workplace): Project[] {
-  const paths = allPaths(store);
+  const paths = allAliases(store, 'path');
   const at = (fits: (path: string) => boolean): Project[] =>
-    paths.flatMap(({ path, projectId }) => (fits(path) && projectById(store, projectId)) || []);
+    paths.flatMap(({ alias, projectId }) => (fits(alias) && projectById(store, projectId)) || []);
   const isHomeless = (project: Project): boolean =>
     !aliasesOf(store, project, 'path').some((path) => existsSync(path));
   const names = [basename(root), basename(remote ?? root)];

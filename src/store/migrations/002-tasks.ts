@@ -1,4 +1,5 @@
 import type Database from 'better-sqlite3';
+import { MERGES } from './002-merges.js';
 import { SITES } from './002-sites.js';
 
 // It only adds, and leaves the work to jobs, so that it is quick in a store of any size.
@@ -120,6 +121,6 @@ const WORK_TO_DO = `
 `;
 
 export function tasks(db: Database.Database): void {
-  db.exec(TASKS + CANDIDATES + OLD_INDEXES + SITES + WORK_TO_DO);
+  db.exec(TASKS + CANDIDATES + OLD_INDEXES + SITES + MERGES + WORK_TO_DO);
 }
 tasks.onlyAdds = true;

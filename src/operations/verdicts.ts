@@ -18,7 +18,7 @@ import { MINUTE } from '../time.js';
 
 // Whether each thread of a project belongs to one folder. Store format 1 did not record that.
 
-export interface Whereabouts {
+export interface Verdict {
   readonly isHere: boolean;
   readonly reason: SplitReason;
   readonly site?: Site;
@@ -28,12 +28,12 @@ export interface Whereabouts {
 const SAME_SESSION_MS = 2 * MINUTE;
 
 /** By thread id. One of which nothing is known is left out. */
-export async function whereaboutsOf(
+export async function findVerdicts(
   store: Store,
   { from: project, into }: { from: Project; into: Project | undefined },
   threads: readonly Thread[],
   place: Workplace,
-): Promise<Map<number, Whereabouts>> {
+): Promise<Map<number, Verdict>> {
   const isOurs = beganIn(store, project, place);
   const recorded = sitesOfThreads(store, project.id);
   const told = await sitesInTranscripts(
@@ -41,7 +41,7 @@ export async function whereaboutsOf(
   );
   const others = aliasesOf(store, project, 'path').filter((folder) => !isOurs({ folder }));
 
-  const found = new Map<number, Whereabouts>();
+  const found = new Map<number, Verdict>();
   for (const { id, name } of threads) {
     const site = recorded.get(id) ?? told.get(name);
     const isHere = site ? isOurs(site) : byPaths(store, id, place.root, others);
