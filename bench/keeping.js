@@ -16,8 +16,9 @@ const at = (name) => join(root, name);
 const envOf = (home) => ({ HOME: root, THREADLORE_HOME: at(home), THREADLORE_PROJECT: 'bench' });
 const run = (home, ...args) => timeCommand(args, envOf(home));
 const countsIn = (home) => {
-  const { threads, episodes, facts, entities, observations } = run(home, 'status');
-  return JSON.stringify({ threads, episodes, facts, entities, observations });
+  // Not entities: the subjects among them are worked out afresh, from all the tasks that there are by then.
+  const { threads, episodes, facts, observations } = run(home, 'status');
+  return JSON.stringify({ threads, episodes, facts, observations });
 };
 
 const rows = { import: run('first', 'import', writeTranscripts(at('transcripts'), MESSAGES)) };
