@@ -1,8 +1,8 @@
-import Database from 'better-sqlite3';
+import { openDatabase } from './sqlite.js';
 
 /** The baseline: one FTS5 row for each message, and a query that ORs the question's words. */
 export function openBm25(path = ':memory:') {
-  const db = new Database(path);
+  const db = openDatabase(path);
   db.exec(`CREATE VIRTUAL TABLE IF NOT EXISTS messages
            USING fts5 (content, thread UNINDEXED, position UNINDEXED, tokenize = porter)`);
   const insert = db.prepare('INSERT INTO messages VALUES (?, ?, ?)');

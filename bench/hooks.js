@@ -1,5 +1,6 @@
 // How long hooks take on 100,000 messages, against starting Node.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openMemory } from 'threadlore';
 import { threads } from './corpus.js';
@@ -19,6 +20,11 @@ for (const thread of threads(MESSAGES)) {
 }
 await memory.close();
 execFileSync(process.execPath, [BIN, 'observe'], { cwd: root, env });
+
+// Hooks run as clients run them, through the script that finds Node.
+execFileSync(process.execPath, [BIN, 'init', '--claude-code', '--yes', '--no-download'], { env });
+const settings = JSON.parse(readFileSync(join(root, '.claude', 'settings.json'), 'utf8'));
+const [installed, ...words] = settings.hooks.Stop[0].hooks[0].command.split(' ');
 
 const prompt = (text) => ({ hook_event_name: 'UserPromptSubmit', prompt: text });
 const payloads = {
@@ -45,11 +51,9 @@ for (let run = 0; run < RUNS; run++) {
     const payload = make(run);
     const input = JSON.stringify({ session_id: `${name} ${run}`, cwd: root, ...payload });
     const started = performance.now();
-    const output = execFileSync(
-      process.execPath,
-      payload ? [BIN, 'hook', 'claude-code'] : ['-e', '0'],
-      { env, ...(payload && { input }) },
-    );
+    const output = payload
+      ? execFileSync(installed, words, { env, input })
+      : execFileSync(process.execPath, ['-e', '0'], { env });
     samples[name].push({ ms: performance.now() - started, spoke: output.length > 0 });
   }
 }

@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'better-sqlite3';
 import { writeTranscripts } from './corpus.js';
 import { median, timeCommand } from './measure.js';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+import { openDatabase } from './sqlite.js';
 
 const MESSAGES = Number(process.argv[2] ?? 20_000);
 
@@ -67,7 +67,7 @@ async function besideRebuild(home) {
 }
 
 async function lockWaits(home, isRunning) {
-  const db = new Database(join(at(home), 'memory.db'), { timeout: 3_600_000 });
+  const db = openDatabase(join(at(home), 'memory.db'), { timeout: 3_600_000 });
   const waits = [];
   while (isRunning()) {
     const asked = performance.now();

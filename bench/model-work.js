@@ -4,10 +4,10 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
-import Database from 'better-sqlite3';
 import { transform } from 'esbuild';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
 import { scriptedModel } from './scripted-model.js';
+import { openDatabase } from './sqlite.js';
 
 /** Every job runs after each session, so that no two sessions share a call. */
 const IS_ONE_BY_ONE = Boolean(process.env.ONE_BY_ONE);
@@ -124,7 +124,7 @@ async function codexTokens() {
 }
 
 function sizeOfArchive(home) {
-  const db = new Database(join(home, 'memory.db'));
+  const db = openDatabase(join(home, 'memory.db'));
   const size = db.prepare('SELECT count(*) AS messages, sum(tokens) AS tokens FROM episodes').get();
   db.close();
   return size;

@@ -4,10 +4,10 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import Database from 'better-sqlite3';
 import { isWithinTokenLimit } from 'gpt-tokenizer';
 import { median } from './measure.js';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+import { openDatabase } from './sqlite.js';
 
 const LONG_TOKENS = 30_000;
 
@@ -54,7 +54,7 @@ spawnSync(process.execPath, [BIN, 'import', ...folders], {
   stdio: 'inherit',
 });
 
-const db = new Database(join(home, 'memory.db'), { readonly: true });
+const db = openDatabase(join(home, 'memory.db'), { readonly: true });
 const threads = db
   .prepare('SELECT id, tokens FROM threads WHERE name IN (SELECT value FROM json_each(?))')
   .all(JSON.stringify(folders.flatMap(longSessionsIn)));

@@ -1,10 +1,10 @@
 // Retrieval beside plain BM25, and with each signal turned off in turn.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { openBm25 } from './bm25.js';
 import { average, measureContext, measureHits } from './scoring.js';
 import { loadSources } from './sources.js';
+import { openDatabase } from './sqlite.js';
 
 const HITS = 100;
 const BUDGETS = [500, 2000];
@@ -141,7 +141,7 @@ function baseline({ threads, transcripts }, home) {
 
 /** Transcripts reach the baseline as Threadlore archived them. */
 function archivedThreads(home) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   const rows = db
     .prepare('SELECT t.name, content FROM episodes e JOIN threads t ON t.id = e.id >> 20')
     .all();

@@ -4,11 +4,11 @@ import { cpSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'better-sqlite3';
 import { openMemory } from 'threadlore';
 import { threads } from './corpus.js';
 import { median, megabytes, startServer } from './measure.js';
 import { BIN, scratchRoot, twoPlaces } from './scratch.js';
+import { openDatabase } from './sqlite.js';
 
 const MESSAGES = 100_000;
 const RUNS = 21;
@@ -38,7 +38,9 @@ const subjects = {
   [`${MESSAGES} messages`]: () => startServer(BIN, options('full')),
   // After a crash, or a change to what is global, the server has to make Layer 0 first.
   'the same, Layer 0 outdated': () => {
-    new Database(join(root, 'full', 'memory.db')).exec('DELETE FROM layer_zero').close();
+    openDatabase(join(root, 'full', 'memory.db'))
+      .exec('DELETE FROM layer_zero')
+      .close();
     return startServer(BIN, options('full'));
   },
 };

@@ -1,29 +1,47 @@
 #!/usr/bin/env node
 // CommonJS, because starting Node's module loader would take a tenth of a hook's time.
-const { existsSync, readFileSync } = require('node:fs');
-const { join } = require('node:path');
-const { Script } = require('node:vm');
+// It uses nothing that Node 12 lacks, so that an old Node gets as far as saying so.
+const { existsSync, readFileSync, statSync } = require('fs');
+const { join } = require('path');
+const { Script } = require('vm');
 
 // A hook has a small script of its own, and exits 0 whatever happens.
 const isHook =
   process.argv[2] === 'hook' && !process.argv.some((word) => /^(-h|--help)$/.test(word));
 const program = join(__dirname, '..', 'dist', isHook ? 'hook.script' : 'cli.script');
 
-function fail(message) {
-  console.error(message);
-  process.exitCode = isHook ? 0 : 1;
-}
-
 if (Number.parseInt(process.versions.node) < 20) {
   fail(`Threadlore needs Node 20 or later, and this is ${process.version}.`);
+  // find-node.sh then looks for another.
+  if (process.env.THREADLORE_FIND_NODE) process.exitCode = 1;
 } else if (existsSync(program)) {
-  // V8 ignores code that was compiled by another version of it.
-  const cachedData = existsSync(`${program}.cache`) ? readFileSync(`${program}.cache`) : undefined;
-  const script = new Script(readFileSync(program, 'latin1'), { filename: program, cachedData });
-  script.runInThisContext()(require, program);
+  compiled().runInThisContext()(require, program);
 } else {
   fail(
     'Threadlore is not built, most likely because npm ran with install scripts blocked.\n' +
       'In a clone, run "npm ci && npm run build". "npm pack" there makes a tarball that needs no build.',
   );
+}
+
+function fail(message) {
+  console.error(message);
+  process.exitCode = isHook ? 0 : 1;
+}
+
+function compiled() {
+  const source = readFileSync(program, 'latin1');
+  // V8 takes code that another patch release or build of Node compiled, and then crashes.
+  const cache = `${program}.${process.version}-${fileMark(process.execPath)}-${fileMark(program)}.cache`;
+  let cachedData;
+  try {
+    cachedData = readFileSync(cache);
+  } catch {
+    return require('./code-cache.js').compileAndCache(source, program, cache);
+  }
+  return new Script(source, { filename: program, cachedData });
+}
+
+function fileMark(path) {
+  const { size, mtimeMs } = statSync(path);
+  return `${size}-${Math.trunc(mtimeMs)}`;
 }

@@ -5,7 +5,8 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build, transformSync } from 'esbuild';
+import { build } from 'esbuild';
+import { copyBinaries } from './binaries.js';
 import { buildFunctionWords } from './function-words.js';
 import { buildVocabulary } from './vocabulary.js';
 
@@ -24,8 +25,8 @@ const COMMON = {
   mainFields: ['module', 'main'],
   // Its Node variant loads node:crypto, for random bytes that we never ask it for.
   alias: { '@noble/hashes/crypto': './node_modules/@noble/hashes/esm/crypto.js' },
-  // better-sqlite3 uses this only to find its binary, which we hand to it. pg can do without its native part.
-  external: ['bindings', 'pg-native'],
+  // pg can do without its native part.
+  external: ['pg-native'],
   metafile: true,
   logLevel: 'warning',
 };
@@ -92,11 +93,10 @@ await build({
   outfile: 'dist/agents.js',
   format: 'esm',
 });
-const { code } = transformSync(readFileSync('src/clients/install/compile.ts'), { loader: 'ts' });
-const { compileScript } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
 const inputs = [
   ...(await buildPage()),
   ...Object.keys(apart.inputs),
+  ...copyBinaries(),
   ...(await buildScript('src/cli/main.ts', 'dist/cli.script')),
   ...(await buildScript('src/cli/hook-main.ts', 'dist/hook.script')),
 ];
@@ -111,21 +111,21 @@ execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: ['ignore', 2, 2] });
 writeFileSync('dist/stamp', stamp);
 
 function fingerprint() {
-  const sources = ['src', 'scripts'].flatMap((folder) =>
+  const sources = ['src', 'scripts', 'bin'].flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
   const files = [
-    ...sources.filter((file) => /\.(?:[jt]sx?|css|html)$/.test(file)).sort(),
+    ...sources.filter((file) => /\.(?:[jt]sx?|css|html|sh)$/.test(file)).sort(),
     'package.json',
     'package-lock.json',
     'tsconfig.json',
   ];
-  const hash = createHash('sha256').update(process.version);
+  const hash = createHash('sha256');
   for (const file of files.filter(existsSync)) hash.update(file).update(readFileSync(file));
   return hash.digest('hex');
 }
 
-/** A script for bin/threadlore.js, with its compiled code: Node 20 caches none for modules. */
+/** A script, since bin/threadlore.js can cache its compiled code. Node 20 caches none for modules. */
 async function buildScript(entry, outfile) {
   const { metafile } = await build({
     ...COMMON,
@@ -142,7 +142,6 @@ async function buildScript(entry, outfile) {
   // As pure ASCII it needs no decoding. What esbuild leaves unescaped is in patterns, where this means the same.
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\x80-\uffff]/g, escape));
-  compileScript(outfile);
   return Object.keys(metafile.inputs);
 }
 

@@ -30,6 +30,7 @@ import { SyncTimer } from './sync/timer.js';
 export type { Admin };
 export { checkHealth } from './operations/health.js';
 export { setAsideIfDamaged } from './operations/keeping/set-aside.js';
+export { loadSqlite } from './store/sqlite/index.js';
 
 /** For a terminal, where every file that failed must be named. */
 const UNLIMITED = { most: Infinity, atDefaultLimits: Infinity };

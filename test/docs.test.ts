@@ -47,7 +47,15 @@ test('every link leads to a file, and to a heading that it has', () => {
 
 test('the commands page names every command and setting', () => {
   const page = PAGES.get(join('docs', 'commands.md'));
-  const names = [...buildProgram().commands.map((command) => command.name()), ...SETTING_NAMES];
+  const program = buildProgram();
+  const names = [
+    ...program
+      .createHelp()
+      .visibleCommands(program)
+      .filter((command) => command.name() !== 'help')
+      .map((command) => command.name()),
+    ...SETTING_NAMES,
+  ];
   expect(names.filter((name) => !new RegExp(`\`${name}[\` ]`).test(page))).toEqual([]);
 });
 
@@ -76,7 +84,9 @@ test("the registry's entry and the plugin agree with the package and with init",
     ),
   );
   const command = 'node "${CLAUDE_PLUGIN_ROOT}/bin/threadlore.js" hook claude-code';
-  const events = Object.entries(commonHookEvents({ command }, 'PostToolUseFailure'));
+  const events = Object.entries(
+    commonHookEvents({ command }, { event: 'PostToolUseFailure', tools: 'Bash|PowerShell' }),
+  );
   expect(plugin).toMatchObject({ name, version });
   expect(plugin.hooks).toEqual(
     Object.fromEntries(events.map(([event, group]) => [event, [group]])),

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { ESLint } from 'eslint';
 import tseslint from 'typescript-eslint';
@@ -7,26 +7,17 @@ import { expect, test } from 'vitest';
 import { connect, ROOT, run } from './support/processes.js';
 import { scratchFolder } from './support/scratch.js';
 
-const SQLITE = join(ROOT, 'node_modules', 'better-sqlite3');
-
 let packed;
 
 /** The files that `npm pack` would ship, laid out as npm installs them, far from this checkout. */
-function installed({ sqlite = 'working' } = {}) {
+function installed() {
   const app = scratchFolder('my app');
   const modules = join(app, 'node_modules');
   writeFileSync(join(app, 'package.json'), '{}');
   for (const { path } of (packed ??= listPacked()))
     cpSync(join(ROOT, path), join(modules, 'threadlore', path));
 
-  const link = (name) =>
-    symlinkSync(join(ROOT, 'node_modules', name), join(modules, name), 'junction');
-  link('zod');
-  if (sqlite === 'working') link('better-sqlite3');
-  else if (sqlite !== 'missing') {
-    for (const part of ['package.json', 'lib'])
-      cpSync(join(SQLITE, part), join(modules, 'better-sqlite3', part), { recursive: true });
-  }
+  symlinkSync(join(ROOT, 'node_modules', 'zod'), join(modules, 'zod'), 'junction');
   return { app, modules, bin: join(modules, 'threadlore', 'bin', 'threadlore.js') };
 }
 
@@ -39,6 +30,7 @@ function listPacked() {
     .filter((file) => existsSync(join(ROOT, file))))
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
+  writeFileSync(join(folder, 'dist', 'hook.script.v20.cache'), '');
   const listing = execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], {
     cwd: folder,
     encoding: 'utf8',
@@ -91,19 +83,29 @@ test('mcp.json.example works as it stands, once the command is installed', async
   expect((await client.listTools()).tools).toHaveLength(6);
 });
 
+test('the package has binaries for every system, and no compiled code, install script or native dependency', () => {
+  const { modules } = installed();
+  const files = packed.map(({ path }) => path);
+  expect(files.filter((path) => path.endsWith('.node'))).toHaveLength(16);
+  expect(files.filter((path) => path.includes('.cache'))).toEqual([]);
+  const { scripts, dependencies } = JSON.parse(
+    readFileSync(join(modules, 'threadlore', 'package.json')),
+  );
+  expect(Object.keys(scripts).filter((name) => /^(?:pre|post)?install$/.test(name))).toEqual([]);
+  expect(Object.keys(dependencies)).toEqual(['sqlite-vec', 'zod']);
+});
+
 test.each([
-  ['missing', undefined, /not installed/],
-  ['unbuilt', undefined, /install scripts were blocked.*npm rebuild better-sqlite3.*my app/],
-  ['damaged', 'not a binary', /damaged or made for another system.*npm rebuild/],
-])('a native module that is %s is named, with the cure', (sqlite, binary, message) => {
-  const { bin, modules } = installed({ sqlite });
-  if (binary) {
-    mkdirSync(join(modules, 'better-sqlite3', 'build', 'Release'), { recursive: true });
-    writeFileSync(
-      join(modules, 'better-sqlite3', 'build', 'Release', 'better_sqlite3.node'),
-      binary,
-    );
-  }
+  ['missing', (path) => rmSync(path), /no binary for \w+ on \w+\. Install Threadlore again/],
+  [
+    'damaged',
+    (path) => writeFileSync(path, 'not a binary'),
+    /is damaged.*Install Threadlore again/,
+  ],
+])('a native module that is %s is named, with the cure', (_, spoil, message) => {
+  const { bin, modules } = installed();
+  for (const { path } of packed)
+    if (path.endsWith('.node')) spoil(join(modules, 'threadlore', path));
   for (const args of [['status'], []])
     expect(run(args, { bin })).toMatchObject({
       status: 1,
@@ -113,16 +115,13 @@ test.each([
   expect(run(['--help'], { bin }).status).toBe(0);
 });
 
-test('a native module from another Node version is named, with the cure', () => {
-  const { app, bin } = installed();
-  const preload = join(app, 'other-node.cjs');
-  writeFileSync(
-    preload,
-    "process.dlopen = () => { throw new Error('compiled against a different Node.js version using NODE_MODULE_VERSION 1'); };",
-  );
-  expect(
-    run(['status'], { bin, env: { NODE_OPTIONS: `--require ${JSON.stringify(preload)}` } }).stderr,
-  ).toMatch(/another version of Node.*npm rebuild/);
+test('where better-sqlite3 does not load, the other driver serves', () => {
+  const { bin, modules } = installed();
+  for (const { path } of packed)
+    if (path.includes('better-sqlite3-'))
+      writeFileSync(join(modules, 'threadlore', path), 'for a newer glibc');
+  expect(run(['store', 'We use Kafka.'], { bin }).status).toBe(0);
+  expect(run(['doctor'], { bin }).stdout).toMatch(/ok +SQLite module +photostructure/);
 });
 
 test.each([

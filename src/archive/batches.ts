@@ -140,12 +140,12 @@ export function itemsFrom(
   { position, status, limit }: { position: number; status?: ItemStatus; limit: number },
 ): Iterable<Item> {
   return store.db
-    .prepare<object, Item>(
+    .prepare(
       `SELECT position, project_id AS projectId, status, uuid, error, thread, episode FROM batch_items
        WHERE batch_id = @batchId AND position >= @position ${status ? 'AND status = @status' : ''}
        ORDER BY position LIMIT @limit`,
     )
-    .iterate({ batchId, position, status, limit });
+    .iterate({ batchId, position, status, limit }) as Iterable<Item>;
 }
 
 /** One that failed keeps its text, so that it can be tried again. */

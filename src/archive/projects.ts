@@ -149,6 +149,14 @@ export function projectByAlias(store: Store, kind: AliasKind, alias: string): Pr
   return store.get(
     `${SELECT} WHERE id = (SELECT project_id FROM project_aliases WHERE kind = ? AND alias = ?)`,
     kind,
-    alias,
+    kind === 'path' && process.platform === 'win32' ? asStored(store, alias) : alias,
   );
+}
+
+/** Windows ignores case, and can tell a folder's own spelling only while the folder exists. */
+function asStored(store: Store, path: string): string {
+  const stored = store.column<string>("SELECT alias FROM project_aliases WHERE kind = 'path'");
+  return stored.includes(path)
+    ? path
+    : (stored.find((other) => other.toLowerCase() === path.toLowerCase()) ?? path);
 }

@@ -1,4 +1,5 @@
 import type { ThreadSource } from '../api/vocabulary.js';
+import { ourCommand } from '../config/command.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { isUuid, onlyMatch, prefixRange, SHORTEST_PREFIX } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
@@ -95,7 +96,7 @@ export function requireThread(store: Store, name: string): Thread {
 export function noSuchThread(name: string): ThreadloreError {
   return new ThreadloreError(
     'NOT_FOUND',
-    `There is no thread ${quote(name)}. Use the sessionId of a search hit, or an id from "threadlore threads".`,
+    `There is no thread ${quote(name)}. Use the sessionId of a search hit, or an id from "${ourCommand('threads')}".`,
   );
 }
 

@@ -25,7 +25,7 @@ export interface Workplace {
 
 /** Reads git's files itself: git may be missing, and starting it would double a hook's time. */
 export function locateWorkplace(folder: string): Workplace {
-  const start = realPath(resolve(folder));
+  const start = realPath(resolve(process.platform === 'win32' ? withPlainDrive(folder) : folder));
   for (const checkout of selfAndParents(start)) {
     const common = commonGitDirectory(checkout);
     if (!common) continue;
@@ -45,6 +45,11 @@ export function locateWorkplace(folder: string): Workplace {
     };
   }
   return plainFolder(start);
+}
+
+/** Clients also write `C:\` as `\\?\C:\`, and as Git Bash's `/c/`. */
+function withPlainDrive(path: string): string {
+  return path.replace(/^(?:\\\\\?\\([a-z]):|\/([a-z]):?(?=\/))/i, '$1$2:');
 }
 
 function plainFolder(folder: string): Workplace {

@@ -6,8 +6,10 @@ import {
   type Launch,
   type Patch,
 } from '../clients/install/patch.js';
-import { installFolder, launchFor, runtimeFault } from '../clients/install/runtime.js';
+import { launchFor, runtimeFault } from '../clients/install/runtime.js';
 import { readSettings } from '../clients/install/settings-file.js';
+import { ourCommand, shortPath } from '../config/command.js';
+import { installFolder } from '../config/install-folder.js';
 import { findHome, loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { handshake } from '../mcp/handshake.js';
@@ -15,7 +17,6 @@ import { checkHealth } from '../memory.js';
 import { DAY, MINUTE } from '../time.js';
 import { describeModel, describeSearch, plural } from './format.js';
 import { withFacade } from './output.js';
-import { shortPath } from './setup.js';
 
 export interface Check {
   readonly name: string;
@@ -45,7 +46,7 @@ export async function examine(): Promise<Check[]> {
       name: 'Clients',
       status: 'warn',
       detail: 'found no Claude Code, Codex or Cursor',
-      fix: 'Install one, then run "threadlore init".',
+      fix: `Install one, then run "${ourCommand('init')}".`,
     });
   return checks;
 }
@@ -71,7 +72,7 @@ async function examineModels(home: string): Promise<Check[]> {
 
 function examineClient(client: Installer, launch: Launch): Check[] {
   const { title } = client;
-  const again = `Run "threadlore init --${client.name}".`;
+  const again = `Run "${ourCommand(`init --${client.name}`)}".`;
   const [server, hooks] = [client.server(launch), client.hooks(launch)];
   const checks: Check[] = [];
   const textOf = (patch: Patch, name: string): string | undefined => {
@@ -168,7 +169,7 @@ function examineRuns(
       name: `${title} ${event}`,
       status: hasPassed ? 'warn' : 'fail',
       detail: `failed ${ago(at)}: ${error}`,
-      fix: 'Once that is mended, "threadlore import" takes in what the hook missed.',
+      fix: `Once that is mended, "${ourCommand('import')}" takes in what the hook missed.`,
     };
   });
 }

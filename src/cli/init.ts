@@ -1,22 +1,14 @@
 import { existsSync } from 'node:fs';
 import { historyOf, findHistory } from '../clients/history.js';
 import { INSTALLERS, isOnThisMachine } from '../clients/install/installers.js';
-import {
-  shellCommand,
-  turnsHooksOff,
-  type Installer,
-  type Launch,
-} from '../clients/install/patch.js';
+import { turnsHooksOff, type Installer, type Launch } from '../clients/install/patch.js';
 import { recordHookFile } from '../clients/install/record.js';
-import {
-  installFolder,
-  installRuntime,
-  isRuntimeCurrent,
-  launchFor,
-} from '../clients/install/runtime.js';
+import { installRuntime, isRuntimeCurrent, launchFor } from '../clients/install/runtime.js';
 import { install, readSettings, type Change } from '../clients/install/settings-file.js';
+import { ourCommand, shortPath } from '../config/command.js';
 import { configPath, readConfig, writeConfig } from '../config/config-file.js';
 import type { SettingName } from '../config/definitions.js';
+import { installFolder } from '../config/install-folder.js';
 import { findHome, masked, resolveSetting, SETTING_NAMES } from '../config/settings.js';
 import { messageOf, ThreadloreError } from '../errors.js';
 import type { Facade } from '../memory.js';
@@ -25,22 +17,16 @@ import { plural } from './format.js';
 import { describeImport, FOR_IMPORT, importAndLearn } from './importing.js';
 import { describeDownload, fetchModel } from './model.js';
 import { offerLanguageModel } from './offer-model.js';
+import { offerPath } from './offer-path.js';
 import { print, say, warn, withFacade } from './output.js';
-import {
-  changeAsJson,
-  confirm,
-  namedClients,
-  ourCommand,
-  reportProblems,
-  shortPath,
-  type ClientFlags,
-} from './setup.js';
+import { changeAsJson, confirm, namedClients, reportProblems, type ClientFlags } from './setup.js';
 
 export interface InitFlags extends ClientFlags {
   readonly yes?: boolean;
   readonly dryRun?: boolean;
   readonly import: boolean;
   readonly download: boolean;
+  readonly path?: boolean;
   readonly json?: boolean;
 }
 
@@ -55,14 +41,17 @@ export async function init(flags: InitFlags): Promise<void> {
   const planned = clients.map((client) => ({ client, changes: wire(client, launch, true) }));
   const allPlanned = planned.flatMap(({ changes }) => changes);
   const download = flags.download ? describeDownload(home) : undefined;
+  const pathOffer = offerPath(flags);
   const hasChanges =
-    needsRuntime || settings.length > 0 || allPlanned.some(({ action }) => action !== 'none');
+    needsRuntime ||
+    pathOffer !== undefined ||
+    settings.length > 0 ||
+    allPlanned.some(({ action }) => action !== 'none');
 
   const plan = [
     ...planned.flatMap(({ client, changes }) => [client.title, ...changes.map(describeChange)]),
-    ...(needsRuntime
-      ? [`Put a copy of Threadlore, with this Node, in ${shortPath(installFolder())}`]
-      : []),
+    ...(needsRuntime ? [`Put a copy of Threadlore in ${shortPath(installFolder())}`] : []),
+    ...(pathOffer ? [pathOffer.plan] : []),
     ...settings.map(
       ([name, value]) =>
         `Set ${name} to ${JSON.stringify(masked(name, value))} in ${shortPath(configPath(home))}`,
@@ -88,6 +77,7 @@ export async function init(flags: InitFlags): Promise<void> {
   await withFacade(async (facade) => {
     for (const [name, value] of settings) writeConfig(home, name, value);
     if (needsRuntime) installRuntime();
+    const pathStep = pathOffer?.accept();
     const done = clients.map((client) => ({ client, changes: wire(client, launch, false) }));
     // Offline, everything else still works.
     if (download) await fetchModel(home).catch((error) => warn(`threadlore: ${messageOf(error)}`));
@@ -100,7 +90,8 @@ export async function init(flags: InitFlags): Promise<void> {
       imported && imported.files > 0 && describeImport(imported),
       await describeMemory(facade),
       steps.join('\n'),
-      `To check it at any time: ${ourCommand()} doctor`,
+      `To check it at any time: ${ourCommand('doctor')}`,
+      pathStep,
     ];
     const changes = done.flatMap((each) => each.changes);
     print(
@@ -177,16 +168,17 @@ async function describeMemory(facade: Facade): Promise<string> {
   const { memory } = facade;
   const { facts: count, entities, projects, threads } = await memory.status();
   if (count + threads === 0)
-    return `Memory starts with your next session. To try it now: ${ourCommand()} store "We use pnpm, not npm"`;
+    return `Memory starts with your next session. To try it now: ${ourCommand('store')} "We use pnpm, not npm"`;
   const facts = facade.leadingFacts(FACTS_SHOWN);
   const [latest] = (await memory.listThreads({ project: '*', limit: 1 })).threads;
   const words = (facts[0] ?? latest?.title ?? '').match(
     /[\p{L}\p{N}][\p{L}\p{N}_.-]{3,30}(?<![.-])/gu,
   ) ?? ['memory'];
   const longest = new Set(words.toSorted((a, b) => b.length - a.length).slice(0, 3));
+  const query = [...longest].sort((a, b) => words.indexOf(a) - words.indexOf(b)).join(' ');
   return [
     `Memory holds ${plural(count, 'fact')} and ${plural(entities, 'entity', 'entities')} from ${plural(projects, 'project')}${facts.length > 0 ? ', such as:' : '.'}`,
     ...facts.map((fact) => `  ${clip(oneLine(fact), 110)}`),
-    `Try: ${ourCommand()} search ${shellCommand([[...longest].sort((a, b) => words.indexOf(a) - words.indexOf(b)).join(' ')])} --project "*"`,
+    `Try: ${ourCommand('search')} "${query}" --project "*"`,
   ].join('\n');
 }

@@ -1,4 +1,5 @@
 import type { Contents, CopyResult, OnProgress, RestoreResult } from '../api/keeping.js';
+import { ourCommand } from '../config/command.js';
 import { keepHeapSmall } from '../config/heap.js';
 import type { Admin } from '../memory.js';
 import { plural } from './format.js';
@@ -56,7 +57,7 @@ export function describeRestore({ restored, skipped, forgotten, salvaged }: Rest
     both(skipped) && `Left out ${both(skipped)} that you have since forgotten or replaced.`,
     both(forgotten) && `Deleted ${both(forgotten)} that the file has as forgotten.`,
     salvaged &&
-      'The file is damaged, so some may be missing. "threadlore import" reads your clients\' history again, and "threadlore restore" adds an earlier backup.',
+      `The file is damaged, so some may be missing. "${ourCommand('import')}" reads your clients' history again, and "${ourCommand('restore')}" adds an earlier backup.`,
   ]
     .filter(Boolean)
     .join('\n');

@@ -1,9 +1,9 @@
+import { shortPath } from '../config/command.js';
 import { loadSettings } from '../config/settings.js';
 import { DEFAULT_MODEL, folderOf } from '../models/default-model.js';
 import { downloadModel, hubUrl, missingFiles } from '../models/download.js';
 import { shownUrl } from '../models/http.js';
 import { Progress } from './progress.js';
-import { shortPath } from './setup.js';
 
 /** What fetching the default model would do. Undefined if it is there, or the settings name another. */
 export function describeDownload(home: string): string | undefined {

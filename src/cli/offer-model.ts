@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { findOnPath } from '../clients/install/installers.js';
 import type { Installer } from '../clients/install/patch.js';
+import { findOnPath, ourCommand } from '../config/command.js';
 import { writeConfig } from '../config/config-file.js';
 import { loadSettings, resolveSetting } from '../config/settings.js';
 import { writeAtomically } from '../config/write-file.js';
 import type { Facade } from '../memory.js';
 import { describeEstimate, plural } from './format.js';
 import { say, warn } from './output.js';
-import { confirm, ourCommand } from './setup.js';
+import { confirm } from './setup.js';
 
 /** Claude Code comes first, since it adds a fifth as many tokens of its own to a call. */
 const PROGRAMS = [

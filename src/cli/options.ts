@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from '@commander-js/extra-typings';
+import { ourCommand } from '../config/command.js';
 
 export const projectOption = new Option(
   '-p, --project <project>',
@@ -19,8 +20,10 @@ export function collect(value: string, earlier: readonly string[] = []): string[
   return [...earlier, value];
 }
 
-export function example(...calls: readonly string[]): string {
-  return `\n${calls.length > 1 ? 'Examples' : 'Example'}:\n${calls.map((call) => `  threadlore ${call}`).join('\n')}`;
+/** Made only when the help is shown, since finding our command reads the disk. */
+export function example(...calls: readonly string[]): () => string {
+  return () =>
+    `\n${calls.length > 1 ? 'Examples' : 'Example'}:\n${calls.map((call) => `  ${ourCommand(call)}`).join('\n')}`;
 }
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

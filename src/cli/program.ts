@@ -19,6 +19,7 @@ import { addRebuild } from './commands/rebuild.js';
 import { addRestore } from './commands/restore.js';
 import { addReview } from './commands/review.js';
 import { addSearch } from './commands/search.js';
+import { addSelfCheck } from './commands/self-check.js';
 import { addServe } from './commands/serve.js';
 import { addShow } from './commands/show.js';
 import { addStatus } from './commands/status.js';
@@ -53,6 +54,7 @@ export function buildProgram(): Command {
     program.commandsGroup(heading);
     for (const add of commands) add(program);
   }
+  addSelfCheck(program);
   program.commandsGroup('Help:').helpCommand(true);
   // After the commands are made, so that theirs still show their arguments.
   return program.configureHelp({ subcommandTerm: (command) => command.name() });

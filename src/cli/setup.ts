@@ -1,10 +1,6 @@
-import { realpathSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { sep } from 'node:path';
 import { createInterface } from 'node:readline/promises';
-import { findOnPath, INSTALLERS } from '../clients/install/installers.js';
-import { shellCommand, type Installer } from '../clients/install/patch.js';
-import { launcherPath } from '../clients/install/runtime.js';
+import { INSTALLERS } from '../clients/install/installers.js';
+import type { Installer } from '../clients/install/patch.js';
 import type { Change } from '../clients/install/settings-file.js';
 import { ThreadloreError } from '../errors.js';
 import { warn } from './output.js';
@@ -21,26 +17,6 @@ export interface ClientFlags {
 export function namedClients({ claudeCode, codex, cursor }: ClientFlags): Installer[] {
   const named = { 'claude-code': claudeCode, codex, cursor };
   return INSTALLERS.filter(({ name }) => named[name]);
-}
-
-export function shortPath(path: string): string {
-  return process.platform !== 'win32' && path.startsWith(homedir() + sep)
-    ? `~${path.slice(homedir().length)}`
-    : path;
-}
-
-/** How to run us from now on. A command that npx put on the PATH will be gone in a moment. */
-export function ourCommand(): string {
-  const found = findOnPath('threadlore');
-  if (
-    found &&
-    !/[\\/]node_modules[\\/]\.bin[\\/]/.test(found) &&
-    !realpathSync(found).includes('_npx')
-  )
-    return 'threadlore';
-  return shortPath(launcherPath()).startsWith('~')
-    ? shortPath(launcherPath())
-    : shellCommand([launcherPath()]);
 }
 
 export async function confirm(question: string, isYesByDefault: boolean): Promise<boolean> {

@@ -1,26 +1,19 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { closeSync, constants, existsSync, openSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { clearHookRuns } from '../clients/hook-log.js';
+import { removeIfEmpty } from '../clients/install/folders.js';
 import { INSTALLERS } from '../clients/install/installers.js';
 import type { Installer } from '../clients/install/patch.js';
+import { profilePatches, removeLinks } from '../clients/install/path-entry.js';
 import { anyHooksRemain } from '../clients/install/record.js';
-import {
-  installFolder,
-  launchFor,
-  removeIfEmpty,
-  removeRuntime,
-} from '../clients/install/runtime.js';
+import { launchFor, removeRuntime } from '../clients/install/runtime.js';
 import { uninstall as unpatch, type Change } from '../clients/install/settings-file.js';
+import { shortPath } from '../config/command.js';
+import { installFolder } from '../config/install-folder.js';
 import { findHome } from '../config/settings.js';
+import { ThreadloreError } from '../errors.js';
 import { print, say } from './output.js';
-import {
-  changeAsJson,
-  confirm,
-  namedClients,
-  reportProblems,
-  shortPath,
-  type ClientFlags,
-} from './setup.js';
+import { changeAsJson, confirm, namedClients, reportProblems, type ClientFlags } from './setup.js';
 
 export interface UninstallFlags extends ClientFlags {
   readonly purge?: boolean;
@@ -32,6 +25,9 @@ export interface UninstallFlags extends ClientFlags {
 /** The home can be any folder, so only what we put there is ever deleted. */
 const OURS_IN_THE_HOME =
   /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak.*|\.restoring-\d+)?|damaged-[\d-]+T[\d-]+Z|config\.json|hooks\.json|model-offered)$/;
+
+/** libuv's UV_FS_O_EXLOCK on Windows. Node passes it on, but has no name for it. */
+const WITHOUT_SHARING = 0x1000_0000;
 
 export async function uninstall(flags: UninstallFlags): Promise<void> {
   const home = findHome();
@@ -50,24 +46,29 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
     !(await confirm(`Delete all memory in ${shortPath(home)} for good?`, false))
   )
     return say('Nothing was changed.', flags.json);
+  if (flags.purge && !flags.dryRun) refuseStoreInUse(home);
   const changes = unwire(clients, flags.dryRun ?? false);
-  const lines = changes
-    .filter(({ action }) => action !== 'none')
-    .map(
-      ({ patch }) =>
-        `${flags.dryRun ? 'Would take' : 'Took'} ${patch.adds.replace(/ on .*/, '')} out of ${shortPath(patch.path)}`,
-    );
-
+  const removed: string[] = [];
   if (!flags.dryRun) {
     for (const { name } of clients) clearHookRuns(home, name);
     const isStillUsed =
       anyHooksRemain(home) || unwire(INSTALLERS, true).some(({ action }) => action !== 'none');
     if (!isStillUsed && existsSync(installFolder())) {
+      changes.push(...removeProfileLines());
+      removed.push(...removeLinks(), installFolder());
       removeRuntime();
-      lines.push(`Removed ${shortPath(installFolder())}`);
     }
     if (flags.purge) purge(home);
   }
+  const lines = [
+    ...changes
+      .filter(({ action }) => action !== 'none')
+      .map(
+        ({ patch }) =>
+          `${flags.dryRun ? 'Would take' : 'Took'} ${patch.adds.replace(/^hooks on .*/, 'hooks')} out of ${shortPath(patch.path)}`,
+      ),
+    ...removed.map((path) => `Removed ${shortPath(path)}`),
+  ];
   const memory = flags.purge
     ? `${flags.dryRun ? 'Would delete' : 'Deleted'} the memory in ${shortPath(home)}.`
     : `The memory stays in ${shortPath(home)}. To delete it too, add --purge.`;
@@ -77,6 +78,27 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
     () => [...(lines.length > 0 ? lines : ['No client was set up.']), memory].join('\n'),
   );
   reportProblems(changes, 'uninstall');
+}
+
+/** A start-up file that cannot be read was never changed by us. */
+function removeProfileLines(): Change[] {
+  return Object.values(profilePatches())
+    .filter((patch) => unpatch(patch, true).action !== 'none')
+    .map((patch) => unpatch(patch, false));
+}
+
+/** Windows deletes no open file. Finding that out later would leave no command to finish with. */
+function refuseStoreInUse(home: string): void {
+  const path = join(home, 'memory.db');
+  if (process.platform !== 'win32' || !existsSync(path)) return;
+  try {
+    closeSync(openSync(path, constants.O_RDONLY | WITHOUT_SHARING));
+  } catch {
+    throw new ThreadloreError(
+      'STORE_ERROR',
+      `${path} is in use, so nothing was changed. Close the clients that run Threadlore, then run this again.`,
+    );
+  }
 }
 
 function purge(home: string): void {

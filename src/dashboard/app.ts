@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { successOf } from '../api/envelope.js';
+import { ourCommand } from '../config/command.js';
 import { readJson } from '../http/body.js';
 import { checkHostAndOrigin } from '../http/hosts.js';
 import { failureResponse, Refusal } from '../http/refusal.js';
@@ -59,7 +60,7 @@ export function createDashboard(facade: Facade): {
   });
   for (const [path, [file, type]] of Object.entries(ASSETS)) {
     const text = readFileSync(join(packageFolder(), 'dist', 'dashboard', file), 'utf8');
-    const body = path === '/' ? text.replaceAll('%TOKEN%', token) : text;
+    const body = path === '/' ? filled(text, token) : text;
     app.get(path, (context) =>
       context.body(body, 200, { 'content-type': `${type}; charset=utf-8` }),
     );
@@ -70,6 +71,12 @@ export function createDashboard(facade: Facade): {
     ),
   );
   return { app, token, launch };
+}
+
+function filled(page: string, token: string): string {
+  return page
+    .replaceAll('%TOKEN%', token)
+    .replace('%COMMAND%', () => encodeURIComponent(ourCommand()));
 }
 
 function isSame(given: string | undefined, secret: string): boolean {

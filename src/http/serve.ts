@@ -1,3 +1,4 @@
+import { ourCommand } from '../config/command.js';
 import type { Settings } from '../config/definitions.js';
 import { keepHeapSmall } from '../config/heap.js';
 import { findHome, loadSettings } from '../config/settings.js';
@@ -36,7 +37,7 @@ export async function serveHttp(flags: HttpFlags): Promise<void> {
   if (isOpenToAll && (!isLoopback(host) || allowHost?.length))
     throw new ThreadloreError(
       'CONFIG_ERROR',
-      'Other machines could reach this server, and it has no token. First run "threadlore tokens create USER --project NAME".',
+      `Other machines could reach this server, and it has no token. First run "${ourCommand('tokens create USER --project NAME')}".`,
     );
 
   const url = await listen(
@@ -50,7 +51,7 @@ export async function serveHttp(flags: HttpFlags): Promise<void> {
   process.stderr.write(
     `MCP is at ${url}/mcp, and ${url}/openapi.json describes the API.\n` +
       (isOpenToAll
-        ? 'Any program on this machine can use it. "threadlore tokens create" ends that.\n'
+        ? `Any program on this machine can use it. "${ourCommand('tokens create')}" ends that.\n`
         : '') +
       (isLoopback(host)
         ? ''

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { ourCommand } from '../config/command.js';
 import { findKey } from '../config/keys.js';
 import type { Settings } from '../config/definitions.js';
 import { DEFAULT_MODEL, folderOf, isOnDisk } from './default-model.js';
@@ -32,13 +33,16 @@ export function chooseEmbedder(home: string, settings: Settings): EmbedderSource
   if (embeddings === 'auto') {
     return isOnDisk(home)
       ? inFolder(folderOf(home), DEFAULT_MODEL.repository)
-      : { reason: 'The model is not on disk. "threadlore embed" fetches it.', isFault: false };
+      : {
+          reason: `The model is not on disk. "${ourCommand('embed')}" fetches it.`,
+          isFault: false,
+        };
   }
   if (embeddings !== 'openai-compatible') return inFolder(embeddings, embeddings);
   if (!baseUrl || !model) {
     const missing = baseUrl ? 'embeddingsModel' : 'embeddingsBaseUrl';
     return {
-      reason: `"openai-compatible" embeddings need ${missing}. Set it with "threadlore config set ${missing} VALUE".`,
+      reason: `"openai-compatible" embeddings need ${missing}. Set it with "${ourCommand(`config set ${missing} VALUE`)}".`,
       isFault: true,
     };
   }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { ourCommand } from '../config/command.js';
 import { writeAtomically } from '../config/write-file.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { DEFAULT_MODEL, folderOf, type PinnedModel } from './default-model.js';
@@ -47,7 +48,7 @@ export async function downloadModel(
       throw new ThreadloreError(
         'MODEL_ERROR',
         `Cannot download ${shownUrl(url)}: ${rootCause(error).replace(/\.$/, '')}. Search works by keyword meanwhile. ` +
-          'Run "threadlore embed" to try again; HTTPS_PROXY names a proxy, and HF_ENDPOINT a mirror.',
+          `Run "${ourCommand('embed')}" to try again; HTTPS_PROXY names a proxy, and HF_ENDPOINT a mirror.`,
       );
     }
   }

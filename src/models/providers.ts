@@ -1,4 +1,5 @@
 import type { ProviderName } from '../api/vocabulary.js';
+import { ourCommand } from '../config/command.js';
 import type { Settings } from '../config/definitions.js';
 import type { LanguageModel } from './language-model.js';
 
@@ -102,7 +103,7 @@ export function chooseLanguageModel(home: string, settings: Settings): ModelSour
     ownTokens: provider.ownTokens ?? 0,
     sendsSchema: !provider.ignoresSchema,
     fault: missing
-      ? `The provider "${name}" needs ${missing}. Set it with "threadlore config set ${missing} VALUE".`
+      ? `The provider "${name}" needs ${missing}. Set it with "${ourCommand(`config set ${missing} VALUE`)}".`
       : undefined,
     async load() {
       if (name === 'claude-cli') return (await import('./claude-cli.js')).claudeCli(program, model);

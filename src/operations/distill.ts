@@ -6,7 +6,7 @@ import { distillNow, lessonsOf } from '../learn/model/distill.js';
 import { watchForgetting } from '../learn/model/task.js';
 import { jsonBytes } from '../text/budget.js';
 import { fitLists } from './fit.js';
-import { HOW_TO_TURN_ON } from './model-status.js';
+import { howToTurnOn } from './model-status.js';
 import { readScope } from './scope.js';
 import type { Session } from './session.js';
 import { asEdge } from './wire.js';
@@ -29,7 +29,7 @@ export async function distill(
   } while (learntPosition() > before);
 
   const tools = await session.model.tools();
-  let notice = tools ? undefined : `${BY_RULES} ${HOW_TO_TURN_ON}`;
+  let notice = tools ? undefined : `${BY_RULES} ${howToTurnOn()}`;
   try {
     const hasForgotten = watchForgetting(store);
     const save = tools && (await distillNow(tools, thread));

@@ -44,7 +44,7 @@ export function episodeOfEntry(
       /^(?:[a-z]:)?[\\/]/i.test(path) || !('place' in target)
         ? normalised(path)
         : posix.join(normalised(cwd), normalised(path));
-    return whole.startsWith(`${root}/`) ? whole.slice(root.length + 1) : whole;
+    return isUnder(whole, root) ? whole.slice(root.length + 1) : whole;
   };
   const paths = [...(toolCall.filesChanged ?? []), ...(toolCall.filesRead ?? [])];
   return {
@@ -59,6 +59,13 @@ export function episodeOfEntry(
       filesRead: toolCall.filesRead?.map(short),
     },
   };
+}
+
+/** On a Windows drive, case does not count. */
+function isUnder(path: string, root: string): boolean {
+  return /^[a-z]:/i.test(root)
+    ? path.slice(0, root.length + 1).toLowerCase() === `${root}/`.toLowerCase()
+    : path.startsWith(`${root}/`);
 }
 
 export function normalised(path: string): string {

@@ -73,10 +73,14 @@ export class Exclusions {
 }
 
 function pathPattern(literal: string, glob: string): PathPattern {
-  const [text, fits] = [composed(literal), picomatch(composed(glob), { dot: true })];
+  const nocase = process.platform === 'win32';
+  const [text, fits] = [composed(literal), picomatch(composed(glob), { dot: true, nocase })];
   return {
     text,
-    matches: (path) => path === text || fits(path) || fits(path.replace(/^(?:\.{0,2}\/)+/, '')),
+    matches: (path) =>
+      (nocase ? path.toLowerCase() === text.toLowerCase() : path === text) ||
+      fits(path) ||
+      fits(path.replace(/^(?:\.{0,2}\/)+/, '')),
   };
 }
 

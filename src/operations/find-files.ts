@@ -3,6 +3,7 @@ import { basename, relative } from 'node:path';
 import picomatch from 'picomatch/posix.js';
 import { findHistory, type HistoryFile, type Problem } from '../clients/history.js';
 import { isTranscript } from '../clients/transcript-file.js';
+import { ourCommand } from '../config/command.js';
 import { grammarOf } from '../documents/code/grammars.js';
 import { MARKDOWN_EXTENSIONS } from '../documents/markdown.js';
 import type { Parsers } from '../documents/parsers.js';
@@ -66,7 +67,7 @@ export async function findFiles(
       else if (isExport(path))
         problems.push({
           path,
-          problem: 'It is an export of a memory. "threadlore restore" reads those in JSON Lines.',
+          problem: `It is an export of a memory. "${ourCommand('restore')}" reads those in JSON Lines.`,
         });
       else if (!grammarOf(path) || wanted.code || wanted.type !== undefined) {
         if (found.length === 0) documents.add(real);

@@ -4,6 +4,7 @@ import { skipItemsFor } from '../archive/batches.js';
 import { findEpisode } from '../archive/episodes.js';
 import { findThreadToChange, noSuchThread, wasForgottenHere } from '../archive/threads.js';
 import { isForgotten } from '../archive/tombstones.js';
+import { ourCommand } from '../config/command.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { findEntity } from '../graph/entities.js';
 import { findFact } from '../graph/facts.js';
@@ -20,8 +21,8 @@ type Request = Checked<typeof forgetRequest>;
 
 const SOURCES_STAY =
   'The messages in sources still hold the words that these facts came from. Forget them too to remove the text.';
-const NOT_SCRUBBED =
-  'It can no longer be recalled. The store is large or busy, so run "threadlore observe" to clear the last traces from its files.';
+const notScrubbed = (): string =>
+  `It can no longer be recalled. The store is large or busy, so run "${ourCommand('observe')}" to clear the last traces from its files.`;
 
 /** `first` is more to delete in the same transaction. */
 export async function forget(
@@ -48,7 +49,7 @@ export async function forget(
   });
   const notices = [
     ...(sources.length > 0 ? [SOURCES_STAY] : []),
-    ...(scrub(store) ? [] : [NOT_SCRUBBED]),
+    ...(scrub(store) ? [] : [notScrubbed()]),
   ];
   session.worker.nudge();
   return {

@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { countEpisodes } from '../archive/episodes.js';
+import { ourCommand } from '../config/command.js';
 import { loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { damageIn } from '../store/damage.js';
 import { explainFailure } from '../store/failures.js';
 import { countJobs, recentFailures } from '../store/jobs.js';
-import { loadSqlite } from '../store/native.js';
+import { loadSqlite } from '../store/sqlite/index.js';
 import { openStore } from '../store/open.js';
 
 export interface HealthCheck {
@@ -20,10 +21,10 @@ const LOCK_WAIT_MS = 2_000;
 
 /** The native module, the settings, and whether the store is sound and can be written to. */
 export function checkHealth(home: string): HealthCheck[] {
-  const sqlite = attempt('SQLite module', () => {
-    loadSqlite();
-    return `loads on Node ${process.versions.node}`;
-  });
+  const sqlite = attempt(
+    'SQLite module',
+    () => `${loadSqlite().name} loads on Node ${process.versions.node}`,
+  );
   const settings = attempt('Settings', () => {
     loadSettings(home);
     return 'are valid';
@@ -38,7 +39,7 @@ function checkStore(home: string): HealthCheck[] {
       {
         name: 'Store',
         status: 'warn',
-        detail: `${path} does not exist yet. "threadlore init" makes it.`,
+        detail: `${path} does not exist yet. "${ourCommand('init')}" makes it.`,
       },
     ];
   const jobs: HealthCheck[] = [];
@@ -52,7 +53,7 @@ function checkStore(home: string): HealthCheck[] {
         jobs.push({
           name: 'Jobs',
           status: 'warn',
-          detail: `${job} failed: ${error.replace(/\.$/, '')}. "threadlore observe" tries again.`,
+          detail: `${job} failed: ${error.replace(/\.$/, '')}. "${ourCommand('observe')}" tries again.`,
         });
       return `${path} is sound and writable, with ${countEpisodes(store)} episodes; jobs pending: ${countJobs(store).pending}`;
     } catch (error) {

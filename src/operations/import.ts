@@ -6,7 +6,6 @@ import { threadById } from '../archive/threads.js';
 import { findHistory, historyOf } from '../clients/history.js';
 import { loadSettings } from '../config/settings.js';
 import { expandTilde } from '../config/tilde.js';
-import { requireTreeSitter } from '../documents/code/reader.js';
 import { Parsers } from '../documents/parsers.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { findFiles, type Report } from './find-files.js';
@@ -42,7 +41,6 @@ export async function importFiles(
   const session = { ...opened, exclude: loadSettings(dirname(store.path)).exclude };
   const paths = pathsOf(session, request, isWatching);
   const parsers = new Parsers(session.parsers, request.type);
-  if (request.code) requireTreeSitter();
 
   const report: Report = { problems: [], warnings: [] };
   const { transcripts, documents, folders } =

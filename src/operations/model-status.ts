@@ -1,13 +1,14 @@
 import type { ModelStatus, Usage } from '../api/model-results.js';
 import { countStudies } from '../archive/studies.js';
+import { ourCommand } from '../config/command.js';
 import { ThreadloreError } from '../errors.js';
 import type { Tools } from '../learn/model/task.js';
 import { pauseOf, spent, type Spending } from '../store/spending.js';
 import { formatDay } from '../time.js';
 import type { Session } from './session.js';
 
-export const HOW_TO_TURN_ON =
-  'To turn one on, run "threadlore config set llm claude-cli", or codex-cli, openai, anthropic, gemini, azure, ollama or openai-compatible.';
+export const howToTurnOn = (): string =>
+  `To turn one on, run "${ourCommand('config set llm claude-cli')}", or codex-cli, openai, anthropic, gemini, azure, ollama or openai-compatible.`;
 
 export async function requireModel({ model }: Session, forWhat: string): Promise<Tools> {
   const tools = await model.tools();
@@ -18,7 +19,7 @@ export async function requireModel({ model }: Session, forWhat: string): Promise
 export function noModel(forWhat: string): ThreadloreError {
   return new ThreadloreError(
     'CONFIG_ERROR',
-    `${forWhat} needs a language model, and THREADLORE_LLM names none. ${HOW_TO_TURN_ON}`,
+    `${forWhat} needs a language model, and THREADLORE_LLM names none. ${howToTurnOn()}`,
   );
 }
 
@@ -31,7 +32,7 @@ export function modelStatus({ store, model }: Session): ModelStatus {
     pending: countStudies(store, 'waiting'),
     refused: countStudies(store, 'refused'),
   };
-  if (!source) return { state: 'off', reason: HOW_TO_TURN_ON, ...figures };
+  if (!source) return { state: 'off', reason: howToTurnOn(), ...figures };
   const named = { provider: source.provider, model: source.model, ...figures };
   const fault = source.fault ?? pauseOf(store, source.stamp)?.reason;
   if (fault) return { state: 'failed', reason: fault, ...named };

@@ -6,7 +6,7 @@ import { relationName } from '../graph/names.js';
 import { ontologyOf, saveOntology } from '../graph/ontology.js';
 import { leavesOf } from '../learn/model/fields.js';
 import { configuredTypes } from '../learn/model/typing.js';
-import { HOW_TO_TURN_ON } from './model-status.js';
+import { howToTurnOn } from './model-status.js';
 import { writeScope } from './scope.js';
 import type { Session } from './session.js';
 
@@ -45,7 +45,7 @@ export async function setOntology(
     const notices = [
       notice,
       !session.hasModel() &&
-        `Only a language model sorts things into these types. ${HOW_TO_TURN_ON}`,
+        `Only a language model sorts things into these types. ${howToTurnOn()}`,
     ].filter(Boolean);
     return {
       entityTypes,

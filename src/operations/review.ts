@@ -3,6 +3,7 @@ import { threadIdOf } from '../archive/addresses.js';
 import { episodeUuids, findEpisode } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
 import { threadById } from '../archive/threads.js';
+import { ourCommand } from '../config/command.js';
 import { quote, ThreadloreError } from '../errors.js';
 import {
   candidatesIn,
@@ -68,7 +69,7 @@ function reject(store: Store, candidate: Candidate): void {
     const short = fact.uuid.slice(0, SHORTEST_PREFIX);
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      `That candidate is already the fact ${short}, so it was not rejected. To delete it, run "threadlore forget ${short}".`,
+      `That candidate is already the fact ${short}, so it was not rejected. To delete it, run "${ourCommand(`forget ${short}`)}".`,
     );
   }
   rejectCandidates(store, sayings);
@@ -107,6 +108,6 @@ function requireCandidate(store: Store, id: string): Candidate {
   if (candidate) return candidate;
   throw new ThreadloreError(
     'NOT_FOUND',
-    `No candidate has the id ${quote(id)}. Its message may have been forgotten. "threadlore review" lists those that are left.`,
+    `No candidate has the id ${quote(id)}. Its message may have been forgotten. "${ourCommand('review')}" lists those that are left.`,
   );
 }

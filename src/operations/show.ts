@@ -3,6 +3,7 @@ import type { Checked, showRequest } from '../api/requests.js';
 import type { ShowResult } from '../api/results.js';
 import { findEpisode } from '../archive/episodes.js';
 import { findThread } from '../archive/threads.js';
+import { ourCommand } from '../config/command.js';
 import { codeOf, quote, ThreadloreError } from '../errors.js';
 import { findEntity } from '../graph/entities.js';
 import { findFact } from '../graph/facts.js';
@@ -52,6 +53,6 @@ export function show(session: Session, { id, project }: Checked<typeof showReque
   }
   throw new ThreadloreError(
     'NOT_FOUND',
-    `Nothing has the id or name ${quote(id)}. Give an id from "threadlore search" or "threadlore threads": all of it, or its first eight characters.`,
+    `Nothing has the id or name ${quote(id)}. Give an id from "${ourCommand('search')}" or "${ourCommand('threads')}": all of it, or its first eight characters.`,
   );
 }

@@ -32,6 +32,7 @@ import {
   subfolderAt,
   type Workplace,
 } from '../archive/workplace.js';
+import { ourCommand } from '../config/command.js';
 import { expandTilde } from '../config/tilde.js';
 import { quote, ThreadloreError } from '../errors.js';
 import type { Store } from '../store/store.js';
@@ -178,7 +179,7 @@ function refuseToSplit(store: Store, { id, name }: Project): void {
   if (isProjectShared(store, id))
     throw new ThreadloreError(
       'FORBIDDEN',
-      `The project ${quote(name)} is shared, and other replicas would not follow a split. Stop sharing it with "threadlore sync remove" first. What it has sent stays on the server.`,
+      `The project ${quote(name)} is shared, and other replicas would not follow a split. Stop sharing it with "${ourCommand('sync remove')}" first. What it has sent stays on the server.`,
     );
 }
 

@@ -2,6 +2,7 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import type { TokenSummary } from '../api/admin.js';
 import { OWNER } from '../archive/episodes.js';
 import { projectById } from '../archive/projects.js';
+import { ourCommand } from '../config/command.js';
 import { quote, ThreadloreError } from '../errors.js';
 import type { Store } from '../store/store.js';
 import {
@@ -88,7 +89,10 @@ function digestOf(token: string): string {
 function requireToken(store: Store, id: string): Token {
   const token = findToken(store, id);
   if (token) return token;
-  throw new ThreadloreError('NOT_FOUND', 'No token has that id. "threadlore tokens" lists them.');
+  throw new ThreadloreError(
+    'NOT_FOUND',
+    `No token has that id. "${ourCommand('tokens')}" lists them.`,
+  );
 }
 
 function summaryOf(store: Store, { id, uuid, user, createdAt, revokedAt }: Token): TokenSummary {

@@ -13,6 +13,7 @@ import {
 import { hasThreadsWithoutSite } from '../archive/sites.js';
 import { recentThreads } from '../archive/threads.js';
 import { dotfilesAround, isInside, type Workplace } from '../archive/workplace.js';
+import { ourCommand } from '../config/command.js';
 import { hasFacts } from '../graph/facts.js';
 import type { Store } from '../store/store.js';
 import { clip } from '../text/clip.js';
@@ -47,7 +48,7 @@ export function wayBack(
   const home = dotfilesAround(place);
   const claimant = home === undefined ? undefined : projectByAlias(store, 'path', home);
   if (claimant && hasThreadsWithoutSite(store, claimant.id))
-    return "Earlier work here may be in the home folder's project. The user can see it with `threadlore projects split . --dry-run`.";
+    return `Earlier work here may be in the home folder's project. The user can see it with \`${ourCommand('projects split . --dry-run')}\`.`;
   const former = formerProjects(store, place).find(hasMemory);
   return former && mergeLine(store, former, 'If that is the same project');
 }
@@ -58,7 +59,7 @@ function mergeLine(store: Store, project: Project, condition: string): string {
   // The first clone of a starter is still called after it.
   const path = checkoutsOf(store, project)[0]?.root;
   const where = path === undefined ? '' : ` (folder ${inert(clip(basename(path), 40))})`;
-  return `Earlier memory may be in the project ${word}${where}. ${condition}, the user can join them with \`threadlore projects merge . ${word}\`.`;
+  return `Earlier memory may be in the project ${word}${where}. ${condition}, the user can join them with \`${ourCommand('projects merge .')} ${word}\`.`;
 }
 
 /** The projects that a place may have been, the likeliest first. */

@@ -3,6 +3,7 @@ import type { DeliverySummary, WebhookSummary } from '../api/admin.js';
 import { DEFAULTS, LIMITS } from '../api/limits.js';
 import { WEBHOOK_EVENTS, type WebhookEvent } from '../api/vocabulary.js';
 import { projectById } from '../archive/projects.js';
+import { ourCommand } from '../config/command.js';
 import { quote, ThreadloreError } from '../errors.js';
 import { shownUrl } from '../models/http.js';
 import { countDeliveries, findDelivery, recentDeliveries, replay } from '../store/outbox.js';
@@ -122,7 +123,7 @@ export async function replayDeliveries(
   if (!webhook?.isEnabled)
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      `That webhook is disabled. First run "threadlore webhooks enable ${webhook?.uuid.slice(0, 8)}".`,
+      `That webhook is disabled. First run "${ourCommand(`webhooks enable ${webhook?.uuid.slice(0, 8)}`)}".`,
     );
   const replayed = store.write(() =>
     replay(store, delivery ? { id: delivery.id } : { webhookId: webhook.id }),
@@ -136,7 +137,7 @@ function requireWebhook(store: Store, id: string): Webhook {
   if (webhook) return webhook;
   throw new ThreadloreError(
     'NOT_FOUND',
-    `No webhook has the id ${quote(id)}. "threadlore webhooks" lists them.`,
+    `No webhook has the id ${quote(id)}. "${ourCommand('webhooks')}" lists them.`,
   );
 }
 

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readdirSync, readSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { replaceFile } from '../config/write-file.js';
-import { connect } from './native.js';
+import { openDatabase } from './sqlite/index.js';
 
 /** "TLor", in the file's header. */
 export const APPLICATION_ID = 0x544c6f72;
@@ -17,7 +17,7 @@ export const HEADER = {
 /** One snapshot of a store, whatever is being written to it, as a single file with no free pages. */
 export function copyStore(path: string, copy: string): void {
   // Through a connection of its own, because one that holds the write lock cannot VACUUM.
-  const reader = connect(path, { readonly: true, fileMustExist: true, timeout: 20_000 });
+  const reader = openDatabase(path, { readonly: true, timeout: 20_000 });
   try {
     replaceFile(copy, (_, draft) => void reader.prepare('VACUUM INTO ?').run(draft));
   } finally {

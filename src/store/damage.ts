@@ -3,11 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import { formatTime } from '../time.js';
 import { isDamage } from './failures.js';
 import { checkFormat, MIGRATIONS } from './migrate.js';
-import { connect } from './native.js';
+import { openDatabase } from './sqlite/index.js';
 
 /** What SQLite finds wrong with a store, if anything. It only reads, and refuses a file that is newer or not ours. */
 export function damageIn(path: string): string | undefined {
-  const db = connect(path, { readonly: true, fileMustExist: true });
+  const db = openDatabase(path, { readonly: true });
   try {
     checkFormat(db, MIGRATIONS);
     const verdict = String(db.pragma('quick_check(1)', { simple: true }));

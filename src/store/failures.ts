@@ -1,6 +1,7 @@
+import { ourCommand } from '../config/command.js';
 import { asThreadloreError, codeOf, messageOf, ThreadloreError } from '../errors.js';
 
-const NEXT_STEPS: readonly (readonly [RegExp, string])[] = [
+const nextSteps = (): readonly (readonly [RegExp, string])[] => [
   [
     /^SQLITE_(BUSY|LOCKED|PROTOCOL)/,
     'Another program is holding it. Close that program, or try again shortly.',
@@ -8,7 +9,7 @@ const NEXT_STEPS: readonly (readonly [RegExp, string])[] = [
   [/^(SQLITE_FULL|ENOSPC|EDQUOT)/, 'The disk is full. Free some space and try again.'],
   [
     /^SQLITE_(CORRUPT|NOTADB)/,
-    'The file is damaged or is not a Threadlore store. Run "threadlore doctor --salvage", which sets it aside as it is and saves what can be read.',
+    `The file is damaged or is not a Threadlore store. Run "${ourCommand('doctor --salvage')}", which sets it aside as it is and saves what can be read.`,
   ],
   [
     /^(SQLITE_IOERR|EIO|EFBIG)/,
@@ -16,7 +17,7 @@ const NEXT_STEPS: readonly (readonly [RegExp, string])[] = [
   ],
   [
     /^(SQLITE_(READONLY|CANTOPEN|PERM)|EACCES|EPERM|EROFS|ENOTDIR|EISDIR|EEXIST|ENOENT)/,
-    'Check that its folder is yours to write to, or set THREADLORE_HOME to one that is. "threadlore restore" with this path then brings the memory along.',
+    `Check that its folder is yours to write to, or set THREADLORE_HOME to one that is. "${ourCommand('restore')}" with this path then brings the memory along.`,
   ],
 ];
 
@@ -34,7 +35,7 @@ export function isUnwritable(error: unknown): boolean {
 
 /** Turns a failure of SQLite or of the disk into an error that says what to do. */
 export function explainFailure(error: unknown, path: string): ThreadloreError {
-  const nextStep = NEXT_STEPS.find(([codes]) => codes.test(codeOf(error)))?.[1];
+  const nextStep = nextSteps().find(([codes]) => codes.test(codeOf(error)))?.[1];
   if (!nextStep) return asThreadloreError(error);
   return new ThreadloreError('STORE_ERROR', `Cannot use ${path}: ${messageOf(error)}. ${nextStep}`);
 }

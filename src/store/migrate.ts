@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
-import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
 import { APPLICATION_ID, backupPathOf, copyStore } from './copies.js';
 import { initial } from './migrations/001-initial.js';
 import { tasks } from './migrations/002-tasks.js';
 import { refuseNewer } from './store.js';
+import type { Connection } from './sqlite/index.js';
 
 export interface Migration {
-  (db: Database.Database): void;
+  (db: Connection): void;
   /** It changes nothing that is there, so it can lose nothing. */
   readonly onlyAdds?: boolean;
 }
@@ -19,7 +19,7 @@ const LARGEST_QUICK_COPY_BYTES = 8 * 2 ** 20;
 export const MIGRATIONS: readonly Migration[] = [initial, tasks];
 
 /** Returns the file's format. Refuses, without writing, one that is newer or is not ours. */
-export function checkFormat(db: Database.Database, migrations: readonly Migration[]): number {
+export function checkFormat(db: Connection, migrations: readonly Migration[]): number {
   const { version, application, tables } = db
     .prepare(
       `SELECT user_version AS version, application_id AS application,
@@ -38,7 +38,7 @@ export function checkFormat(db: Database.Database, migrations: readonly Migratio
 }
 
 /** Brings the file up to date in one transaction, after copying it aside. */
-export function migrate(db: Database.Database, migrations: readonly Migration[]): void {
+export function migrate(db: Connection, migrations: readonly Migration[]): void {
   db.transaction(() => {
     // Another process may have migrated while this one waited for the lock.
     const version = checkFormat(db, migrations);

@@ -1,9 +1,8 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
-import type Database from 'better-sqlite3';
 import { explainFailure, isBusy } from './failures.js';
 import { checkFormat, migrate, MIGRATIONS, type Migration } from './migrate.js';
-import { connect, loadSqlite } from './native.js';
+import { openDatabase, loadSqlite, type Connection } from './sqlite/index.js';
 import { Store } from './store.js';
 
 export interface StoreOptions {
@@ -21,13 +20,13 @@ export function openStore(
 ): Store {
   loadSqlite();
   const path = join(home, 'memory.db');
-  let db: Database.Database | undefined;
+  let db: Connection | undefined;
   try {
     mkdirSync(home, { recursive: true, mode: 0o700 });
     // SQLite gives the WAL the mode of this file. Closing any handle on a file drops the process's
     // locks on it, so an existing one is not opened here.
     if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
-    db = connect(path, { timeout: lockWaitMs });
+    db = openDatabase(path, { timeout: lockWaitMs });
     const version = checkFormat(db, migrations);
     switchToWal(db, lockWaitMs);
     db.pragma(`synchronous = ${isDurable ? 'FULL' : 'NORMAL'}`);
@@ -44,7 +43,7 @@ export function openStore(
 }
 
 /** The first switch to WAL ignores the busy timeout, so it needs a retry of its own. */
-function switchToWal(db: Database.Database, lockWaitMs: number): void {
+function switchToWal(db: Connection, lockWaitMs: number): void {
   const deadline = Date.now() + lockWaitMs;
   for (;;) {
     try {

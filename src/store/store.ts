@@ -1,18 +1,18 @@
 import { statSync } from 'node:fs';
-import type Database from 'better-sqlite3';
 import { ThreadloreError } from '../errors.js';
+import type { Connection, Statement } from './sqlite/index.js';
 
 interface Shared {
   hasWritten: boolean;
   /** Of the file that was opened. */
   readonly inode: bigint | undefined;
-  readonly statements: Map<string, Database.Statement>;
+  readonly statements: Map<string, Statement>;
 }
 
 /** One connection to memory.db. A row's type is the caller's word, next to the SQL that makes it. */
 export class Store {
   constructor(
-    readonly db: Database.Database,
+    readonly db: Connection,
     readonly format: number,
     private readonly lockWaitMs: number,
     /** If given, the only projects whose rows are found through this store. */
@@ -102,7 +102,7 @@ export class Store {
 
   /** Runs `work` on one snapshot, whatever other processes write meanwhile. */
   read<Result>(work: () => Result): Result {
-    return this.db.inTransaction ? work() : this.db.transaction(work).deferred();
+    return this.db.inTransaction ? work() : this.db.transaction(work)();
   }
 
   /** Runs `work` whole or not at all. It locks at once: a read that later writes cannot wait its turn. */
@@ -147,7 +147,7 @@ export class Store {
     this.db.close();
   }
 
-  private prepare(sql: string): Database.Statement {
+  private prepare(sql: string): Statement {
     const statement = this.shared.statements.get(sql) ?? this.db.prepare(sql);
     this.shared.statements.set(sql, statement);
     return statement;

@@ -1,4 +1,5 @@
 import { linesOf } from '../clients/lines.js';
+import { ourCommand } from '../config/command.js';
 import { placeOfJsonError, ThreadloreError } from '../errors.js';
 import { VERSION } from '../package.js';
 import { EXPORT_HEAD } from './marks.js';
@@ -60,7 +61,8 @@ export async function* readExport(path: string): AsyncGenerator<ExportRecord[]> 
   };
 
   for await (const lines of linesOf(path, 0)) yield lines.flatMap(({ text }) => read(text));
-  if (state === 'start') throw fault('it is empty. Give a file that "threadlore export" wrote.');
+  if (state === 'start')
+    throw fault(`it is empty. Give a file that "${ourCommand('export')}" wrote.`);
   if (state === 'records') throw fault(`it was cut short after line ${number}. Use a whole copy.`);
 }
 
@@ -79,7 +81,7 @@ function parseLine(text: string | undefined): [Row] | [undefined, string] {
 
 function refuseHead(row: Row | undefined): string | undefined {
   if (row?.record !== EXPORT_HEAD || typeof row.version !== 'number')
-    return 'it is neither an export in JSON Lines nor a backup. For transcripts and documents, use "threadlore import". A Markdown export is only for reading.';
+    return `it is neither an export in JSON Lines nor a backup. For transcripts and documents, use "${ourCommand('import')}". A Markdown export is only for reading.`;
   return row.version > EXPORT_VERSION
     ? `it was written by a newer Threadlore (export version ${row.version}; this one knows up to ${EXPORT_VERSION}). Upgrade Threadlore.`
     : undefined;

@@ -1,8 +1,8 @@
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { MERGES } from '../../src/store/migrations/002-merges.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { clones, remote, STARTER } from '../support/clones.js';
 import { run } from '../support/processes.js';
 import { git, repository } from '../support/scratch.js';
@@ -11,7 +11,7 @@ const [INVOICE, STRIPE] = ['Client one pays by invoice.', 'Client two pays by ca
 
 /** Leaves only what store format 1 recorded, and upgrades that. */
 function asUpgraded(home) {
-  const db = new Database(join(home, 'memory.db'));
+  const db = openDatabase(join(home, 'memory.db'));
   db.exec(`UPDATE threads SET folder = NULL, repository = NULL;
            DELETE FROM project_aliases WHERE kind NOT IN ('remote', 'path', 'repository', 'name');
            ${MERGES}`);
@@ -295,7 +295,7 @@ test.each([true, false])(
     repository(path('two'), remote('vendor/new'));
     await at('two').store({ content: STRIPE });
     if (isUpgraded) asUpgraded(home);
-    const db = new Database(join(home, 'memory.db'));
+    const db = openDatabase(join(home, 'memory.db'));
     db.exec('UPDATE projects SET created_at = 0');
     db.close();
     point('one', remote('vendor/new'));

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { longConversation } from '../support/conversation.js';
 import { assistant, scratchMemory, user } from '../support/memory.js';
 import { bytesUnder } from '../support/scratch.js';
@@ -65,7 +65,7 @@ test('nothing lingers in moved pages or in the keyword index, which stays sound'
   for (let thread = 0; thread < 20; thread++)
     expect(bytes.includes(`xylophone${thread}z`)).toBe(thread % 2 === 1);
   expect(await memory.found(marker(1), { limit: 100 })).toHaveLength(32);
-  const db = new Database(join(memory.home, 'memory.db'));
+  const db = openDatabase(join(memory.home, 'memory.db'));
   expect(db.pragma('integrity_check', { simple: true })).toBe('ok');
   db.close();
 });
@@ -159,7 +159,7 @@ test('an unknown id, or an unclear request, deletes nothing', async () => {
 test('while another process is reading, forget says that traces are left, and observe clears them', async () => {
   const memory = scratchMemory();
   const { uuid } = await memory.store({ content: 'Staging is zanzibar.' });
-  const reader = new Database(join(memory.home, 'memory.db'));
+  const reader = openDatabase(join(memory.home, 'memory.db'));
   reader.exec('BEGIN; SELECT count(*) FROM facts');
   expect((await memory.forget({ uuids: [uuid] })).notice).toMatch(/threadlore observe/);
   reader.close();

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { clones, remote } from '../support/clones.js';
 import { integrityOf } from '../support/contents.js';
 import { run } from '../support/processes.js';
@@ -8,9 +8,9 @@ import { repository } from '../support/scratch.js';
 import { claudeSession, save } from '../support/transcripts.js';
 
 function query(home, sql) {
-  const db = new Database(join(home, 'memory.db'));
+  const db = openDatabase(join(home, 'memory.db'));
   try {
-    return db.prepare(sql).reader ? db.prepare(sql).raw().all() : db.exec(sql);
+    return /^\s*SELECT/.test(sql) ? db.prepare(sql).raw().all() : db.exec(sql);
   } finally {
     db.close();
   }

@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { cursorDatabase } from '../../src/clients/cursor/paths.js';
 import { runHook } from '../../src/hook.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { integrityOf } from '../support/contents.js';
 import {
   agentTranscript,
@@ -343,7 +343,7 @@ describe('what was stored before its folder was known', () => {
 
   test('takes a pinned fact along', async () => {
     const memory = await misfiled();
-    const db = new Database(join(memory.home, 'memory.db'));
+    const db = openDatabase(join(memory.home, 'memory.db'));
     db.prepare('UPDATE facts SET pinned_at = 1 WHERE text = ?').run(OTHER);
     db.close();
     expect(await imported(memory)).toMatchObject({ c: 'app' });

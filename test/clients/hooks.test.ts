@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { runHook } from '../../src/hook.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { scratchMemory, tokens, user as userMessage } from '../support/memory.js';
 import { BIN, run } from '../support/processes.js';
 import { bytesUnder, git, repository, scratchFolder } from '../support/scratch.js';
@@ -394,7 +394,7 @@ describe('a hook never blocks a prompt', () => {
       /Another program is holding it/,
       () => {
         run(['store', 'Never push to main.', '--global']);
-        const db = new Database(inHome('memory.db')).exec('BEGIN EXCLUSIVE');
+        const db = openDatabase(inHome('memory.db')).exec('BEGIN EXCLUSIVE');
         onTestFinished(() => db.close());
       },
     ],
@@ -402,7 +402,7 @@ describe('a hook never blocks a prompt', () => {
     [
       'newer',
       /newer Threadlore/,
-      () => new Database(inHome('memory.db')).exec('PRAGMA user_version = 999').close(),
+      () => openDatabase(inHome('memory.db')).exec('PRAGMA user_version = 999').close(),
     ],
     ['wrongly configured', /config\.json/, () => writeFileSync(inHome('config.json'), '{oops')],
     [

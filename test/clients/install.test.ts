@@ -221,3 +221,66 @@ test('init says when it replaces an entry, and when hooks are turned off', () =>
     /replace your own entry[^]*runs no hooks until you remove "disableAllHooks"/,
   );
 });
+
+test("an upgrade widens Claude Code's failure hook to PowerShell, unless the user has chosen its tools", () => {
+  const afterUpgradeOf = (matcher) => {
+    const settings = read('.claude', 'settings.json');
+    settings.hooks.PostToolUseFailure[0].matcher = matcher;
+    writeFileSync(at('.claude', 'settings.json'), JSON.stringify(settings));
+    threadlore(['init', '--claude-code', '--yes']);
+    return read('.claude', 'settings.json').hooks.PostToolUseFailure.map((group) => group.matcher);
+  };
+  threadlore(['init', '--claude-code', '--yes']);
+  expect(afterUpgradeOf('Bash')).toEqual(['Bash|PowerShell']);
+  expect(afterUpgradeOf('Bash|Mine')).toEqual(['Bash|Mine']);
+});
+
+test('a command in a message works as it stands: before init, after it, and once it is on the PATH', () => {
+  const env = { HOME: scratchFolder('Zoë Smith'), PATH: '' };
+  const advice = () => /"([^"]+) embed"/.exec(run(['status'], { env }).stdout)[1];
+  const version = () => execSync(`${advice()} --version`, { env, encoding: 'utf8' });
+  expect(version()).toMatch(/^\d+\./);
+  run(['init', '--codex', '--yes'], { env });
+  expect([advice(), version()]).toEqual([
+    '~/.local/share/threadlore/threadlore',
+    expect.stringMatching(/^\d+\./),
+  ]);
+
+  env.PATH = join(env.HOME, '.local', 'bin');
+  run(['init', '--yes', '--no-path'], { env });
+  expect(advice()).not.toBe('threadlore');
+  expect(run(['init', '--yes'], { env }).stdout).toContain(
+    'on your PATH, as ~/.local/bin/threadlore',
+  );
+  expect([advice(), version()]).toEqual(['threadlore', expect.stringMatching(/^\d+\./)]);
+  run(['uninstall'], { env });
+  expect(readdirSync(env.PATH)).toEqual([]);
+});
+
+test.each([
+  ['with no last line end', 'alias ll="ls -l"'],
+  ['that is missing', undefined],
+])(
+  "a shell's start-up file %s gets the PATH only when asked, and is put back as it was",
+  (_, text) => {
+    const profile = at('.zshrc');
+    if (text) save(profile, text);
+    const env = { SHELL: '/bin/zsh' };
+    const now = () => (existsSync(profile) ? readFileSync(profile, 'utf8') : undefined);
+    threadlore(['init', '--codex', '--yes'], env);
+    expect(now()).toBe(text);
+    expect(threadlore(['init', '--yes', '--path'], env).stdout).toMatch(
+      /one line in ~\/\.zshrc[^]*In a new terminal/,
+    );
+    expect(threadlore(['init', '--yes', '--path'], env).stdout).not.toContain('.zshrc');
+    expect(
+      execSync('. ./.zshrc; threadlore --version', {
+        cwd: at(),
+        env: { HOME: at(), PATH: '/none' },
+        encoding: 'utf8',
+      }),
+    ).toMatch(/^\d+\./);
+    threadlore(['uninstall']);
+    expect(now()).toBe(text);
+  },
+);

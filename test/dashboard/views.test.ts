@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { standingAt } from '../../src/dashboard/page/drawing/standing.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { daysAgo, writeExample } from '../support/example.js';
 import { scratchMemory, tokens, user } from '../support/memory.js';
 import { bytesUnder, scratchFolder } from '../support/scratch.js';
@@ -186,7 +186,7 @@ test('a failed job and the failed items of a batch show, and can be tried again'
   });
   await memory.processBatch({ batchId });
   await memory.observe();
-  const db = new Database(join(memory.home, 'memory.db'));
+  const db = openDatabase(join(memory.home, 'memory.db'));
   db.exec("INSERT INTO jobs VALUES ('learn', 1, 0, 4, 0, 1, 'The disk is full.')").close();
   expect((await memory.ask('overview', {})).troubles).toHaveLength(2);
   const { jobs, batches } = await memory.ask('work', {});

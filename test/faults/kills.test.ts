@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { integrityOf, rowsOf } from '../support/contents.js';
 import { exported, rebuilt, restored } from '../support/keeping.js';
 import { scratchMemory, user } from '../support/memory.js';
@@ -20,7 +20,7 @@ const delays = (count, most) =>
 
 function watched() {
   const memory = scratchMemory({ project: 'shop' });
-  const db = new Database(join(memory.home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(memory.home, 'memory.db'), { readonly: true });
   onTestFinished(() => db.close());
   return {
     ...memory,

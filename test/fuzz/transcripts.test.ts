@@ -1,7 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import Database from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CLIENTS } from '../../src/clients/registry.js';
@@ -9,6 +8,7 @@ import { clipOutput } from '../../src/clients/tool-output.js';
 import { readTranscript } from '../../src/clients/transcript-file.js';
 import { bytesOf } from '../../src/clients/unpack.js';
 import { partsOfTurn } from '../../src/clients/user-turn.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { scratchMemory } from '../support/memory.js';
 import { scratchFolder } from '../support/scratch.js';
 import { cursorLine, jsonLines, save } from '../support/transcripts.js';
@@ -131,11 +131,13 @@ test("damage to the rows or the bytes of Cursor's database never fails an import
   const [memory, folder] = [scratchMemory(), scratchFolder('User', 'globalStorage')];
   let count = 0;
   const fileOf = (rows) => {
-    const db = new Database(':memory:').exec('PRAGMA page_size = 512');
+    const path = join(folder, `${count++}.draft`);
+    const db = openDatabase(path).exec('PRAGMA page_size = 512; PRAGMA synchronous = OFF');
     db.exec('CREATE TABLE cursorDiskKV (key TEXT UNIQUE, value BLOB)');
     for (const [key, value] of Object.entries(rows))
       db.prepare('INSERT INTO cursorDiskKV VALUES (?, ?)').run(key, toJson(value));
-    return db.serialize();
+    db.close();
+    return readFileSync(path);
   };
   const files = fc.oneof(
     mutatedJson([CURSOR_ROWS]).map(fileOf),

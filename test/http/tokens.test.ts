@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { checkout } from '../support/files.js';
 import { scratchMemory, user } from '../support/memory.js';
 import { run, serveHttp } from '../support/processes.js';
@@ -187,7 +187,7 @@ test('no caller over HTTP makes the server open a file, even with no token', asy
     'changedFiles',
   );
   expect((await owner.edges('mine'))[0].changedFiles).toHaveLength(1);
-  const db = new Database(join(home(), 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home(), 'memory.db'), { readonly: true });
   expect(db.prepare('SELECT count(file_digest) FROM mentions').pluck().get()).toBe(1);
   db.close();
 });

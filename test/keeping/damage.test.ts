@@ -7,11 +7,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/store/open.js';
 import { salvageRows } from '../../src/store/salvage/index.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { contentsOf, integrityOf, rowsOf } from '../support/contents.js';
 import { filler } from '../support/files.js';
 import { restored } from '../support/keeping.js';
@@ -30,7 +30,7 @@ async function closedStore(make = livedIn) {
   const contents = await contentsOf(memory);
   await memory.close();
   const path = join(memory.home, 'memory.db');
-  const db = new Database(path);
+  const db = openDatabase(path);
   const pages = db.prepare('SELECT name, pageno, pagetype FROM dbstat').all();
   db.close();
   const pagesOf = (table, type) =>

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { factIndex } from '../../src/store/keyword-index.js';
 import { openStore } from '../../src/store/open.js';
 import { Pace } from '../../src/store/pace.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { alter, contentsOf, integrityOf, rowsOf } from '../support/contents.js';
 import { filler } from '../support/files.js';
 import { backedUp, exported, rebuilt, restored } from '../support/keeping.js';
@@ -33,7 +33,7 @@ async function filled() {
 }
 
 function read(home, work) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   try {
     return work(db);
   } finally {
@@ -237,7 +237,7 @@ test.each([
     };
   };
   const before = state();
-  new Database(join(memory.home, 'memory.db')).unsafeMode().exec(damage).close();
+  openDatabase(join(memory.home, 'memory.db')).unsafeMode().exec(damage).close();
   await rebuilt(memory);
   expect(state()).toEqual(before);
   expect(integrityOf(memory.home)).toEqual(['ok']);
@@ -275,7 +275,7 @@ test('a large retired index goes in several turns', async () => {
 test('the lock is free between the jobs that follow', async () => {
   const memory = await filled();
   await (await memory.facade.admin()).rebuild({});
-  const other = new Database(join(memory.home, 'memory.db'), { timeout: 0 });
+  const other = openDatabase(join(memory.home, 'memory.db'), { timeout: 0 });
   onTestFinished(() => other.close());
   const gaps = vi
     .spyOn(Pace.prototype, 'giveWay')

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { longConversation } from '../support/conversation.js';
 import { assistant, scratchMemory, tokens, user } from '../support/memory.js';
 
@@ -8,7 +8,7 @@ const tool = (content, toolCall) => ({ role: 'tool', content, toolCall, createdA
 
 /** Measured from the file with the reference tokenizer, not from what `status` reports. */
 function observed(memory) {
-  const db = new Database(join(memory.home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(memory.home, 'memory.db'), { readonly: true });
   const read = db
     .prepare(
       'SELECT content FROM episodes, threads WHERE episodes.id - (threads.id << 20) < observed_position',

@@ -1,8 +1,8 @@
-import { cpSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { describe, expect, test, vi } from 'vitest';
 import { VECTOR_BINARY } from '../../src/store/vector-extension.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { assistant, scratchMemory, user } from '../support/memory.js';
 import { GROUPS, toyModel } from '../support/models.js';
 import { connect, ROOT, run } from '../support/processes.js';
@@ -17,7 +17,7 @@ function withEmbedder(model = toyModel(), options) {
 }
 
 function vectorsIn(home) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   const tables = ['passage', 'stretch', 'fact'].map((name) =>
     db.prepare(`SELECT vector FROM ${name}_vectors`).pluck().all(),
   );
@@ -218,11 +218,6 @@ test.each(['absent', 'damaged'])(
     for (const part of ['bin', 'dist', 'package.json'])
       cpSync(join(ROOT, part), join(copy, part), { recursive: true });
     mkdirSync(join(copy, VECTOR_BINARY, '..'), { recursive: true });
-    symlinkSync(
-      join(ROOT, 'node_modules', 'better-sqlite3'),
-      join(copy, 'node_modules', 'better-sqlite3'),
-      'junction',
-    );
     if (state === 'damaged') writeFileSync(join(copy, VECTOR_BINARY), 'not a library');
 
     const without = (...args) => run(args, { env, bin: join(copy, 'bin', 'threadlore.js') });

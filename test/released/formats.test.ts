@@ -7,10 +7,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { MIGRATIONS } from '../../src/store/migrate.js';
 import { EXPORT_VERSION } from '../../src/transfer/records.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { contentsOf, integrityOf } from '../support/contents.js';
 import { exported, rebuilt, restored } from '../support/keeping.js';
 import { FORGOTTEN, livedIn } from '../support/lived-in.js';
@@ -29,7 +29,7 @@ function homeWith(release) {
 }
 
 function schemaOf(home) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   const schema = db.prepare('SELECT name, sql FROM sqlite_schema ORDER BY name').all();
   db.close();
   return schema;

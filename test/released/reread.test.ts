@@ -1,8 +1,8 @@
 import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { digest } from '../../src/store/ids.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { integrityOf } from '../support/contents.js';
 import { scratchMemory } from '../support/memory.js';
 import { ROOT, run } from '../support/processes.js';
@@ -21,7 +21,7 @@ function upgraded() {
   save(inHistory('never-imported.jsonl'), lines.replaceAll('"teas"', '"never-imported"'));
   copyFileSync(join(FOLDER, 'memory.db'), join(home, 'memory.db'));
   // A bookmark names its file by where that is.
-  const db = new Database(join(home, 'memory.db'));
+  const db = openDatabase(join(home, 'memory.db'));
   db.prepare('UPDATE bookmarks SET source = ?').run(digest(path, ''));
   db.close();
   return { memory: scratchMemory({ home, project: 'teashop' }), path };

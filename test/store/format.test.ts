@@ -1,15 +1,15 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { openMemory } from '../../src/index.js';
 import { MIGRATIONS } from '../../src/store/migrate.js';
 import { openStore } from '../../src/store/open.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { scratchMemory } from '../support/memory.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const withFile = (path, work) => {
-  const db = new Database(path);
+  const db = openDatabase(path);
   try {
     return work(db);
   } finally {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 
 /** All that a memory holds, as its interfaces show it. */
 export async function contentsOf(memory) {
@@ -60,7 +60,7 @@ const ADDRESSES = /^(?:id|\w+_ids?|\w+_position|closed_by|fixed_by|place)$/;
 
 /** Every stored value that is no address, so that a table or a column that an export leaves out is noticed. */
 export function rowsOf(home, notKept = NOT_KEPT) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   try {
     const tables = db
       .prepare("SELECT name FROM pragma_table_list WHERE schema = 'main' AND strict")
@@ -93,13 +93,13 @@ export function rowsOf(home, notKept = NOT_KEPT) {
 
 /** Changes a store behind the product's back. */
 export function alter(home, sql) {
-  const db = new Database(join(home, 'memory.db'));
+  const db = openDatabase(join(home, 'memory.db'));
   db.exec(sql);
   db.close();
 }
 
 export function integrityOf(home) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   try {
     return [
       ...db.pragma('integrity_check').map((row) => row.integrity_check),

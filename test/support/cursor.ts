@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import Database from 'better-sqlite3';
 import { cursorDatabase } from '../../src/clients/cursor/paths.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { cursorLine, save } from './transcripts.js';
 
 const TABLES = `
@@ -12,7 +12,7 @@ const HEADERS = `
 
 function change(path, act) {
   mkdirSync(dirname(path), { recursive: true });
-  const db = new Database(path).exec(TABLES);
+  const db = openDatabase(path).exec(TABLES);
   act(db);
   db.close();
   return path;

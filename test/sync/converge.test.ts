@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { user } from '../support/memory.js';
 import { flakyProxy } from '../support/postgres.js';
 import { seeded } from '../support/random.js';
@@ -90,7 +90,7 @@ async function take(at, proxy, { does, which, ...given }) {
 }
 
 function factsOf({ home }) {
-  const db = new Database(join(home, 'memory.db'), { readonly: true });
+  const db = openDatabase(join(home, 'memory.db'), { readonly: true });
   const facts = db
     .prepare(
       `SELECT f.text, f.kind, f.topic, f.rating, f.valid_at, f.invalid_at, s.text AS successor,

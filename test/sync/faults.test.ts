@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { RECORD_VERSION } from '../../src/sync/records.js';
+import { openDatabase } from '../../src/store/sqlite/index.js';
 import { user } from '../support/memory.js';
 import { flakyProxy, sql } from '../support/postgres.js';
 import { run, spawnServer, toolCall } from '../support/processes.js';
@@ -194,7 +194,7 @@ test('a record from a newer version waits, with a message, until an upgrade', as
 
   // An upgrade, seen from the other side: the record is now one of ours, and we were older.
   await sql(url, 'UPDATE threadlore_records SET version = 1');
-  new Database(join(two.home, 'memory.db')).exec('UPDATE streams SET read_by = 0').close();
+  openDatabase(join(two.home, 'memory.db')).exec('UPDATE streams SET read_by = 0').close();
   expect(await two.sync()).toMatchObject({ pulled: 1, projects: [{ waiting: 0 }] });
   expect(await two.facts()).toContain('We use Heron.');
 });

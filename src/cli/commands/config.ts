@@ -1,4 +1,5 @@
 import type { Command } from '@commander-js/extra-typings';
+import { ourCommand } from '../../config/command.js';
 import { configPath, readConfig, writeConfig } from '../../config/config-file.js';
 import type { SettingName, Settings } from '../../config/definitions.js';
 import {
@@ -16,8 +17,8 @@ import { table } from '../format.js';
 import { example, jsonOption } from '../options.js';
 import { print, warn } from '../output.js';
 
-const WHAT_IS_SENT =
-  'From now on, new messages go to this model in batches, with secrets masked, up to llmDailyTokens a day. "threadlore study" sends earlier ones, after an estimate.';
+const whatIsSent = (): string =>
+  `From now on, new messages go to this model in batches, with secrets masked, up to llmDailyTokens a day. "${ourCommand('study')}" sends earlier ones, after an estimate.`;
 
 export function addConfig(program: Command): void {
   const config = program
@@ -97,7 +98,7 @@ async function change(
   print({ key, value: masked(key, value) ?? null }, json, () =>
     value === undefined ? `Removed ${key}.` : `Set ${key} to ${shown(masked(key, value))}.`,
   );
-  if (key === 'llm' && text !== undefined && value !== 'none') warn(WHAT_IS_SENT);
+  if (key === 'llm' && text !== undefined && value !== 'none') warn(whatIsSent());
   if (process.env[variableOf(key)])
     warn(`${variableOf(key)} is set in the environment, and takes precedence.`);
 }

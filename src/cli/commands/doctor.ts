@@ -1,5 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { RestoreResult } from '../../api/keeping.js';
+import { ourCommand } from '../../config/command.js';
 import { findHome } from '../../config/settings.js';
 import type { Check } from '../doctor.js';
 import { table } from '../format.js';
@@ -33,7 +34,7 @@ async function salvageStore(
   if (damagedFile === undefined)
     return void say('The store is not damaged, so it was left as it is.\n', json);
   say(
-    `Moved the damaged store to ${damagedFile}. If this is stopped, "threadlore restore" with that path goes on.`,
+    `Moved the damaged store to ${damagedFile}. If this is stopped, "${ourCommand('restore')}" with that path goes on.`,
     json,
   );
   const result = await restoreFrom(damagedFile);

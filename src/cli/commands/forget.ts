@@ -1,5 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { ForgetResult } from '../../api/results.js';
+import { ourCommand } from '../../config/command.js';
 import { ThreadloreError } from '../../errors.js';
 import { daySaid, entry, plural, sections, shortId } from '../format.js';
 import { example, jsonOption, projectOption } from '../options.js';
@@ -43,7 +44,7 @@ function render({ forgotten, sources, matches = [] }: ForgetResult): string {
     );
     return (
       sections({
-        'Nothing was deleted. To delete any of these, pass their ids to "threadlore forget".':
+        [`Nothing was deleted. To delete any of these, pass their ids to "${ourCommand('forget')}".`]:
           entries,
       }) || 'Nothing matches.'
     );

@@ -12,6 +12,8 @@ export function addInit(program: Command): void {
     .option('--dry-run', 'only show what would change')
     .option('--no-import', 'leave the history out')
     .option('--no-download', 'do not fetch the embedding model, and search by keyword')
+    .option('--path', "put threadlore on the PATH, by your shell's start-up file if need be")
+    .option('--no-path', 'leave the PATH alone')
     .addOption(jsonOption)
     .addHelpText('after', example('init', 'init --codex --yes --no-import'))
     .action(async (flags) => (await import('../init.js')).init(flags));

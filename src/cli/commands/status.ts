@@ -1,5 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { StatusResult } from '../../api/results.js';
+import { ourCommand } from '../../config/command.js';
 import {
   describeModel,
   describeSearch,
@@ -54,12 +55,12 @@ function render(status: StatusResult): string {
         ]),
     ...(status.sync?.projects.flatMap(describeShared) ?? []),
     ...(status.sync?.configured === false
-      ? [['Sync error', 'No server is set. Run "threadlore config set syncUrl URL".']]
+      ? [['Sync error', `No server is set. Run "${ourCommand('config set syncUrl URL')}".`]]
       : []),
     ['Jobs', `${jobs.pending} pending, ${jobs.scheduled} scheduled, ${jobs.failed} failed`],
     ...status.failures.map(({ job, error }) => [
       'Last error',
-      `${job}: ${error === llm.reason ? 'as above' : error} ("threadlore observe" tries again)`,
+      `${job}: ${error === llm.reason ? 'as above' : error} ("${ourCommand('observe')}" tries again)`,
     ]),
   ]);
 }

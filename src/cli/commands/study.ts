@@ -1,5 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { StudyResult } from '../../api/model-results.js';
+import { ourCommand } from '../../config/command.js';
 import { describeEstimate, describeUsage, plural } from '../format.js';
 import { observeAndReport } from '../observing.js';
 import { example, jsonOption, projectOption } from '../options.js';
@@ -27,7 +28,7 @@ export function addStudy(program: Command): void {
         const { llm } = await observeAndReport(facade);
         print({ ...queued, llm }, json, () =>
           llm.pending > 0
-            ? `Still to read: ${plural(llm.pending, 'message')}. A running server, or "threadlore observe", goes on with that.`
+            ? `Still to read: ${plural(llm.pending, 'message')}. A running server, or "${ourCommand('observe')}", goes on with that.`
             : `Done. Today so far: ${describeUsage(llm.today)}.`,
         );
       }),

@@ -1,5 +1,6 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { LeavingFact, SyncPreview, SyncResult } from '../../api/sync.js';
+import { ourCommand } from '../../config/command.js';
 import { readConfig } from '../../config/config-file.js';
 import { findHome } from '../../config/settings.js';
 import { oneLine } from '../../text/clip.js';
@@ -8,10 +9,10 @@ import { example, jsonOption } from '../options.js';
 import { print, warn, withAdmin } from '../output.js';
 
 const WHICH = "a name or a folder (default: this folder's)";
-const NO_SERVER =
-  'No server is set yet. Run "threadlore config set syncUrl postgres://user:password@host/database".';
-const ONLY_HERE =
-  'Your clients may not pass THREADLORE_SYNC_URL on. For syncing in the background, set it with "threadlore config set syncUrl".';
+const noServer = (): string =>
+  `No server is set yet. Run "${ourCommand('config set syncUrl postgres://user:password@host/database')}".`;
+const onlyHere = (): string =>
+  `Your clients may not pass THREADLORE_SYNC_URL on. For syncing in the background, set it with "${ourCommand('config set syncUrl')}".`;
 
 export function addSync(program: Command): void {
   const sync = program
@@ -43,10 +44,10 @@ export function addSync(program: Command): void {
         shared,
         json,
         () =>
-          `Sharing the ${what} of ${shared.project} as ${shared.key}, under the name ${shared.author}.\nThe next "threadlore sync" sends ${plural(shared.unsent, 'record')}.`,
+          `Sharing the ${what} of ${shared.project} as ${shared.key}, under the name ${shared.author}.\nThe next "${ourCommand('sync')}" sends ${plural(shared.unsent, 'record')}.`,
       );
-      if (!shared.configured) warn(NO_SERVER);
-      else if (!readConfig(findHome()).syncUrl) warn(ONLY_HERE);
+      if (!shared.configured) warn(noServer());
+      else if (!readConfig(findHome()).syncUrl) warn(onlyHere());
     });
   sync
     .command('remove')

@@ -1,6 +1,7 @@
 import type { Command } from '@commander-js/extra-typings';
 import type { DeliverySummary, WebhookSummary } from '../../api/admin.js';
 import { WEBHOOK_EVENTS } from '../../api/vocabulary.js';
+import { ourCommand } from '../../config/command.js';
 import { minute, plural, shortId, table } from '../format.js';
 import { collect, example, jsonOption, toNumber } from '../options.js';
 import { print, warn, withAdmin } from '../output.js';
@@ -58,7 +59,7 @@ export function addWebhooks(program: Command): void {
       await withAdmin((admin) => admin.replayDeliveries(id)),
       json(),
       ({ replayed }) =>
-        `Replayed ${plural(replayed, 'delivery', 'deliveries')}. "threadlore webhooks log" shows how that went.`,
+        `Replayed ${plural(replayed, 'delivery', 'deliveries')}. "${ourCommand('webhooks log')}" shows how that went.`,
     ),
   );
   for (const [name, description] of [
@@ -82,7 +83,7 @@ export function addWebhooks(program: Command): void {
 }
 
 function renderWebhooks({ webhooks }: { webhooks: WebhookSummary[] }): string {
-  if (webhooks.length === 0) return 'No webhooks. "threadlore webhooks add URL" makes one.';
+  if (webhooks.length === 0) return `No webhooks. "${ourCommand('webhooks add URL')}" makes one.`;
   const rows = webhooks.map(({ id, enabled, pending, failed, project = 'all', url, events }) => [
     shortId(id),
     enabled ? 'on' : 'disabled',

@@ -1,4 +1,5 @@
 import type { ReviewCandidate, VerdictResult } from '../../api/review.js';
+import { ourCommand } from '../../config/command.js';
 import { oneLine } from '../../text/clip.js';
 import { day, plural, shortId } from '../format.js';
 
@@ -23,7 +24,7 @@ export function describeList(
   if (candidates.length === 0) return 'Nothing to review.';
   return [
     ...candidates.map((candidate) => describeCandidate(candidate, namesProjects)),
-    'To judge one, run "threadlore review --accept ID" or "--reject ID".',
+    `To judge one, run "${ourCommand('review --accept ID')}" or "--reject ID".`,
   ].join('\n\n');
 }
 

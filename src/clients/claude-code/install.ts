@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { shellCommand } from '../../text/shell.js';
 import { commonHookEvents } from '../install/common-hooks.js';
 import { jsonHooksPatch, jsonServerPatch } from '../install/json-patches.js';
-import { hookWords, serverEntry, shellCommand, type Installer } from '../install/patch.js';
+import { hookWords, serverEntry, type Installer } from '../install/patch.js';
 import { claudeFolder, claudeStateFile } from './paths.js';
 
 export const claudeInstaller: Installer = {
@@ -18,7 +19,7 @@ export const claudeInstaller: Installer = {
         ? { command, args }
         : { command: shellCommand(hookWords(launch, 'claude-code')) };
     return jsonHooksPatch(join(claudeFolder(), 'settings.json'), {
-      events: commonHookEvents(run, 'PostToolUseFailure'),
+      events: commonHookEvents(run, { event: 'PostToolUseFailure', tools: 'Bash|PowerShell' }),
     });
   },
   nextStep: 'Start a new session.',

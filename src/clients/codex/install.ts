@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { codexFolder } from '../../config/codex-folder.js';
+import { shellOrPowerShellCommand } from '../../text/shell.js';
 import { commonHookEvents } from '../install/common-hooks.js';
 import { jsonHooksPatch } from '../install/json-patches.js';
-import { hookWords, serverEntry, shellCommand, type Installer } from '../install/patch.js';
+import { hookWords, serverEntry, type Installer } from '../install/patch.js';
 import { tomlServerPatch } from '../install/toml-patch.js';
 
 export const codexInstaller: Installer = {
@@ -14,8 +15,8 @@ export const codexInstaller: Installer = {
   hooks: (launch) =>
     jsonHooksPatch(join(codexFolder(), 'hooks.json'), {
       events: commonHookEvents(
-        { command: shellCommand(hookWords(launch, 'codex')) },
-        'PostToolUse',
+        { command: shellOrPowerShellCommand(hookWords(launch, 'codex')) },
+        { event: 'PostToolUse', tools: 'Bash' },
         // A subagent has a rollout of its own, which only this event names.
         ['SubagentStop'],
       ),

@@ -1,8 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type Database from 'better-sqlite3';
 import { isInside } from '../../archive/workplace.js';
-import { connect } from '../../store/native.js';
+import { openDatabase, type Connection, type Statement } from '../../store/sqlite/index.js';
 import { embedded, items, object, scalar, text, type Json } from '../json.js';
 import { cursorDatabase } from './paths.js';
 import { pathsOf } from './uris.js';
@@ -27,8 +26,8 @@ const LOOK_UP_WAIT_MS = 20;
  */
 export class Catalog {
   private readonly storage: string;
-  private readonly row: Database.Statement<[string]> | undefined;
-  private readonly data: Database.Statement<[string]> | undefined;
+  private readonly row: Statement | undefined;
+  private readonly data: Statement | undefined;
   /** One question about a chat leads to the next, and its data can be megabytes. */
   private last: { id: string; records: Json[] } | undefined;
   private listed: Map<string, Json> | undefined;
@@ -37,7 +36,7 @@ export class Catalog {
 
   /** Only a thorough one goes through every chat and workspace for what a chat does not say itself. */
   constructor(
-    private readonly db: Database.Database,
+    private readonly db: Connection,
     private readonly isThorough: boolean,
   ) {
     this.storage = join(dirname(dirname(db.name)), 'workspaceStorage');
@@ -148,7 +147,7 @@ export class Catalog {
 
 /** Asks this machine's editor about a chat that came by hook or transcript. Undefined if it cannot be asked. */
 export function lookUp<T>(ask: (catalog: Catalog) => T): T | undefined {
-  let db: Database.Database | undefined;
+  let db: Connection | undefined;
   try {
     if (!existsSync(cursorDatabase())) return undefined;
     db = openReadOnly(cursorDatabase(), LOOK_UP_WAIT_MS);
@@ -161,23 +160,23 @@ export function lookUp<T>(ask: (catalog: Catalog) => T): T | undefined {
   }
 }
 
-export function openReadOnly(path: string, timeout = 5_000): Database.Database {
-  return connect(path, { readonly: true, fileMustExist: true, timeout });
+export function openReadOnly(path: string, timeout = 5_000): Connection {
+  return openDatabase(path, { readonly: true, timeout });
 }
 
-export function hasTable(db: Database.Database, name: string): boolean {
+export function hasTable(db: Connection, name: string): boolean {
   return db.prepare('SELECT 1 FROM sqlite_schema WHERE name = ?').get(name) !== undefined;
 }
 
-function itemsLike(db: Database.Database, glob: string): unknown[] {
+function itemsLike(db: Connection, glob: string): unknown[] {
   if (!hasTable(db, 'ItemTable')) return [];
   return db.prepare('SELECT CAST(value AS TEXT) FROM ItemTable WHERE key GLOB ?').pluck().all(glob);
 }
 
 /** In some versions only the parent tells. */
-function parentsOfChats(db: Database.Database): Map<string, string> {
+function parentsOfChats(db: Connection): Map<string, string> {
   const rows = db
-    .prepare<[], [string, string]>(
+    .prepare(
       `SELECT child.value, substr(chat.key, length('composerData:') + 1)
        FROM cursorDiskKV chat,
             json_each(iif(json_valid(CAST(chat.value AS TEXT)), CAST(chat.value AS TEXT), '{}'),
@@ -185,7 +184,7 @@ function parentsOfChats(db: Database.Database): Map<string, string> {
        WHERE chat.key GLOB 'composerData:*'`,
     )
     .raw()
-    .all();
+    .all() as [string, string][];
   return new Map(rows);
 }
 
@@ -193,7 +192,7 @@ function parentsOfChats(db: Database.Database): Map<string, string> {
 function workspacesOfChats(storage: string): Map<string, string> {
   const workspaces = new Map<string, string>();
   for (const name of existsSync(storage) ? readdirSync(storage) : []) {
-    let db: Database.Database | undefined;
+    let db: Connection | undefined;
     try {
       db = openReadOnly(join(storage, name, 'state.vscdb'));
       const list = embedded(itemsLike(db, 'composer.composerData')[0]);

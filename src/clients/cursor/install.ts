@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { shellCommand } from '../../text/shell.js';
 import { HOOK_TIMEOUT } from '../install/common-hooks.js';
 import { jsonHooksPatch, jsonServerPatch } from '../install/json-patches.js';
-import { hookWords, serverEntry, shellCommand, type Installer } from '../install/patch.js';
+import { hookWords, serverEntry, type Installer } from '../install/patch.js';
 import { cursorDatabase, cursorFolder } from './paths.js';
 
 export const cursorInstaller: Installer = {

@@ -6,7 +6,7 @@ export const HOOK_TIMEOUT = { usual: 10, sessionEnd: 3 } as const;
 /** The events that Claude Code and Codex share, and the one by which each reports a failed command. */
 export function commonHookEvents(
   run: Json,
-  onFailure: string,
+  onFailure: { event: string; tools: string },
   others: readonly string[] = [],
 ): Record<string, Json> {
   const group = (timeout: number = HOOK_TIMEOUT.usual): Json => ({
@@ -16,7 +16,7 @@ export function commonHookEvents(
     SessionStart: group(),
     SubagentStart: group(),
     UserPromptSubmit: group(),
-    [onFailure]: { matcher: 'Bash', ...group() },
+    [onFailure.event]: { matcher: onFailure.tools, ...group() },
     Stop: group(),
     SessionEnd: group(HOOK_TIMEOUT.sessionEnd),
     ...Object.fromEntries(others.map((name) => [name, group()])),

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { findOnPath } from '../../config/command.js';
 import { claudeInstaller } from '../claude-code/install.js';
 import { codexInstaller } from '../codex/install.js';
 import { cursorInstaller } from '../cursor/install.js';
@@ -9,12 +9,4 @@ export const INSTALLERS: readonly Installer[] = [claudeInstaller, codexInstaller
 
 export function isOnThisMachine({ traces, program }: Installer): boolean {
   return traces().some((path) => existsSync(path)) || findOnPath(program) !== undefined;
-}
-
-export function findOnPath(program: string): string | undefined {
-  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  const endings = process.platform === 'win32' ? ['.exe', '.cmd'] : [''];
-  return folders
-    .flatMap((folder) => endings.map((ending) => join(folder, program + ending)))
-    .find((path) => existsSync(path));
 }

@@ -79,6 +79,7 @@ export function jsonHooksPatch(path: string, { events, required = {} }: HookSpec
           !isDeepStrictEqual([existing?.command, existing?.args], [handler.command, handler.args])
         )
           text = withValue(text, place, handler);
+        if (place) text = withWiderMatcher(text, [...place.slice(0, 3), 'matcher'], item.matcher);
       }
       return text;
     },
@@ -103,6 +104,13 @@ export function jsonHooksPatch(path: string, { events, required = {} }: HookSpec
       return pruned(text, [], original);
     },
   };
+}
+
+/** An earlier release listened to fewer tools. Any other matcher is the user's own. */
+function withWiderMatcher(text: string, place: JSONPath, wanted: unknown): string {
+  const isAlone = items(valueAt(text, [...place.slice(0, -1), 'hooks'])).length === 1;
+  const isNarrower = scalar(wanted).startsWith(`${scalar(valueAt(text, place))}|`);
+  return isAlone && isNarrower ? withValue(text, place, wanted) : text;
 }
 
 function ourHandlers(text: string): JSONPath[] {

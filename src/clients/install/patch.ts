@@ -51,18 +51,6 @@ export function hookWords({ node, script, home }: Launch, client: ClientName): s
   return [node, script, 'hook', client, '--home', home];
 }
 
-export function shellCommand(words: readonly string[]): string {
-  if (process.platform !== 'win32')
-    return words
-      .map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
-      .join(' ');
-  // With forward slashes and no needless quotes, cmd, PowerShell and Git Bash read it alike.
-  return words
-    .map((word) => word.replaceAll('\\', '/'))
-    .map((word) => (/^[\w:./-]+$/.test(word) ? word : `"${word}"`))
-    .join(' ');
-}
-
 /** Whether a command line, or its words joined, runs our installed copy. */
 export function runsOurCopy(command: string): boolean {
   return /threadlore[\\/]+runtime[\\/]+bin[\\/]+threadlore\.js/.test(command);

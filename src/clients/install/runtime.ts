@@ -1,60 +1,44 @@
 import { spawnSync } from 'node:child_process';
 import {
-  constants,
+  chmodSync,
   copyFileSync,
-  cpSync,
   existsSync,
-  linkSync,
-  readdirSync,
+  mkdirSync,
   readFileSync,
-  realpathSync,
-  renameSync,
-  rmdirSync,
   rmSync,
-  symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { codeOf, messageOf, ThreadloreError } from '../../errors.js';
-import { TREE_SITTER, TREE_SITTER_FILES, treeSitterFolder } from '../../documents/code/grammars.js';
+import { dirname, isAbsolute, join, sep } from 'node:path';
+import { allOnPath } from '../../config/command.js';
+import { installFolder, launcherPath } from '../../config/install-folder.js';
+import { codeOf, ThreadloreError } from '../../errors.js';
 import { packageFolder } from '../../package.js';
-import { SQLITE_BINARY, sqliteFolder } from '../../store/native.js';
+import { systemName } from '../../store/sqlite/binaries.js';
 import { VECTOR_BINARY, vectorBinary } from '../../store/vector-extension.js';
-import { compileScript } from './compile.js';
-import { shellCommand, type Launch } from './patch.js';
+import { shellCommand } from '../../text/shell.js';
+import { filesUnder, removeFolder, removeIfEmpty, replaceFolder } from './folders.js';
+import type { Launch } from './patch.js';
 
-// Clients run a copy of Threadlore, with the very Node that its SQLite module was built for. So
-// nothing breaks when npx's cache is cleared or the default Node changes, and the command in their
-// settings is the same after every upgrade.
+// Clients run a copy of Threadlore. So nothing breaks when npx's cache is cleared, and the command
+// in their settings is the same after every upgrade. Its `node` is a script that finds a Node.
+// Windows starts no script without a shell, so there it is a copy of node.exe.
 
 const IS_WINDOWS = process.platform === 'win32';
-const NODE = IS_WINDOWS ? 'node.exe' : 'node';
-const SQLITE = join('node_modules', 'better-sqlite3');
-
-export function installFolder(): string {
-  return join(
-    IS_WINDOWS ? (process.env.LOCALAPPDATA ?? homedir()) : join(homedir(), '.local', 'share'),
-    'threadlore',
-  );
-}
+const STAMP = join('dist', 'stamp');
 
 const runtimeFolder = (): string => join(installFolder(), 'runtime');
 
 export function launchFor(home: string, folder = runtimeFolder()): Launch {
-  return { node: join(folder, NODE), script: join(folder, 'bin', 'threadlore.js'), home };
-}
-
-/** A command for people, for when `threadlore` is not on their PATH. */
-export function launcherPath(): string {
-  return join(installFolder(), IS_WINDOWS ? 'threadlore.cmd' : 'threadlore');
+  return {
+    node: join(folder, IS_WINDOWS ? 'node.exe' : 'node'),
+    script: join(folder, 'bin', 'threadlore.js'),
+    home,
+  };
 }
 
 export function isRuntimeCurrent(): boolean {
   const stampOf = (folder: string): string | undefined =>
-    existsSync(join(folder, 'dist', 'stamp'))
-      ? readFileSync(join(folder, 'dist', 'stamp'), 'utf8')
-      : undefined;
+    existsSync(join(folder, STAMP)) ? readFileSync(join(folder, STAMP), 'utf8') : undefined;
   return (
     stampOf(runtimeFolder()) === stampOf(packageFolder()) &&
     existsSync(launcherPath()) &&
@@ -65,94 +49,100 @@ export function isRuntimeCurrent(): boolean {
 /** Why the copy cannot run, if it cannot. */
 export function runtimeFault(folder = runtimeFolder()): string | undefined {
   const { node, script } = launchFor('', folder);
-  if (!existsSync(node) || !existsSync(script))
-    return `${existsSync(node) ? script : node} is missing`;
-  const probe = `require(${JSON.stringify(join(folder, SQLITE, SQLITE_BINARY))})`;
-  const { status, stderr, error } = spawnSync(node, ['-e', probe], {
-    cwd: folder,
+  const missing = [node, script].find((path) => !existsSync(path));
+  if (missing) return `${missing} is missing`;
+  const { status, stderr, error } = spawnSync(node, [script, 'self-check'], {
     encoding: 'utf8',
     timeout: 20_000,
   });
-  return status === 0
-    ? undefined
-    : (error?.message ??
-        /^\w*Error.*/m.exec(stderr)?.[0] ??
-        stderr.trim().split('\n')[0] ??
-        'it does not start');
+  if (status === 0) return undefined;
+  const said = /^(?:threadlore: |(?=\w*Error))(.*)/m.exec(stderr ?? '')?.[1];
+  return (
+    (error?.message ?? said ?? stderr.trim().split('\n')[0])?.replace(/\.$/, '') ||
+    'it does not start'
+  );
 }
 
 /** Builds the copy aside, proves that it runs, and only then puts it in place. */
 export function installRuntime(): void {
-  const [draft, old] = [`${runtimeFolder()}.new`, `${runtimeFolder()}.old`];
-  for (const folder of [draft, old]) rmSync(folder, { recursive: true, force: true });
-  for (const part of ['package.json', 'bin', 'dist'])
-    cpSync(join(packageFolder(), part), join(draft, part), { recursive: true, dereference: true });
-  for (const part of ['package.json', SQLITE_BINARY])
-    cpSync(join(sqliteFolder(), part), join(draft, SQLITE, part), { dereference: true });
+  const draft = `${runtimeFolder()}.new`;
+  removeFolder(draft);
+  for (const file of filesToCopy()) copy(join(packageFolder(), file), join(draft, file));
   copyVectorExtension(draft);
-  const treeSitter = treeSitterFolder();
-  for (const part of treeSitter ? TREE_SITTER_FILES : [])
-    cpSync(join(treeSitter ?? '', part), join(draft, TREE_SITTER, part), { dereference: true });
-  for (const script of readdirSync(join(draft, 'dist')).filter((name) => name.endsWith('.script')))
-    compileScript(join(draft, 'dist', script));
-  placeNode(draft);
+  const { node, script } = launchFor('', draft);
+  placeNode(node);
 
-  if (existsSync(runtimeFolder())) renameSync(runtimeFolder(), old);
-  renameSync(draft, runtimeFolder());
-  rmSync(old, { recursive: true, force: true });
-  const { node, script } = launchFor('');
-  const command = shellCommand([node, script]);
-  writeFileSync(
-    launcherPath(),
-    IS_WINDOWS ? `@${command} %*\r\n` : `#!/bin/sh\nexec ${command} "$@"\n`,
-    { mode: 0o755 },
-  );
+  // These first runs also leave the compiled code that later ones start from.
+  const fault = runtimeFault(draft);
+  if (fault !== undefined) {
+    removeFolder(draft);
+    throw new ThreadloreError(
+      'CONFIG_ERROR',
+      `A copy of Threadlore does not run from ${installFolder()}: ${fault}. Check that programs may run from that disk, then run init again.`,
+    );
+  }
+  spawnSync(node, [script, 'hook'], { stdio: 'ignore' });
+
+  // With the stamp last, the next init finishes an upgrade that was interrupted.
+  replaceFolder(runtimeFolder(), draft, STAMP);
+  writeFileSync(launcherPath(), launcher(), { mode: 0o755 });
+}
+
+export function removeRuntime(): void {
+  for (const folder of [runtimeFolder(), `${runtimeFolder()}.new`]) removeFolder(folder);
+  rmSync(launcherPath(), { force: true });
+  removeIfEmpty(installFolder());
+}
+
+/** Not the library, other systems' binaries or compiled code. A later Node may be for the other processor. */
+function filesToCopy(): string[] {
+  const isNeeded = (file: string): boolean => {
+    const [, first = '', second] = file.split(sep);
+    if (first === 'sqlite') return second === systemName();
+    return !['types', 'index.js', 'agents.js'].includes(first) && !first.includes('.cache');
+  };
+  const under = (folder: string): string[] =>
+    filesUnder(join(packageFolder(), folder)).map((file) => join(folder, file));
+  return ['package.json', ...under('bin'), ...under('dist').filter(isNeeded)];
+}
+
+function copy(from: string, to: string): void {
+  mkdirSync(dirname(to), { recursive: true });
+  copyFileSync(from, to);
 }
 
 function copyVectorExtension(folder: string): void {
   try {
-    cpSync(vectorBinary(), join(folder, VECTOR_BINARY), { dereference: true });
+    copy(vectorBinary(), join(folder, VECTOR_BINARY));
   } catch (error) {
     // Not every system has one. Search then goes by keyword, and doctor says why.
     if (codeOf(error) !== 'MODULE_NOT_FOUND') throw error;
   }
 }
 
-export function removeRuntime(): void {
-  for (const path of [runtimeFolder(), launcherPath()])
-    rmSync(path, { recursive: true, force: true });
-  removeIfEmpty(installFolder());
-}
-
-/** A hard link costs no space and outlives the original. A Node that needs its libraries beside it can only be pointed at. */
-function placeNode(folder: string): void {
-  const [source, target] = [realpathSync(process.execPath), join(folder, NODE)];
-  let fault: string | undefined;
-  for (const place of [
-    linkSync,
-    (from: string, to: string) => copyFileSync(from, to, constants.COPYFILE_FICLONE),
-    symlinkSync,
-  ]) {
-    try {
-      rmSync(target, { force: true });
-      place(source, target);
-      fault = runtimeFault(folder);
-      if (fault === undefined) return;
-    } catch (error) {
-      fault = messageOf(error);
-    }
-  }
-  rmSync(folder, { recursive: true, force: true });
-  throw new ThreadloreError(
-    'CONFIG_ERROR',
-    `A copy of Threadlore does not run from ${installFolder()}: ${fault}. Check that programs may run from that disk, then run init again.`,
+function placeNode(path: string): void {
+  // Not a hard link, which would keep the user's own Node from being upgraded while a server runs.
+  if (IS_WINDOWS) return copy(process.execPath, path);
+  copy(join(packageFolder(), 'bin', 'find-node.sh'), path);
+  chmodSync(path, 0o755);
+  // The name on the PATH outlasts an upgrade that moves the program itself, as Homebrew's does.
+  const nodes = [process.execPath, ...allOnPath('node')].filter(
+    (node) => isAbsolute(node) && !node.startsWith(runtimeFolder() + sep),
   );
+  writeFileSync(join(dirname(path), 'nodes-at-init'), `${nodes.join('\n')}\n`);
 }
 
-export function removeIfEmpty(folder: string): void {
-  try {
-    rmdirSync(folder);
-  } catch {
-    // It holds something of someone else's.
-  }
+function launcher(): string {
+  if (IS_WINDOWS) return windowsLauncher('%~dp0');
+  const { node, script } = launchFor('');
+  return `#!/bin/sh\nexec ${shellCommand([node, script])} "$@"\n`;
+}
+
+/**
+ * `folder` is a variable, since cmd reads a script in a code page that garbles accents. And it
+ * reads on after each line, so the last one must end a script that `uninstall` may have deleted.
+ */
+export function windowsLauncher(folder: string): string {
+  const command = `"${folder}runtime\\node.exe" "${folder}runtime\\bin\\threadlore.js" %*`;
+  return `@${command} & if errorlevel 2 (exit /b 2) else if errorlevel 1 (exit /b 1) else exit /b 0\r\n`;
 }

@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { DashboardCall, DashboardRequest, DashboardResults } from '../../api/dashboard.js';
+import { COMMAND } from './command.js';
 
-const UNREACHABLE =
-  'The dashboard has stopped. Run "threadlore dashboard" again, and open the link that it prints.';
+const UNREACHABLE = `The dashboard has stopped. Run "${COMMAND} dashboard" again, and open the link that it prints.`;
 const changes = new EventTarget();
 
 export async function call<Call extends DashboardCall>(

@@ -6,8 +6,9 @@ import type { ParsedDocument } from '../../api/documents.js';
 import { redactFields } from '../../archive/redact.js';
 import { ThreadloreError } from '../../errors.js';
 import { PACKAGE, type CodeLink } from '../../graph/code.js';
+import { packageFolder } from '../../package.js';
 import { oneLine } from '../../text/clip.js';
-import { treeSitterFolder, type Grammar } from './grammars.js';
+import type { Grammar } from './grammars.js';
 import { readJavaScript } from './javascript.js';
 import { linksOf, type Trace } from './links.js';
 import type { Modules } from './modules.js';
@@ -34,15 +35,6 @@ const PATIENCE = { atLeast: 500_000, perCharacter: 20 } as const;
 
 let loading: Promise<typeof TreeSitter> | undefined;
 const parsers = new Map<Grammar, Promise<TreeSitter.Parser>>();
-
-export function requireTreeSitter(): string {
-  const folder = treeSitterFolder();
-  if (folder) return join(folder, 'wasm');
-  throw new ThreadloreError(
-    'CONFIG_ERROR',
-    'Reading code needs the optional package @vscode/tree-sitter-wasm. Install Threadlore again with optional dependencies, or leave --code out.',
-  );
-}
 
 export function looksGenerated(text: string): boolean {
   return (
@@ -133,10 +125,10 @@ function tracing({ absolute, grammar, modules, nameOf }: SourceFile): Trace {
 }
 
 function parserFor(grammar: Grammar): Promise<TreeSitter.Parser> {
-  const folder = requireTreeSitter();
+  const folder = join(packageFolder(), 'dist', 'tree-sitter');
   const library = (loading ??= (async () => {
     const loaded = createRequire(import.meta.url)(
-      join(folder, 'tree-sitter.js'),
+      join(folder, 'tree-sitter.cjs'),
     ) as typeof TreeSitter;
     await loaded.Parser.init({ locateFile: (name) => join(folder, name) });
     return loaded;

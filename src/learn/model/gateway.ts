@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as z from 'zod';
 import { redact, redactFields } from '../../archive/redact.js';
+import { ourCommand } from '../../config/command.js';
 import type { Settings } from '../../config/definitions.js';
 import { messageOf, ThreadloreError } from '../../errors.js';
 import { declines } from '../../models/diagnose.js';
@@ -202,7 +203,7 @@ export class Gateway {
         ? new ModelFailure(error.kind, cause, error.waitMs, error.isRateLimit)
         : new ModelFailure(
             'down',
-            `The language model could not be called: ${cause}. Put that right, and run "threadlore observe".`,
+            `The language model could not be called: ${cause}. Put that right, and run "${ourCommand('observe')}".`,
           );
     } finally {
       clearTimeout(timer);

@@ -6,6 +6,7 @@ import { activityOf, cutAtMidnights, type Activity } from '../../archive/activit
 import { allProjects, GLOBAL_PROJECT_ID, projectNamed } from '../../archive/projects.js';
 import { countConversations, observedTokens } from '../../archive/threads.js';
 import { hookRuns } from '../../clients/hook-log.js';
+import { ourCommand } from '../../config/command.js';
 import { countFacts } from '../../graph/facts.js';
 import { observationTokensIn } from '../../graph/observations.js';
 import { countByType } from '../../graph/picture.js';
@@ -143,7 +144,7 @@ function troublesOf(
           ? []
           : {
               what: `The ${event} hook of ${client}`,
-              error: `${error} "threadlore doctor" says more.`,
+              error: `${error} "${ourCommand('doctor')}" says more.`,
             },
       ),
     ),

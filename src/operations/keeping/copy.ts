@@ -4,7 +4,7 @@ import { allProjects, GLOBAL_PROJECT_ID } from '../../archive/projects.js';
 import { replaceFile } from '../../config/write-file.js';
 import { ThreadloreError } from '../../errors.js';
 import { copyStore, isBackupHeader } from '../../store/copies.js';
-import { connect } from '../../store/native.js';
+import { openDatabase } from '../../store/sqlite/index.js';
 import { Store } from '../../store/store.js';
 import { jsonLines } from '../../transfer/jsonl.js';
 import { markdownOf } from '../../transfer/markdown.js';
@@ -51,7 +51,7 @@ export function backUp(workspace: Workspace, { file }: { file: string }): CopyRe
 }
 
 function contentsOfCopy(path: string, format: number): Contents {
-  const copy = new Store(connect(path, { readonly: true }), format, 0);
+  const copy = new Store(openDatabase(path, { readonly: true }), format, 0);
   try {
     return contentsOf(copy);
   } finally {

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { ourCommand } from '../../config/command.js';
 import { ThreadloreError } from '../../errors.js';
 import { damageIn, setAside } from '../../store/damage.js';
 import { explainFailure } from '../../store/failures.js';
@@ -10,7 +11,7 @@ export function setAsideIfDamaged(home: string): string | undefined {
   if (!existsSync(path))
     throw new ThreadloreError(
       'NOT_FOUND',
-      `There is no ${path} to salvage. For a damaged store that lies elsewhere, use "threadlore restore FILE".`,
+      `There is no ${path} to salvage. For a damaged store that lies elsewhere, use "${ourCommand('restore FILE')}".`,
     );
   try {
     return damageIn(path) === undefined ? undefined : setAside(path);

@@ -1,5 +1,6 @@
 import type { SyncResult } from '../../api/sync.js';
 import { projectById } from '../../archive/projects.js';
+import { ourCommand } from '../../config/command.js';
 import { ThreadloreError } from '../../errors.js';
 import { LOCK_WAIT_MS } from '../../learn/ticker.js';
 import { explainFailure } from '../../store/failures.js';
@@ -10,9 +11,10 @@ import type { Session } from '../session.js';
 import { Exchange } from './exchange.js';
 import { syncStatus } from './status.js';
 
-const NOTHING_SHARED = 'No project is shared yet. Run "threadlore sync add" in one.';
-const NOT_SCRUBBED =
-  'The store is large or busy, so run "threadlore observe" to clear the last traces of what was forgotten.';
+const nothingShared = (): string =>
+  `No project is shared yet. Run "${ourCommand('sync add')}" in one.`;
+const notScrubbed = (): string =>
+  `The store is large or busy, so run "${ourCommand('observe')}" to clear the last traces of what was forgotten.`;
 
 /** Pushes and pulls every shared project once. One that fails holds up no other. */
 export async function sync(session: Session, signal?: AbortSignal): Promise<SyncResult> {
@@ -21,7 +23,7 @@ export async function sync(session: Session, signal?: AbortSignal): Promise<Sync
   if (url === undefined)
     throw new ThreadloreError(
       'CONFIG_ERROR',
-      'Sync needs a PostgreSQL server. Set THREADLORE_SYNC_URL, or run "threadlore config set syncUrl postgres://user:password@host/database".',
+      `Sync needs a PostgreSQL server. Set THREADLORE_SYNC_URL, or run "${ourCommand('config set syncUrl postgres://user:password@host/database')}".`,
     );
   const streams = liveStreams(store);
   const exchange = new Exchange(session, signal);
@@ -62,6 +64,6 @@ export async function sync(session: Session, signal?: AbortSignal): Promise<Sync
     const names = [...failures.keys()];
     throw new ThreadloreError(first.code, `Not synced: ${names.join(', ')}. ${first.message}`);
   }
-  const notice = streams.length === 0 ? NOTHING_SHARED : isClean ? undefined : NOT_SCRUBBED;
+  const notice = streams.length === 0 ? nothingShared() : isClean ? undefined : notScrubbed();
   return { ...counts, ...syncStatus(session), ...(notice && { notice }) };
 }

@@ -2,6 +2,7 @@ import type { LeavingFact, SharedProject, ShareRequest, SyncPreview } from '../.
 import { threadIdOf } from '../../archive/addresses.js';
 import { GLOBAL_PROJECT_ID, projectById, type Project } from '../../archive/projects.js';
 import { threadById } from '../../archive/threads.js';
+import { ourCommand } from '../../config/command.js';
 import { quote, ThreadloreError } from '../../errors.js';
 import { withTopic } from '../../graph/wording.js';
 import type { Store } from '../../store/store.js';
@@ -42,7 +43,7 @@ export function unshare(session: Session, request: ShareRequest): { project: str
     return { project: name };
   throw new ThreadloreError(
     'NOT_FOUND',
-    `${only ? 'The archive of the' : 'The'} project ${quote(name)} is not shared. "threadlore status" lists what is.`,
+    `${only ? 'The archive of the' : 'The'} project ${quote(name)} is not shared. "${ourCommand('status')}" lists what is.`,
   );
 }
 
@@ -128,7 +129,7 @@ function openStreams(session: Session, request: ShareRequest): Project {
   if (rival)
     throw new ThreadloreError(
       'INVALID_ARGUMENT',
-      `The project ${quote(projectById(store, rival.projectId)?.name ?? '')} is shared as ${quote(key)} already. Give this one another name with --as, or join the two with "threadlore projects merge".`,
+      `The project ${quote(projectById(store, rival.projectId)?.name ?? '')} is shared as ${quote(key)} already. Give this one another name with --as, or join the two with "${ourCommand('projects merge')}".`,
     );
   const hasThreads = request.threads || own.some(({ name, isOn }) => name === 'threads' && isOn);
   for (const name of hasThreads ? (['facts', 'threads'] as const) : (['facts'] as const))

@@ -1,4 +1,4 @@
-import type Database from 'better-sqlite3';
+import type { Connection } from '../sqlite/index.js';
 
 // Times are milliseconds since the epoch. docs/formats.md explains the tables.
 
@@ -601,7 +601,7 @@ const keywordIndex = (name: string): string => `
   INSERT INTO ${name} (${name}, rank) VALUES ('secure-delete', 1);
 `;
 
-export function initial(db: Database.Database): void {
+export function initial(db: Connection): void {
   db.exec(ARCHIVE + GRAPH + CAPTURE + VECTORS + LANGUAGE_MODEL);
   db.exec(DOCUMENTS + BATCHES + REMOTE + SYNC + JOBS + LAYER_ZERO);
   for (const [table, event, row] of LAYER_ZERO_SOURCES) {

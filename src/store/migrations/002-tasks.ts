@@ -1,6 +1,6 @@
-import type Database from 'better-sqlite3';
 import { MERGES } from './002-merges.js';
 import { SITES } from './002-sites.js';
+import type { Connection } from '../sqlite/index.js';
 
 // It only adds, and leaves the work to jobs, so that it is quick in a store of any size.
 
@@ -120,7 +120,7 @@ const WORK_TO_DO = `
     SELECT 'relearn', id, 2 + count(*) OVER () + row_number() OVER (ORDER BY updated_at) FROM threads;
 `;
 
-export function tasks(db: Database.Database): void {
+export function tasks(db: Connection): void {
   db.exec(TASKS + CANDIDATES + OLD_INDEXES + SITES + MERGES + WORK_TO_DO);
 }
 tasks.onlyAdds = true;

@@ -1,4 +1,5 @@
 import { projectById } from '../../archive/projects.js';
+import { ourCommand } from '../../config/command.js';
 import { quote } from '../../errors.js';
 import type { Store } from '../../store/store.js';
 import { allTokens, grantsOf } from '../../store/tokens.js';
@@ -54,7 +55,7 @@ export function restoreAccess(
     );
     if (isAdded && webhook.isEnabled && !wasEmpty)
       state.notices.push(
-        `A webhook came back, turned off. "threadlore webhooks enable ${webhook.uuid.slice(0, 8)}" turns it on.`,
+        `A webhook came back, turned off. "${ourCommand(`webhooks enable ${webhook.uuid.slice(0, 8)}`)}" turns it on.`,
       );
   }
   for (const [id, { project }] of sharing)

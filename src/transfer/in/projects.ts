@@ -7,6 +7,7 @@ import {
   type Project,
 } from '../../archive/projects.js';
 import { redact, redactFields } from '../../archive/redact.js';
+import { ourCommand } from '../../config/command.js';
 import { quote } from '../../errors.js';
 import { addToOntology } from '../../graph/ontology.js';
 import { lastPatternSearch, markPatternSearch } from '../../graph/patterns.js';
@@ -62,7 +63,7 @@ function newProject({ store, notices }: Restoring, { uuid, name, createdAt }: Gi
   for (let number = 2; projectNamed(store, free); number++) free = `${wanted}-${number}`;
   if (free !== wanted)
     notices.push(
-      `Another project is called ${quote(wanted)}, so this one is now ${quote(free)}. If they are the same, join them with "threadlore projects merge".`,
+      `Another project is called ${quote(wanted)}, so this one is now ${quote(free)}. If they are the same, join them with "${ourCommand('projects merge')}".`,
     );
   return createProject(store, free, uuid, createdAt);
 }

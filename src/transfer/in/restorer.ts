@@ -1,4 +1,5 @@
 import type { Project } from '../../archive/projects.js';
+import { ourCommand } from '../../config/command.js';
 import { quote } from '../../errors.js';
 import { scheduleStudy } from '../../learn/model/schedule.js';
 import { scheduleObserver } from '../../learn/observer.js';
@@ -90,7 +91,7 @@ export class Restorer {
       )
       .map(
         ([, { project = '', key }]) =>
-          `The project ${quote(this.state.project(project)?.name ?? '')} was shared as ${quote(key)}. To go on with that, run "threadlore sync add" for it.`,
+          `The project ${quote(this.state.project(project)?.name ?? '')} was shared as ${quote(key)}. To go on with that, run "${ourCommand('sync add')}" for it.`,
       );
   }
 

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { FACT_KINDS } from '../../../api/vocabulary.js';
 import { useCall } from '../api.js';
+import { COMMAND } from '../command.js';
 import { Fact } from '../parts/fact.js';
 import { Options } from '../parts/options.js';
 import { Pager } from '../parts/pager.js';
@@ -37,8 +38,7 @@ export function Facts({ project, params }: ViewProps): JSX.Element {
           ADVICE[state]
         ) : (
           <>
-            Tell your agent a rule or a decision, or run <code>threadlore store "We use pnpm"</code>
-            .
+            Tell your agent a rule or a decision, or run <code>{COMMAND} store "We use pnpm"</code>.
           </>
         )}
       </Empty>

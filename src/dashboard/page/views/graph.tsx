@@ -11,6 +11,7 @@ import {
   startOfDay,
 } from '../../../time.js';
 import { useCall } from '../api.js';
+import { COMMAND } from '../command.js';
 import { day, number } from '../format.js';
 import { Canvas } from '../drawing/canvas.js';
 import { EntityDetail, TrueThatDay } from '../drawing/side.js';
@@ -38,7 +39,7 @@ export function Graph(props: ViewProps): JSX.Element {
           picture.types.length === 0 ? (
             <Empty title="No entities yet">
               Files, libraries and services appear as your sessions name them. Run{' '}
-              <code>threadlore import</code> to start from your history.
+              <code>{COMMAND} import</code> to start from your history.
             </Empty>
           ) : (
             <Explorer {...props} picture={picture} size={size} />

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import type { DashboardResults } from '../../../api/dashboard.js';
 import type { ModelStatus, Usage } from '../../../api/model-results.js';
 import { useCall } from '../api.js';
+import { COMMAND } from '../command.js';
 import { number, plural } from '../format.js';
 import { ActivityChart } from '../parts/activity.js';
 import { Page, Panel } from '../parts/frame.js';
@@ -72,7 +73,7 @@ export function Overview({ project }: ViewProps): JSX.Element {
                     <ActivityChart {...activity} />
                   ) : (
                     <Empty title="Nothing yet">
-                      Run <code>threadlore init</code> to connect your clients and import their
+                      Run <code>{COMMAND} init</code> to connect your clients and import their
                       history.
                     </Empty>
                   )}
@@ -131,7 +132,7 @@ function Spending({
       {state === 'off' ? (
         <p class="muted small">
           Memory learns by rules alone, at no cost. To learn more, under a daily cap:{' '}
-          <code>threadlore config set llm claude-cli</code>
+          <code>{COMMAND} config set llm claude-cli</code>
         </p>
       ) : (
         <>

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useCall } from '../api.js';
+import { COMMAND } from '../command.js';
 import { moment, plural, SOURCES } from '../format.js';
 import { Pager } from '../parts/pager.js';
 import { Page } from '../parts/frame.js';
@@ -14,7 +15,7 @@ export function Threads({ project, params: { cursor } }: ViewProps): JSX.Element
           <>
             {threads.length === 0 ? (
               <Empty title="No threads yet">
-                Run <code>threadlore init</code> to import your history and capture new sessions.
+                Run <code>{COMMAND} init</code> to import your history and capture new sessions.
               </Empty>
             ) : (
               <ol class="panel list">

@@ -2,6 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { DashboardRequest, DashboardResults } from '../../../api/dashboard.js';
 import { call, refresh, useCall } from '../api.js';
+import { COMMAND } from '../command.js';
 import { capitalised, moment, number, plural } from '../format.js';
 import { act } from '../parts/notices.js';
 import { Page, Panel } from '../parts/frame.js';
@@ -104,7 +105,7 @@ function Batches({ batches }: Data): JSX.Element {
     <Panel title="Batches">
       {batches.length === 0 && (
         <Empty title="No batches">
-          To load many messages at once, use the library or <code>threadlore serve --http</code>.
+          To load many messages at once, use the library or <code>{COMMAND} serve --http</code>.
         </Empty>
       )}
       <ol class="list">
@@ -143,7 +144,7 @@ function Deliveries({ deliveries, webhooks }: Data): JSX.Element {
             'The next event will show here.'
           ) : (
             <>
-              To be told of events, run <code>threadlore webhooks add URL</code>.
+              To be told of events, run <code>{COMMAND} webhooks add URL</code>.
             </>
           )}
         </Empty>
