@@ -13,10 +13,10 @@ const FACTOR = 8;
 const LEAST_MS = 0.5;
 const MOST_TRIES = 5;
 
-const SOURCES = `api/check api/requests archive/passages archive/redact clients/install/installers
+const SOURCES = `api/check api/requests archive/passages archive/redact clients/install/patches
   clients/install/settings-file
   clients/commit-messages clients/shell-words text/elements text/handles text/statements
-  learn/lasting/proposals learn/values text/subject-words text/telling clients/registry clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
+  learn/lasting/proposals learn/values text/subject-words text/telling clients/clients clients/tool-output clients/transcript-file clients/user-turn documents/code/modules
   documents/code/reader documents/parsers documents/pieces documents/read learn/commands learn/compress
   learn/extract learn/statement learn/things mcp/stdio models/reply models/safetensors recall/excerpt
   recall/query recall/template recall/time/question text/sentences text/terms text/tokens`;
@@ -117,7 +117,7 @@ const said = (content, provenance = 'user') => ({ id: 1, type: 'message', proven
 const PROJECT = { name: 'shop', type: 'Project' };
 const REPLY = z.object({ facts: z.array(z.object({ text: z.string() })) });
 const LAUNCH = { node: 'node', script: '/threadlore/runtime/bin/threadlore.js', home: '/home' };
-const [claude, codex] = ours.INSTALLERS;
+const [claude, codex] = ['claude-code', 'codex'].map(ours.clientNamed);
 
 const transcript = (linesOf) => async (text) => {
   const lines = linesOf?.(text).map((line) => `${JSON.stringify(line)}\n`) ?? [text];
@@ -175,7 +175,7 @@ const PARSERS = {
     [...ANY, ...JSON_TEXT, '«/a»!'],
     (text) => {
       const tool = { tool_name: 'Shell', tool_input: { command: text }, tool_response: text };
-      for (const { hooks } of Object.values(ours.CLIENTS))
+      for (const { hooks } of ours.CLIENTS.filter((client) => client.hooks))
         for (const name of ['UserPromptSubmit', 'PostToolUse'])
           hooks.parse({ session_id: 's', hook_event_name: name, prompt: text, ...tool });
     },
@@ -335,11 +335,11 @@ const PARSERS = {
   tokens: [[...ANY, ...runs(' \n', '数A')], ours.countTokens],
   'JSON settings': [
     [...JSON_TEXT, '{"hooks":{"Stop":[«{"hooks":[{}]},»{}]}}', '{«// a\n»}'],
-    patching(claude.hooks(LAUNCH)),
+    patching(ours.hooksPatch(claude, LAUNCH)),
   ],
   'TOML settings': [
     ['«[t§]\n»', '«k§ = 1\n»', '«\n»', 'a«.a» = 1', 'a = «[»', "a = '''\n[a]« »b\n'''", '«# a\n»'],
-    patching(codex.server(LAUNCH)),
+    patching(ours.serverPatch(codex, LAUNCH)),
   ],
   'model replies': [
     [...JSON_TEXT, '«<think>»', '{"facts":[«{"text":"§"},»1]}«}»'],

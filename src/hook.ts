@@ -1,9 +1,9 @@
 import { isAbsolute } from 'node:path';
-import type { ClientName } from './api/vocabulary.js';
 import { redact } from './archive/redact.js';
+import type { Hooks } from './clients/client.js';
+import { clientNamed } from './clients/clients.js';
 import { logHookRun } from './clients/hook-log.js';
 import { embedded, text } from './clients/json.js';
-import { CLIENTS } from './clients/registry.js';
 import { findHome, loadSettings } from './config/settings.js';
 import { messageOf } from './errors.js';
 import { answerEvent } from './operations/hook-answer.js';
@@ -17,18 +17,22 @@ const LOCK_WAIT_MS = 300;
 
 /** Answers one hook. It never throws: a failure is left for `doctor`, and the model is told nothing. */
 export async function runHook(
-  client: ClientName,
+  client: string,
+  hooks: Hooks,
   input: string,
   givenHome?: string,
 ): Promise<string> {
   const home = findHome(givenHome);
-  const { hooks } = CLIENTS[client];
   const payload = embedded(input);
   const name = /^\w{1,40}$/.exec(text(payload.hook_event_name) ?? '')?.[0] ?? 'hook';
+  // A client that borrows these hooks is heard, if we know its payloads, but gets its answer from its own.
+  const borrower = hooks.borrower?.(payload);
+  const dialect = borrower === undefined ? hooks : clientNamed(borrower)?.hooks;
+  if (!dialect) return '';
   let context: string | undefined;
   let error: string | undefined;
   try {
-    const event = hooks.parse(payload);
+    const event = dialect.parse(payload);
     if (!event) throw new Error("Its input was not the client's JSON with a session id.");
     const settings = loadSettings(home);
     // A transcript backs up what a hook writes, so a hook need not wait for the disk.
@@ -39,14 +43,17 @@ export async function runHook(
       const workspace = {
         store,
         folder,
-        // Cursor runs Claude Code's hooks too.
-        source: event.isEcho ? ('cursor' as const) : client,
+        source: borrower ?? client,
         pinnedProject,
         observeThreshold,
         exclude,
         hasModel: () => settings.llm !== 'none',
       };
-      context = await answerEvent(workspace, event, { countsRoughly: true });
+      context = await answerEvent(
+        workspace,
+        { ...event, isEcho: borrower !== undefined },
+        { countsRoughly: true },
+      );
     } catch (failure) {
       throw explainFailure(failure, store.path);
     } finally {
@@ -55,10 +62,7 @@ export async function runHook(
   } catch (failure) {
     error = redact(messageOf(failure));
   }
-  // Cursor's runs of another client's hooks say nothing of whether that client runs them.
-  if (client === 'cursor' || !('cursor_version' in payload))
-    logHookRun(home, client, { event: name, at: Date.now(), error });
-  return client !== 'cursor' && 'cursor_version' in payload
-    ? ''
-    : hooks.answer(name, error === undefined ? context : undefined);
+  if (borrower !== undefined) return '';
+  logHookRun(home, client, { event: name, at: Date.now(), error });
+  return hooks.answer(name, error === undefined ? { context } : {});
 }

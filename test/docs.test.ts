@@ -4,7 +4,7 @@ import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
 import { toolsPage } from '../scripts/tools-page.js';
 import { buildProgram } from '../src/cli/program.js';
-import { commonHookEvents } from '../src/clients/install/common-hooks.js';
+import { commonHookEvents } from '../src/clients/hook-settings.js';
 import { SETTING_NAMES, variableOf } from '../src/config/settings.js';
 import { ERROR_CODES } from '../src/errors.js';
 import { CORE_TOOLS } from '../src/mcp/tools/core.js';

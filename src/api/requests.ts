@@ -17,7 +17,7 @@ import {
 } from './fields.js';
 import { LIMITS } from './limits.js';
 import { fields, ontology } from './ontology.js';
-import { CLIENT_NAMES, FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
+import { FACT_KINDS, RERANKERS, ROLES, SCOPES } from './vocabulary.js';
 
 // Descriptions go to the model in every session, so each must earn its tokens. Limits are stated
 // in words because Codex drops them from schemas.
@@ -178,10 +178,10 @@ export const ingestRequest = z.strictObject({
   code: z.boolean().optional().describe('Also TypeScript, JavaScript and Python source'),
   dryRun: z.boolean().optional().describe('Only list what would be imported'),
   clients: z
-    .array(z.enum(CLIENT_NAMES))
+    .array(name)
     .max(LIMITS.idsPerCall)
     .optional()
-    .describe('With no path: only these'),
+    .describe('With no path: only these, such as claude-code'),
   project: project.describe('Put new threads and documents here, wherever they are from'),
 });
 

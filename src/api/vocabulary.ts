@@ -45,8 +45,6 @@ export const FIELD_TYPES = [
   'object',
 ] as const;
 
-export const CLIENT_NAMES = ['claude-code', 'codex', 'cursor'] as const;
-
 /** What happens in an agent's work, in the same words for the clients' hooks and for agent SDKs. */
 export const EVENT_TYPES = [
   'session.start',
@@ -78,13 +76,13 @@ export const WEBHOOK_EVENTS = [
   'model.request_failed',
 ] as const;
 
-/** How a thread came in: from a client, an SDK's adapter, a file, HTTP, or a tool or the library. */
-export type ThreadSource = ClientName | 'agent' | 'file' | 'http' | 'direct';
+/** How a thread came in: a client's name, `agent` for an SDK's adapter, `file`, `http`, or `direct` for a tool or the library. */
+export type ThreadSource = string;
+export const THREAD_SOURCE = /^[a-z][a-z\d-]{0,39}$/;
 export type EventType = (typeof EVENT_TYPES)[number];
 export type BatchStatus = (typeof BATCH_STATUSES)[number];
 export type ItemStatus = (typeof ITEM_STATUSES)[number];
 export type WebhookEvent = (typeof WEBHOOK_EVENTS)[number];
-export type ClientName = (typeof CLIENT_NAMES)[number];
 export type ProviderName = (typeof PROVIDER_NAMES)[number];
 export type Role = (typeof ROLES)[number];
 export type EpisodeType = (typeof EPISODE_TYPES)[number];

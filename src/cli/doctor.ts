@@ -1,11 +1,8 @@
+import type { Client } from '../clients/client.js';
+import { CLIENTS } from '../clients/clients.js';
 import { hookRuns } from '../clients/hook-log.js';
-import { INSTALLERS, isOnThisMachine } from '../clients/install/installers.js';
-import {
-  turnsHooksOff,
-  type Installer,
-  type Launch,
-  type Patch,
-} from '../clients/install/patch.js';
+import { turnsHooksOff, type Launch, type Patch } from '../clients/install/patch.js';
+import { hooksPatch, isOnThisMachine, serverPatch } from '../clients/install/patches.js';
 import { launchFor, runtimeFault } from '../clients/install/runtime.js';
 import { readSettings } from '../clients/install/settings-file.js';
 import { ourCommand, shortPath } from '../config/command.js';
@@ -26,12 +23,19 @@ export interface Check {
   readonly fix?: string;
 }
 
+/** Each starts a process, and most clients would ask the same of it. */
+interface Probes {
+  readonly runtimeFault: () => string | undefined;
+  readonly handshake: typeof handshake;
+}
+
 export async function examine(): Promise<Check[]> {
   const home = findHome();
   const launch = launchFor(home);
-  const clients = INSTALLERS.filter(
+  const clients = CLIENTS.filter(
     (client) => isOnThisMachine(client) || hookRuns(home, client.name).length > 0,
   );
+  const probes = { runtimeFault: remembered(runtimeFault), handshake: remembered(handshake) };
   const health = checkHealth(home);
   const checks: Check[] = [
     ...health,
@@ -39,13 +43,13 @@ export async function examine(): Promise<Check[]> {
     !health.some(({ status }) => status === 'fail')
       ? await examineModels(home)
       : []),
-    ...clients.flatMap((client) => examineClient(client, launch)),
+    ...clients.flatMap((client) => examineClient(client, launch, probes)),
   ];
   if (clients.length === 0)
     checks.push({
       name: 'Clients',
       status: 'warn',
-      detail: 'found no Claude Code, Codex or Cursor',
+      detail: 'found no coding agent',
       fix: `Install one, then run "${ourCommand('init')}".`,
     });
   return checks;
@@ -70,10 +74,10 @@ async function examineModels(home: string): Promise<Check[]> {
   return checks;
 }
 
-function examineClient(client: Installer, launch: Launch): Check[] {
+function examineClient(client: Client, launch: Launch, probes: Probes): Check[] {
   const { title } = client;
   const again = `Run "${ourCommand(`init --${client.name}`)}".`;
-  const [server, hooks] = [client.server(launch), client.hooks(launch)];
+  const [server, hooks] = [serverPatch(client, launch), hooksPatch(client, launch)];
   const checks: Check[] = [];
   const textOf = (patch: Patch, name: string): string | undefined => {
     try {
@@ -90,12 +94,12 @@ function examineClient(client: Installer, launch: Launch): Check[] {
       return undefined;
     }
   };
-  const [serverText, hooksText] = [
-    textOf(server, `${title} server`),
-    textOf(hooks, `${title} hooks`),
-  ];
+  const serverText = textOf(server, `${title} server`);
+  // One file may hold both, and its fault is told once.
+  const isTold = hooks?.path === server.path && serverText === undefined;
+  const hooksText = hooks && !isTold ? textOf(hooks, `${title} hooks`) : undefined;
   const entry = serverText === undefined ? undefined : server.entry(serverText);
-  const hasHooks = hooksText !== undefined && hooks.isPresent(hooksText);
+  const hasHooks = hooksText !== undefined && hooks?.isPresent(hooksText) === true;
   if (!entry && !hasHooks) {
     const unwired: Check[] =
       checks.length > 0
@@ -104,7 +108,7 @@ function examineClient(client: Installer, launch: Launch): Check[] {
     return [...unwired, ...examineRuns(client, launch.home, false)];
   }
 
-  const fault = hasHooks ? runtimeFault() : undefined;
+  const fault = hasHooks || server.isPresent(serverText ?? '') ? probes.runtimeFault() : undefined;
   if (fault)
     checks.push({
       name: `${title} program`,
@@ -113,7 +117,7 @@ function examineClient(client: Installer, launch: Launch): Check[] {
       fix: 'Run init again, the way that you first ran it.',
     });
   if (entry) {
-    const { tools, problem } = handshake(entry);
+    const { tools, problem } = probes.handshake(entry);
     checks.push(
       problem === undefined
         ? {
@@ -131,7 +135,8 @@ function examineClient(client: Installer, launch: Launch): Check[] {
       fix: again,
     });
   }
-  if (hooksText !== undefined) checks.push(examineHooks(hooks, hooksText, `${title} hooks`, again));
+  if (hooks && hooksText !== undefined)
+    checks.push(examineHooks(hooks, hooksText, `${title} hooks`, again));
   return [...checks, ...examineRuns(client, launch.home, hasHooks)];
 }
 
@@ -151,7 +156,7 @@ function examineHooks(patch: Patch, text: string, name: string, fix: string): Ch
 }
 
 function examineRuns(
-  { name, title, nextStep }: Installer,
+  { name, title, nextStep }: Client,
   home: string,
   isExpected: boolean,
 ): Check[] {
@@ -172,6 +177,17 @@ function examineRuns(
       fix: `Once that is mended, "${ourCommand('import')}" takes in what the hook missed.`,
     };
   });
+}
+
+function remembered<Args extends unknown[], Result>(
+  work: (...args: Args) => Result,
+): (...args: Args) => Result {
+  const results = new Map<string, Result>();
+  return (...args) => {
+    const key = JSON.stringify(args);
+    if (!results.has(key)) results.set(key, work(...args));
+    return results.get(key) as Result;
+  };
 }
 
 function ago(time: number): string {

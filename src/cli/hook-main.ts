@@ -1,5 +1,5 @@
 import { readSync, writeSync } from 'node:fs';
-import { CLIENT_NAMES } from '../api/vocabulary.js';
+import { clientNamed, namesOf } from '../clients/clients.js';
 import { codeOf } from '../errors.js';
 import { runHook } from '../hook.js';
 import { decodeText } from '../text/decode.js';
@@ -10,18 +10,18 @@ import { decodeText } from '../text/decode.js';
 const LONGEST_WAIT_FOR_INPUT_MS = 1_000;
 const MOST_INPUT_BYTES = 64 * 2 ** 20;
 
-const [given, ...flags] = process.argv.slice(3);
-const client = CLIENT_NAMES.find((name) => name === given);
+const [client = '', ...flags] = process.argv.slice(3);
+const hooks = clientNamed(client)?.hooks;
 const home = flags[0] === '--home' ? flags[1] : undefined;
 
-if (client) {
-  runHook(client, readInput(), home)
+if (hooks) {
+  runHook(client, hooks, readInput(), home)
     .then(print)
     .catch(() => {})
     // Winding down in order takes milliseconds, and there is nothing left to wait for.
     .finally(() => process.exit(0));
 } else {
-  writeSync(2, `threadlore: give the hook its client: ${CLIENT_NAMES.join(', ')}.\n`);
+  writeSync(2, `threadlore: give the hook its client: ${namesOf('hooks').join(', ')}.\n`);
 }
 
 /** Stops at the end of the JSON, in case the client leaves the pipe open. */

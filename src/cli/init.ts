@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
+import type { Client } from '../clients/client.js';
+import { CLIENTS } from '../clients/clients.js';
 import { historyOf, findHistory } from '../clients/history.js';
-import { INSTALLERS, isOnThisMachine } from '../clients/install/installers.js';
-import { turnsHooksOff, type Installer, type Launch } from '../clients/install/patch.js';
+import { turnsHooksOff, type Launch } from '../clients/install/patch.js';
+import { hooksPatch, isOnThisMachine, patchesOf } from '../clients/install/patches.js';
 import { recordHookFile } from '../clients/install/record.js';
 import { installRuntime, isRuntimeCurrent, launchFor } from '../clients/install/runtime.js';
 import { install, readSettings, type Change } from '../clients/install/settings-file.js';
@@ -19,9 +21,9 @@ import { describeDownload, fetchModel } from './model.js';
 import { offerLanguageModel } from './offer-model.js';
 import { offerPath } from './offer-path.js';
 import { print, say, warn, withFacade } from './output.js';
-import { changeAsJson, confirm, namedClients, reportProblems, type ClientFlags } from './setup.js';
+import { changeAsJson, confirm, namedClients, reportProblems } from './setup.js';
 
-export interface InitFlags extends ClientFlags {
+export interface InitFlags {
   readonly yes?: boolean;
   readonly dryRun?: boolean;
   readonly import: boolean;
@@ -104,24 +106,23 @@ export async function init(flags: InitFlags): Promise<void> {
   }, FOR_IMPORT);
 }
 
-function chooseClients(flags: ClientFlags): readonly Installer[] {
-  const clients = [namedClients(flags), INSTALLERS.filter(isOnThisMachine)].find(
+function chooseClients(flags: InitFlags): readonly Client[] {
+  const clients = [namedClients(flags), CLIENTS.filter(isOnThisMachine)].find(
     (list) => list.length > 0,
   );
   if (clients) return clients;
   throw new ThreadloreError(
     'NOT_FOUND',
-    'Found no Claude Code, Codex or Cursor here. Install one, or name it anyway with --claude-code, --codex or --cursor.',
+    `Found no coding agent here. Install one, or name it anyway: ${CLIENTS.map(({ name }) => `--${name}`).join(', ')}.`,
   );
 }
 
-function wire(client: Installer, launch: Launch, isDryRun: boolean): Change[] {
-  const [server, hooks] = [
-    install(client.server(launch), isDryRun),
-    install(client.hooks(launch), isDryRun),
-  ];
-  if (!isDryRun && !hooks.problem) recordHookFile(launch.home, client.name, hooks.patch.path);
-  return [server, hooks];
+function wire(client: Client, launch: Launch, isDryRun: boolean): Change[] {
+  const changes = patchesOf(client, launch).map((patch) => install(patch, isDryRun));
+  const hooks = changes.find(({ patch }) => patch.path === hooksPatch(client, launch)?.path);
+  if (!isDryRun && hooks && !hooks.problem)
+    recordHookFile(launch.home, client.name, hooks.patch.path);
+  return changes;
 }
 
 /** Settings from the environment, which not every client passes on. */
@@ -135,7 +136,7 @@ function settingsToKeep(home: string): [SettingName, unknown][] {
   });
 }
 
-function describeOutcome({ title, nextStep }: Installer, changes: readonly Change[]): string {
+function describeOutcome({ title, nextStep }: Client, changes: readonly Change[]): string {
   if (changes.every(({ problem }) => problem)) return `${title} is not set up.`;
   if (changes.some(({ problem }) => problem)) return `${title} is set up only in part. ${nextStep}`;
   const silenced = changes.find(({ patch }) => turnsHooksOff(readSettings(patch.path) ?? ''));
@@ -155,7 +156,7 @@ function describeChange({ patch, action, problem, isReplacing }: Change): string
   return `  ${shortPath(patch.path)}: ${what}`;
 }
 
-function describeHistory(clients: readonly Installer[], home: string): string {
+function describeHistory(clients: readonly Client[], home: string): string {
   const files = findHistory(historyOf(clients.map(({ name }) => name)));
   const megabytes = Math.ceil(files.reduce((sum, { bytes }) => sum + bytes, 0) / 2 ** 20);
   return files.length > 0

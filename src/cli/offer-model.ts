@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Installer } from '../clients/install/patch.js';
+import type { Client } from '../clients/client.js';
 import { findOnPath, ourCommand } from '../config/command.js';
 import { writeConfig } from '../config/config-file.js';
 import { loadSettings, resolveSetting } from '../config/settings.js';
@@ -24,7 +24,7 @@ const ALL_PROJECTS = { project: '*' } as const;
 export async function offerLanguageModel(
   facade: Facade,
   home: string,
-  clients: readonly Installer[],
+  clients: readonly Client[],
   json: boolean | undefined,
 ): Promise<void> {
   const marker = join(home, 'model-offered');

@@ -1,22 +1,17 @@
 import { createInterface } from 'node:readline/promises';
-import { INSTALLERS } from '../clients/install/installers.js';
-import type { Installer } from '../clients/install/patch.js';
+import type { Client } from '../clients/client.js';
+import { CLIENTS } from '../clients/clients.js';
 import type { Change } from '../clients/install/settings-file.js';
 import { ThreadloreError } from '../errors.js';
 import { warn } from './output.js';
 
 // What `init`, `uninstall` and `doctor` share.
 
-export interface ClientFlags {
-  readonly claudeCode?: boolean;
-  readonly codex?: boolean;
-  readonly cursor?: boolean;
-}
-
-/** Empty if no flag names one. */
-export function namedClients({ claudeCode, codex, cursor }: ClientFlags): Installer[] {
-  const named = { 'claude-code': claudeCode, codex, cursor };
-  return INSTALLERS.filter(({ name }) => named[name]);
+/** Empty if no flag names one. Commander has `--claude-code` as `claudeCode`. */
+export function namedClients(flags: object): Client[] {
+  return CLIENTS.filter(
+    ({ name }) => name.replace(/-(.)/g, (_, first: string) => first.toUpperCase()) in flags,
+  );
 }
 
 export async function confirm(question: string, isYesByDefault: boolean): Promise<boolean> {

@@ -1,9 +1,10 @@
 import { closeSync, constants, existsSync, openSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Client } from '../clients/client.js';
+import { CLIENTS } from '../clients/clients.js';
 import { clearHookRuns } from '../clients/hook-log.js';
-import { removeIfEmpty } from '../clients/install/folders.js';
-import { INSTALLERS } from '../clients/install/installers.js';
-import type { Installer } from '../clients/install/patch.js';
+import { removeIfEmpty } from '../clients/install/replace-folder.js';
+import { patchesOf } from '../clients/install/patches.js';
 import { profilePatches, removeLinks } from '../clients/install/path-entry.js';
 import { anyHooksRemain } from '../clients/install/record.js';
 import { launchFor, removeRuntime } from '../clients/install/runtime.js';
@@ -13,9 +14,9 @@ import { installFolder } from '../config/install-folder.js';
 import { findHome } from '../config/settings.js';
 import { ThreadloreError } from '../errors.js';
 import { print, say } from './output.js';
-import { changeAsJson, confirm, namedClients, reportProblems, type ClientFlags } from './setup.js';
+import { changeAsJson, confirm, namedClients, reportProblems } from './setup.js';
 
-export interface UninstallFlags extends ClientFlags {
+export interface UninstallFlags {
   readonly purge?: boolean;
   readonly yes?: boolean;
   readonly dryRun?: boolean;
@@ -32,11 +33,9 @@ const WITHOUT_SHARING = 0x1000_0000;
 export async function uninstall(flags: UninstallFlags): Promise<void> {
   const home = findHome();
   const launch = launchFor(home);
-  const clients = namedClients(flags).length > 0 ? namedClients(flags) : INSTALLERS;
-  const unwire = (some: readonly Installer[], isDryRun: boolean): Change[] =>
-    some.flatMap((client) =>
-      [client.server(launch), client.hooks(launch)].map((patch) => unpatch(patch, isDryRun)),
-    );
+  const clients = namedClients(flags).length > 0 ? namedClients(flags) : CLIENTS;
+  const unwire = (some: readonly Client[], isDryRun: boolean): Change[] =>
+    some.flatMap((client) => patchesOf(client, launch).map((patch) => unpatch(patch, isDryRun)));
 
   // Only the memory cannot be had back by running init again, so only that is asked about.
   if (
@@ -52,7 +51,7 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
   if (!flags.dryRun) {
     for (const { name } of clients) clearHookRuns(home, name);
     const isStillUsed =
-      anyHooksRemain(home) || unwire(INSTALLERS, true).some(({ action }) => action !== 'none');
+      anyHooksRemain(home) || unwire(CLIENTS, true).some(({ action }) => action !== 'none');
     if (!isStillUsed && existsSync(installFolder())) {
       changes.push(...removeProfileLines());
       removed.push(...removeLinks(), installFolder());
@@ -65,7 +64,7 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
       .filter(({ action }) => action !== 'none')
       .map(
         ({ patch }) =>
-          `${flags.dryRun ? 'Would take' : 'Took'} ${patch.adds.replace(/^hooks on .*/, 'hooks')} out of ${shortPath(patch.path)}`,
+          `${flags.dryRun ? 'Would take' : 'Took'} ${patch.adds.replace(/hooks on .*/, 'hooks')} out of ${shortPath(patch.path)}`,
       ),
     ...removed.map((path) => `Removed ${shortPath(path)}`),
   ];
@@ -105,6 +104,6 @@ function purge(home: string): void {
   if (!existsSync(home)) return;
   for (const name of readdirSync(home))
     if (OURS_IN_THE_HOME.test(name)) rmSync(join(home, name), { recursive: true, force: true });
-  for (const { name } of INSTALLERS) clearHookRuns(home, name);
+  for (const { name } of CLIENTS) clearHookRuns(home, name);
   for (const folder of [join(home, 'logs'), home]) removeIfEmpty(folder);
 }

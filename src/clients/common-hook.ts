@@ -1,14 +1,24 @@
-import type { HookDialect, HookEvent } from './client.js';
+import type { HookEvent, HookReply } from './client.js';
 import { firstKept, promptEntry, replyEntry } from './entry.js';
 import { HOOK_EVENTS } from './hook-events.js';
 import { embedded, integer, object, text, textOfBlocks, type Json } from './json.js';
 import { commandOf, hasNoVerdict } from './steps.js';
 
-// Codex took over Claude Code's hook protocol, so the two share this.
+// Claude Code's hook protocol, which most other clients took over.
 
 const BARE_SLASH_COMMAND = /^\s*\/[\w:-]+\s*$/;
 
-export function parseCommonHook(payload: Json, typist?: 'script'): HookEvent | undefined {
+/** How a command ended, where a client says so in a way of its own. */
+export interface CommandResult {
+  readonly output: string;
+  readonly exitCode?: number;
+}
+
+/** `result` is for the command that the payload names. Without it, the payload is read as Claude Code's or Codex's. */
+export function parseCommonHook(
+  payload: Json,
+  { typist, result }: { typist?: 'script'; result?: CommandResult } = {},
+): HookEvent | undefined {
   const threadId = text(payload.session_id);
   if (threadId === undefined) return undefined;
   const name = text(payload.hook_event_name) ?? '';
@@ -36,28 +46,39 @@ export function parseCommonHook(payload: Json, typist?: 'script'): HookEvent | u
     ),
     isContinued: payload.source === 'resume' || payload.source === 'compact',
     entry,
-    failure: failureOf(payload),
+    failure: failureOf(payload, result),
   };
 }
 
-export const answerCommonHook: HookDialect['answer'] = (hookEventName, additionalContext) =>
-  additionalContext
-    ? JSON.stringify({ hookSpecificOutput: { hookEventName, additionalContext } })
-    : '';
+export function answerCommonHook(hookEventName: string, { context, notice }: HookReply): string {
+  if (!context && !notice) return '';
+  const hookSpecificOutput = context ? { hookEventName, additionalContext: context } : undefined;
+  return JSON.stringify({ hookSpecificOutput, systemMessage: notice });
+}
+
+/** Cursor and VS Code run other clients' hooks, with payloads of their own. */
+export function borrowerOfCommonHook(payload: Json): string | undefined {
+  if ('cursor_version' in payload) return 'cursor';
+  return 'hookEventName' in payload ? 'vscode' : undefined;
+}
+
+function failureOf(payload: Json, given: CommandResult | undefined): HookEvent['failure'] {
+  const command = commandOf(object(payload.tool_input).command);
+  if (command === undefined || payload.is_interrupt === true) return undefined;
+  const { output, exitCode } = given ?? resultIn(payload);
+  return exitCode === 0 || hasNoVerdict(output) ? undefined : { command, output };
+}
 
 /** Codex reports a command's output without its status. Then the output has to tell. */
-function failureOf(payload: Json): HookEvent['failure'] {
-  const command = commandOf(object(payload.tool_input).command);
+function resultIn(payload: Json): CommandResult {
   const response = embedded(payload.tool_response);
-  const exitCode = integer(response.exit_code ?? object(response.metadata).exit_code);
-  const hasPassed = exitCode === 0 || (exitCode === undefined && 'stdout' in response);
-  if (command === undefined || payload.is_interrupt === true || hasPassed) return undefined;
   const output =
     text(payload.error) ??
     text(textOfBlocks([response.output, response.stdout, response.stderr])) ??
     textOfBlocks(payload.tool_response);
-  return /^(?:Exit code:|Process exited with code) 0$/m.test(output.slice(0, 200)) ||
-    hasNoVerdict(output)
-    ? undefined
-    : { command, output };
+  const exitCode = integer(response.exit_code ?? object(response.metadata).exit_code);
+  const hasPassed =
+    (exitCode === undefined && 'stdout' in response) ||
+    /^(?:Exit code:|Process exited with code) 0$/m.test(output.slice(0, 200));
+  return { output, exitCode: hasPassed ? 0 : exitCode };
 }

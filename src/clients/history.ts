@@ -1,8 +1,8 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
-import { codeOf, messageOf } from '../errors.js';
-import { CLIENTS } from './registry.js';
+import { basename, join } from 'node:path';
+import { codeOf, messageOf, quote, ThreadloreError } from '../errors.js';
+import type { ChatFormat } from './client.js';
+import { clientNamed, CLIENTS, namesOf } from './clients.js';
 
 export interface HistoryFile {
   readonly path: string;
@@ -15,11 +15,25 @@ export interface Problem {
   readonly problem: string;
 }
 
-const HISTORY_FILE = /\.jsonl(?:\.(?:zst|gz))?$|\.vscdb$/i;
+const JSON_LINES = /\.jsonl(?:\.(?:zst|gz))?$/i;
 const NO_HISTORY_INSIDE = new Set(['node_modules', '.git', 'tool-results']);
 
-export function historyOf(clients: readonly ClientName[] = CLIENT_NAMES): string[] {
-  return clients.flatMap((name) => CLIENTS[name].transcripts.history());
+export function historyOf(clients: readonly string[] = namesOf('history')): string[] {
+  return clients.flatMap((name) => {
+    const client = clientNamed(name);
+    if (client) return client.history?.paths() ?? [];
+    throw new ThreadloreError(
+      'INVALID_ARGUMENT',
+      `There is no client ${quote(name)}. Use any of ${namesOf('history').join(', ')}.`,
+    );
+  });
+}
+
+/** For a file that holds whole chats, such as a database: whose it is, and how to read it. */
+export function chatFormatOf(path: string): { client: string; format: ChatFormat } | undefined {
+  const { name = '', history } =
+    CLIENTS.find((each) => each.history?.chats?.name.test(basename(path))) ?? {};
+  return history?.chats && { client: name, format: history.chats };
 }
 
 /** The files at or under some paths, oldest first, so that a line belongs to the session that first had it. */
@@ -29,7 +43,7 @@ export function findHistory(paths: readonly string[], problems: Problem[] = []):
   const visit = (path: string, isGiven: boolean): void => {
     try {
       const stat = statSync(path);
-      if (stat.isFile() && (isGiven || HISTORY_FILE.test(path)))
+      if (stat.isFile() && (isGiven || JSON_LINES.test(path) || chatFormatOf(path)))
         files.push({ path, bytes: stat.size, modifiedAt: stat.mtimeMs });
       if (!stat.isDirectory() || visited.has(realpathSync(path))) return;
       visited.add(realpathSync(path));

@@ -1,6 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ClientName } from '../api/vocabulary.js';
 import { embedded, integer, text } from './json.js';
 
 // A hook cannot complain to anyone, and the store may be what is broken. So each event leaves a
@@ -12,9 +11,9 @@ export interface HookRun {
   readonly error?: string;
 }
 
-const folderOf = (home: string, client: ClientName): string => join(home, 'logs', client);
+const folderOf = (home: string, client: string): string => join(home, 'logs', client);
 
-export function logHookRun(home: string, client: ClientName, run: HookRun): void {
+export function logHookRun(home: string, client: string, run: HookRun): void {
   const folder = folderOf(home, client);
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -25,7 +24,7 @@ export function logHookRun(home: string, client: ClientName, run: HookRun): void
 }
 
 /** The last run of each event, the latest first. */
-export function hookRuns(home: string, client: ClientName): HookRun[] {
+export function hookRuns(home: string, client: string): HookRun[] {
   const folder = folderOf(home, client);
   try {
     const runs = readdirSync(folder).map((name) =>
@@ -41,6 +40,6 @@ export function hookRuns(home: string, client: ClientName): HookRun[] {
   }
 }
 
-export function clearHookRuns(home: string, client: ClientName): void {
+export function clearHookRuns(home: string, client: string): void {
   rmSync(folderOf(home, client), { recursive: true, force: true });
 }

@@ -8,13 +8,13 @@ import { items, object, scalar, text, type Json } from './json.js';
 // The clients name their tools differently, but give them much the same arguments.
 
 const RUNS =
-  /^(?:bash|powershell|shell|local_shell|shell_command|exec_command|container\.exec|run_terminal_\w+)$/i;
+  /^(?:bash|powershell|shell|local_shell|shell_command|exec_command|container\.exec|run_terminal_\w+|run_shell_command)$/i;
 const CHANGES =
-  /^(?:edit|multiedit|write|notebookedit|strreplace|delete|edit_file\w*|search_replace|create_file|delete_file|apply_?patch)$/i;
-const READS = /^(?:read|readfile|read_file\w*|notebookread)$/i;
+  /^(?:edit|multiedit|write|notebookedit|strreplace|delete|edit_file\w*|search_replace|create_file|delete_file|apply_?patch|replace|write_file|create|patch)$/i;
+const READS = /^(?:read|readfile|read_file\w*|notebookread|view)$/i;
 /** An agent's own bookkeeping, and looking around, whose results are out of date by the next edit. */
 const NOT_WORK =
-  /^(?:todo\w*|task(?:create|update|list|get|output|stop)|update_plan|toolsearch|tool_search|glob\w*|ls|list_dir\w*|killshell|killbash|write_stdin|view_image|wait|enterplanmode|exec)$/i;
+  /^(?:todo\w*|task(?:create|update|list|get|output|stop)|update_plan|toolsearch|tool_search|glob\w*|ls|list_dir\w*|killshell|killbash|write_stdin|view_image|wait|enter_?plan_?mode|exec|list|write_todos|update_todo|report_intent|update_topic|tracker_\w+|read_many_files)$/i;
 const PATCHED_FILE = /^\*\*\* (?:(?:Add|Update|Delete) File|Move to): (.+)/gm;
 const PLANS = /^(?:exit_?plan_?mode|create_?plan)$/i;
 /** How clients say that a command was stopped, or is running still. */
@@ -54,12 +54,22 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
   if (NOT_WORK.test(name)) return undefined;
   const command = RUNS.test(name) ? commandOf(input.command ?? input.cmd) : undefined;
   const patch =
-    text(input.patch) ?? text(input.input) ?? (command?.startsWith('apply_patch') ? command : '');
+    text(input.patch ?? input.patchText) ??
+    text(input.input) ??
+    (command?.startsWith('apply_patch') ? command : '');
   const patched = [...patch.matchAll(PATCHED_FILE)].map(([, path = '']) => path.trim());
   if (command !== undefined && patched.length === 0) return commandStep(name, command, result);
 
   const { hasFailed = Boolean(result.exitCode) } = result;
-  const path = ['file_path', 'path', 'notebook_path', 'target_file', 'relativeWorkspacePath']
+  const path = [
+    'file_path',
+    'filePath',
+    'absolute_path',
+    'path',
+    'notebook_path',
+    'target_file',
+    'relativeWorkspacePath',
+  ]
     .map((key) => text(input[key]))
     .find(Boolean);
   // An edit or a read that was refused did nothing.
@@ -67,12 +77,14 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
     return hasFailed ? undefined : { name, filesChanged: patched, detail: addedLines(patch) };
   if (path && CHANGES.test(name)) {
     const written =
-      text(input.new_string) ??
+      text(input.new_string ?? input.newString ?? input.new_str) ??
       text(object(items(input.edits)[0]).new_string) ??
       text(input.content) ??
-      text(input.contents);
+      text(input.contents ?? input.file_text);
     const detail =
-      isMemoFile(path) && written ? newLines(written, text(input.old_string)) : written;
+      isMemoFile(path) && written
+        ? newLines(written, text(input.old_string ?? input.oldString ?? input.old_str))
+        : written;
     return hasFailed ? undefined : { name, filesChanged: [path], detail };
   }
   if (path && READS.test(name)) return hasFailed ? undefined : { name, filesRead: [path] };
@@ -81,7 +93,7 @@ function describeCall(name: string, input: Json, result: Result): Step | undefin
     .map((key) => text(input[key]))
     .find(Boolean);
   // A search's matches are the code as it stood then.
-  if (/grep|codebase_search/i.test(name)) return { name, detail };
+  if (/grep|codebase_search|search_file_content|^rg$/i.test(name)) return { name, detail };
   const plan = PLANS.test(name) ? text(input.plan) : undefined;
   if (plan) return { name, detail, writings: [{ provenance: 'plan', content: plan }] };
   return {

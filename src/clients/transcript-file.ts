@@ -1,10 +1,10 @@
-import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
 import type { Bookmark } from '../archive/bookmarks.js';
-import type { TranscriptReader } from './client.js';
+import type { Client, TranscriptReader } from './client.js';
+import { CLIENTS } from './clients.js';
 import { isEntry, type Entry, type Title } from './entry.js';
+import { chatFormatOf } from './history.js';
 import type { Json } from './json.js';
 import { linesOf, objectsOn } from './lines.js';
-import { CLIENTS } from './registry.js';
 
 export type Place = Pick<Bookmark, 'offset' | 'line'>;
 
@@ -22,7 +22,7 @@ export interface Batch {
   readonly offset: number;
   readonly isLast: boolean;
   /** Undefined as long as no line was any client's. */
-  readonly client?: ClientName;
+  readonly client?: string;
 }
 
 /** A transaction of this size takes tens of milliseconds, which hooks can wait for. */
@@ -31,16 +31,14 @@ const LINES_TRIED_FOR_A_HEADER = 200;
 
 /** By how it starts. A packed file, a database or one that cannot be read yet is left to the importer to judge. */
 export async function isTranscript(path: string): Promise<boolean> {
-  if (/\.(?:jsonl\.(?:zst|gz)|vscdb)$/i.test(path)) return true;
+  if (/\.jsonl\.(?:zst|gz)$/i.test(path) || chatFormatOf(path)) return true;
   // A guide may quote a transcript's lines.
   if (/\.(?:md|markdown)$/i.test(path)) return false;
-  const formats = Object.values(CLIENTS).map(({ transcripts }) => transcripts);
   let tried = 0;
   try {
     for await (const lines of linesOf(path, 0)) {
       for (const { text = '' } of lines) {
-        if (objectsOn(text)?.some((line) => formats.some((format) => format.recognises(line))))
-          return true;
+        if (objectsOn(text)?.some(writerOf)) return true;
         if (++tried >= LINES_TRIED_FOR_A_HEADER) return false;
       }
     }
@@ -58,11 +56,11 @@ export async function* readTranscript(
   skipped: Skipped,
   mostEntries: number = BATCH.entries,
 ): AsyncGenerator<Batch> {
-  let client: ClientName | undefined;
+  let writer: Client | undefined;
   let reader: TranscriptReader | undefined;
   const read = (line: Json, number: number): Batch['entries'] | undefined => {
-    client ??= CLIENT_NAMES.find((name) => CLIENTS[name].transcripts.recognises(line));
-    reader ??= client && CLIENTS[client].transcripts.reader(path, modifiedAt);
+    writer ??= writerOf(line);
+    reader ??= writer?.history?.transcripts?.reader(path, modifiedAt);
     return reader?.read(line, number);
   };
   const isSettled = (): boolean => reader !== undefined && reader.hasHeader && reader.isAtRest;
@@ -104,9 +102,13 @@ export async function* readTranscript(
       number++;
       if (isSettled()) resumeAt = { offset, line: number };
       if (entries.length < mostEntries && characters < BATCH.characters) continue;
-      yield { entries, resumeAt, offset, isLast: false, client };
+      yield { entries, resumeAt, offset, isLast: false, client: writer?.name };
       [entries, characters] = [[], 0];
     }
   }
-  yield { entries, resumeAt, offset, isLast: true, client };
+  yield { entries, resumeAt, offset, isLast: true, client: writer?.name };
+}
+
+function writerOf(line: Json): Client | undefined {
+  return CLIENTS.find(({ history }) => history?.transcripts?.recognises(line));
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono } from 'hono';
 import { successOf } from '../api/envelope.js';
+import { CLIENTS } from '../clients/clients.js';
 import { ourCommand } from '../config/command.js';
 import { readJson } from '../http/body.js';
 import { checkHostAndOrigin } from '../http/hosts.js';
@@ -74,9 +75,11 @@ export function createDashboard(facade: Facade): {
 }
 
 function filled(page: string, token: string): string {
+  const clients = Object.fromEntries(CLIENTS.map(({ name, title }) => [name, title]));
+  const facts = { command: ourCommand(), clients };
   return page
     .replaceAll('%TOKEN%', token)
-    .replace('%COMMAND%', () => encodeURIComponent(ourCommand()));
+    .replace('%ABOUT%', () => encodeURIComponent(JSON.stringify(facts)));
 }
 
 function isSame(given: string | undefined, secret: string): boolean {

@@ -6,13 +6,14 @@ import { findHome, loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { openFacade, type Facade } from '../memory.js';
 import { VERSION } from '../package.js';
-import { createServer } from './server.js';
+import { openFolderOf } from './roots.js';
+import { createServer, type ClientState } from './server.js';
 import { LineTransport } from './stdio.js';
 
 const AT_A_TERMINAL = `Threadlore ${VERSION}: persistent memory for coding agents.
 
-This is its MCP server, now waiting for a client on stdin. Claude Code, Cursor or Codex
-starts it for you once they are set up.
+This is its MCP server, now waiting for a client on stdin. Your coding agent
+starts it for you once it is set up.
 
 Press Ctrl+C, and run this command again with:
   init                            set your clients up, and import their history
@@ -31,7 +32,7 @@ export async function serve(flags: Partial<Settings>): Promise<void> {
   const settings = loadSettings(findHome(), flags);
   // Cursor fills this in from its entry for us, or leaves it as written.
   const { CURSOR_PROJECT_DIR: workspace = '' } = process.env;
-  const folder = isAbsolute(workspace) ? workspace : undefined;
+  let folder = isAbsolute(workspace) ? workspace : undefined;
   let facade: Facade | undefined;
   const open = (): Facade => {
     if (facade) return facade;
@@ -56,9 +57,23 @@ export async function serve(flags: Partial<Settings>): Promise<void> {
   // A request that the client cancelled is never answered, so the wait has an end.
   process.stdin.once('end', () => setTimeout(stop, LAST_ANSWERS_MS));
 
-  const server = createServer(open, settings.tools, (client) =>
-    hookDeliversIndex(findHome(), client),
+  const state: ClientState = {};
+  const server = createServer(
+    open,
+    settings.tools,
+    (client) => hookDeliversIndex(findHome(), client),
+    state,
   );
+  // An editor that has no hooks starts its servers anywhere, but may say which folder it has open.
+  server.oninitialized = () => {
+    if (!state.client || state.client.hooks) return;
+    state.isReady = openFolderOf(server).then(async (found) => {
+      if (found === undefined || found === process.cwd()) return;
+      const earlier = facade;
+      [folder, facade] = [found, undefined];
+      await earlier?.memory.close();
+    });
+  };
   server.onclose = stop;
   if (process.stdin.isTTY) process.stderr.write(AT_A_TERMINAL);
   await server.connect(new LineTransport(process.stdin, process.stdout));

@@ -12,7 +12,8 @@ import {
   SUPPORTED_PROTOCOL_VERSIONS,
 } from '@modelcontextprotocol/sdk/types.js';
 import { REPLY_BYTES } from '../api/limits.js';
-import { CLIENT_NAMES, type ClientName } from '../api/vocabulary.js';
+import type { Client } from '../clients/client.js';
+import { clientCalling } from '../clients/clients.js';
 import type { Settings } from '../config/definitions.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
 import type { Access } from '../memory.js';
@@ -25,8 +26,6 @@ import { EXTRA_TOOLS } from './tools/extra.js';
 /** Codex shows the model only about the first 250 characters, so this must stay within them. */
 const GUIDANCE =
   'Long-term memory shared across sessions. Call memory_search before you ask the user something or redo past work. Call memory_store as soon as a decision, rule, preference or gotcha is settled.';
-/** Codex cuts the middle out of a reply of about 12,000 characters. */
-const CODEX_REPLY_BYTES = 11_000;
 
 const INDEX = {
   uri: 'threadlore://index',
@@ -45,15 +44,17 @@ const NO_VALIDATOR = {
 
 /** What a server remembers of its client. Over HTTP it outlives the server, which answers one request. */
 export interface ClientState {
-  client?: ClientName;
+  client?: Client;
   hasSentIndex?: boolean;
+  /** Settles once the client has said which folder it works in. */
+  isReady?: Promise<void>;
 }
 
 /** `open` throws while the store cannot be opened. Each call tries again and reports why not. */
 export function createServer(
   open: () => Access,
   toolSet: Settings['tools'],
-  hookDeliversIndex: (client: ClientName) => boolean,
+  hookDeliversIndex: (client: Client) => boolean,
   state: ClientState = {},
 ): Server {
   const tools = toolSet === 'all' ? [...CORE_TOOLS, ...EXTRA_TOOLS] : CORE_TOOLS;
@@ -65,7 +66,7 @@ export function createServer(
   server.setRequestHandler(
     InitializeRequestSchema,
     ({ params: { clientInfo, protocolVersion } }) => {
-      state.client = CLIENT_NAMES.find((name) => clientInfo.name.toLowerCase().includes(name));
+      state.client = clientCalling(clientInfo.name);
       state.hasSentIndex = state.client !== undefined && hookDeliversIndex(state.client);
       return {
         protocolVersion: SUPPORTED_PROTOCOL_VERSIONS.includes(protocolVersion)
@@ -82,11 +83,12 @@ export function createServer(
   }));
   server.setRequestHandler(CallToolRequestSchema, async ({ params }) => {
     try {
+      await state.isReady;
       const tool = tools.find(({ name }) => name === params.name);
       if (!tool) throw unknownTool(params.name);
       // Not every client shows `instructions`, so the first search brings Layer 0 along.
       const extra = tool === search && !state.hasSentIndex ? { index: open().index() } : {};
-      const most = state.client === 'codex' ? CODEX_REPLY_BYTES : REPLY_BYTES.most;
+      const most = state.client?.replyBytes ?? REPLY_BYTES.most;
       const memory = open().within({
         most: most - jsonBytes(extra),
         atDefaultLimits: REPLY_BYTES.atDefaultLimits - jsonBytes(extra),
@@ -101,7 +103,8 @@ export function createServer(
 
   server.setRequestHandler(ListResourcesRequestSchema, () => ({ resources: [INDEX] }));
   server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
-  server.setRequestHandler(ReadResourceRequestSchema, ({ params: { uri } }) => {
+  server.setRequestHandler(ReadResourceRequestSchema, async ({ params: { uri } }) => {
+    await state.isReady;
     if (uri !== INDEX.uri)
       throw new McpError(
         ErrorCode.InvalidParams,

@@ -29,7 +29,8 @@ export interface Report {
   readonly warnings: Problem[];
 }
 
-const CLIENT_FOLDER = /[\\/]\.(?:claude|codex|cursor)(?:[\\/]|$)/;
+const CLIENT_FOLDER =
+  /[\\/]\.(?:claude|codex|cursor|gemini|qwen|copilot)(?:[\\/]|$)|[\\/]share[\\/]opencode(?:[\\/]|$)/;
 
 /** Sorts what lies at some paths into transcripts and documents. A file that is named is always taken. */
 export async function findFiles(

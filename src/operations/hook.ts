@@ -146,6 +146,7 @@ class Hook {
     if (this.capturing.excludesAny(this.event.otherFolders ?? [])) return;
     const job = {
       capture: this.capturing,
+      threadId: this.event.threadId,
       skipped: { broken: 0, unknown: 0, oversized: 0 },
       afterBatch: () => Date.now() < deadline,
     };

@@ -9,8 +9,8 @@ import {
 } from '../archive/bookmarks.js';
 import { hasSubagent } from '../archive/episodes.js';
 import { threadNamed } from '../archive/threads.js';
-import { chatsIn, type Chat } from '../clients/cursor/database.js';
-import type { HistoryFile } from '../clients/history.js';
+import type { Chat } from '../clients/client.js';
+import { chatFormatOf, type HistoryFile } from '../clients/history.js';
 import { readTranscript, type Skipped } from '../clients/transcript-file.js';
 import { digest } from '../store/ids.js';
 import type { Capture } from './capture.js';
@@ -19,6 +19,8 @@ import type { Workspace } from './session.js';
 export interface FileImport {
   readonly capture: Capture;
   readonly skipped: Skipped;
+  /** A hook's own thread. The others in the same database are left for an import. */
+  readonly threadId?: string;
   /** Called after each transaction, with the bytes of this file read so far. False stops early. */
   readonly afterBatch: (bytes: number) => boolean | Promise<boolean>;
 }
@@ -37,8 +39,8 @@ export async function importFile(
   file: HistoryFile,
   job: FileImport,
 ): Promise<FileOutcome> {
-  return isDatabase(file.path)
-    ? importDatabase(workspace, file.path, job)
+  return chatFormatOf(file.path)
+    ? importChats(workspace, file.path, job)
     : importLines(workspace, file, job, sourceKey(workspace, file.path));
 }
 
@@ -52,8 +54,8 @@ export async function rereadFile(
   if (!anyToReread(store)) return true;
   const job = { capture, afterBatch, skipped: { broken: 0, unknown: 0, oversized: 0 } };
   const source = rereadKey(sourceKey(workspace, file.path));
-  if (/\.vscdb$/i.test(file.path))
-    return (await importDatabase(workspace, file.path, job, true)) !== 'stopped';
+  if (chatFormatOf(file.path))
+    return (await importChats(workspace, file.path, job, true)) !== 'stopped';
   if (!bookmarkOf(store, source)) return true;
   if ((await importLines(workspace, file, job, source, ENTRIES_REREAD_AT_ONCE)) === 'stopped')
     return false;
@@ -110,7 +112,7 @@ async function importLines(
   return outcome;
 }
 
-async function importDatabase(
+async function importChats(
   workspace: Workspace,
   path: string,
   job: FileImport,
@@ -118,7 +120,8 @@ async function importDatabase(
 ): Promise<FileOutcome> {
   const { store } = workspace;
   let outcome: FileOutcome = 'unchanged';
-  for (const chat of chatsIn(path)) {
+  const { client, format } = chatFormatOf(path) ?? {};
+  for (const chat of format?.read(path, job.threadId) ?? []) {
     if (!chat) job.skipped.broken++;
     const source = sourceKey(workspace, path, chat?.id);
     const isDue = isRereading
@@ -131,7 +134,7 @@ async function importDatabase(
       job.capture.add(
         entries.filter((entry) => entry !== undefined),
         'database',
-        'cursor',
+        client,
       );
       saveBookmark(store, source, { ...START, tail: '', version: chat.version });
       deleteBookmark(store, rereadKey(source));
@@ -144,7 +147,7 @@ async function importDatabase(
 
 /** A subagent's transcript goes into its parent's thread, and says the same as its chat. */
 function isInItsParent({ store }: Workspace, chat: Chat): boolean {
-  const parentId = threadNamed(store, chat.id) ? undefined : chat.parentId();
+  const parentId = threadNamed(store, chat.id) ? undefined : chat.parentId?.();
   const parent = parentId === undefined ? undefined : threadNamed(store, parentId);
   return parent !== undefined && hasSubagent(store, parent.id, chat.id);
 }
@@ -152,10 +155,6 @@ function isInItsParent({ store }: Workspace, chat: Chat): boolean {
 /** Under other exclusions a file is read afresh, since more of it may be wanted. */
 function sourceKey({ exclude }: Workspace, path: string, part = ''): string {
   return digest(resolve(path), part, ...exclude);
-}
-
-function isDatabase(path: string): boolean {
-  return bytesAt(path, 0, 15).toString() === 'SQLite format 3';
 }
 
 function bytesAt(path: string, offset: number, length: number): Buffer {

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { HistoryFile, Problem } from '../clients/history.js';
+import { chatFormatOf, type HistoryFile, type Problem } from '../clients/history.js';
 import type { Skipped } from '../clients/transcript-file.js';
 import { codeOf, messageOf } from '../errors.js';
 import { Capture } from './capture.js';
@@ -11,16 +11,18 @@ interface Options {
   /** The paths that the caller gave. */
   readonly named: readonly string[];
   readonly problems: Problem[];
+  readonly warnings: Problem[];
   readonly onProgress: (bytesRead: number) => void;
 }
 
-const NOT_A_TRANSCRIPT = 'It is not a transcript of Claude Code, Codex or Cursor.';
+const NOT_A_TRANSCRIPT = 'It is not a transcript of any client that Threadlore knows.';
+const PARTLY_DAMAGED = 'A part of it is damaged, and was skipped. The rest was imported.';
 
 /** `files` counts those that had something unread. */
 export async function importTranscripts(
   session: Workspace,
   files: readonly HistoryFile[],
-  { project, named: given, problems, onProgress }: Options,
+  { project, named: given, problems, warnings, onProgress }: Options,
 ): Promise<{ capture: Capture; files: number; skipped: Skipped }> {
   const capture = new Capture(session, project);
   const skipped = { broken: 0, unknown: 0, oversized: 0 };
@@ -39,11 +41,16 @@ export async function importTranscripts(
         await rereadFile(session, file, { capture, afterBatch: () => afterBatch(0) });
       const outcome = await importFile(session, file, { capture, skipped: inFile, afterBatch });
       if (outcome === 'read') read++;
-      if (outcome !== 'unrecognised')
+      if (outcome === 'unrecognised') {
+        // A client's folder may hold other JSON Lines too. Only a file that was named must be a transcript.
+        (given.includes(file.path) ? problems : warnings).push({
+          path: file.path,
+          problem: NOT_A_TRANSCRIPT,
+        });
+      } else {
         for (const key of ['broken', 'unknown', 'oversized'] as const) skipped[key] += inFile[key];
-      // A folder may hold other JSON Lines too. Only a file that was named must be a transcript.
-      else if (given.includes(file.path))
-        problems.push({ path: file.path, problem: NOT_A_TRANSCRIPT });
+        if (inFile.broken > 0) warnings.push({ path: file.path, problem: PARTLY_DAMAGED });
+      }
     } catch (error) {
       if (isAboutOurStore(error, file.path)) throw error;
       if (codeOf(error) !== 'ENOENT')
@@ -57,11 +64,11 @@ export async function importTranscripts(
   return { capture, files: read, skipped };
 }
 
-/** Cursor's database fails with the same codes as ours, but it is only read. */
+/** A client's database fails with the same codes as ours, but it is only read. */
 export function isAboutOurStore(error: unknown, path: string): boolean {
   const code = codeOf(error);
   return (
     code === 'STORE_ERROR' ||
-    (code.startsWith('SQLITE_') && (!path.endsWith('.vscdb') || /FULL|READONLY$/.test(code)))
+    (code.startsWith('SQLITE_') && (!chatFormatOf(path) || /FULL|READONLY$/.test(code)))
   );
 }

@@ -64,7 +64,7 @@ export async function importFiles(
     {
       project: request.project,
       named: paths,
-      problems: report.problems,
+      ...report,
       onProgress: (bytes) => onProgress?.(bytes, total),
     },
   );

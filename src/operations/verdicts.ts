@@ -9,9 +9,8 @@ import { aliasesOf, type Project } from '../archive/projects.js';
 import { sitesOfThreads, type Site } from '../archive/sites.js';
 import { threadById, type Thread } from '../archive/threads.js';
 import { isInside, type Workplace } from '../archive/workplace.js';
-import { chatsIn } from '../clients/cursor/database.js';
-import { isEntry, type Entry } from '../clients/entry.js';
-import { findHistory, historyOf, type HistoryFile } from '../clients/history.js';
+import { isEntry, type Entry, type Title } from '../clients/entry.js';
+import { chatFormatOf, findHistory, historyOf, type HistoryFile } from '../clients/history.js';
 import { readTranscript } from '../clients/transcript-file.js';
 import type { Store } from '../store/store.js';
 import { MINUTE } from '../time.js';
@@ -129,10 +128,12 @@ async function openingsOf(
   { path, modifiedAt }: HistoryFile,
   wanted: ReadonlySet<string>,
 ): Promise<Entry[]> {
-  const hasFolder = (entry: Entry | undefined): boolean => entry?.cwd !== undefined;
-  if (/\.vscdb$/i.test(path)) {
+  const hasFolder = (found: Entry | Title | undefined): found is Entry =>
+    found !== undefined && isEntry(found) && found.cwd !== undefined;
+  const chats = chatFormatOf(path)?.format.read(path);
+  if (chats) {
     const openings: (Entry | undefined)[] = [];
-    for (const chat of chatsIn(path))
+    for (const chat of chats)
       if (chat && wanted.has(chat.id)) openings.push(chat.entries().find(hasFolder));
     return openings.filter((entry) => entry !== undefined);
   }
@@ -141,7 +142,7 @@ async function openingsOf(
     { broken: 0, unknown: 0, oversized: 0 },
   ];
   for await (const { entries } of readTranscript(path, modifiedAt, start, skipped, 1)) {
-    const opening = entries.filter(isEntry).find(hasFolder);
+    const opening = entries.find(hasFolder);
     if (opening) return [opening];
   }
   return [];

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { LIMITS } from '../api/limits.js';
-import { CLIENT_NAMES, EPISODE_TYPES, FACT_KINDS, ROLES } from '../api/vocabulary.js';
+import { EPISODE_TYPES, FACT_KINDS, ROLES, THREAD_SOURCE } from '../api/vocabulary.js';
 import { checkNesting } from '../api/check.js';
 import { OWNER, PROVENANCES } from '../archive/episodes.js';
 import { redact } from '../archive/redact.js';
@@ -13,6 +13,8 @@ import { LATEST_TIME } from '../time.js';
 /** Raise it with any change that an older replica would misread. That one then lets such records wait. */
 export const RECORD_VERSION = 2;
 const PROVENANCE_OF_VERSION_2 = /"provenance":"(?:script|plan|commit|summary|withdrawn)"/;
+const SOURCE_OF_VERSION_2 =
+  /"kind":"(?:conversation|data)","source":"(?!(?:claude-code|codex|cursor|agent|http|direct)")/;
 export const RECORD_KINDS = ['statement', 'ending', 'episode'] as const;
 export type RecordKind = (typeof RECORD_KINDS)[number];
 
@@ -26,7 +28,9 @@ export interface Envelope {
 
 /** The lowest that can hold it, so that a teammate who has not upgraded still gets all the rest. */
 export function versionOf(body: string | null): number {
-  return PROVENANCE_OF_VERSION_2.test(body ?? '') ? 2 : 1;
+  return [PROVENANCE_OF_VERSION_2, SOURCE_OF_VERSION_2].some((mark) => mark.test(body ?? ''))
+    ? 2
+    : 1;
 }
 
 /** `OWNER` stands for the user of whichever store it is in. */
@@ -97,7 +101,10 @@ const episode = z.object({
   thread: z.object({
     name: name.min(1),
     kind: z.enum(['conversation', 'data']),
-    source: z.enum([...CLIENT_NAMES, 'agent', 'http', 'direct']),
+    source: z
+      .string()
+      .regex(THREAD_SOURCE)
+      .refine((source) => source !== 'file'),
     metadata: fields.optional(),
   }),
   type: z.enum(EPISODE_TYPES),

@@ -11,14 +11,31 @@ export function inert(text: string): string {
   return oneLine(text).replace(/[<＜](?= ?\/? ?threadlore)/gi, '&lt;');
 }
 
-/** Removes each `<name>…</name>`. */
+/** The brackets as they are, and as clients escape them for HTML, once or twice, or for JSON. */
+const BRACKETS = [
+  ['<', '>'],
+  ['&lt;', '&gt;'],
+  ['&amp;lt;', '&amp;gt;'],
+  ['\\u003c', '\\u003e'],
+] as const;
+
+/** Removes each `<name>…</name>`, escaped or not. */
 export function dropElements(text: string, name: string): string {
-  if (!text.includes('</')) return text;
+  return BRACKETS.reduce(
+    (rest, [open, close]) =>
+      rest.includes(`${open}/`)
+        ? dropBetween(rest, `${open}(/?)${name}${close}`.replaceAll('\\', '\\\\'))
+        : rest,
+    text,
+  );
+}
+
+function dropBetween(text: string, tagPattern: string): string {
   let kept = '';
   let from = 0;
   let openedAt = 0;
   let depth = 0;
-  for (const { index, 0: tag, 1: slash } of text.matchAll(new RegExp(`<(/?)${name}>`, 'gi'))) {
+  for (const { index, 0: tag, 1: slash } of text.matchAll(new RegExp(tagPattern, 'gi'))) {
     if (!slash) {
       if (depth++ === 0) openedAt = index;
     } else if (depth > 0 && --depth === 0) {

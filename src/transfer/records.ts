@@ -3,11 +3,11 @@ import { checkNesting } from '../api/check.js';
 import { ontology } from '../api/ontology.js';
 import {
   BATCH_STATUSES,
-  CLIENT_NAMES,
   EPISODE_TYPES,
   FACT_KINDS,
   ITEM_STATUSES,
   ROLES,
+  THREAD_SOURCE,
 } from '../api/vocabulary.js';
 import { ALIAS_KINDS } from '../archive/projects.js';
 import { PROVENANCES } from '../archive/episodes.js';
@@ -62,7 +62,7 @@ const thread = typed('thread', {
   name,
   project: uuid,
   kind: z.enum(['conversation', 'data', 'note']),
-  source: z.enum([...CLIENT_NAMES, 'agent', 'file', 'http', 'direct']),
+  source: z.string().regex(THREAD_SOURCE),
   metadata: fields.optional(),
   title: text.optional(),
   isTitledByUser: z.boolean().optional(),

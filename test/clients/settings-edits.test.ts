@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { parse } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { INSTALLERS } from '../../src/clients/install/installers.js';
+import { patchMakers } from '../support/patches.js';
 import { seeded } from '../support/random.js';
 
 const launch = {
@@ -10,7 +10,7 @@ const launch = {
   script: "/a b/it's é\\/threadlore/runtime/bin/threadlore.js",
   home: '/h "x"',
 };
-const [claude, codex, cursor] = INSTALLERS;
+const [claude, codex, cursor] = ['claude-code', 'codex', 'cursor'].map(patchMakers);
 const JSON_PATCHES = [claude.server, claude.hooks, codex.hooks, cursor.server, cursor.hooks];
 
 const THEIRS = '{ "hooks": [{ "type": "command", "command": "say done" }] }';

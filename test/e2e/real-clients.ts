@@ -7,7 +7,7 @@ import { BIN, ROOT } from '../support/processes.js';
 import { repository, scratchFolder } from '../support/scratch.js';
 import { scriptedModel } from './scripted-model.js';
 
-const MODULES = join(ROOT, 'test', 'e2e', 'clients', 'node_modules');
+export const MODULES = join(ROOT, 'test', 'e2e', 'clients', 'node_modules');
 const CLAUDE = join(
   MODULES,
   '@anthropic-ai',
@@ -49,16 +49,20 @@ export async function realClients({ hasDefaultModel = false } = {}) {
     DISABLE_AUTOUPDATER: '1',
   };
 
-  const run = async (file, args) => {
-    const running = promisify(execFile)(file, args, { cwd, env, timeout: 90_000 });
+  const run = async (file, args, more = {}) => {
+    const running = promisify(execFile)(file, args, {
+      cwd,
+      env: { ...env, ...more },
+      timeout: 90_000,
+    });
     running.child.stdin.end();
     return (await running).stdout;
   };
   /** Resolves to what the model was sent, first and last, as text. */
-  const session = async (file, args, calls) => {
+  const session = async (file, args, calls, more) => {
     model.requests.length = 0;
     model.calls.splice(0, Infinity, ...calls);
-    await run(file, args);
+    await run(file, args, more);
     return {
       first: JSON.stringify(model.requests[0]),
       last: JSON.stringify(model.requests.at(-1)),
@@ -69,6 +73,7 @@ export async function realClients({ hasDefaultModel = false } = {}) {
     env,
     home,
     model,
+    session,
     programs: { 'claude-cli': CLAUDE, 'codex-cli': CODEX },
     threadlore: (...args) => run(process.execPath, [BIN, ...args]),
     validatePlugin: (folder) => run(CLAUDE, ['plugin', 'validate', folder]),

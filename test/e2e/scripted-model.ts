@@ -4,7 +4,7 @@ import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 
 /**
- * A model on loopback that speaks both vendors' protocols. It makes the calls that are queued, then answers in words.
+ * A model on loopback that speaks the vendors' protocols. It makes the calls that are queued, then answers in words.
  * `instead` may give other events for a request, or a status and an error.
  */
 export async function scriptedModel() {
@@ -15,23 +15,32 @@ export async function scriptedModel() {
     reply: 'Understood.',
     instead: () => undefined,
   };
-  const speakers = { '/v1/messages': asAnthropic, '/v1/responses': asOpenAi };
+  const speakers = {
+    messages: asAnthropic,
+    responses: asOpenAi,
+    completions: asChat,
+    streamGenerateContent: asGemini,
+  };
   const server = createServer(async (request, response) => {
-    const speak = request.method === 'POST' && speakers[request.url.split('?')[0]];
+    const speak = request.method === 'POST' && speakers[/(\w+)(?:\?|$)/.exec(request.url)?.[1]];
     if (!speak) return response.writeHead(404).end('{}');
     const body = await json(request);
-    model.requests.push(body);
+    // Some clients also ask for a title, with no tools.
+    const isAside = [asChat, asGemini].includes(speak) && !body.tools?.length;
+    if (!isAside) model.requests.push(body);
     const { status, error, events } = model.instead(JSON.stringify(body)) ?? {};
     if (error)
       return response
         .writeHead(status, { 'content-type': 'application/json' })
         .end(JSON.stringify({ type: 'error', error }));
     response.writeHead(200, { 'content-type': 'text/event-stream' });
-    for (const event of events ??
-      speak(model.calls.shift(), `id${Math.random().toString(36).slice(2)}`, model.reply)) {
-      response.write(`event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`);
-    }
-    response.end();
+    const call = events || isAside ? undefined : model.calls.shift();
+    const id = `id${Math.random().toString(36).slice(2)}`;
+    for (const event of events ?? speak(call, id, isAside ? 'A title' : model.reply))
+      response.write(
+        `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`,
+      );
+    response.end(speak === asChat ? 'data: [DONE]\n\n' : undefined);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close());
@@ -96,6 +105,40 @@ function asOpenAi(call, id, reply) {
     {
       type: 'response.completed',
       response: { id, usage: { input_tokens: 1, output_tokens: 1, total_tokens: 2 } },
+    },
+  ];
+}
+
+/** Several clients speak this, so a call has the `name` and `input` of the client's own tool. */
+function asChat(call, id, reply) {
+  const made = call && { name: call.name, arguments: JSON.stringify(call.input) };
+  const chunk = (delta, reason = null) => ({
+    id,
+    object: 'chat.completion.chunk',
+    created: 1,
+    model: 'scripted',
+    choices: [{ index: 0, delta, finish_reason: reason }],
+  });
+  return [
+    chunk({
+      role: 'assistant',
+      ...(made
+        ? { tool_calls: [{ index: 0, id, type: 'function', function: made }] }
+        : { content: reply }),
+    }),
+    {
+      ...chunk({}, made ? 'tool_calls' : 'stop'),
+      usage: { prompt_tokens: 1, completion_tokens: 1, total_tokens: 2 },
+    },
+  ];
+}
+
+function asGemini(call, _, reply) {
+  const part = call ? { functionCall: { name: call.name, args: call.input } } : { text: reply };
+  return [
+    {
+      candidates: [{ content: { role: 'model', parts: [part] }, finishReason: 'STOP' }],
+      usageMetadata: { promptTokenCount: 1, candidatesTokenCount: 1, totalTokenCount: 2 },
     },
   ];
 }

@@ -6,12 +6,12 @@ import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { check } from '../../src/api/check.js';
 import { addMessagesRequest, searchRequest } from '../../src/api/requests.js';
-import { INSTALLERS } from '../../src/clients/install/installers.js';
 import { install } from '../../src/clients/install/settings-file.js';
 import { LineTransport } from '../../src/mcp/stdio.js';
 import { readReply } from '../../src/models/reply.js';
 import { readTensor } from '../../src/models/safetensors.js';
 import { loadStaticModel } from '../../src/models/static-model.js';
+import { patchMakers } from '../support/patches.js';
 import { safetensors, toyModel } from '../support/models.js';
 import { toolCall } from '../support/processes.js';
 import { save } from '../support/transcripts.js';
@@ -85,7 +85,7 @@ describe("a model's reply", () => {
 
 describe("a client's settings", () => {
   const launch = { node: 'node', script: '/threadlore/runtime/bin/threadlore.js', home: '/home' };
-  const [claude, codex, cursor] = INSTALLERS;
+  const [claude, codex, cursor] = ['claude-code', 'codex', 'cursor'].map(patchMakers);
   const [toml, ...JSON_PATCHES] = [codex.server, claude.server, claude.hooks, cursor.hooks].map(
     (make) => ({ ...make(launch), path: undefined }),
   );

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CLIENTS } from '../../src/clients/registry.js';
+import { CLIENTS } from '../../src/clients/clients.js';
 import { clipOutput } from '../../src/clients/tool-output.js';
 import { readTranscript } from '../../src/clients/transcript-file.js';
 import { bytesOf } from '../../src/clients/unpack.js';
@@ -153,7 +153,7 @@ test("damage to the rows or the bytes of Cursor's database never fails an import
 
 test("every client's hook makes a sound event, or none, of a damaged payload", () =>
   fuzz(300, mutatedJson(HOOK_PAYLOADS), (payload) => {
-    for (const { hooks } of Object.values(CLIENTS)) {
+    for (const { hooks } of CLIENTS.filter((client) => client.hooks)) {
       const { entry, failure, transcripts = [] } = hooks.parse(JSON.parse(toJson(payload))) ?? {};
       if (entry) expectSound(entry);
       const texts = [...transcripts, ...Object.values(failure ?? {})];

@@ -14,7 +14,11 @@ if (!process.env.PATH.startsWith(COMMANDS))
 // No test may see the real home, or the settings or time zone of whoever runs the tests.
 beforeEach(() => {
   for (const name of Object.keys(process.env)) {
-    if (/^(THREADLORE_|CLAUDE|CODEX|CURSOR|XDG_|ZDOTDIR|GIT_|HF_|OPENAI_)|_proxy$/i.test(name))
+    if (
+      /^(THREADLORE_|CLAUDE|CODEX|CURSOR|CLINE|COPILOT|GEMINI|OPENCODE|QWEN|XDG_|ZDOTDIR|GIT_|HF_|OPENAI_)|_proxy$/i.test(
+        name,
+      )
+    )
       delete process.env[name];
   }
   process.env.HOME = process.env.USERPROFILE = scratchFolder();

@@ -1,13 +1,15 @@
 import type { Command } from '@commander-js/extra-typings';
+import { CLIENTS } from '../../clients/clients.js';
 import { example, jsonOption } from '../options.js';
 
 export function addInit(program: Command): void {
-  program
+  const command = program
     .command('init')
-    .description('connect Claude Code, Codex and Cursor, and import their history')
-    .option('--claude-code', 'set up Claude Code (default: every client that is found)')
-    .option('--codex', 'set up Codex')
-    .option('--cursor', 'set up Cursor')
+    .description(
+      'connect your coding agents, and import their history; by default, all that are found',
+    );
+  for (const { name, title } of CLIENTS) command.option(`--${name}`, `set up ${title}`);
+  command
     .option('-y, --yes', 'do not ask first')
     .option('--dry-run', 'only show what would change')
     .option('--no-import', 'leave the history out')

@@ -1,13 +1,13 @@
 import type { Command } from '@commander-js/extra-typings';
+import { CLIENTS } from '../../clients/clients.js';
 import { example, jsonOption } from '../options.js';
 
 export function addUninstall(program: Command): void {
-  program
+  const command = program
     .command('uninstall')
-    .description('take out what init added; the memory stays')
-    .option('--claude-code', 'only from Claude Code')
-    .option('--codex', 'only from Codex')
-    .option('--cursor', 'only from Cursor')
+    .description('take out what init added; the memory stays');
+  for (const { name, title } of CLIENTS) command.option(`--${name}`, `only from ${title}`);
+  command
     .option('--purge', 'delete the memory too')
     .option('-y, --yes', 'do not ask before deleting the memory')
     .option('--dry-run', 'only show what would change')

@@ -1,9 +1,9 @@
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { expandTilde } from '../../config/tilde.js';
+import { join } from 'node:path';
+import { folderFrom } from '../folders.js';
 
 export function claudeFolder(): string {
-  return resolve(expandTilde(process.env.CLAUDE_CONFIG_DIR || '~/.claude'));
+  return folderFrom('CLAUDE_CONFIG_DIR', '~/.claude');
 }
 
 /** Beside the folder by default, but inside it when the folder was moved. */

@@ -1,4 +1,4 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { isUuid } from '../../store/ids.js';
 import { inside } from '../../text/elements.js';
 import { parseTime } from '../../time.js';
@@ -18,7 +18,6 @@ import {
 import { isObject, items, object, text, textOfBlocks, type Json } from '../json.js';
 import { summaryIn } from '../user-turn.js';
 import { Calls } from './calls.js';
-import { claudeFolder } from './paths.js';
 import { Queue } from './queue.js';
 
 /** Bookkeeping. Several of these repeat the prompt, or hold what our hooks injected. */
@@ -213,5 +212,4 @@ export const claudeTranscripts: TranscriptFormat = {
     line.type === 'file-history-snapshot' ||
     ((line.type === 'user' || line.type === 'assistant') && isObject(line.message)),
   reader: (path) => new ClaudeReader(path),
-  history: () => [join(claudeFolder(), 'projects')],
 };

@@ -1,5 +1,4 @@
-import { basename, join } from 'node:path';
-import { codexFolder } from '../../config/codex-folder.js';
+import { basename } from 'node:path';
 import { digest } from '../../store/ids.js';
 import { inside } from '../../text/elements.js';
 import { parseTime } from '../../time.js';
@@ -207,5 +206,4 @@ export const codexTranscripts: TranscriptFormat = {
     (isObject(line.payload) &&
       /^(?:session_meta|event_msg|response_item|turn_context)$/.test(scalar(line.type))),
   reader: (path) => new CodexReader(path),
-  history: () => ['sessions', 'archived_sessions'].map((name) => join(codexFolder(), name)),
 };

@@ -1,4 +1,5 @@
 import { parseTime } from '../../time.js';
+import type { Chat } from '../client.js';
 import {
   asSubagents,
   plausibleTime,
@@ -12,16 +13,6 @@ import { embedded, integer, items, object, text, type Json } from '../json.js';
 import { stepOf } from '../steps.js';
 import { Catalog, hasTable, openReadOnly } from './catalog.js';
 import { NO_FOLDER, UNKNOWN } from './workspaces.js';
-
-/** One chat in the editor's database. Its bubbles are read only if it has changed. */
-export interface Chat {
-  readonly id: string;
-  readonly version: string;
-  /** The chat that started it, if it is a subagent's. */
-  readonly parentId: () => string | undefined;
-  /** Undefined for a bubble that cannot be read. */
-  readonly entries: () => (Entry | undefined)[];
-}
 
 /** A reply grows in place while it streams, so a chat is left alone until it has been still. */
 const SETTLED_AFTER_MS = 10 * 60_000;

@@ -1,5 +1,5 @@
 import type { EventType } from '../../api/vocabulary.js';
-import type { HookDialect } from '../client.js';
+import type { HookEvent, HookReply } from '../client.js';
 import {
   asSubagents,
   firstKept,
@@ -32,42 +32,42 @@ const EVENTS = new Map<string, EventType>([
   ['sessionend', 'session.end'],
 ]);
 
-export const cursorHooks: HookDialect = {
-  parse(payload) {
-    const threadId = text(payload.conversation_id) ?? text(payload.session_id);
-    if (threadId === undefined) return undefined;
-    const name = (text(payload.hook_event_name) ?? '').toLowerCase();
-    const type = EVENTS.get(name);
-    const { cwd, otherFolders } = whereaboutsIn(payload);
-    const transcript = text(payload.transcript_path);
-    const turn = text(payload.tool_use_id) ?? text(payload.generation_id);
-    const step = type === 'tool.end' ? stepIn(payload, name) : undefined;
-    const hasFailed =
-      step?.command !== undefined && step.exitCode !== 0 && !hasNoVerdict(step.output ?? '');
-    const origin = { threadId, cwd, otherFolders, identity: turn && `${threadId} ${turn}` };
-    const entries = entriesIn(payload, name, origin, step);
-    // A subagent's events come under its own id, and look like any chat's.
-    const isSubagent =
-      type === 'message' &&
-      (placeOfTranscript(transcript ?? '').parentId !== undefined ||
-        lookUp((catalog) => catalog.isMarkedAsSubagent(threadId)));
-    return {
-      type,
-      threadId,
-      cwd,
-      otherFolders,
-      transcripts: transcript ? [transcript] : [],
-      entry: firstKept(isSubagent ? asSubagents(entries) : entries),
-      failure: hasFailed ? { command: step.command ?? '', output: step.output ?? '' } : undefined,
-    };
-  },
-  // Cursor wants JSON from every hook.
-  answer: (eventName, context) =>
-    JSON.stringify({
-      ...(eventName === 'beforeSubmitPrompt' && { continue: true }),
-      additional_context: context,
-    }),
-};
+export function parseCursorHook(payload: Json): HookEvent | undefined {
+  const threadId = text(payload.conversation_id) ?? text(payload.session_id);
+  if (threadId === undefined) return undefined;
+  const name = (text(payload.hook_event_name) ?? '').toLowerCase();
+  const type = EVENTS.get(name);
+  const { cwd, otherFolders } = whereaboutsIn(payload);
+  const transcript = text(payload.transcript_path);
+  const turn = text(payload.tool_use_id) ?? text(payload.generation_id);
+  const step = type === 'tool.end' ? stepIn(payload, name) : undefined;
+  const hasFailed =
+    step?.command !== undefined && step.exitCode !== 0 && !hasNoVerdict(step.output ?? '');
+  const origin = { threadId, cwd, otherFolders, identity: turn && `${threadId} ${turn}` };
+  const entries = entriesIn(payload, name, origin, step);
+  // A subagent's events come under its own id, and look like any chat's.
+  const isSubagent =
+    type === 'message' &&
+    (placeOfTranscript(transcript ?? '').parentId !== undefined ||
+      lookUp((catalog) => catalog.isMarkedAsSubagent(threadId)));
+  return {
+    type,
+    threadId,
+    cwd,
+    otherFolders,
+    transcripts: transcript ? [transcript] : [],
+    entry: firstKept(isSubagent ? asSubagents(entries) : entries),
+    failure: hasFailed ? { command: step.command ?? '', output: step.output ?? '' } : undefined,
+  };
+}
+
+/** Cursor wants JSON from every hook. */
+export function answerCursorHook(eventName: string, { context }: HookReply): string {
+  return JSON.stringify({
+    ...(eventName === 'beforeSubmitPrompt' && { continue: true }),
+    additional_context: context,
+  });
+}
 
 /** A user's hooks run in ~/.cursor, so the working directory says nothing. */
 function whereaboutsIn({ workspace_roots: roots }: Json): Whereabouts {

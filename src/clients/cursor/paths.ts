@@ -1,6 +1,7 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, parse } from 'node:path';
+import { appFolder } from '../folders.js';
 
 const LAYOUT = /([^\\/]+)[\\/]agent-transcripts[\\/](?:([^\\/]+)[\\/]subagents[\\/])?/;
 
@@ -13,13 +14,7 @@ export function cursorFolder(): string {
 
 /** The editor's own database of chats. */
 export function cursorDatabase(): string {
-  const byPlatform: Partial<Record<NodeJS.Platform, string | undefined>> = {
-    darwin: join(homedir(), 'Library', 'Application Support'),
-    win32: process.env.APPDATA,
-  };
-  const base =
-    byPlatform[process.platform] ?? (process.env.XDG_CONFIG_HOME || join(homedir(), '.config'));
-  return join(base, 'Cursor', 'User', 'globalStorage', 'state.vscdb');
+  return join(appFolder('Cursor'), 'User', 'globalStorage', 'state.vscdb');
 }
 
 /** What a transcript's path says: its workspace's slug, and for a subagent's the chat that started it. */

@@ -1,4 +1,4 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { withoutPrivate } from '../../archive/redact.js';
 import { digest } from '../../store/ids.js';
 import { inside } from '../../text/elements.js';
@@ -127,5 +127,4 @@ export const cursorTranscripts: TranscriptFormat = {
     line.type === 'turn_ended' ||
     (line.type === undefined && typeof line.role === 'string' && isObject(line.message)),
   reader: (path, modifiedAt) => new CursorReader(path, modifiedAt),
-  history: () => [join(cursorFolder(), 'projects'), cursorDatabase()],
 };

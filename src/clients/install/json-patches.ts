@@ -1,8 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { JSONPath } from 'jsonc-parser';
+import type { HookSettings, ServerSetup } from '../client.js';
 import { items, object, scalar, type Json } from '../json.js';
 import { valueAt, withoutIfEmpty, withoutValue, withValue } from './json-text.js';
-import { runsOurCopy, SERVER_NAME, type Installer, type Patch, type ServerEntry } from './patch.js';
+import {
+  runsOurCopy,
+  SERVER_NAME,
+  type Patch,
+  type ServerEntry,
+  type ServerPatch,
+} from './patch.js';
 
 const isOurs = (entry: unknown): boolean =>
   runsOurCopy([object(entry).command, ...items(object(entry).args)].map(scalar).join(' '));
@@ -31,20 +38,25 @@ export function asServerEntry(value: unknown): ServerEntry | undefined {
   };
 }
 
-export function jsonServerPatch(path: string, entry: ServerEntry): ReturnType<Installer['server']> {
-  const place = ['mcpServers', SERVER_NAME];
+export function jsonServerPatch(setup: ServerSetup, entry: ServerEntry): ServerPatch {
+  const { path, key = 'mcpServers', fields, hasCommandList } = setup;
+  const place = [key, SERVER_NAME];
+  const entryIn = (text: string): unknown =>
+    hasCommandList ? fromCommandList(valueAt(text, place)) : valueAt(text, place);
   return {
     path,
     adds: `the MCP server "${SERVER_NAME}"`,
-    entry: (text) => asServerEntry(valueAt(text, place)),
-    isPresent: (text) => isOurs(valueAt(text, place)),
+    entry: (text) => asServerEntry(entryIn(text)),
+    isPresent: (text) => isOurs(entryIn(text)),
     apply(text) {
-      const existing = valueAt(text, place);
-      const wanted = { type: 'stdio', ...mergedEntry(existing, entry) };
-      return isDeepStrictEqual(existing, wanted) ? text : withValue(text, place, wanted);
+      const merged = { ...fields, ...mergedEntry(entryIn(text), entry) };
+      const wanted = hasCommandList ? toCommandList(merged) : merged;
+      return isDeepStrictEqual(valueAt(text, place), wanted)
+        ? text
+        : withValue(text, place, wanted);
     },
     revert(text, original = '') {
-      if (!isOurs(valueAt(text, place))) return text;
+      if (!isOurs(entryIn(text))) return text;
       const before = valueAt(original, place);
       return before === undefined
         ? pruned(withoutValue(text, place), place.slice(0, 1), original)
@@ -53,14 +65,17 @@ export function jsonServerPatch(path: string, entry: ServerEntry): ReturnType<In
   };
 }
 
-export interface HookSpec {
-  /** Each event's item: a handler, or a group with the handler in `hooks`. */
-  readonly events: Readonly<Record<string, Json>>;
-  /** Top-level fields that the file must have. */
-  readonly required?: Json;
+function fromCommandList(value: unknown): Json {
+  const { command, environment, ...rest } = object(value);
+  const [program, ...args] = items(command);
+  return { ...rest, command: program, args, env: environment };
 }
 
-export function jsonHooksPatch(path: string, { events, required = {} }: HookSpec): Patch {
+function toCommandList({ command, args, env, ...rest }: Json): Json {
+  return { ...rest, command: [command, ...items(args)], environment: env };
+}
+
+export function jsonHooksPatch({ path, events, required = {} }: HookSettings): Patch {
   return {
     path,
     adds: `hooks on ${Object.keys(events).join(', ')}`,

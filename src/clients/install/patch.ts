@@ -1,5 +1,3 @@
-import type { ClientName } from '../../api/vocabulary.js';
-
 /** How a client is to start us. */
 export interface Launch {
   readonly node: string;
@@ -28,28 +26,9 @@ export interface Patch {
   entry?(text: string): ServerEntry | undefined;
 }
 
-export interface Installer {
-  readonly name: ClientName;
-  readonly title: string;
-  /** Any of these files or folders, or the program on the PATH, shows that it is installed. */
-  readonly traces: () => string[];
-  readonly program: string;
-  server(launch: Launch): Required<Patch>;
-  hooks(launch: Launch): Patch;
-  /** What the user must do before it works. */
-  readonly nextStep: string;
-}
+export type ServerPatch = Required<Patch>;
 
 export const SERVER_NAME = 'threadlore';
-
-/** The home is pinned in both, because Codex gives hooks the user's environment and servers not. */
-export function serverEntry({ node, script, home }: Launch): ServerEntry {
-  return { command: node, args: [script, 'serve'], env: { THREADLORE_HOME: home } };
-}
-
-export function hookWords({ node, script, home }: Launch, client: ClientName): string[] {
-  return [node, script, 'hook', client, '--home', home];
-}
 
 /** Whether a command line, or its words joined, runs our installed copy. */
 export function runsOurCopy(command: string): boolean {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ClientName } from '../../api/vocabulary.js';
 import { writeAtomically } from '../../config/write-file.js';
+import type { Client } from '../client.js';
 import { hookRuns } from '../hook-log.js';
 import { embedded, items, scalar } from '../json.js';
 import { runsOurCopy, turnsHooksOff } from './patch.js';
@@ -17,7 +17,7 @@ function read(home: string): Record<string, string[]> {
   );
 }
 
-export function recordHookFile(home: string, client: ClientName, path: string): void {
+export function recordHookFile(home: string, client: string, path: string): void {
   const record = read(home);
   if (!record[client]?.includes(path))
     writeAtomically(
@@ -29,7 +29,7 @@ export function recordHookFile(home: string, client: ClientName, path: string): 
 function holdsLiveHooks(path: string): boolean {
   try {
     const text = readFileSync(path, 'utf8');
-    return runsOurCopy(text) && /"sessionStart"/i.test(text) && !turnsHooksOff(text);
+    return runsOurCopy(text) && /["']sessionStart["']/i.test(text) && !turnsHooksOff(text);
   } catch {
     return false;
   }
@@ -43,12 +43,10 @@ export function anyHooksRemain(home: string): boolean {
 }
 
 /** In doubt, no: Layer 0 said twice costs less than Layer 0 not said. */
-export function hookDeliversIndex(home: string, client: ClientName): boolean {
-  // Cursor can run the hook and drop what it says, and nothing shows when it has.
-  if (client === 'cursor') return false;
-  const isPlugin = client === 'claude-code' && process.env.CLAUDE_PLUGIN_ROOT !== undefined;
-  if (!isPlugin && !read(home)[client]?.some(holdsLiveHooks)) return false;
-  const last = hookRuns(home, client).find(({ event }) => /^sessionStart$/i.test(event));
-  // Only Claude Code runs a hook without the user's approval, so Codex must have been seen to.
-  return last ? last.error === undefined : client === 'claude-code';
+export function hookDeliversIndex(home: string, { name, hooks }: Client): boolean {
+  if (!hooks || hooks.deliversIndex === 'not reliably') return false;
+  const isPlugin = name === 'claude-code' && process.env.CLAUDE_PLUGIN_ROOT !== undefined;
+  if (!isPlugin && !read(home)[name]?.some(holdsLiveHooks)) return false;
+  const last = hookRuns(home, name).find(({ event }) => /^sessionStart$/i.test(event));
+  return last ? last.error === undefined : hooks.deliversIndex === 'always';
 }

@@ -16,7 +16,7 @@ import { packageFolder } from '../../package.js';
 import { systemName } from '../../store/sqlite/binaries.js';
 import { VECTOR_BINARY, vectorBinary } from '../../store/vector-extension.js';
 import { shellCommand } from '../../text/shell.js';
-import { filesUnder, removeFolder, removeIfEmpty, replaceFolder } from './folders.js';
+import { filesUnder, removeFolder, removeIfEmpty, replaceFolder } from './replace-folder.js';
 import type { Launch } from './patch.js';
 
 // Clients run a copy of Threadlore. So nothing breaks when npx's cache is cleared, and the command

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { parse, stringify, TomlError } from 'smol-toml';
 import { object, type Json } from '../json.js';
 import { asServerEntry, mergedEntry } from './json-patches.js';
-import { runsOurCopy, SERVER_NAME, type Installer, type ServerEntry } from './patch.js';
+import { runsOurCopy, SERVER_NAME, type ServerEntry, type ServerPatch } from './patch.js';
 
 const OUR_TABLE = new RegExp(
   String.raw`^\s*\[\s*mcp_servers\s*\.\s*(["']?)${SERVER_NAME}\1\s*[.\]]`,
@@ -10,7 +10,7 @@ const OUR_TABLE = new RegExp(
 const ANY_TABLE = /^\s*\[\[?\s*[\w"'][^\]=,]*\]\]?\s*(?:#|$)/;
 
 /** Edits the text, so that comments and layout stay, and parses the result to prove that only our table changed. */
-export function tomlServerPatch(path: string, entry: ServerEntry): ReturnType<Installer['server']> {
+export function tomlServerPatch(path: string, entry: ServerEntry): ServerPatch {
   const isPresent = (text: string): boolean =>
     runsOurCopy(asServerEntry(serverIn(text))?.args.join(' ') ?? '');
   return {

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { DashboardCall, DashboardRequest, DashboardResults } from '../../api/dashboard.js';
-import { COMMAND } from './command.js';
+import { COMMAND } from './about.js';
 
 const UNREACHABLE = `The dashboard has stopped. Run "${COMMAND} dashboard" again, and open the link that it prints.`;
 const changes = new EventTarget();

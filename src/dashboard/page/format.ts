@@ -1,16 +1,18 @@
 import type { ThreadSource } from '../../api/vocabulary.js';
 import { DAY, dayOf, momentOf } from '../../time.js';
+import { CLIENT_TITLES } from './about.js';
 
-/** In the order of their colours. */
-export const SOURCES: Readonly<Record<ThreadSource, string>> = {
-  'claude-code': 'Claude Code',
-  codex: 'Codex',
-  cursor: 'Cursor',
+const SOURCES: Readonly<Record<ThreadSource, string>> = {
+  ...CLIENT_TITLES,
   direct: 'Tools and commands',
   file: 'Documents',
   agent: 'Agent SDKs',
   http: 'HTTP',
 };
+
+export function sourceTitle(source: ThreadSource): string {
+  return SOURCES[source] ?? source;
+}
 
 /** Only spells a day. `dayOf` says which, as for the dates that agents are given. */
 const DAYS = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });

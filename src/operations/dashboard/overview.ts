@@ -1,10 +1,10 @@
 import { dirname } from 'node:path';
 import type { CheckedRequest, DashboardResults } from '../../api/dashboard.js';
 import { LIMITS } from '../../api/limits.js';
-import { CLIENT_NAMES } from '../../api/vocabulary.js';
 import { activityOf, cutAtMidnights, type Activity } from '../../archive/activity.js';
 import { allProjects, GLOBAL_PROJECT_ID, projectNamed } from '../../archive/projects.js';
 import { countConversations, observedTokens } from '../../archive/threads.js';
+import { namesOf } from '../../clients/clients.js';
 import { hookRuns } from '../../clients/hook-log.js';
 import { ourCommand } from '../../config/command.js';
 import { countFacts } from '../../graph/facts.js';
@@ -138,7 +138,7 @@ function troublesOf(
       ? [{ what: 'Search by meaning', error: embeddings.reason ?? '' }]
       : []),
     ...(llm.state === 'failed' ? [{ what: 'The language model', error: llm.reason ?? '' }] : []),
-    ...CLIENT_NAMES.flatMap((client) =>
+    ...namesOf('hooks').flatMap((client) =>
       hookRuns(dirname(store.path), client).flatMap(({ event, error }) =>
         error === undefined
           ? []

@@ -1,20 +1,21 @@
 import type { JSX } from 'preact';
 import type { DashboardResults } from '../../../api/dashboard.js';
 import type { ThreadSource } from '../../../api/vocabulary.js';
-import { date, number, plural, SOURCES } from '../format.js';
+import { date, number, plural, sourceTitle } from '../format.js';
 
 type Activity = DashboardResults['overview']['activity'];
 
-const ORDER = Object.keys(SOURCES) as ThreadSource[];
-const colourOf = (source: ThreadSource): string => `var(--series-${ORDER.indexOf(source)})`;
+const COLOURS = 8;
 
 export function ActivityChart({ step, bars }: Activity): JSX.Element {
   const sumOf = (counts: readonly (number | undefined)[]): number =>
     counts.reduce<number>((sum, count = 0) => sum + count, 0);
-  const totals = ORDER.map((source) => ({
-    source,
-    total: sumOf(bars.map(({ counts }) => counts[source])),
-  })).filter(({ total }) => total > 0);
+  const sources = [...new Set(bars.flatMap(({ counts }) => Object.keys(counts)))].sort();
+  const colourOf = (source: ThreadSource): string =>
+    `var(--series-${sources.indexOf(source) % COLOURS})`;
+  const totals = sources
+    .map((source) => ({ source, total: sumOf(bars.map(({ counts }) => counts[source])) }))
+    .filter(({ total }) => total > 0);
   const most = Math.max(1, ...bars.map(({ counts }) => sumOf(Object.values(counts))));
   const [first = '', last = ''] = [bars[0]?.start, bars.at(-1)?.start];
   return (
@@ -31,7 +32,9 @@ export function ActivityChart({ step, bars }: Activity): JSX.Element {
             title={[
               date(start),
               ...totals.flatMap(({ source }) =>
-                counts[source] ? `${SOURCES[source]}: ${plural(counts[source], 'message')}` : [],
+                counts[source]
+                  ? `${sourceTitle(source)}: ${plural(counts[source], 'message')}`
+                  : [],
               ),
             ].join('\n')}
           >
@@ -58,7 +61,7 @@ export function ActivityChart({ step, bars }: Activity): JSX.Element {
         {totals.map(({ source, total }) => (
           <span key={source}>
             <i class="dot" style={{ background: colourOf(source) }} />
-            {SOURCES[source]} <span class="muted">{number(total)}</span>
+            {sourceTitle(source)} <span class="muted">{number(total)}</span>
           </span>
         ))}
       </figcaption>

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { FACT_KINDS } from '../../../api/vocabulary.js';
 import { useCall } from '../api.js';
-import { COMMAND } from '../command.js';
+import { COMMAND } from '../about.js';
 import { Fact } from '../parts/fact.js';
 import { Options } from '../parts/options.js';
 import { Pager } from '../parts/pager.js';

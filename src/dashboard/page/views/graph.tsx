@@ -11,7 +11,7 @@ import {
   startOfDay,
 } from '../../../time.js';
 import { useCall } from '../api.js';
-import { COMMAND } from '../command.js';
+import { COMMAND } from '../about.js';
 import { day, number } from '../format.js';
 import { Canvas } from '../drawing/canvas.js';
 import { EntityDetail, TrueThatDay } from '../drawing/side.js';

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import type { DashboardResults } from '../../../api/dashboard.js';
 import type { ModelStatus, Usage } from '../../../api/model-results.js';
 import { useCall } from '../api.js';
-import { COMMAND } from '../command.js';
+import { COMMAND } from '../about.js';
 import { number, plural } from '../format.js';
 import { ActivityChart } from '../parts/activity.js';
 import { Page, Panel } from '../parts/frame.js';

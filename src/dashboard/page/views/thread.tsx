@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ThreadPage, Turn } from '../../../api/dashboard.js';
 import { call, useCall } from '../api.js';
-import { moment, plural, SOURCES } from '../format.js';
+import { moment, plural, sourceTitle } from '../format.js';
 import { ConfirmForget } from '../parts/confirm.js';
 import { act } from '../parts/notices.js';
 import { Page } from '../parts/frame.js';
@@ -50,7 +50,7 @@ function Conversation({ page, target }: { page: ThreadPage; target?: string }): 
 
   const lead = [
     project,
-    SOURCES[source],
+    sourceTitle(source),
     moment(createdAt),
     plural(messages, kind === 'document' ? 'piece' : 'message'),
   ].join(' · ');

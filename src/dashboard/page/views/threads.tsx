@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useCall } from '../api.js';
-import { COMMAND } from '../command.js';
-import { moment, plural, SOURCES } from '../format.js';
+import { COMMAND } from '../about.js';
+import { moment, plural, sourceTitle } from '../format.js';
 import { Pager } from '../parts/pager.js';
 import { Page } from '../parts/frame.js';
 import { Await, Empty } from '../parts/states.js';
@@ -25,7 +25,7 @@ export function Threads({ project, params: { cursor } }: ViewProps): JSX.Element
                       {title}
                     </a>
                     <div class="row meta">
-                      <span class="tag">{SOURCES[source]}</span>
+                      <span class="tag">{sourceTitle(source)}</span>
                       <span>{moment(updatedAt)}</span>
                       <span>{plural(messages, 'message')}</span>
                     </div>

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { DashboardRequest, DashboardResults } from '../../../api/dashboard.js';
 import { call, refresh, useCall } from '../api.js';
-import { COMMAND } from '../command.js';
+import { COMMAND } from '../about.js';
 import { capitalised, moment, number, plural } from '../format.js';
 import { act } from '../parts/notices.js';
 import { Page, Panel } from '../parts/frame.js';

@@ -1,0 +1,14 @@
+import { fileURLToPath } from 'node:url';
+import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
+
+/** The first folder that the client says it has open, if it says. */
+export async function openFolderOf(server: Server): Promise<string | undefined> {
+  if (!server.getClientCapabilities()?.roots) return undefined;
+  try {
+    const { roots } = await server.listRoots(undefined, { timeout: 2_000 });
+    return roots[0] && fileURLToPath(roots[0].uri);
+  } catch {
+    // No answer, or a folder on another machine.
+    return undefined;
+  }
+}
