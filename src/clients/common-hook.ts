@@ -17,7 +17,7 @@ export interface CommandResult {
 /** `result` is for the command that the payload names. Without it, the payload is read as Claude Code's or Codex's. */
 export function parseCommonHook(
   payload: Json,
-  { typist, result }: { typist?: 'script'; result?: CommandResult } = {},
+  { typist, result }: { typist?: 'script' | 'system'; result?: CommandResult } = {},
 ): HookEvent | undefined {
   const threadId = text(payload.session_id);
   if (threadId === undefined) return undefined;

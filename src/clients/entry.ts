@@ -113,6 +113,16 @@ export function discarded(origin: Origin, role: Entry['role'], content = ''): En
   return { ...origin, role, provenance: 'system', content, isDiscarded: true };
 }
 
+/** Marks where the user went back. Give it `follows`, to say how far. */
+export function rewindEntry(origin: Origin): Entry {
+  return {
+    ...origin,
+    role: 'system',
+    provenance: 'system',
+    content: 'The user went back to an earlier turn.',
+  };
+}
+
 /** The first that is to be stored. */
 export function firstKept(entries: readonly Entry[]): Entry | undefined {
   return entries.find(({ isDiscarded }) => !isDiscarded);

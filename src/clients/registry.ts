@@ -4,6 +4,8 @@ export { claudeDesktop } from './claude-desktop/index.js';
 export { cline } from './cline/index.js';
 export { codex } from './codex/index.js';
 export { cursor } from './cursor/index.js';
+export { gemini } from './gemini/index.js';
+export { qwen } from './qwen/index.js';
 export { vscode } from './vscode/index.js';
 export { windsurf } from './windsurf/index.js';
 export { zed } from './zed/index.js';

@@ -207,9 +207,11 @@ function spoken(line: Json, origin: Origin, words: string): Entry[] {
 
 export const claudeTranscripts: TranscriptFormat = {
   recognises: (line) =>
-    ('sessionId' in line && 'type' in line) ||
-    'leafUuid' in line ||
-    line.type === 'file-history-snapshot' ||
-    ((line.type === 'user' || line.type === 'assistant') && isObject(line.message)),
+    // Qwen Code's lines have the same ids, around messages in another shape.
+    !('systemPayload' in line || 'parts' in object(line.message)) &&
+    (('sessionId' in line && 'type' in line) ||
+      'leafUuid' in line ||
+      line.type === 'file-history-snapshot' ||
+      ((line.type === 'user' || line.type === 'assistant') && isObject(line.message))),
   reader: (path) => new ClaudeReader(path),
 };

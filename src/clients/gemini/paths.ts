@@ -1,0 +1,31 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { decodeText } from '../../text/decode.js';
+import { folderFrom } from '../folders.js';
+
+export function geminiFolder(): string {
+  return join(folderFrom('GEMINI_CLI_HOME', homedir()), '.gemini');
+}
+
+/** Only these, since logs and tool output lie beside them. */
+export function chatFolders(): string[] {
+  const projects = join(geminiFolder(), 'tmp');
+  try {
+    return readdirSync(projects).map((name) => join(projects, name, 'chats'));
+  } catch {
+    return [];
+  }
+}
+
+/** The folder that a chat ran in, which a file beside its `chats` folder names. */
+export function projectRootOf(chatFile: string): string | undefined {
+  const project = /^(.*)[\\/]chats[\\/]/.exec(chatFile)?.[1];
+  try {
+    return (
+      (project && decodeText(readFileSync(join(project, '.project_root'))).trim()) || undefined
+    );
+  } catch {
+    return undefined;
+  }
+}
