@@ -177,11 +177,7 @@ export const ingestRequest = z.strictObject({
   pattern: name.optional().describe('In folders, only files that match this glob'),
   code: z.boolean().optional().describe('Also TypeScript, JavaScript and Python source'),
   dryRun: z.boolean().optional().describe('Only list what would be imported'),
-  clients: z
-    .array(name)
-    .max(LIMITS.idsPerCall)
-    .optional()
-    .describe('With no path: only these, such as claude-code'),
+  clients: z.array(name).max(LIMITS.idsPerCall).optional().describe('With no path: only these'),
   project: project.describe('Put new threads and documents here, wherever they are from'),
 });
 

@@ -101,7 +101,8 @@ export function observationEntry({
 export function messageBlock({
   uuid,
   role,
-  provenance = role,
+  subagent,
+  provenance = subagent ? 'subagent' : role,
   name,
   createdAt,
   content,

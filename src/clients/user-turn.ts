@@ -12,7 +12,7 @@ export interface TurnPart {
 
 /** What clients put around or instead of the user's words, and is of no use later. */
 const WRAPPER =
-  /^(?:threadlore|system[-_](?:reminder|instructions?)|(?:local-command|bash|ide)[-_].+|command-message|.+[-_]hook|hook_context|environment_context|user_(?:instructions|info|shell_command)|turn_aborted|attached_files|additional_data)$/;
+  /^(?:threadlore|system[-_](?:reminder|instructions?)|(?:local-command|bash|ide)[-_].+|command-message|.+[-_]hook|(?:hook|loaded)_context|environment_context|user_(?:instructions|info|shell_command)|turn_aborted|attached_files|additional_data)$/;
 /** The client tells the agent that something has finished. What follows it is the client's too. */
 const NOTICE = /[-_](?:notification|notice)$/;
 const FROM_AN_AGENT = /(?:teammate|agent|peer|session)[-_]message$/;

@@ -64,9 +64,8 @@ export async function serve(flags: Partial<Settings>): Promise<void> {
     (client) => hookDeliversIndex(findHome(), client),
     state,
   );
-  // An editor that has no hooks starts its servers anywhere, but may say which folder it has open.
   server.oninitialized = () => {
-    if (!state.client || state.client.hooks) return;
+    if (!state.namesFolder) return;
     state.isReady = openFolderOf(server).then(async (found) => {
       if (found === undefined || found === process.cwd()) return;
       const earlier = facade;

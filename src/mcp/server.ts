@@ -20,6 +20,7 @@ import type { Access } from '../memory.js';
 import { jsonBytes } from '../text/budget.js';
 import { VERSION } from '../package.js';
 import { failureReply, successReply } from './replies.js';
+import { isNowhere } from './roots.js';
 import { CORE_TOOLS, search } from './tools/core.js';
 import { EXTRA_TOOLS } from './tools/extra.js';
 
@@ -46,6 +47,7 @@ const NO_VALIDATOR = {
 export interface ClientState {
   client?: Client;
   hasSentIndex?: boolean;
+  namesFolder?: boolean;
   /** Settles once the client has said which folder it works in. */
   isReady?: Promise<void>;
 }
@@ -65,16 +67,21 @@ export function createServer(
   // Our own handler, because the instructions depend on who asks.
   server.setRequestHandler(
     InitializeRequestSchema,
-    ({ params: { clientInfo, protocolVersion } }) => {
+    ({ params: { clientInfo, protocolVersion, capabilities: offered } }) => {
       state.client = clientCalling(clientInfo.name);
       state.hasSentIndex = state.client !== undefined && hookDeliversIndex(state.client);
+      // An editor that has no hooks starts its servers anywhere, but may say which folder it has open.
+      state.namesFolder = state.client !== undefined && !state.client.hooks && 'roots' in offered;
       return {
         protocolVersion: SUPPORTED_PROTOCOL_VERSIONS.includes(protocolVersion)
           ? protocolVersion
           : LATEST_PROTOCOL_VERSION,
         capabilities,
         serverInfo,
-        instructions: instructions(open, !state.hasSentIndex),
+        instructions: instructions(
+          open,
+          !state.hasSentIndex && !(state.namesFolder && isNowhere()),
+        ),
       };
     },
   );

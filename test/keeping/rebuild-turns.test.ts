@@ -237,7 +237,9 @@ test.each([
     };
   };
   const before = state();
-  openDatabase(join(memory.home, 'memory.db')).unsafeMode().exec(damage).close();
+  const db = openDatabase(join(memory.home, 'memory.db'));
+  db.unsafeMode(true);
+  db.exec(damage).close();
   await rebuilt(memory);
   expect(state()).toEqual(before);
   expect(integrityOf(memory.home)).toEqual(['ok']);

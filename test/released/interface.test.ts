@@ -33,7 +33,9 @@ function linesOfCommand(command, parent = 'command') {
       `${owner} ${option.flags}${option.mandatory ? ', required' : ''}`,
       ...choices(option.long, option),
     ]),
-    ...command.commands.flatMap((inner) => linesOfCommand(inner, owner)),
+    ...command.commands
+      .filter((inner) => inner.name() !== 'self-check')
+      .flatMap((inner) => linesOfCommand(inner, owner)),
   ];
 }
 

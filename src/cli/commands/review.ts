@@ -18,7 +18,11 @@ export function addReview(program: Command): void {
     .addOption(jsonOption)
     .addHelpText(
       'after',
-      `\nIn a terminal, one key answers each: a accepts, r rejects, s skips and q quits.\nWith --json, or without a terminal, it only lists them.\n${example('review', 'review --json --limit 25', 'review --accept 3fa85f64.9c1d07be')}`,
+      `\nIn a terminal, one key answers each: a accepts, r rejects, s skips and q quits.\nWith --json, or without a terminal, it only lists them.`,
+    )
+    .addHelpText(
+      'after',
+      example('review', 'review --json --limit 25', 'review --accept 3fa85f64.9c1d07be'),
     )
     .action(({ accept, reject, json, project, limit }) =>
       withAdmin(async (admin) => {

@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import {
   addDataBatchRequest,
   addDataRequest,
@@ -10,6 +11,7 @@ import {
   listThreadsRequest,
   statusRequest,
 } from '../../api/requests.js';
+import { namesOf } from '../../clients/clients.js';
 import { ADDS, defineTool, READS } from '../tool.js';
 import { MODEL_TOOLS } from './model.js';
 
@@ -91,7 +93,12 @@ export const EXTRA_TOOLS = [
     description:
       'Import transcripts, documents or code now. What was imported before is not stored again, and a changed file replaces its earlier version.',
     annotations: { title: 'Import files', ...ADDS, idempotentHint: true },
-    input: ingestRequest,
+    input: ingestRequest.extend({
+      clients: z
+        .array(z.enum(namesOf('history')))
+        .optional()
+        .describe('With no path: only these'),
+    }),
     manual: {
       returns:
         '`files`, `threads`, `messages`, `threadIds`, `skipped`, `documents`, `warnings` and `problems`; for a dry run, `planned`.',
