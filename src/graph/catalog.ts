@@ -136,30 +136,38 @@ export interface CatalogEntry extends EntityName {
   readonly alternativeFor?: string;
 }
 
-export const CATALOG: readonly CatalogEntry[] = GROUPS.flatMap(([type, categories, members]) =>
-  members.split(', ').map((member) => {
-    const marked = member.split('|');
-    const spellings = marked.map((spelling) => spelling.replace('!', ''));
-    const [name = ''] = spellings;
-    return {
-      name,
-      type,
-      spellings,
-      ordinary: marked
-        .filter((spelling) => spelling.endsWith('!'))
-        .map((spelling) => spelling.slice(0, -1).toLowerCase()),
-      categories: categories.split('|').filter(Boolean),
-      alternativeFor: Object.keys(ALTERNATIVES).find((choice) =>
-        ALTERNATIVES[choice]?.includes(name),
-      ),
-    };
-  }),
-);
+const entries = (): CatalogEntry[] =>
+  GROUPS.flatMap(([type, categories, members]) =>
+    members.split(', ').map((member) => {
+      const marked = member.split('|');
+      const spellings = marked.map((spelling) => spelling.replace('!', ''));
+      const [name = ''] = spellings;
+      return {
+        name,
+        type,
+        spellings,
+        ordinary: marked
+          .filter((spelling) => spelling.endsWith('!'))
+          .map((spelling) => spelling.slice(0, -1).toLowerCase()),
+        categories: categories.split('|').filter(Boolean),
+        alternativeFor: Object.keys(ALTERNATIVES).find((choice) =>
+          ALTERNATIVES[choice]?.includes(name),
+        ),
+      };
+    }),
+  );
 
-const BY_SPELLING = new Map(
-  CATALOG.flatMap((entry) => entry.spellings.map((spelling) => [spelling.toLowerCase(), entry])),
-);
+// Made on first use, since the start of a session seldom needs it.
+let all: readonly CatalogEntry[] | undefined;
+let bySpelling: Map<string, CatalogEntry> | undefined;
+
+export function catalog(): readonly CatalogEntry[] {
+  return (all ??= entries());
+}
 
 export function inCatalog(spelling: string): CatalogEntry | undefined {
-  return BY_SPELLING.get(spelling.toLowerCase());
+  bySpelling ??= new Map(
+    catalog().flatMap((entry) => entry.spellings.map((each) => [each.toLowerCase(), entry])),
+  );
+  return bySpelling.get(spelling.toLowerCase());
 }

@@ -1,4 +1,4 @@
-import { CATALOG } from '../graph/catalog.js';
+import { catalog } from '../graph/catalog.js';
 import { entitiesNamed } from '../graph/entities.js';
 import { seenIn } from '../graph/mentions.js';
 import { spellingsOf } from '../graph/names.js';
@@ -8,7 +8,7 @@ import type { Query } from './query.js';
 
 /** In a longer text a category is mentioned in passing, not asked about. */
 const MOST_WORDS = 12;
-const CATEGORIES = new Set(CATALOG.flatMap(({ categories }) => categories));
+const CATEGORIES = new Set(catalog().flatMap(({ categories }) => categories));
 
 /** Lets "which database?" match "Postgres", if that is a database that these projects speak of. */
 export function withExamples(store: Store, query: Query, projectIds: readonly number[]): Query {
@@ -23,7 +23,7 @@ export function withExamples(store: Store, query: Query, projectIds: readonly nu
     ),
   );
   if (named.size === 0) return query;
-  const examples = CATALOG.flatMap((entry) => {
+  const examples = catalog().flatMap((entry) => {
     const category = entry.categories.find((each) => named.has(each));
 
     const isKnown = category && seenIn(store, entitiesNamed(store, [entry]), projectIds).length > 0;
