@@ -8,7 +8,6 @@ import type { Query } from './query.js';
 
 /** In a longer text a category is mentioned in passing, not asked about. */
 const MOST_WORDS = 12;
-const CATEGORIES = new Set(catalog().flatMap(({ categories }) => categories));
 
 /** Lets "which database?" match "Postgres", if that is a database that these projects speak of. */
 export function withExamples(store: Store, query: Query, projectIds: readonly number[]): Query {
@@ -16,7 +15,7 @@ export function withExamples(store: Store, query: Query, projectIds: readonly nu
   const asked = ` ${termsOf(query.text).join(' ')} `;
   // A few letters are enough to rule most out without stemming them.
   const named = new Set(
-    [...CATEGORIES].filter(
+    [...new Set(catalog().flatMap(({ categories }) => categories))].filter(
       (category) =>
         asked.includes(` ${category.slice(0, 3)}`) &&
         asked.includes(` ${termsOf(category).join(' ')} `),
