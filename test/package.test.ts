@@ -95,6 +95,12 @@ test('the package has binaries for every system, and no compiled code, install s
   expect(Object.keys(dependencies)).toEqual(['sqlite-vec', 'zod']);
 });
 
+test('a clone needs no Python or make', () => {
+  // Without this mark, npm 10 never reads the package's `gypfile: false`, and runs node-gyp. Put it back if npm drops it.
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  expect(packages['node_modules/better-sqlite3'].hasInstallScript).toBe(true);
+});
+
 test.each([
   ['missing', (path) => rmSync(path), /no binary for \w+ on \w+\. Install Threadlore again/],
   [
