@@ -141,6 +141,12 @@ export function answerEntries(
   return [call, ...said.map((entry, at) => drawnFrom(call, entry, at))];
 }
 
+/** What the user gave as the reason for refusing a call, be it a subagent's. */
+export function refusalEntries(origin: Origin, reason: string): Entry[] {
+  const entries = promptEntry({ ...origin, subagent: undefined }, reason);
+  return entries.map((entry) => ({ ...entry, isAnswer: true }));
+}
+
 /** An agent's plan, a commit's message, or a summary of the thread. */
 export function writingEntry(
   origin: Origin,

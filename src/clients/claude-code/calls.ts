@@ -1,7 +1,7 @@
 import {
   answerEntries,
   discarded,
-  promptEntry,
+  refusalEntries,
   stepEntry,
   type Entry,
   type Origin,
@@ -69,10 +69,7 @@ export class Calls {
 
 function reasonIn(origin: Origin, output: string): Entry[] {
   const reason = REASON_FOR_REFUSING.exec(output)?.[1]?.replace(NOT_TYPED, '') ?? '';
-  const entries = promptEntry({ ...origin, subagent: undefined }, reason);
-  return reason
-    ? entries.map((entry) => ({ ...entry, isAnswer: true }))
-    : [discarded(origin, 'user')];
+  return reason ? refusalEntries(origin, reason) : [discarded(origin, 'user')];
 }
 
 /** Each question with what the chosen options meant, since their labels alone say little. */

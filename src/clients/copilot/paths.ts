@@ -1,0 +1,10 @@
+import { join } from 'node:path';
+import { folderFrom } from '../folders.js';
+
+export function copilotFolder(): string {
+  return folderFrom('COPILOT_HOME', '~/.copilot');
+}
+
+export function sessionsFolder(): string {
+  return join(copilotFolder(), 'session-state');
+}

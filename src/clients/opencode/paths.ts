@@ -1,0 +1,44 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { folderFrom } from '../folders.js';
+
+// OpenCode keeps to the XDG folders on macOS and Windows too.
+
+/** A build from another channel than the stable one has that in the name. */
+export const DATABASE_NAME = /^opencode(?:-[\w.-]+)?\.db$/i;
+
+export function configFolder(): string {
+  const usual = join(folderFrom('XDG_CONFIG_HOME', '~/.config'), 'opencode');
+  return folderFrom('OPENCODE_CONFIG_DIR', usual);
+}
+
+/** It merges the two, so our entry stays in the one that has it. */
+export function configFile(): string {
+  const plain = join(configFolder(), 'opencode.json');
+  const present = [plain, `${plain}c`].filter((path) => existsSync(path));
+  return present.find(namesUs) ?? present[0] ?? plain;
+}
+
+export function databases(): string[] {
+  const folder = join(folderFrom('XDG_DATA_HOME', '~/.local/share'), 'opencode');
+  const paths = [process.env.OPENCODE_DB ?? '', 'opencode.db', ...namesIn(folder)]
+    .filter((name) => DATABASE_NAME.test(basename(name)))
+    .map((name) => resolve(folder, name));
+  return [...new Set(paths)];
+}
+
+function namesUs(path: string): boolean {
+  try {
+    return /"threadlore"\s*:/.test(readFileSync(path, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,23 @@
+import { items, object } from '../json.js';
+
+/** What /init and /review stand for. Our plugin marks such a text, but older sessions have no mark. */
+const BUILT_IN_COMMAND =
+  /^(?:Create or update `AGENTS\.md` for this repository\.|Please analyze this codebase and create an AGENTS\.md|You are a code reviewer\. Your job is to review code changes)/;
+
+/** `opencode run` starts a session in which the agent may neither ask nor plan. */
+export function typistOf(permission: unknown): 'script' | undefined {
+  const denied = items(permission)
+    .map(object)
+    .flatMap((rule) => (rule.action === 'deny' ? [rule.permission] : []));
+  return denied.includes('question') && denied.includes('plan_enter') ? 'script' : undefined;
+}
+
+/** `run` puts quotation marks around an argument that has a space, and what is piped in on the next line. */
+export function asTyped(prompt: string, typist: 'script' | undefined): string {
+  if (BUILT_IN_COMMAND.test(prompt) || /^\/[\w:-]+\s*$/.test(prompt)) return '';
+  if (!typist || !prompt.startsWith('"')) return prompt;
+  const end = prompt.slice(1).search(/(?<!\\)"|"$/) + 1;
+  const [quoted, rest] = [prompt.slice(1, end), prompt.slice(end + 1)];
+  const isWhole = quoted.includes(' ') && (rest === '' || rest.startsWith('\n'));
+  return isWhole ? quoted.replaceAll('\\"', '"') + rest : prompt;
+}
