@@ -64,7 +64,8 @@ export class Calls {
 
   review({ toolCallId, actor, response }: Json): void {
     const call = this.open.get(scalar(toolCallId));
-    if (call) this.open.set(scalar(toolCallId), { ...call, review: { ...object(response), actor } });
+    if (call)
+      this.open.set(scalar(toolCallId), { ...call, review: { ...object(response), actor } });
   }
 
   finish(origin: Origin, data: Json): Entry[] {
@@ -87,7 +88,9 @@ export class Calls {
       return refusalEntries(origin, REFUSED.exec(output)?.[1] ?? '');
     if (name === 'ask_user') {
       const [question, answer] = [scalar(input.question ?? input.message), ANSWERED.exec(output)];
-      return answer?.[1] && isByUser ? answerEntries(origin, [{ question, answer: answer[1] }]) : [];
+      return answer?.[1] && isByUser
+        ? answerEntries(origin, [{ question, answer: answer[1] }])
+        : [];
     }
     if (LOOKS_AT_A_SHELL.test(name)) return this.lateResult(scalar(input.shellId), output);
     if (!SHELL.test(name)) return entriesOf(origin, call, { output, hasFailed });

@@ -1,8 +1,8 @@
-import { join } from 'node:path';
 import type { HookEvent, HookReply } from '../client.js';
 import { parseCommonHook } from '../common-hook.js';
 import { object, scalar, text, type Json } from '../json.js';
-import { sessionsFolder } from './paths.js';
+import { isJustCompacted } from './compaction.js';
+import { transcriptOf } from './paths.js';
 import { asTyped, shellResult } from './texts.js';
 
 export function parseCopilotHook(payload: Json): HookEvent | undefined {
@@ -10,30 +10,28 @@ export function parseCopilotHook(payload: Json): HookEvent | undefined {
   const result = shellResult(scalar(object(payload.tool_result).text_result_for_llm));
   const event = parseCommonHook(
     {
-      // That event alone comes without its name, and spells the session's id in another way.
-      ...(isSubagent && { hook_event_name: 'SubagentStart', session_id: payload.sessionId }),
       ...payload,
-      // A subagent's other events have its own id for the session's.
-      ...('session_id' in payload &&
-        isSubagent && { session_id: payload.parent_agent_id ?? payload.session_id }),
+      // That event alone comes without its name.
+      hook_event_name: payload.hook_event_name ?? (isSubagent ? 'SubagentStart' : undefined),
+      // A subagent's events have its own id for the session's.
+      session_id: (isSubagent && text(payload.parent_agent_id)) || payload.session_id,
       prompt: asTyped(scalar(payload.prompt)),
     },
     { result },
   );
   if (!event) return undefined;
-  // Only Stop names the transcript.
-  const usual = /^[\w-]+$/.test(event.threadId)
-    ? [join(sessionsFolder(), event.threadId, 'events.jsonl')]
-    : [];
+  const { type, threadId, cwd, entry } = event;
   // A subagent's turns come from the transcript alone, at the end of its parent's turn.
-  const isLeftForLater = isSubagent && (event.type === 'message' || event.type === 'agent.end');
-  return {
-    ...event,
-    type: isLeftForLater ? undefined : event.type,
-    transcripts: event.transcripts.length > 0 ? event.transcripts : usual,
-    // With no status, the command is running still.
-    failure: result.exitCode === undefined ? undefined : event.failure,
-  };
+  if (isSubagent && (type === 'message' || type === 'agent.end'))
+    return { threadId, cwd, transcripts: [] };
+  // Only Stop names the transcript.
+  const transcript = event.transcripts[0] ?? transcriptOf(threadId);
+  // Compaction drops the index, so this prompt gets it again. The transcript will have the prompt.
+  if (type === 'message' && entry && isJustCompacted(transcript))
+    return { type: 'session.start', threadId, cwd, transcripts: [] };
+  // With no status, the command is running still.
+  const failure = result.exitCode === undefined ? undefined : event.failure;
+  return { ...event, transcripts: [transcript], failure };
 }
 
 /** It shows the user a line of progress, and takes what remains for the answer. */

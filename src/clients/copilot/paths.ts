@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { folderFrom } from '../folders.js';
 
 export function copilotFolder(): string {
@@ -7,4 +7,8 @@ export function copilotFolder(): string {
 
 export function sessionsFolder(): string {
   return join(copilotFolder(), 'session-state');
+}
+
+export function transcriptOf(sessionId: string): string {
+  return join(sessionsFolder(), basename(sessionId), 'events.jsonl');
 }

@@ -69,7 +69,8 @@ function callIn(origin: Origin, part: Json): Entry[] {
   const [input, metadata] = [object(state.input), object(state.metadata)];
   const hasFailed = state.status === 'error';
   // `invalid` stands for a call that the model got wrong.
-  if ((!hasFailed && state.status !== 'completed') || /^(?:invalid|plan_\w+)$/.test(name)) return [];
+  if ((!hasFailed && state.status !== 'completed') || /^(?:invalid|plan_\w+)$/.test(name))
+    return [];
   const result = scalar(hasFailed ? state.error : state.output);
   if (hasFailed && NEVER_RAN.test(result))
     return refusalEntries(origin, REASON_FOR_REFUSING.exec(result)?.[1] ?? '');

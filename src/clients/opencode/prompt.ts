@@ -15,9 +15,11 @@ export function typistOf(permission: unknown): 'script' | undefined {
 /** `run` puts quotation marks around an argument that has a space, and what is piped in on the next line. */
 export function asTyped(prompt: string, typist: 'script' | undefined): string {
   if (BUILT_IN_COMMAND.test(prompt) || /^\/[\w:-]+\s*$/.test(prompt)) return '';
-  if (!typist || !prompt.startsWith('"')) return prompt;
-  const end = prompt.slice(1).search(/(?<!\\)"|"$/) + 1;
-  const [quoted, rest] = [prompt.slice(1, end), prompt.slice(end + 1)];
-  const isWhole = quoted.includes(' ') && (rest === '' || rest.startsWith('\n'));
-  return isWhole ? quoted.replaceAll('\\"', '"') + rest : prompt;
+  const lead = /^(?:\/[\w:-]+ )?(?=")/.exec(prompt)?.[0];
+  if (!typist || lead === undefined) return prompt;
+  const after = prompt.slice(lead.length + 1);
+  const end = after.search(/(?<!\\)"|"$/);
+  const [quoted, rest] = [after.slice(0, end), after.slice(end + 1)];
+  const isWhole = end > 0 && quoted.includes(' ') && (rest === '' || rest.startsWith('\n'));
+  return isWhole ? lead + quoted.replaceAll('\\"', '"') + rest : prompt;
 }
