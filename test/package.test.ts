@@ -96,9 +96,9 @@ test('the package has binaries for every system, and no compiled code, install s
 });
 
 test('a clone needs no Python or make', () => {
-  // Without this mark, npm 10 never reads the package's `gypfile: false`, and runs node-gyp. Put it back if npm drops it.
+  // `npm ci` goes by the lock file alone, and would run node-gyp. `npm install` drops this mark, so put it back.
   const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
-  expect(packages['node_modules/better-sqlite3'].hasInstallScript).toBe(true);
+  expect(packages['node_modules/better-sqlite3'].gypfile).toBe(false);
 });
 
 test.each([
