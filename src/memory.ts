@@ -15,6 +15,7 @@ import { chooseEmbedder, chooseReranker } from './models/choose.js';
 import type { Admin } from './operations/admin.js';
 import { calling, guarded, reading } from './operations/calls.js';
 import { embedAll } from './operations/embed.js';
+import { memoryFollower } from './operations/follow-memories.js';
 import type { ImportOptions } from './operations/import.js';
 import { layerZero, leadingFacts } from './operations/layer-zero.js';
 import { memoryOf } from './operations/library.js';
@@ -45,8 +46,8 @@ export interface Access {
   readonly memory: Memory;
   /** The same memory, with replies held to other sizes. */
   within(replyBytes: ReplyBytes): Memory;
-  /** Layer 0. */
-  index(): string;
+  /** Layer 0, without what a client of this name loads by itself. */
+  index(client?: string): string;
 }
 
 /** The one facade that every surface calls: the library's methods, and what only our own surfaces need. */
@@ -101,6 +102,7 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
       session.model.start();
       session.courier.start();
       session.syncTimer.start();
+      session.follower.start();
     },
     import: (request, options) =>
       calling(session)(requests.ingestRequest, async (_, checked) =>
@@ -129,7 +131,7 @@ function accessOf(session: Session): Access {
   return {
     memory: memoryOf(session),
     within: (replyBytes) => memoryOf({ ...session, replyBytes }),
-    index: () => layerZero(session),
+    index: (client) => layerZero(session, { client }),
   };
 }
 
@@ -168,6 +170,7 @@ function openSession(options: OpenOptions, storeOptions?: FacadeOptions): Sessio
     }),
     courier,
     syncTimer,
+    follower: memoryFollower(() => session),
     syncUrl,
     listeners: new Set(),
     model,

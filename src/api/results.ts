@@ -47,6 +47,8 @@ export interface Edge {
   author?: string;
   /** Only the agent has said it. */
   byAgent?: true;
+  /** The other tool that it was imported from, such as "Codex's memory". */
+  importedFrom?: string;
   /** Those of a custom edge type. */
   attributes?: Record<string, unknown>;
   sourceNodeUuid: string;
@@ -371,6 +373,9 @@ export interface ImportedFile {
   facts?: number;
 }
 
+/** What came from one other tool. It counts notes, and for claude-mem sessions, as `documents` counts files. */
+export type ImportedMemories = IngestResult['documents'] & { source: string };
+
 export interface IngestResult {
   /** Transcripts that had something unread. */
   files: number;
@@ -397,6 +402,8 @@ export interface IngestResult {
     removed: number;
     projects: string[];
   };
+  /** Other tools' memories, if any were found. */
+  memories?: ImportedMemories[];
   /** In a dry run: every file that would be read. */
   planned?: ImportedFile[];
   truncated?: true;

@@ -79,6 +79,19 @@ export const WEBHOOK_EVENTS = [
 /** How a thread came in: a client's name, `agent` for an SDK's adapter, `file`, `http`, or `direct` for a tool or the library. */
 export type ThreadSource = string;
 export const THREAD_SOURCE = /^[a-z][a-z\d-]{0,39}$/;
+
+/** Other tools' memories that can be imported: the type of their documents, and what they are shown as. */
+export const MEMORY_TITLES = {
+  'claude-code-memory': "Claude Code's memory",
+  'codex-memory': "Codex's memory",
+  'claude-mem': 'claude-mem',
+} as const;
+export type MemoryType = keyof typeof MEMORY_TITLES;
+
+export function isMemoryType(type: string | null | undefined): type is MemoryType {
+  return Object.hasOwn(MEMORY_TITLES, type ?? '');
+}
+
 export type EventType = (typeof EVENT_TYPES)[number];
 export type BatchStatus = (typeof BATCH_STATUSES)[number];
 export type ItemStatus = (typeof ITEM_STATUSES)[number];

@@ -1,3 +1,4 @@
+import { prefixRange } from '../store/ids.js';
 import { list, type Store } from '../store/store.js';
 import { episodeRange } from './addresses.js';
 
@@ -49,16 +50,31 @@ export function documentsIn(store: Store, projectId: number): StoredDocument[] {
   return store.all(`${SELECT} WHERE t.project_id = ?`, projectId);
 }
 
-/** The threads of the files that clients put before the model by themselves. */
-export function loadedDocumentIds(store: Store): number[] {
-  return store.column('SELECT thread_id FROM documents WHERE is_loaded');
+export function documentsOfType(store: Store, type: string): StoredDocument[] {
+  return store.all(`${SELECT} WHERE d.type = ?`, type);
+}
+
+/** The projects of the threads whose ids start so. */
+export function projectIdsOfThreadsUnder(store: Store, prefix: string): number[] {
+  return store.column(
+    'SELECT DISTINCT project_id FROM threads WHERE name BETWEEN ? AND ?',
+    ...prefixRange(prefix),
+  );
+}
+
+/** The files that some client puts before its model by itself. */
+export function loadedDocuments(store: Store, projectIds: readonly number[]): StoredDocument[] {
+  return store.all(`${SELECT} WHERE d.is_loaded AND ${IN_PROJECTS}`, {
+    projects: list(projectIds),
+  });
 }
 
 export function saveDocument(store: Store, document: StoredDocument, isLoaded: boolean): void {
   store.run(
     `INSERT INTO documents (thread_id, path, type, title, is_loaded, digest, read_at)
      VALUES (@threadId, @path, @type, @title, @isLoaded, @digest, @readAt)
-     ON CONFLICT DO UPDATE SET type = @type, title = @title, digest = @digest, read_at = @readAt`,
+     ON CONFLICT DO UPDATE SET path = @path, type = @type, title = @title, is_loaded = @isLoaded,
+                               digest = @digest, read_at = @readAt`,
     { ...document, isLoaded: Number(isLoaded) },
   );
 }

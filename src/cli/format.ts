@@ -44,6 +44,7 @@ export function edgeEntry({
   kind,
   topic,
   author,
+  importedFrom,
   validAt,
   invalidAt,
   changedFiles,
@@ -52,6 +53,7 @@ export function edgeEntry({
     kind,
     topic && `on ${oneLine(topic)}`,
     author && `from ${oneLine(author)}`,
+    importedFrom && `from ${importedFrom}`,
     invalidAt ? `held ${date(validAt)} to ${date(invalidAt)}` : `since ${date(validAt)}`,
     ...changes(changedFiles),
   ]);

@@ -1,4 +1,4 @@
-import type { ImportedFile, IngestResult } from '../api/results.js';
+import type { ImportedFile, ImportedMemories, IngestResult } from '../api/results.js';
 import { keepHeapSmall } from '../config/heap.js';
 import type { Facade } from '../memory.js';
 import { plural, table } from './format.js';
@@ -30,6 +30,7 @@ export function describeImport({
   threads,
   skipped,
   documents,
+  memories = [],
   planned,
 }: IngestResult): string {
   if (planned) return describePlan(planned);
@@ -47,13 +48,25 @@ export function describeImport({
     messages > 0 && `Imported ${plural(messages, 'message')} in ${plural(threads, 'thread')}.`,
     imported > 0 &&
       `Imported ${plural(imported, 'file')} into ${projects.join(', ')}: ${plural(pieces, 'piece')}, ${plural(facts, 'fact')}.`,
-    messages + imported === 0 && 'Found nothing new to import.',
+    ...memories.flatMap(describeMemories),
+    messages + imported === 0 &&
+      memories.every((each) => each.imported + each.removed === 0) &&
+      'Found nothing new to import.',
     unchanged > 0 && `${plural(unchanged, 'file')} had not changed.`,
     removed > 0 && `Removed ${plural(removed, 'file')}, now moved, gone or empty.`,
     left.length > 0 && `Skipped ${left.join(', ')}.`,
   ]
     .filter(Boolean)
     .join(' ');
+}
+
+function describeMemories(counts: ImportedMemories): string[] {
+  const { source, imported, pieces, facts, removed, projects } = counts;
+  return [
+    imported > 0 &&
+      `Imported ${plural(pieces, 'note')} with ${plural(facts, 'fact')} from ${source} into ${projects.join(', ')}.`,
+    removed > 0 && `Removed ${plural(removed, 'entry', 'entries')} that ${source} no longer has.`,
+  ].filter((sentence) => sentence !== false);
 }
 
 function describePlan(planned: readonly ImportedFile[]): string {

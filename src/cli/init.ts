@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { MEMORY_TITLES } from '../api/vocabulary.js';
 import type { Client } from '../clients/client.js';
 import { CLIENTS } from '../clients/clients.js';
 import { historyOf, findHistory } from '../clients/history.js';
@@ -7,6 +8,7 @@ import { hooksPatch, isOnThisMachine, patchesOf } from '../clients/install/patch
 import { recordHookFile } from '../clients/install/record.js';
 import { installRuntime, isRuntimeCurrent, launchFor } from '../clients/install/runtime.js';
 import { install, readSettings, type Change } from '../clients/install/settings-file.js';
+import { findMemories } from '../clients/memories.js';
 import { ourCommand, shortPath } from '../config/command.js';
 import { configPath, readConfig, writeConfig } from '../config/config-file.js';
 import type { SettingName } from '../config/definitions.js';
@@ -59,7 +61,7 @@ export async function init(flags: InitFlags): Promise<void> {
         `Set ${name} to ${JSON.stringify(masked(name, value))} in ${shortPath(configPath(home))}`,
     ),
     ...(download ? [download] : []),
-    ...(flags.import ? [describeHistory(clients, home)] : []),
+    ...(flags.import ? [describeHistory(clients, home), ...describeMemories(clients)] : []),
   ];
   say(plan.join('\n'), flags.json);
   if (flags.dryRun) {
@@ -89,7 +91,7 @@ export async function init(flags: InitFlags): Promise<void> {
 
     const steps = done.map(({ client, changes }) => describeOutcome(client, changes));
     const paragraphs = [
-      imported && imported.files > 0 && describeImport(imported),
+      imported && (imported.files > 0 || imported.memories) && describeImport(imported),
       await describeMemory(facade),
       steps.join('\n'),
       `To check it at any time: ${ourCommand('doctor')}`,
@@ -162,6 +164,16 @@ function describeHistory(clients: readonly Client[], home: string): string {
   return files.length > 0
     ? `Import what is new in ${plural(files.length, 'file')} of history (${megabytes} MB) into ${shortPath(home)}, with secrets masked`
     : 'There is no history to import yet';
+}
+
+function describeMemories(clients: readonly Client[]): string[] {
+  const places = findMemories(clients.map(({ name }) => name));
+  return Object.entries(MEMORY_TITLES).flatMap(([type, title]) => {
+    const [first, ...others] = places.filter((place) => place.type === type);
+    if (!first) return [];
+    const more = others.length > 0 ? ` and ${plural(others.length, 'more folder')}` : '';
+    return `Import ${title} from ${shortPath(first.path)}${more}, changing nothing there`;
+  });
 }
 
 /** What it learnt, and a search that will find something. */

@@ -1,4 +1,4 @@
-import type { EventType } from '../api/vocabulary.js';
+import type { EventType, MemoryType } from '../api/vocabulary.js';
 import type { Entry, Origin, Title } from './entry.js';
 import type { Json } from './json.js';
 
@@ -19,6 +19,22 @@ export interface Client {
   readonly server: () => ServerSetup;
   readonly hooks?: Hooks;
   readonly history?: History;
+  /** The files, from a checkout's root, that it puts before its model by itself. It is not told what they say. */
+  readonly instructionFiles?: readonly string[];
+  readonly memories?: OwnMemories;
+}
+
+/** The memory that a client keeps for itself, in folders of Markdown files. */
+export interface OwnMemories {
+  readonly type: MemoryType;
+  /** Where they may be on this machine. */
+  readonly folders: () => string[];
+  /** Matches the path of such a file on any machine, unless a setting has moved it. */
+  readonly usualPath: RegExp;
+  /** The name of the file that every session starts with. */
+  readonly index: string;
+  /** Whether every session starts with what one of the files is about. */
+  loads(path: string): boolean;
 }
 
 /** Where and how it lists its MCP servers. */

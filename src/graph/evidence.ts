@@ -1,3 +1,4 @@
+import { isMemoryType, MEMORY_TITLES } from '../api/vocabulary.js';
 import { THREAD_SHIFT } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
 import type { Fact } from './facts.js';
@@ -170,12 +171,35 @@ export function ratingsOfEpisodes(
   return new Map(rows.map(({ id, rating }) => [id, rating]));
 }
 
-/** For a fact that only documents state: whether clients load one of those by themselves. */
-export function documentsStating(store: Store, factId: number): { isLoaded: boolean } | undefined {
-  const sources = store.column<number | null>(
-    `SELECT d.is_loaded FROM evidence v LEFT JOIN documents d ON d.thread_id = v.episode_id >> ${THREAD_SHIFT}
+/** For each time that a fact was stated, the type of the document. Null if it was in none. */
+export function documentTypesOf(store: Store, factId: number): (string | null)[] {
+  return store.column(
+    `SELECT d.type FROM evidence v LEFT JOIN documents d ON d.thread_id = v.episode_id >> ${THREAD_SHIFT}
      WHERE v.fact_id = ? LIMIT 20`,
     factId,
   );
-  return sources.includes(null) ? undefined : { isLoaded: sources.includes(1) };
+}
+
+/** The name of the other tool whose memory states a fact, if one does. */
+export function importedFrom(store: Store, factId: number): string | undefined {
+  const type = documentTypesOf(store, factId).find(isMemoryType);
+  return type && MEMORY_TITLES[type];
+}
+
+/** A document, or with no type a file that an agent wrote to on this machine. */
+export interface StatingFile {
+  readonly type: string | null;
+  readonly path: string;
+}
+
+export function filesStating(store: Store, factId: number): StatingFile[] {
+  return store.all(
+    `SELECT d.type, coalesce(d.path, e.tool_call ->> '$.filesChanged[0]') AS path
+     FROM evidence v CROSS JOIN episodes e ON e.id = v.episode_id
+       LEFT JOIN documents d ON d.thread_id = e.id >> ${THREAD_SHIFT}
+     WHERE v.fact_id = ?
+       AND (d.path IS NOT NULL OR e.author IS NULL AND e.tool_call ->> '$.filesChanged[0]' IS NOT NULL)
+     LIMIT 20`,
+    factId,
+  );
 }

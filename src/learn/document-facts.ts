@@ -20,6 +20,7 @@ import { factIdsAnswering, type Stance } from '../graph/stances.js';
 import { settle } from '../graph/timeline.js';
 import { statementKey } from '../graph/wording.js';
 import type { Store } from '../store/store.js';
+import { MEMO_TERM } from './lasting/proposal.js';
 import { recordNamed } from './named.js';
 import { toStatement } from './statement.js';
 
@@ -61,6 +62,7 @@ function recordClaim(store: Store, claim: DocumentFact, piece: Episode, project:
       endsAt: claim.hasEnded ? Math.max(piece.ingestedAt, piece.saidAt + 1) : undefined,
       stances: [
         ...marks('record', key === undefined ? [] : [key]),
+        ...noteStances(claim),
         ...marks('replaces', claim.replaces),
         ...marks('replaced-by', claim.replacedBy),
       ],
@@ -74,6 +76,12 @@ function recordClaim(store: Store, claim: DocumentFact, piece: Episode, project:
     { ...statement, mentions: [...statement.mentions, ...files.map(fileNamed)] },
     { episode: piece, validAt: piece.saidAt },
   ).fact;
+}
+
+/** An agent's note as it stands now replaces what a transcript showed being written to it. */
+function noteStances({ key, content }: DocumentFact): Stance[] {
+  const questions = key?.startsWith(MEMO_TERM) ? [key, `${key} rule`] : [];
+  return questions.map((question) => ({ question, answer: statementKey(content), purpose: '' }));
 }
 
 /** Either of two records may be the one that says which replaces which, and either may come first. */

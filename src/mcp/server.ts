@@ -78,10 +78,7 @@ export function createServer(
           : LATEST_PROTOCOL_VERSION,
         capabilities,
         serverInfo,
-        instructions: instructions(
-          open,
-          !state.hasSentIndex && !(state.namesFolder && isNowhere()),
-        ),
+        instructions: instructions(open, state),
       };
     },
   );
@@ -94,7 +91,8 @@ export function createServer(
       const tool = tools.find(({ name }) => name === params.name);
       if (!tool) throw unknownTool(params.name);
       // Not every client shows `instructions`, so the first search brings Layer 0 along.
-      const extra = tool === search && !state.hasSentIndex ? { index: open().index() } : {};
+      const extra =
+        tool === search && !state.hasSentIndex ? { index: open().index(state.client?.name) } : {};
       const most = state.client?.replyBytes ?? REPLY_BYTES.most;
       const memory = open().within({
         most: most - jsonBytes(extra),
@@ -117,15 +115,17 @@ export function createServer(
         ErrorCode.InvalidParams,
         `There is no resource ${quote(uri)}. The only one is ${INDEX.uri}.`,
       );
-    return { contents: [{ uri, mimeType: INDEX.mimeType, text: open().index() }] };
+    return {
+      contents: [{ uri, mimeType: INDEX.mimeType, text: open().index(state.client?.name) }],
+    };
   });
   return server;
 }
 
-function instructions(open: () => Access, withIndex: boolean): string {
+function instructions(open: () => Access, { client, hasSentIndex }: ClientState): string {
   try {
     const facade = open();
-    return withIndex ? `${GUIDANCE}\n\n${facade.index()}` : GUIDANCE;
+    return hasSentIndex ? GUIDANCE : `${GUIDANCE}\n\n${facade.index(client?.name)}`;
   } catch (error) {
     return `${GUIDANCE}\n\nMemory is unavailable. Tell the user: ${messageOf(error)}`;
   }

@@ -1,11 +1,14 @@
 import { realpathSync, statSync } from 'node:fs';
-import { basename, relative } from 'node:path';
+import { basename, relative, sep } from 'node:path';
 import picomatch from 'picomatch/posix.js';
+import { isInside } from '../archive/workplace.js';
 import { findHistory, type HistoryFile, type Problem } from '../clients/history.js';
+import { findMemories, type MemoryPlace } from '../clients/memories.js';
 import { isTranscript } from '../clients/transcript-file.js';
 import { ourCommand } from '../config/command.js';
 import { grammarOf } from '../documents/code/grammars.js';
 import { MARKDOWN_EXTENSIONS } from '../documents/markdown.js';
+import { memoriesAt, usualPlaceOf } from '../documents/memories/index.js';
 import type { Parsers } from '../documents/parsers.js';
 import { filesUnder, forwardSlashes } from '../documents/walk.js';
 import { headerOf } from '../store/copies.js';
@@ -22,6 +25,7 @@ export interface FoundFiles {
   /** Real paths, source files among them. */
   readonly documents: string[];
   readonly folders: string[];
+  readonly memories: MemoryPlace[];
 }
 
 export interface Report {
@@ -32,7 +36,7 @@ export interface Report {
 const CLIENT_FOLDER =
   /[\\/]\.(?:claude|codex|cursor|gemini|qwen|copilot)(?:[\\/]|$)|[\\/]share[\\/]opencode(?:[\\/]|$)/;
 
-/** Sorts what lies at some paths into transcripts and documents. A file that is named is always taken. */
+/** Sorts what lies at some paths into transcripts, other tools' memories and documents. A file that is named is always taken. */
 export async function findFiles(
   paths: readonly string[],
   wanted: Wanted,
@@ -42,6 +46,10 @@ export async function findFiles(
   const transcripts = new Map<string, HistoryFile>();
   const documents = new Set<string>();
   const folders: string[] = [];
+  // Whoever gives a type or a pattern asks for documents.
+  const wantsMemories = (wanted.type ?? wanted.pattern) === undefined;
+  const known = wantsMemories ? findMemories() : [];
+  const memories: MemoryPlace[] = [];
   const glob =
     wanted.pattern === undefined
       ? undefined
@@ -57,6 +65,11 @@ export async function findFiles(
     const stat = statSync(path);
     const real = realpathSync.native(path);
     const isFolder = stat.isDirectory();
+    const place = wantsMemories ? memoriesAt(real, isFolder, known) : undefined;
+    if (place) {
+      memories.push(place);
+      continue;
+    }
     const matches = (file: string, top: string): boolean =>
       !glob || !isFolder || glob(basename(file)) || glob(forwardSlashes(relative(top, file)));
     const found: HistoryFile[] = [];
@@ -78,8 +91,21 @@ export async function findFiles(
 
     folders.push(real);
     const taken = new Set(found.map((file) => realpathSync.native(file.path)));
-    const files = filesUnder(path, problems).filter(
-      (file) => !taken.has(file) && matches(file, real) && isWanted(file) && !isExport(file),
+    const all = filesUnder(path, problems);
+    const within = [
+      ...known,
+      ...(wantsMemories ? all : []).flatMap((file) => usualPlaceOf(file) ?? []),
+    ].filter(
+      (each) => isInside(each.path, real) && !each.path.slice(real.length).includes(`${sep}.`),
+    );
+    memories.push(...within);
+    const files = all.filter(
+      (file) =>
+        !taken.has(file) &&
+        !within.some((each) => isInside(file, each.path)) &&
+        matches(file, real) &&
+        isWanted(file) &&
+        !isExport(file),
     );
     // Beside their transcripts, clients keep settings, credentials and tool output.
     const isSafe = (file: string): boolean =>
@@ -103,6 +129,7 @@ export async function findFiles(
     ),
     documents: [...documents],
     folders,
+    memories: [...new Map(memories.map((each) => [`${each.path} ${each.only}`, each])).values()],
   };
 }
 

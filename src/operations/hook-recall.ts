@@ -1,7 +1,8 @@
-import { loadedDocumentIds } from '../archive/documents.js';
+import { loadedDocuments } from '../archive/documents.js';
 import { Injections } from '../archive/injections.js';
 import { threadNamed } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
+import { clientNamed } from '../clients/clients.js';
 import type { Entry } from '../clients/entry.js';
 import { withExamples } from '../recall/categories.js';
 import { Filters } from '../recall/filters.js';
@@ -10,7 +11,8 @@ import { analyseQuery } from '../recall/query.js';
 import type { Search } from '../recall/search.js';
 import { EFFORT } from '../recall/weights.js';
 import { Layout } from '../routing/layout.js';
-import { branchOf, fileChangesFor, scopeOf, targetOfSession } from './scope.js';
+import { Loaded } from '../routing/loaded.js';
+import { branchOf, checkoutOf, fileChangesFor, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
 
 const UNASKED_SIZE = { tokens: 500, bytes: 4_000 } as const;
@@ -42,10 +44,14 @@ export function onItsBranch(workspace: Workspace, entry: Entry): Entry {
 export function lightSearch(workspace: Workspace, event: HookEvent, words: string): Search {
   const { store } = workspace;
   const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
+  const loaded = new Loaded(store, () => checkoutOf(workspace, projectIds[0] ?? 0));
+  const reader = clientNamed(workspace.source);
   // The model has this thread, and its client's instruction files, before it already.
   const exceptThreadIds = [
     threadNamed(store, event.threadId)?.id ?? 0,
-    ...loadedDocumentIds(store),
+    ...loadedDocuments(store, projectIds)
+      .filter((document) => loaded.hasFile(reader, document))
+      .map(({ threadId }) => threadId),
   ];
   return {
     store,
@@ -62,6 +68,7 @@ export function lightSearch(workspace: Workspace, event: HookEvent, words: strin
     near: { entities: new Map(), facts: new Map() },
     followsWalk: false,
     threadKinds: ['conversation', 'data'],
+    isLoaded: (fact) => loaded.bySource([reader], fact).length > 0,
     effort: EFFORT.hook,
     files: fileChangesFor(workspace),
   };

@@ -1,7 +1,7 @@
 import { Injections } from '../archive/injections.js';
 import type { HookEvent } from '../clients/client.js';
 import { withBranchWork } from '../routing/branch-work.js';
-import { cachedIndex } from '../routing/cache.js';
+import { cachedEditions, editionFor } from '../routing/cache.js';
 import type { Index } from '../routing/index-text.js';
 import { countRoughly } from '../text/tokens.js';
 import { branchOf, scopeOf, targetOfSession } from './scope.js';
@@ -25,7 +25,9 @@ export function keptIndexFor(
   const scope = scopeOf(workspace, targetOfSession(workspace, event));
   const { name, projectIds } = scope;
   const index =
-    projectIds.length <= 2 ? cachedIndex(workspace.store, projectIds[0] ?? 0, name) : undefined;
+    projectIds.length <= 2
+      ? editionFor(cachedEditions(workspace.store, projectIds[0] ?? 0, name), workspace.source)
+      : undefined;
   if (index && countsRoughly) countRoughly();
   const view = { projectIds, at: Date.now() };
   return (

@@ -18,7 +18,7 @@ import { Capture } from './capture.js';
 import { lightSearch, onItsBranch, recallUnasked } from './hook-recall.js';
 import { tell } from './hook-start.js';
 import { importFile } from './import-file.js';
-import { indexOf, sharedIndexOf } from './layer-zero.js';
+import { indexOf, keepEveryIndex, sharedIndexOf } from './layer-zero.js';
 import { scopeOf, targetOfSession, type Scope, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
@@ -138,7 +138,7 @@ class Hook {
       this.observe(deadline);
       store.write(() => pruneInjections(store));
     }
-    sharedIndexOf(this.workspace, this.scope());
+    keepEveryIndex(this.workspace, this.scope());
   }
 
   private async catchUp(deadline: number): Promise<void> {

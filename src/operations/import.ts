@@ -4,6 +4,7 @@ import type { Checked, ingestRequest } from '../api/requests.js';
 import type { IngestResult } from '../api/results.js';
 import { threadById } from '../archive/threads.js';
 import { findHistory, historyOf } from '../clients/history.js';
+import { findMemories } from '../clients/memories.js';
 import { loadSettings } from '../config/settings.js';
 import { expandTilde } from '../config/tilde.js';
 import { Parsers } from '../documents/parsers.js';
@@ -11,6 +12,7 @@ import { quote, ThreadloreError } from '../errors.js';
 import { findFiles, type Report } from './find-files.js';
 import { fitLists, rigid } from './fit.js';
 import { DocumentImport } from './import-documents.js';
+import { MemoryImport } from './import-memories.js';
 import { importTranscripts } from './import-transcripts.js';
 import { refuseRemote } from './scope.js';
 import type { Session } from './session.js';
@@ -29,7 +31,7 @@ const THREADS_LISTED = 20;
 /** Documents. The rest are left to the queue, so that the lock is soon free again. */
 const LEARNT_AT_ONCE = 100;
 
-/** Imports what lies at some paths, or else every client's history. One bad file stops nothing. */
+/** Imports what lies at some paths, or else every client's history and memories. One bad file stops nothing. */
 export async function importFiles(
   opened: Session,
   request: Request,
@@ -43,7 +45,7 @@ export async function importFiles(
   const parsers = new Parsers(session.parsers, request.type);
 
   const report: Report = { problems: [], warnings: [] };
-  const { transcripts, documents, folders } =
+  const { transcripts, documents, folders, memories } =
     paths.length > 0 && !isWatching
       ? await findFiles(paths, request, parsers, report)
       : {
@@ -53,6 +55,7 @@ export async function importFiles(
           ),
           documents: [],
           folders: [],
+          memories: isWatching ? [] : findMemories(request.clients),
         };
   const sizes = documents.map((path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0);
   let done = transcripts.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -74,10 +77,14 @@ export async function importFiles(
     onProgress?.((done += sizes[at] ?? 0), total);
   }
   if (!request.dryRun) await reading.removeGone();
+  // After the transcripts, which tell whose sessions and folders these are.
+  const bringing = new MemoryImport(session, { ...request, isNamed: paths.length > 0 }, report);
+  for (const place of memories) await bringing.add(place);
+  const documentIds = [...reading.threadIds, ...bringing.threadIds];
   onProgress?.(total, total);
   if (!leavesVectors) {
-    session.worker.learnNow(reading.threadIds.slice(0, LEARNT_AT_ONCE));
-    await session.vectors.fillNow([...capture.threadIds, ...reading.threadIds]);
+    session.worker.learnNow(documentIds.slice(0, LEARNT_AT_ONCE));
+    await session.vectors.fillNow([...capture.threadIds, ...documentIds]);
   }
   session.worker.nudge();
 
@@ -85,6 +92,7 @@ export async function importFiles(
   const planned = [
     ...transcripts.map(({ path }) => ({ path, type: 'transcript' })),
     ...reading.planned,
+    ...bringing.planned,
   ];
   const { planned: listed, ...lists } = fitLists(
     {
@@ -103,10 +111,11 @@ export async function importFiles(
       .flatMap((id) => threadById(store, id)?.name ?? []),
     skipped: {
       ...skipped,
-      excluded: excluded + reading.skipped.excluded,
-      forgotten: forgotten + reading.skipped.forgotten,
+      excluded: excluded + reading.skipped.excluded + bringing.skipped.excluded,
+      forgotten: forgotten + reading.skipped.forgotten + bringing.skipped.forgotten,
     },
     documents: reading.counts,
+    ...(bringing.counts.length > 0 && { memories: bringing.counts }),
     ...(request.dryRun && { planned: listed }),
     ...lists,
   };

@@ -1,10 +1,13 @@
 import { LIMITS } from '../api/limits.js';
-import { briefly } from '../learn/lasting/wording.js';
+import { clientNamed } from '../clients/clients.js';
+import type { Fact } from '../graph/facts.js';
+import { briefly, requestIn } from '../learn/lasting/wording.js';
 import { withBranchWork } from '../routing/branch-work.js';
-import { cachedIndex, keepIndex } from '../routing/cache.js';
+import { cachedEditions, editionFor, keepIndex, type Edition } from '../routing/cache.js';
 import { Checkout } from '../routing/checkout.js';
 import { gatherDigest } from '../routing/digest.js';
 import { renderIndex, type Index, type SharedIndex } from '../routing/index-text.js';
+import { Loaded, READERS } from '../routing/loaded.js';
 import { branchOf, checkoutOf, readScope, type Scope } from './scope.js';
 import type { Workspace } from './session.js';
 import { wayBack } from './way-back.js';
@@ -13,6 +16,8 @@ export interface IndexRequest {
   readonly project?: string;
   readonly asOf?: number;
   readonly maxTokens?: number;
+  /** The name of the client that it is for. By default, the one whose hook this is. */
+  readonly client?: string;
 }
 
 export function layerZero(workspace: Workspace, request: IndexRequest = {}): string {
@@ -38,7 +43,7 @@ export function indexOf(workspace: Workspace, scope: Scope, request: IndexReques
 export function sharedIndexOf(
   workspace: Workspace,
   { name, projectIds }: Scope,
-  { project, asOf, maxTokens = Infinity }: IndexRequest = {},
+  { project, asOf, maxTokens = Infinity, client = workspace.source }: IndexRequest = {},
 ): SharedIndex {
   const { store } = workspace;
   return store.read(() => {
@@ -50,33 +55,57 @@ export function sharedIndexOf(
       maxTokens >= LIMITS.indexTokens &&
       projectIds.length <= 2 &&
       project !== '*';
-    const cached = isUsual ? cachedIndex(store, projectId, name) : undefined;
+    const editions = isUsual ? cachedEditions(store, projectId, name) : [];
+    const cached = editionFor(editions, client);
     if (cached) return cached;
 
     const view = { projectIds, at: asOf ?? Date.now() };
-    const checkout = new Checkout(
-      store,
-      project === '*' ? undefined : checkoutOf(workspace, projectId),
-    );
-    const index = renderIndex(gatherDigest(store, view, checkout), name, {
+    const root = project === '*' ? undefined : checkoutOf(workspace, projectId);
+    const [loaded, reader] = [new Loaded(store, () => root), clientNamed(client)];
+    // The text is as right for every client that has and lacks the same facts.
+    let alike = READERS;
+    const isLoaded = (fact: Fact): boolean => {
+      const words = requestIn(fact.text) ?? briefly(fact.text) ?? fact.text;
+      const having = [...loaded.bySource(alike, fact), ...loaded.byWords(alike, words)];
+      alike = alike.filter((other) => having.includes(other) === having.includes(reader));
+      return having.includes(reader);
+    };
+    const digest = gatherDigest(store, view, new Checkout(store, root), isLoaded);
+    const index = renderIndex(digest, name, {
       tokens: Math.min(maxTokens, LIMITS.indexTokens),
       bytes: LIMITS.indexBytes,
     });
-    if (isUsual) keepIndex(store, projectId, name, view, index);
+    const readers = alike.map((each) => each?.name ?? '');
+    if (isUsual) keepIndex(store, projectId, name, view, [...editions, { ...index, readers }]);
     return index;
   });
+}
+
+/** Makes the editions that are missing, so that whichever client starts next only has to read its own. */
+export function keepEveryIndex(workspace: Workspace, scope: Scope, project?: string): void {
+  const kept = (): Edition[] =>
+    cachedEditions(workspace.store, scope.projectIds[0] ?? 0, scope.name);
+  let editions = kept();
+  for (const reader of READERS) {
+    const client = reader?.name ?? '';
+    if (editionFor(editions, client)) continue;
+    sharedIndexOf(workspace, scope, { project, client });
+    editions = kept();
+    // It cannot be kept just now.
+    if (!editionFor(editions, client)) return;
+  }
 }
 
 /** The facts that lead Layer 0, over all projects. */
 export function leadingFacts(workspace: Workspace, limit: number): string[] {
   const { store } = workspace;
   const view = { projectIds: readScope(workspace, '*').projectIds, at: Date.now() };
-  const { pinned, rules, decisions, notes, findings, habits, user } = gatherDigest(
+  const { pinned, rules, decisions, notes, imported, findings, habits, user } = gatherDigest(
     store,
     view,
     new Checkout(store, undefined),
   );
-  return [...pinned, ...rules, ...decisions, ...notes, ...findings, ...habits, ...user]
+  return [...pinned, ...rules, ...decisions, ...notes, ...imported, ...findings, ...habits, ...user]
     .slice(0, limit)
     .map(({ text }) => briefly(text) ?? text);
 }
@@ -84,7 +113,7 @@ export function leadingFacts(workspace: Workspace, limit: number): string[] {
 /** Makes Layer 0 now, so that the next session to start only has to read it. */
 export function prepareLayerZero(workspace: Workspace, project?: string): void {
   try {
-    layerZero(workspace, { project });
+    keepEveryIndex(workspace, readScope(workspace, project), project);
   } catch {
     // That session will make it, or report why it cannot.
   }

@@ -106,6 +106,7 @@ export function memoryOf(session: Session): Memory {
     close: () => {
       session.courier.stop();
       session.syncTimer.stop();
+      session.follower.stop();
       session.worker.stop();
       session.model.stop();
       if (session.store.hasWritten) prepareLayerZero(session);

@@ -4,6 +4,7 @@ import type { ThreadSource } from '../api/vocabulary.js';
 import type { Network } from '../graph/network.js';
 import type { Courier } from '../learn/courier.js';
 import type { ModelWorker } from '../learn/model/worker.js';
+import type { Ticker } from '../learn/ticker.js';
 import type { Vectors } from '../learn/vectors.js';
 import type { Worker } from '../learn/worker.js';
 import type { Reranker } from '../models/choose.js';
@@ -44,6 +45,8 @@ export interface Session extends Workspace {
   readonly listeners: Set<AgentListener>;
   readonly courier: Courier;
   readonly syncTimer: SyncTimer;
+  /** Keeps up with the clients' own memory files. */
+  readonly follower: Ticker;
   readonly syncUrl: () => string | undefined;
   /** Loads graphology on first use. */
   readonly network: () => Promise<Network>;

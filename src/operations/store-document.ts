@@ -1,8 +1,14 @@
 import { posix } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DocumentSection, ParsedDocument } from '../api/documents.js';
+import { isMemoryType } from '../api/vocabulary.js';
 import { appendEpisodes } from '../archive/append.js';
-import { documentsWithPath, pieceIdsOf, saveDocument } from '../archive/documents.js';
+import {
+  documentOfThread,
+  documentsWithPath,
+  pieceIdsOf,
+  saveDocument,
+} from '../archive/documents.js';
 import { episodesById } from '../archive/episodes.js';
 import { removeEpisode } from '../archive/erase.js';
 import {
@@ -16,7 +22,6 @@ import type { Project } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
 import { createThread, threadById, threadNamed, type Thread } from '../archive/threads.js';
 import { isForgotten } from '../archive/tombstones.js';
-import { isLoadedByClients } from '../text/instruction-files.js';
 import { splitText } from '../documents/pieces.js';
 import { deleteUnusedEntities } from '../graph/entities.js';
 import { factIdsStatedIn } from '../graph/evidence.js';
@@ -25,6 +30,7 @@ import { deleteObservations } from '../graph/observations.js';
 import { patternsCiting } from '../graph/patterns.js';
 import { settleAfterLoss } from '../graph/record.js';
 import { deleteOrphanedSummaries } from '../graph/summaries.js';
+import { isLoadedByAny } from '../routing/loaded.js';
 import { digest, stableUuid } from '../store/ids.js';
 import { enqueue, enqueuePaid } from '../store/jobs.js';
 import type { Store } from '../store/store.js';
@@ -34,10 +40,15 @@ import { dropThread } from './drop-thread.js';
 import type { Workspace } from './session.js';
 
 export interface Version {
+  /** Its thread's id, if that is not to follow from its project and path. */
+  readonly name?: string;
   readonly path: string;
   readonly type: string;
   readonly modifiedAt: number;
-  readonly parsed: ParsedDocument;
+  /** A section that says when it was written is dated so, in place of the file's time. */
+  readonly parsed: Omit<ParsedDocument, 'sections'> & {
+    readonly sections: readonly (DocumentSection & { readonly saidAt?: number })[];
+  };
 }
 
 export interface Stored {
@@ -56,6 +67,7 @@ interface Piece {
   readonly heading: string;
   readonly text: string;
   readonly claims?: Claims;
+  readonly saidAt?: number;
 }
 
 /** A transaction of this size takes tens of milliseconds, which hooks can wait for. */
@@ -69,10 +81,14 @@ const LONGEST_HEADING = 300;
 export async function storeDocument(
   { store, hasModel }: Workspace,
   project: Project,
-  { path, type, modifiedAt, parsed }: Version,
+  { name: given, path, type, modifiedAt, parsed }: Version,
 ): Promise<Stored> {
-  const [known, ...twins] = documentsWithPath(store, project.id, path);
-  const name = (known && threadById(store, known.threadId)?.name) ?? nameFor(store, project, path);
+  const atPath = documentsWithPath(store, project.id, path);
+  const known =
+    given === undefined ? atPath[0] : documentOfThread(store, threadNamed(store, given)?.id ?? 0);
+  const twins = atPath.filter(({ threadId }) => threadId !== known?.threadId);
+  const name =
+    given ?? (known && threadById(store, known.threadId)?.name) ?? nameFor(store, project, path);
   const title = redact(oneLine(parsed.title ?? '')) || posix.basename(path);
   const all = piecesOf(name, title, parsed);
   const pieces = all.filter(
@@ -89,7 +105,7 @@ export async function storeDocument(
     saveDocument(
       store,
       { threadId, path, type, title, digest: saved, readAt: Date.now() },
-      isLoadedByClients(path),
+      isLoadedByAny({ type, path }),
     );
   const threadId = store.write(() => {
     const { id } =
@@ -113,12 +129,12 @@ export async function storeDocument(
     const appended = appendEpisodes(
       store,
       thread,
-      some.map(({ uuid, heading, text }) => ({
+      some.map(({ uuid, heading, text, saidAt: own }) => ({
         uuid,
         type: 'text',
-        role: 'user',
+        role: isMemoryType(type) ? 'assistant' : 'user',
         provenance: 'data',
-        saidAt,
+        saidAt: own === undefined ? saidAt : Math.min(own, Date.now()),
         metadata: { path, section: heading },
         content: pieceContent(heading, text),
       })),
@@ -159,7 +175,7 @@ function nameFor(store: Store, project: Project, path: string): string {
 function piecesOf(
   threadName: string,
   title: string,
-  { sections, date = '' }: ParsedDocument,
+  { sections, date = '' }: Version['parsed'],
 ): Piece[] {
   const pieces = new Map<string, Piece>();
   for (const section of sections) {
@@ -173,7 +189,7 @@ function piecesOf(
       const claims = at === 0 ? claimsIn(section) : undefined;
       const wordsUuid = wordsUuidOf(threadName, text);
       const uuid = stableUuid('piece', wordsUuid, heading, date, JSON.stringify(claims ?? null));
-      pieces.set(uuid, { uuid, wordsUuid, heading, text, claims });
+      pieces.set(uuid, { uuid, wordsUuid, heading, text, claims, saidAt: section.saidAt });
     });
   }
   return [...pieces.values()];

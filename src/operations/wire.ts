@@ -18,7 +18,7 @@ import { threadById } from '../archive/threads.js';
 import { aliasesOfEntity } from '../graph/aliases.js';
 import type { Community } from '../graph/communities.js';
 import { entitiesById, type Entity } from '../graph/entities.js';
-import { evidenceOf, isAgentsFact } from '../graph/evidence.js';
+import { evidenceOf, importedFrom, isAgentsFact } from '../graph/evidence.js';
 import { factsAbout, type Fact, type View } from '../graph/facts.js';
 import { attributesOf, firstSeenAt, mentionCounts } from '../graph/mentions.js';
 import { spellingsOf } from '../graph/names.js';
@@ -91,6 +91,7 @@ export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<E
   const [source, target] = entitiesById(store, [fact.sourceId, fact.targetId]);
   const episodes = episodeUuids(store, evidenceOf(store, fact.id, EVIDENCE_LISTED));
   const byAgent = isAgentsFact(store, fact.id);
+  const tool = importedFrom(store, fact.id);
   return {
     length: fact.text.length,
     cutTo: (characters) => ({
@@ -102,6 +103,7 @@ export function asEdge(store: Store, fact: Fact, score = fact.rating): Elastic<E
       ...(fact.topic !== null && { topic: fact.topic }),
       ...(fact.author !== null && { author: fact.author }),
       ...(byAgent && { byAgent }),
+      ...(tool && { importedFrom: tool }),
       ...(fact.attributes !== null && {
         attributes: JSON.parse(fact.attributes) as Edge['attributes'],
       }),

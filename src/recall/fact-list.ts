@@ -1,7 +1,7 @@
 import { threadIdOf } from '../archive/addresses.js';
 import { documentOfThread } from '../archive/documents.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
-import { evidenceOf, isAgentsFact } from '../graph/evidence.js';
+import { evidenceOf, importedFrom, isAgentsFact } from '../graph/evidence.js';
 import { factsClosedBy, type Fact } from '../graph/facts.js';
 import type { Layout, Section } from '../routing/layout.js';
 import { Repeats } from '../routing/repeats.js';
@@ -57,7 +57,7 @@ export class FactList {
     const reference =
       thread?.kind === 'conversation'
         ? `thread ${shortThreadName(store, thread.name)}`
-        : thread && documentOfThread(store, thread.id)?.path;
+        : (importedFrom(store, fact.id) ?? (thread && documentOfThread(store, thread.id)?.path));
     const line = factLine(
       fact,
       Math.max(room, PACKING.leastUsefulTokens),

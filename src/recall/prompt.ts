@@ -41,7 +41,8 @@ export function packAnsweringFacts(search: Search, layout: Layout, told: Injecti
         !isAgentsFact(store, fact.id) &&
         requestIn(fact.text) === undefined &&
         !isOverridden(store, fact, view) &&
-        evidenceOf(store, fact.id, 5).some((id) => filters.allowsEpisode(id)),
+        evidenceOf(store, fact.id, 5).some((id) => filters.allowsEpisode(id)) &&
+        !search.isLoaded?.(fact),
     );
   const list = new FactList(search, layout, (fact) => told.hasFact(fact.id));
   list.addAll(facts.slice(0, UNASKED.facts), layout.budget.tokens / 2);

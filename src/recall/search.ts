@@ -1,5 +1,5 @@
 import type { ThreadKind } from '../archive/threads.js';
-import type { View } from '../graph/facts.js';
+import type { Fact, View } from '../graph/facts.js';
 import type { Distances } from '../graph/network.js';
 import type { Store } from '../store/store.js';
 import type { FileChanges } from './file-changes.js';
@@ -21,6 +21,8 @@ export interface Search {
   /** Whether the caller chose where the walk starts, and so wants all that it reaches. */
   readonly followsWalk: boolean;
   readonly threadKinds: readonly ThreadKind[];
+  /** For what nobody asked for: whether the client has a fact from its own files. */
+  readonly isLoaded?: (fact: Fact) => boolean;
   readonly effort: Effort;
   readonly files: FileChanges;
 }

@@ -1,3 +1,4 @@
+import { clientNamed } from '../clients/clients.js';
 import { lastEvidenceId } from '../graph/evidence.js';
 import type { View } from '../graph/facts.js';
 import { isBusy, isUnwritable } from '../store/failures.js';
@@ -12,25 +13,32 @@ import type { SharedIndex } from './index-text.js';
 /** A turn that never finishes must not hide its request from Layer 0 for longer than this. */
 const KEPT_DURING_A_TURN_MS = 10 * MINUTE;
 
-export function cachedIndex(
-  store: Store,
-  projectId: number,
-  name: string,
-): SharedIndex | undefined {
-  const row = store.get<{ text: string; factIds: string; gap: string }>(
-    `SELECT text, gap, fact_ids AS factIds FROM layer_zero
+/** Layer 0 as some clients get it, by their names. Most often one is right for all. */
+export interface Edition extends SharedIndex {
+  readonly readers: readonly string[];
+}
+
+/** A project has one row, whose columns each list a value for every edition. */
+export function cachedEditions(store: Store, projectId: number, name: string): Edition[] {
+  const row = store.get<{ texts: string; factIds: string; gaps: string }>(
+    `SELECT text AS texts, gap AS gaps, fact_ids AS factIds FROM layer_zero
      WHERE project_id = ? AND made_for = ? AND ? BETWEEN made_at AND expires_at`,
     projectId,
     madeFor(name),
     Date.now(),
   );
-  return (
-    row && {
-      text: row.text,
-      factIds: JSON.parse(row.factIds) as number[],
-      gap: JSON.parse(row.gap) as SharedIndex['gap'],
-    }
+  if (!row) return [];
+  const factIds = JSON.parse(row.factIds) as number[][];
+  const gaps = JSON.parse(row.gaps) as Edition['gap'][];
+  return (JSON.parse(row.texts) as Pick<Edition, 'text' | 'readers'>[]).flatMap((edition, at) =>
+    gaps[at] ? { ...edition, factIds: factIds[at] ?? [], gap: gaps[at] } : [],
   );
+}
+
+/** `source` is a client's name. Any other stands for a caller that we do not know. */
+export function editionFor(editions: readonly Edition[], source: string): Edition | undefined {
+  const name = clientNamed(source)?.name ?? '';
+  return editions.find(({ readers }) => readers.includes(name));
 }
 
 /**
@@ -62,7 +70,7 @@ export function keepIndex(
   projectId: number,
   name: string,
   view: View,
-  { text, factIds, gap }: SharedIndex,
+  editions: readonly Edition[],
 ): void {
   // A newer version may have migrated the file under this process.
   if (store.count('PRAGMA user_version') !== store.format) return;
@@ -74,9 +82,9 @@ export function keepIndex(
       madeFor(name),
       view.at,
       nextChange(store, view) - 1,
-      list(factIds),
-      text,
-      JSON.stringify(gap),
+      JSON.stringify(editions.map(({ factIds }) => factIds)),
+      JSON.stringify(editions.map(({ text, readers }) => ({ text, readers }))),
+      JSON.stringify(editions.map(({ gap }) => gap)),
     );
   } catch (error) {
     if (!isBusy(error) && !isUnwritable(error)) throw error;
@@ -85,7 +93,7 @@ export function keepIndex(
 
 /** Its dates are those of one time zone. */
 function madeFor(name: string): string {
-  return `${VERSION} ${zoneStamp()} ${name}`;
+  return `${VERSION} editions ${zoneStamp()} ${name}`;
 }
 
 /** What is dated in the future changes Layer 0 with no write at all. */

@@ -1,9 +1,9 @@
-import type { FactKind } from '../api/vocabulary.js';
+import { isMemoryType, type FactKind } from '../api/vocabulary.js';
 import { recentThreads } from '../archive/threads.js';
 import { communitiesOf } from '../graph/communities.js';
 import { pinnedFacts } from '../graph/curation.js';
 import type { Entity } from '../graph/entities.js';
-import { countEvidence, documentsStating, isAgentsFact } from '../graph/evidence.js';
+import { countEvidence, documentTypesOf, isAgentsFact, isUsersFact } from '../graph/evidence.js';
 import {
   bestFacts,
   factsAbout,
@@ -34,6 +34,8 @@ export interface Digest {
   readonly habits: readonly Fact[];
   readonly decisions: readonly Fact[];
   readonly notes: readonly Fact[];
+  /** The user's preferences as another tool's memory has them. */
+  readonly imported: readonly Fact[];
   /** What only the agent has said. */
   readonly findings: readonly Fact[];
   readonly hasWork: boolean;
@@ -46,23 +48,41 @@ const CANDIDATES = 60;
 const TOPIC_ENTITIES = 30;
 const LEAST_RATING_OF_A_DOCUMENT = 0.5;
 const MOST_FINDINGS = 5;
+/** Another tool may hold hundreds, in a model's words. */
+const MOST_IMPORTED_PREFERENCES = 12;
 const MOST_HABITS = 4;
 const ONE_PIECE_OF_WORK = /#\d|\b\d{4}-\d\d-\d\d\b/;
 
-/** Read afresh each time, from indexes and in bounded time, so that it cannot go stale. */
-export function gatherDigest(store: Store, view: View, checkout: Checkout): Digest {
+/** Read afresh each time, from indexes and in bounded time, so that it cannot go stale. `isLoaded` if the reader has a fact anyway. */
+export function gatherDigest(
+  store: Store,
+  view: View,
+  checkout: Checkout,
+  isLoaded: (fact: Fact) => boolean = () => false,
+): Digest {
   const { projectIds, at } = view;
+  const imported = new Set<number>();
+  const earnsItsPlace = ({ id, rating }: Fact): boolean => {
+    const types = documentTypesOf(store, id);
+    if (types.some(isMemoryType) && !isUsersFact(store, id)) imported.add(id);
+    // A document's details are for a search.
+    return types.includes(null) || rating >= LEAST_RATING_OF_A_DOCUMENT;
+  };
   const best = (...kinds: FactKind[]): Fact[] =>
     kinds
       .flatMap((kind) => bestFacts(store, projectIds, kind, at, CANDIDATES))
       // What commands show is told when one fails, or is asked about.
-      .filter((fact) => !isFromWork(fact) && earnsItsPlace(store, fact))
+      .filter((fact) => !isFromWork(fact) && earnsItsPlace(fact))
       .sort((a, b) => b.rating - a.rating);
   const user = factsAboutUser(store, projectIds, at, CANDIDATES)
     .filter(({ kind }) => kind === 'fact')
     .sort((a, b) => a.id - b.id);
   // What the user had to say more than once matters most.
-  const rules = best('rule', 'preference')
+  const orders = best('rule', 'preference');
+  const isImportedPreference = ({ id, kind }: Fact): boolean =>
+    kind === 'preference' && imported.has(id);
+  const rules = orders
+    .filter((fact) => !isImportedPreference(fact))
     .slice(0, CANDIDATES)
     .map((fact) => ({ fact, times: countEvidence(store, fact.id) }))
     .sort((a, b) => b.fact.rating - a.fact.rating || b.times - a.times)
@@ -71,7 +91,7 @@ export function gatherDigest(store: Store, view: View, checkout: Checkout): Dige
     (fact) => !user.some(({ id }) => id === fact.id),
   );
   const habits = others.filter(({ text }) => requestIn(text) !== undefined);
-  const agents = new Set(others.filter(({ id }) => isAgentsFact(store, id)));
+  const agents = new Set(others.filter(({ id }) => imported.has(id) || isAgentsFact(store, id)));
   const said = others.filter((fact) => !agents.has(fact) && !habits.includes(fact));
   const findings = [...agents].filter(
     ({ rating, text }) => rating >= BORNE_OUT && isForEverySession(text),
@@ -84,7 +104,7 @@ export function gatherDigest(store: Store, view: View, checkout: Checkout): Dige
     fact.pinnedAt === null &&
     !isToldByAnother(store, fact, view) &&
     repeats.isNew(fact) &&
-    !checkout.instructs(requestIn(fact.text) ?? briefly(fact.text) ?? fact.text) &&
+    !isLoaded(fact) &&
     !checkout.hasLostFilesOf(fact);
   const news = (facts: readonly Fact[], most = CANDIDATES): Fact[] => {
     const kept: Fact[] = [];
@@ -98,6 +118,10 @@ export function gatherDigest(store: Store, view: View, checkout: Checkout): Dige
     habits: news(habits, MOST_HABITS),
     decisions: news(said.filter(({ kind }) => kind === 'decision')),
     notes: news(said.filter(({ kind }) => kind !== 'decision')),
+    imported: news(
+      orders.filter((fact) => isImportedPreference(fact) && briefly(fact.text) !== undefined),
+      MOST_IMPORTED_PREFERENCES,
+    ),
     findings: news(findings, MOST_FINDINGS),
     hasWork: latestWork(store, view, 1).length > 0,
     subjects: subjectsToAskAbout(store, view),
@@ -116,12 +140,6 @@ function subjectsToAskAbout(store: Store, view: View): Entity[] {
   const named =
     subjects.length > 0 ? subjects : topicsOf(store, view.projectIds).flat().filter(isName);
   return named.slice(0, TOPIC_ENTITIES).filter((entity) => !isGivenUp(store, entity, view));
-}
-
-/** The model reads its client's instruction files anyway, and a document's details are for a search. */
-function earnsItsPlace(store: Store, { id, rating }: Fact): boolean {
-  const documents = documentsStating(store, id);
-  return !documents || (!documents.isLoaded && rating >= LEAST_RATING_OF_A_DOCUMENT);
 }
 
 export function topicsOf(store: Store, projectIds: readonly number[]): Entity[][] {

@@ -23,6 +23,7 @@ const SHARES = {
   work: 0.26,
   decisions: 0.14,
   notes: 0.06,
+  imported: 0.15,
   findings: 0.1,
   topics: 0.07,
 } as const;
@@ -67,6 +68,11 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): Sh
     ],
     ['notes', 'Worth knowing:', digest.notes.map((fact) => `- ${factText(fact)}`)],
     [
+      'imported',
+      "Preferences, from an agent's own memory:",
+      digest.imported.map((fact) => `- ${factText(fact)}`),
+    ],
+    [
       'findings',
       'The agent found or decided:',
       digest.findings.map((fact) => `- ${factText(fact)}`),
@@ -106,6 +112,7 @@ export function renderIndex(digest: Digest, projectName: string, size: Size): Sh
     ...digest.rules,
     ...digest.decisions,
     ...digest.notes,
+    ...digest.imported,
     ...digest.findings,
     ...digest.habits,
   ];

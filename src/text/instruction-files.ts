@@ -1,11 +1,3 @@
-/** Those at a checkout's root, which Claude Code and Codex load into every session by themselves. */
-export const ROOT_INSTRUCTIONS = [
-  'CLAUDE.md',
-  'CLAUDE.local.md',
-  '.claude/CLAUDE.md',
-  'AGENTS.md',
-  'AGENTS.override.md',
-];
 /** The instructions of any client, in any folder. */
 const INSTRUCTIONS =
   /(?:^|[/\\])(?:(?:CLAUDE(?:\.local)?|AGENTS|GEMINI|copilot-instructions)\.md|\.cursorrules|\.(?:claude|cursor)[/\\]rules[/\\].+)$/i;
@@ -23,9 +15,4 @@ export function isMemoryFile(path: string): boolean {
 /** What is written to it is meant to last. */
 export function isMemoFile(path: string): boolean {
   return isInstructionFile(path) || isMemoryFile(path);
-}
-
-/** `path` is from the checkout's root. */
-export function isLoadedByClients(path: string): boolean {
-  return ROOT_INSTRUCTIONS.some((name) => name.toLowerCase() === path.toLowerCase());
 }

@@ -8,9 +8,9 @@ export function addImport(program: Command): void {
     .command('import')
     .alias('ingest')
     .description(
-      'import transcripts, documents and code; a changed file replaces its earlier version',
+      "import transcripts, other tools' memories, documents and code; a changed file replaces its earlier version",
     )
-    .argument('[paths...]', "files or folders (default: every client's history)")
+    .argument('[paths...]', "files or folders (default: every client's history and memories)")
     .option(
       '--code',
       'also record imports, calls and inheritance in TypeScript, JavaScript and Python',

@@ -4,6 +4,7 @@ import type { Client } from '../client.js';
 import { answerCommonHook, borrowerOfCommonHook } from '../common-hook.js';
 import { commonHookEvents } from '../hook-settings.js';
 import { parseClaudeHook } from './hook.js';
+import { claudeMemories } from './memories.js';
 import { claudeFolder, claudeStateFile } from './paths.js';
 import { claudeTranscripts } from './transcript.js';
 
@@ -31,4 +32,6 @@ export const claudeCode: Client = {
     answer: answerCommonHook,
   },
   history: { paths: () => [join(claudeFolder(), 'projects')], transcripts: claudeTranscripts },
+  instructionFiles: ['CLAUDE.md', 'CLAUDE.local.md', '.claude/CLAUDE.md'],
+  memories: claudeMemories,
 };

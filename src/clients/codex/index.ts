@@ -1,10 +1,12 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { codexFolder } from '../../config/codex-folder.js';
 import { shellOrPowerShellCommand } from '../../text/shell.js';
 import type { Client } from '../client.js';
 import { answerCommonHook, borrowerOfCommonHook, parseCommonHook } from '../common-hook.js';
 import { commonHookEvents } from '../hook-settings.js';
 import { codexTranscripts } from './transcript.js';
+
+const SUMMARY = 'memory_summary.md';
 
 export const codex: Client = {
   name: 'codex',
@@ -35,5 +37,13 @@ export const codex: Client = {
   history: {
     paths: () => ['sessions', 'archived_sessions'].map((name) => join(codexFolder(), name)),
     transcripts: codexTranscripts,
+  },
+  instructionFiles: ['AGENTS.md', 'AGENTS.override.md'],
+  memories: {
+    type: 'codex-memory',
+    folders: () => [join(codexFolder(), 'memories')],
+    usualPath: /[\\/]\.codex[\\/]memories[\\/][^\\/]+\.md$/,
+    index: SUMMARY,
+    loads: (path) => basename(path) === SUMMARY,
   },
 };

@@ -45,4 +45,5 @@ export const cursor: Client = {
     transcripts: cursorTranscripts,
     chats: { name: /\.vscdb$/i, read: chatsIn },
   },
+  instructionFiles: ['AGENTS.md', 'CLAUDE.md'],
 };

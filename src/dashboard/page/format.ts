@@ -1,9 +1,10 @@
-import type { ThreadSource } from '../../api/vocabulary.js';
+import { MEMORY_TITLES, type ThreadSource } from '../../api/vocabulary.js';
 import { DAY, dayOf, momentOf } from '../../time.js';
 import { CLIENT_TITLES } from './about.js';
 
 const SOURCES: Readonly<Record<ThreadSource, string>> = {
   ...CLIENT_TITLES,
+  ...MEMORY_TITLES,
   direct: 'Tools and commands',
   file: 'Documents',
   agent: 'Agent SDKs',

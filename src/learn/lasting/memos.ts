@@ -58,20 +58,29 @@ export function memosIn({ toolCall, content }: Episode, isAsked: () => boolean):
     .slice(0, MOST_OF_AN_EDIT)
     .map(({ text, score, isOrder, name: memo }) => ({
       text: asSentence(text, true),
-      kind: isOrder
-        ? isAsked()
-          ? 'rule'
-          : 'pattern'
-        : MARKS.limit.test(text)
-          ? 'gotcha'
-          : 'decision',
+      kind: isOrder ? (isAsked() ? 'rule' : 'pattern') : kindOfFinding(text),
       voice: 'memo',
       memo,
-      score: PROGRESS.test(text) ? SCORES.other : score,
+      score: isProgress(text) ? SCORES.other : score,
     }));
 }
 
-/** A note's description with its opening, or its line in the index of notes. */
+export function kindOfFinding(text: string): 'gotcha' | 'decision' {
+  return MARKS.limit.test(text) ? 'gotcha' : 'decision';
+}
+
+export function isProgress(text: string): boolean {
+  return PROGRESS.test(text);
+}
+
+/** A note's description, with its opening if there is room. */
+export function summaryOf(description: string, body: string): string {
+  const [lead = ''] = leadsOf(body.slice(0, READ_CHARACTERS));
+  const both = `${asSentence(description, true)} ${lead}`.trim();
+  return both.length < LONGEST_FACT ? both : description;
+}
+
+/** A note's summary, or its line in the index of notes. */
 function summariesIn(written: string, name: string): Memo[] {
   const description = DESCRIPTION.exec(written)?.[2];
   if (description === undefined)
@@ -81,9 +90,7 @@ function summariesIn(written: string, name: string): Memo[] {
       isOrder: file.startsWith('feedback'),
       name: file,
     }));
-  const [lead = ''] = leadsOf(written.replace(FRONT_MATTER, ''));
-  const both = `${asSentence(description, true)} ${lead}`.trim();
-  const text = both.length < LONGEST_FACT ? both : description;
+  const text = summaryOf(description, written.replace(FRONT_MATTER, ''));
   return [{ text, score: SCORES.summary, isOrder: IS_FEEDBACK.test(written), name }];
 }
 
@@ -102,7 +109,7 @@ function ordersIn(written: string): Memo[] {
 }
 
 /** The opening of each paragraph and item: its first sentence, with the second if there is room. */
-function leadsOf(markdown: string): string[] {
+export function leadsOf(markdown: string): string[] {
   const statements = statementsIn(markdown);
   const isFirst = ({ line }: Statement, at: number): boolean => statements[at - 1]?.line !== line;
   return statements.flatMap((statement, at) => {

@@ -5,6 +5,7 @@ import type {
   ThreadPage,
   Turn,
 } from '../../api/dashboard.js';
+import { isMemoryType } from '../../api/vocabulary.js';
 import { documentOfThread } from '../../archive/documents.js';
 import {
   countEpisodes,
@@ -114,7 +115,7 @@ export function thread(session: Session, request: CheckedRequest<'thread'>): Thr
       threadId: found.name,
       title: titleOf(store, found),
       kind: kindOf(found),
-      source: found.source,
+      source: [documentOfThread(store, found.id)?.type].find(isMemoryType) ?? found.source,
       project: projectById(store, found.projectId)?.name ?? '',
       messages: countEpisodes(store, found.id),
       createdAt: formatTime(found.createdAt),
