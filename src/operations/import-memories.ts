@@ -13,7 +13,7 @@ import { ProjectFolders } from '../clients/claude-code/project-folders.js';
 import { markdownIn, versionOfFolder, type MemoryPlace } from '../clients/memories.js';
 import { ourCommand } from '../config/command.js';
 import { MEMORY_READERS } from '../documents/memories/index.js';
-import type { Memory, MemorySection } from '../documents/memories/memory.js';
+import { fileOf, type Memory, type MemorySection } from '../documents/memories/memory.js';
 import { splitText } from '../documents/pieces.js';
 import { codeOf, messageOf, quote } from '../errors.js';
 import { endFactAt } from '../graph/endings.js';
@@ -35,8 +35,6 @@ interface Request {
   /** The user gave the paths, so `project` also moves what is stored already. */
   readonly isNamed?: boolean;
 }
-
-const fileOf = (path: string): string => path.replace(/#\w+$/, '');
 
 /** One run over other tools' memories, each of which becomes a document. What fails is reported, and the rest goes on. */
 export class MemoryImport {
@@ -65,7 +63,7 @@ export class MemoryImport {
     const isFolder = type !== 'claude-mem';
     const version = isFolder ? versionOfFolder(path) : '';
     const isWanted = (each: string): boolean =>
-      (only ?? '') === '' || basename(fileOf(each)) === only;
+      only === undefined || basename(fileOf(each)) === only;
     const [seen, failed] = [new Set<string>(), new Set<string>()];
     const fail = (file: string, error: unknown): void => {
       failed.add(file);

@@ -3,7 +3,12 @@ import { resolve } from 'node:path';
 import { projectIdsOfThreadsUnder } from '../archive/documents.js';
 import { aliasesOf, projectById, projectNamed } from '../archive/projects.js';
 import { threadNamed } from '../archive/threads.js';
-import type { Memory, MemoryOrigin, MemorySection } from '../documents/memories/memory.js';
+import {
+  fileOf,
+  type Memory,
+  type MemoryOrigin,
+  type MemorySection,
+} from '../documents/memories/memory.js';
 import { Capture } from './capture.js';
 import { Exclusions } from './exclusions.js';
 import { namesToExclude } from './project-names.js';
@@ -60,7 +65,7 @@ export class MemoryPlacing {
       : ofSessions.length === 0 && folderName !== undefined && exclusions.mayCoverSlug(folderName);
     return (
       isInDoubt ||
-      exclusions.coversPath(path.replace(/#\w+$/, '')) ||
+      exclusions.coversPath(fileOf(path)) ||
       // Folders that only share its name do not count once its session is known.
       ((folderName === undefined || ofSessions.length === 0) && this.coversAny(folders)) ||
       [target, ...ofSessions].some((each) => this.coversProject(each)) ||

@@ -216,7 +216,10 @@ describe("Claude Code's memory", () => {
     expect(await memory.factsOf('attic')).toHaveLength(3);
 
     await memory.bring({ path: writeFiles(scratchFolder('copy'), LISTED) });
-    expect(await memory.facts()).toEqual([`${TABS}.`]);
+    await memory.bring({
+      path: writeFiles(scratchFolder('memory'), { 'MEMORY.md': `- ${SPACES}` }),
+    });
+    expect(await memory.facts()).toEqual([`${TABS}.`, `${SPACES}.`]);
   });
 
   test("is not a repository's own MEMORY.md", async () => {

@@ -60,7 +60,8 @@ function typeByText(folder: string, only: string | undefined): MemoryType | unde
   if (only !== undefined && only !== 'MEMORY.md')
     return isNote(only) ? 'claude-code-memory' : undefined;
   const notes = files.filter((name) => name !== 'MEMORY.md');
-  return others.length === 0 && notes.filter(isNote).length * 2 > notes.length
+  const isNamedSo = basename(folder) === 'memory' && files.includes('MEMORY.md');
+  return others.length === 0 && (isNamedSo || notes.filter(isNote).length * 2 > notes.length)
     ? 'claude-code-memory'
     : undefined;
 }

@@ -55,6 +55,10 @@ export const IMPORTANCE = {
 const FACT_CHARACTERS = { least: 12, most: 600 } as const;
 const ITEM = /^(?:[-*+]|\d{1,3}[.)])\s+/;
 
+export function fileOf(path: Memory['path']): string {
+  return path.replace(/#\w+$/, '');
+}
+
 export function readMemoryFile(path: string): { text: string; modifiedAt: number } {
   const stat = statSync(path);
   if (!stat.isFile()) throw new Error('It is not a file');
