@@ -2,7 +2,7 @@
 
 const INTRODUCTION = `# Tools
 
-<!-- Made from src/mcp/tools by "npm run snapshots". -->
+<!-- Made from src/mcp by "npm run snapshots". -->
 
 A reply is one JSON text with \`success: true\`. A failure has \`isError\` and \`{success: false, error: {code, message, context?}}\`,
 where \`code\` is one of CODES. A reply may have a \`notice\` for the user.
@@ -15,13 +15,16 @@ an edge is a fact, a node is an entity, and \`sessionId\` is a thread's id. Argu
 
 const code = (word) => `\`${word}\``;
 
-export function toolsPage({ core, extra, errorCodes }) {
+export function toolsPage({ core, extra, prompts, errorCodes }) {
   return [
     INTRODUCTION.replace('CODES', errorCodes.map(code).join(', ')),
     '## Core',
     ...core.map(section),
     '## With `--tools all`',
     ...extra.map(section),
+    '## Prompts',
+    'Clients show these as [slash commands](guides/control.md#slash-commands). They are no part of the tools, and cost no tokens until one is used.',
+    promptTable(prompts),
   ].join('\n\n');
 }
 
@@ -44,6 +47,21 @@ export function argumentsOf({ properties = {}, required = [] }, prefix = '') {
   });
 }
 
+function promptTable(prompts) {
+  const rows = prompts.map(({ name, description, argument }) => [
+    code(name),
+    description,
+    `${code(argument.name)}: ${argument.description}`,
+  ]);
+  return table([['Prompt', 'Does', 'Optional argument'], ...rows]);
+}
+
+function table([heading, ...rows]) {
+  return [heading, heading.map(() => '-'), ...rows]
+    .map((cells) => `| ${cells.join(' | ')} |`)
+    .join('\n');
+}
+
 function typeOf({ type = 'object', items, anyOf }) {
   if (anyOf) return anyOf.map(typeOf).join(' or ');
   return items ? `${typeOf(items)}[]` : type;
@@ -58,13 +76,10 @@ function section({ name, manual, listing }) {
       type,
       [values.map(code).join(', '), description].filter(Boolean).join('. '),
     ]);
-  const table = [['Argument', 'Type', ''], ['-', '-', '-'], ...rows].map(
-    (cells) => `| ${cells.join(' | ')} |`,
-  );
   return [
     `### ${code(name)}`,
     description,
-    rows.length > 0 && table.join('\n'),
+    rows.length > 0 && table([['Argument', 'Type', ''], ...rows]),
     `Returns ${manual.returns} ${manual.notes ?? ''}`,
   ]
     .filter(Boolean)

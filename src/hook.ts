@@ -1,9 +1,10 @@
 import { isAbsolute } from 'node:path';
 import { redact } from './archive/redact.js';
-import type { Hooks } from './clients/client.js';
+import type { HookEvent, HookReply, Hooks } from './clients/client.js';
 import { clientNamed } from './clients/clients.js';
 import { logHookRun } from './clients/hook-log.js';
 import { embedded, text } from './clients/json.js';
+import { isOff, isSessionOff } from './config/pause.js';
 import { findHome, loadSettings } from './config/settings.js';
 import { messageOf } from './errors.js';
 import { answerEvent } from './operations/hook-answer.js';
@@ -29,40 +30,44 @@ export async function runHook(
   const borrower = hooks.borrower?.(payload);
   const dialect = borrower === undefined ? hooks : clientNamed(borrower)?.hooks;
   if (!dialect) return '';
-  let context: string | undefined;
+  let reply: HookReply = {};
   let error: string | undefined;
   try {
     const event = dialect.parse(payload);
     if (!event) throw new Error("Its input was not the client's JSON with a session id.");
-    const settings = loadSettings(home);
-    // A transcript backs up what a hook writes, so a hook need not wait for the disk.
-    const store = openStore(home, { lockWaitMs: LOCK_WAIT_MS, isDurable: false });
-    try {
-      const folder = event.cwd !== undefined && isAbsolute(event.cwd) ? event.cwd : process.cwd();
-      const { project: pinnedProject, observeThreshold, exclude } = settings;
-      const workspace = {
-        store,
-        folder,
-        source: borrower ?? client,
-        pinnedProject,
-        observeThreshold,
-        exclude,
-        hasModel: () => settings.llm !== 'none',
-      };
-      context = await answerEvent(
-        workspace,
-        { ...event, isEcho: borrower !== undefined },
-        { countsRoughly: true },
-      );
-    } catch (failure) {
-      throw explainFailure(failure, store.path);
-    } finally {
-      store.close();
-    }
+    if (isSessionOff()) (await import('./clients/off-sessions.js')).noteOffSession(home, event);
+    if (!isOff(home))
+      reply = await replyTo({ ...event, isEcho: borrower !== undefined }, borrower ?? client, home);
   } catch (failure) {
     error = redact(messageOf(failure));
   }
   if (borrower !== undefined) return '';
   logHookRun(home, client, { event: name, at: Date.now(), error });
-  return hooks.answer(name, error === undefined ? { context } : {});
+  return hooks.answer(name, reply);
+}
+
+async function replyTo(event: HookEvent, source: string, home: string): Promise<HookReply> {
+  const settings = loadSettings(home);
+  // A transcript backs up what a hook writes, so a hook need not wait for the disk.
+  const store = openStore(home, { lockWaitMs: LOCK_WAIT_MS, isDurable: false });
+  try {
+    if (event.command)
+      (await import('./clients/typed-command.js')).leaveTypedCommand(home, event.command);
+    const folder = event.cwd !== undefined && isAbsolute(event.cwd) ? event.cwd : process.cwd();
+    const { project: pinnedProject, observeThreshold, exclude } = settings;
+    const hasModel = (): boolean => settings.llm !== 'none';
+    const workspace = { store, folder, source, pinnedProject, observeThreshold, exclude, hasModel };
+    const answer = await answerEvent(workspace, event, { countsRoughly: true });
+    const { context, recalled, mayHaveLearnt } = answer;
+    if (settings.notices === 'off' || !(recalled || mayHaveLearnt)) return { context };
+    const notice = await import('./operations/hook-notice.js')
+      .then(({ noticeOf }) => noticeOf(store, event, answer))
+      // The session now counts as told, so the model must get its notes even if the store has been locked since.
+      .catch(() => undefined);
+    return { context, notice };
+  } catch (failure) {
+    throw explainFailure(failure, store.path);
+  } finally {
+    store.close();
+  }
 }

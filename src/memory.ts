@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { check } from './api/check.js';
 import { REPLY_BYTES } from './api/limits.js';
 import type { Memory, OpenOptions } from './api/memory.js';
@@ -5,6 +6,8 @@ import type { StudyResult } from './api/model-results.js';
 import type { ProviderName } from './api/vocabulary.js';
 import * as requests from './api/requests.js';
 import type * as results from './api/results.js';
+import { takeTypedWords } from './clients/typed-command.js';
+import type { TypedCommand } from './clients/user-turn.js';
 import { findHome, followSettings } from './config/settings.js';
 import type { Network } from './graph/network.js';
 import { Courier } from './learn/courier.js';
@@ -17,9 +20,10 @@ import { calling, guarded, reading } from './operations/calls.js';
 import { embedAll } from './operations/embed.js';
 import { memoryFollower } from './operations/follow-memories.js';
 import type { ImportOptions } from './operations/import.js';
-import { layerZero, leadingFacts } from './operations/layer-zero.js';
+import { layerZero, leadingFacts, servedLayerZero } from './operations/layer-zero.js';
 import { memoryOf } from './operations/library.js';
 import { observe, type ObserveOptions } from './operations/observe.js';
+import { whyOff } from './operations/off.js';
 import { listProjects, mergeProjects } from './operations/projects.js';
 import type { Rereading } from './operations/reread.js';
 import type { ReplyBytes, Session } from './operations/session.js';
@@ -46,8 +50,16 @@ export interface Access {
   readonly memory: Memory;
   /** The same memory, with replies held to other sizes. */
   within(replyBytes: ReplyBytes): Memory;
-  /** Layer 0, without what a client of this name loads by itself. */
-  index(client?: string): string;
+  /** Layer 0. */
+  index(): string;
+  /** Layer 0 for a client that no hook gives it to, logged for the dashboard. */
+  indexFor(client: string): string;
+  /** Undefined while memory is on. */
+  whyOff(): string | undefined;
+  /** The latest task's state, or that of the one asked for, as a prompt. */
+  handOff(asked: string, remark?: string): Promise<string>;
+  /** All that was typed after one of our prompts, if a hook has just heard it. */
+  typedWords(start: TypedCommand): string | undefined;
 }
 
 /** The one facade that every surface calls: the library's methods, and what only our own surfaces need. */
@@ -128,10 +140,19 @@ export function openFacade(options: OpenOptions = {}, storeOptions?: FacadeOptio
 }
 
 function accessOf(session: Session): Access {
+  const home = dirname(session.store.path);
   return {
     memory: memoryOf(session),
     within: (replyBytes) => memoryOf({ ...session, replyBytes }),
-    index: (client) => layerZero(session, { client }),
+    index: () => layerZero(session),
+    indexFor: (client) => servedLayerZero(session, client),
+    whyOff: () => whyOff(home),
+    handOff: (asked, remark) =>
+      guarded(session, async () =>
+        (await import('./operations/handoff.js')).handOff(session, asked, remark),
+      ),
+    typedWords: (start) =>
+      session.remoteUser === undefined ? takeTypedWords(home, start) : undefined,
   };
 }
 

@@ -12,3 +12,6 @@ export function packageFolder(): string {
   const self = import.meta.url;
   return dirname(dirname(self.startsWith('file:') ? fileURLToPath(self) : self));
 }
+
+/** What `doctor` calls itself to a server. It is no session. */
+export const DOCTOR = 'threadlore-doctor';

@@ -7,6 +7,7 @@ import { buildProgram } from '../src/cli/program.js';
 import { commonHookEvents } from '../src/clients/hook-settings.js';
 import { SETTING_NAMES, variableOf } from '../src/config/settings.js';
 import { ERROR_CODES } from '../src/errors.js';
+import { PROMPTS } from '../src/mcp/prompts.js';
 import { CORE_TOOLS } from '../src/mcp/tools/core.js';
 import { EXTRA_TOOLS } from '../src/mcp/tools/extra.js';
 import { restored } from './support/keeping.js';
@@ -18,7 +19,12 @@ const json = (path) => JSON.parse(readFileSync(join(ROOT, path), 'utf8'));
 
 test('the tools page is what their definitions give', async () => {
   const filepath = join(ROOT, 'docs', 'tools.md');
-  const page = toolsPage({ core: CORE_TOOLS, extra: EXTRA_TOOLS, errorCodes: ERROR_CODES });
+  const page = toolsPage({
+    core: CORE_TOOLS,
+    extra: EXTRA_TOOLS,
+    prompts: PROMPTS,
+    errorCodes: ERROR_CODES,
+  });
   await expect(
     await format(page, { ...(await resolveConfig(filepath)), filepath }),
   ).toMatchFileSnapshot(filepath);

@@ -122,7 +122,8 @@ export interface Turn extends Message {
 }
 
 export interface Injection extends CountedText {
-  event: EventType;
+  /** `server` is for Layer 0 from the MCP server, in place of a hook. */
+  event: EventType | 'server';
   at: string;
 }
 
@@ -143,7 +144,7 @@ export interface ThreadPage {
 export type Marked<Hit> = Hit & { marks: string[]; score: number; explain?: Explanation };
 
 export interface DashboardResults {
-  projects: { projects: string[]; current: string };
+  projects: { projects: string[]; current: string; pausedSince?: string };
   overview: {
     index: CountedText & { mostTokens: number };
     counts: Record<'threads' | 'episodes' | 'facts' | 'entities', number>;
@@ -171,7 +172,12 @@ export interface DashboardResults {
   candidates: ReviewResult;
   judgeCandidate: VerdictResult;
   forget: ForgetResult;
-  threads: { threads: (ThreadSummary & { source: ThreadSource })[]; nextCursor?: string };
+  threads: {
+    threads: (ThreadSummary & { source: ThreadSource })[];
+    nextCursor?: string;
+    /** The latest first. */
+    served: (Injection & { client: string })[];
+  };
   thread: ThreadPage;
   message: MessagesResult;
   work: {

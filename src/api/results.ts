@@ -264,6 +264,8 @@ export interface StatusResult {
   llm: ModelStatus;
   /** If a server is set, or a project is shared. */
   sync?: SyncStatus;
+  /** If memory is paused. */
+  pausedSince?: string;
   project: string;
   path: string;
   bytes: number;

@@ -15,6 +15,11 @@ export interface Injected {
   readonly text: string;
 }
 
+/** Layer 0, as the server gave it. A server is not told which session it serves. */
+export interface Served extends Omit<Injected, 'event'> {
+  readonly client: string;
+}
+
 const FORGOTTEN_LINE = '- [forgotten]';
 /** Our own words, which no memory is in. */
 const FRAME_LINE = /^(?:<\/?threadlore>|Notes (?:recalled|from other) .*|[A-Z][a-z ]+:)$/;
@@ -30,13 +35,26 @@ export function sessionKey(threadName: string): string {
   return digest('session', threadName);
 }
 
-export function logInjected(store: Store, session: string, event: EventType, text: string): void {
+export function logInjected(store: Store, session: string, event: string, text: string): void {
   store.run('INSERT INTO injected (session, at, event, text) VALUES (?, ?, ?, ?)', [
     session,
     Date.now(),
     event,
     text,
   ]);
+}
+
+/** It is filed under its project, with the client in place of the event. */
+export function logServed(store: Store, project: string, client: string, text: string): void {
+  logInjected(store, digest('server', project), client, text);
+}
+
+/** The latest first, up to a time. */
+export function servedIn(store: Store, project: string, until: number, limit: number): Served[] {
+  return store.all(
+    'SELECT at, event AS client, text FROM injected WHERE session = ? AND at <= ? ORDER BY at DESC, id DESC LIMIT ?',
+    [digest('server', project), until, limit],
+  );
 }
 
 export function injectedInto(

@@ -7,8 +7,20 @@ import { logInjected, pruneInjected, sessionKey } from './injected.js';
 /** Longer than clients keep a session that could be resumed. */
 const KEPT_FOR_MS = 45 * DAY;
 
+/** Something that a hook brought up, as the user may be told of it. */
+export type Recalled =
+  | { readonly kind: 'fact'; readonly id: number }
+  | {
+      readonly kind: 'task' | 'fix';
+      readonly threadId: number;
+      readonly title: string;
+      readonly at: number;
+    };
+
 /** What hooks have put before the model in one session, so that nothing is said twice. */
 export class Injections {
+  /** By this hook. */
+  readonly recalled: Recalled[] = [];
   private readonly session: string;
   private readonly told: Set<string>;
   private readonly fresh: string[] = [];
@@ -39,8 +51,8 @@ export class Injections {
     );
   }
 
-  /** With the text that the model was given. */
-  save(event: EventType, text: string): void {
+  /** With the text that the model was given, if it was given any. */
+  save(given?: { readonly event: EventType; readonly text: string }): void {
     const now = Date.now();
     this.store.write(() => {
       this.store.run(
@@ -49,7 +61,7 @@ export class Injections {
         now,
         list(this.fresh),
       );
-      logInjected(this.store, this.session, event, text);
+      if (given) logInjected(this.store, this.session, given.event, given.text);
     });
   }
 }

@@ -16,7 +16,13 @@ export type Tombstone =
   | readonly [kind: 'retracted', episodeUuid: string]
   /** An observation, however it is worded the next time. */
   | readonly [kind: 'observed', firstEpisodeUuid: string, category: string]
-  | readonly [kind: 'fact', episodeOrProjectUuid: string, factKey: string];
+  | readonly [kind: 'fact', episodeOrProjectUuid: string, factKey: string]
+  /** A session, with the time that it last ran with THREADLORE_OFF. */
+  | readonly [kind: 'off', session: string]
+  /** Something that was said while memory was off, and so was never stored. */
+  | readonly [kind: 'withheld', what: string, which: string]
+  /** Lines that have no time, with when they were last gone through for those. */
+  | readonly [kind: 'sifted', threadName: string, subagent: string, channel: string];
 
 const SHORT_MESSAGE = 24;
 
@@ -33,12 +39,12 @@ export function messageTombstone(
   ];
 }
 
-export function bury(store: Store, tombstone: Tombstone): void {
+export function bury(store: Store, tombstone: Tombstone, at = Date.now()): void {
   store.run(
     'INSERT OR REPLACE INTO tombstones (digest, kind, forgotten_at) VALUES (?, ?, ?)',
     digest(...tombstone),
     tombstone[0],
-    Date.now(),
+    at,
   );
 }
 

@@ -7,12 +7,13 @@ import { launchFor, runtimeFault } from '../clients/install/runtime.js';
 import { readSettings } from '../clients/install/settings-file.js';
 import { ourCommand, shortPath } from '../config/command.js';
 import { installFolder } from '../config/install-folder.js';
+import { isSessionOff, pausedSince } from '../config/pause.js';
 import { findHome, loadSettings } from '../config/settings.js';
 import { messageOf } from '../errors.js';
 import { handshake } from '../mcp/handshake.js';
 import { checkHealth } from '../memory.js';
 import { DAY, MINUTE } from '../time.js';
-import { describeModel, describeSearch, plural } from './format.js';
+import { describeModel, describePause, describeSearch, plural } from './format.js';
 import { withFacade } from './output.js';
 
 export interface Check {
@@ -39,6 +40,7 @@ export async function examine(): Promise<Check[]> {
   const health = checkHealth(home);
   const checks: Check[] = [
     ...health,
+    ...examinePause(home),
     ...(health.some(({ name, status }) => name === 'Store' && status === 'ok') &&
     !health.some(({ status }) => status === 'fail')
       ? await examineModels(home)
@@ -53,6 +55,16 @@ export async function examine(): Promise<Check[]> {
       fix: `Install one, then run "${ourCommand('init')}".`,
     });
   return checks;
+}
+
+function examinePause(home: string): Check[] {
+  const since = pausedSince(home);
+  const details = [
+    since !== undefined && `is paused ${describePause(since)}`,
+    isSessionOff() &&
+      'is off for clients that start from this shell, which has THREADLORE_OFF set.',
+  ];
+  return details.flatMap((detail) => (detail ? { name: 'Memory', status: 'warn', detail } : []));
 }
 
 async function examineModels(home: string): Promise<Check[]> {

@@ -10,6 +10,7 @@ import type {
   TaskSummary,
 } from '../api/results.js';
 import type { SharedProject } from '../api/sync.js';
+import { ourCommand } from '../config/command.js';
 import { clip, oneLine } from '../text/clip.js';
 import { formatDate, formatDay, formatMinute, momentSaid } from '../time.js';
 
@@ -213,4 +214,8 @@ export function describeShared(shared: SharedProject): string[][] {
     ...notes.flatMap((note) => (note ? [['', note]] : [])),
     ...(lastError ? [['Sync error', lastError]] : []),
   ];
+}
+
+export function describePause(since: number): string {
+  return `since ${formatMinute(since)}, so nothing is captured or recalled. "${ourCommand('resume')}" ends that.`;
 }

@@ -9,11 +9,13 @@ import { addDoctor } from './commands/doctor.js';
 import { addEmbed } from './commands/embed.js';
 import { addExport } from './commands/export.js';
 import { addForget } from './commands/forget.js';
+import { addHandoff } from './commands/handoff.js';
 import { addHook } from './commands/hook.js';
 import { addImport } from './commands/import.js';
 import { addInit } from './commands/init.js';
 import { addObservations } from './commands/observations.js';
 import { addObserve } from './commands/observe.js';
+import { addPause, addResume } from './commands/pause.js';
 import { addProjects } from './commands/projects.js';
 import { addRebuild } from './commands/rebuild.js';
 import { addRestore } from './commands/restore.js';
@@ -35,8 +37,16 @@ import { example } from './options.js';
 
 /** By their headings in the help. */
 const COMMANDS = {
-  'Setting up:': [addInit, addDoctor, addConfig, addUninstall],
-  'Using the memory:': [addSearch, addContext, addStore, addForget, addReview, addDashboard],
+  'Setting up:': [addInit, addDoctor, addConfig, addPause, addResume, addUninstall],
+  'Using the memory:': [
+    addSearch,
+    addContext,
+    addHandoff,
+    addStore,
+    addForget,
+    addReview,
+    addDashboard,
+  ],
   'Looking inside:': [addStatus, addThreads, addShow, addProjects, addObservations],
   'Filling it:': [addImport, addWatch, addObserve, addStudy, addEmbed],
   'Keeping it:': [addBackup, addExport, addRestore, addRebuild, addSync],

@@ -25,7 +25,7 @@ export interface UninstallFlags {
 
 /** The home can be any folder, so only what we put there is ever deleted. */
 const OURS_IN_THE_HOME =
-  /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak.*|\.restoring-\d+)?|damaged-[\d-]+T[\d-]+Z|config\.json|hooks\.json|model-offered)$/;
+  /^(?:memory\.db(?:-wal|-shm|\.format-\d+\.bak.*|\.restoring-\d+)?|damaged-[\d-]+T[\d-]+Z|config\.json|hooks\.json|model-offered|paused|pauses|off-sessions|typed-command)$/;
 
 /** libuv's UV_FS_O_EXLOCK on Windows. Node passes it on, but has no name for it. */
 const WITHOUT_SHARING = 0x1000_0000;

@@ -1,6 +1,7 @@
 import type { EventType, MemoryType } from '../api/vocabulary.js';
 import type { Entry, Origin, Title } from './entry.js';
 import type { Json } from './json.js';
+import type { TypedCommand } from './user-turn.js';
 
 /** All that we know of one agent. Each has a folder here, and a line in registry.ts. */
 export interface Client {
@@ -14,6 +15,8 @@ export interface Client {
   readonly mcpName?: string;
   /** The largest reply of a tool's that it passes on whole, if that is under our own limit. */
   readonly replyBytes?: number;
+  /** It gives an MCP prompt only the first word of what was typed. */
+  readonly splitsPromptWords?: boolean;
   /** What the user must do after `init`. */
   readonly nextStep: string;
   readonly server: () => ServerSetup;
@@ -92,6 +95,8 @@ export interface HookEvent {
   /** What the payload itself tells, which the transcript may not have yet. */
   readonly entry?: Entry;
   readonly failure?: { readonly command: string; readonly output: string };
+  /** From a client that `splitsPromptWords`. */
+  readonly command?: TypedCommand;
   /** Another hook of ours answers this same event. */
   readonly isEcho?: boolean;
 }

@@ -21,6 +21,8 @@ export interface Origin {
   readonly branch?: string;
   readonly subagent?: string;
   readonly saidAt?: number;
+  /** If `saidAt` is only a guess: what is known. The life of its file bounds the rest. */
+  readonly saidWithin?: { readonly from?: number; readonly to?: number };
   /** The same wherever this entry turns up again, in any file. */
   readonly identity?: string;
 }
@@ -224,7 +226,7 @@ export function stepEntry(origin: Origin, step: Step): Entry[] {
 }
 
 const RUNS_US =
-  /(?:^|[\s/\\])threadlore(?:\.js|\.cmd)?["']? +(?:search|context|show|threads|forget|store|init|import)\b/;
+  /(?:^|[\s/\\])threadlore(?:\.js|\.cmd)?["']? +(?:search|context|handoff|show|threads|forget|store|init|import)\b/;
 
 /** Also under whatever name the user gave our server. */
 function isOurs(toolName: string): boolean {

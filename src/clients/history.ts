@@ -8,6 +8,8 @@ export interface HistoryFile {
   readonly path: string;
   readonly bytes: number;
   readonly modifiedAt: number;
+  /** 0 where the disk does not say. */
+  readonly createdAt: number;
 }
 
 export interface Problem {
@@ -44,7 +46,12 @@ export function findHistory(paths: readonly string[], problems: Problem[] = []):
     try {
       const stat = statSync(path);
       if (stat.isFile() && (isGiven || JSON_LINES.test(path) || chatFormatOf(path)))
-        files.push({ path, bytes: stat.size, modifiedAt: stat.mtimeMs });
+        files.push({
+          path,
+          bytes: stat.size,
+          modifiedAt: stat.mtimeMs,
+          createdAt: stat.birthtimeMs,
+        });
       if (!stat.isDirectory() || visited.has(realpathSync(path))) return;
       visited.add(realpathSync(path));
       const names = new Set(readdirSync(path));

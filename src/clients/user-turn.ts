@@ -10,6 +10,15 @@ export interface TurnPart {
   readonly content: string;
 }
 
+/** One of our MCP prompts, as the user typed it. */
+export interface TypedCommand {
+  readonly name: string;
+  readonly words: string;
+}
+
+/** Clients put the server's name before the prompt's, each in its own way. */
+const OUR_COMMAND =
+  /^\/[\w.:-]{0,40}threadlore[_.:]{1,2}(recall|remember|forget|handoff)(?: \(MCP\))?(?:\s|$)/;
 /** What clients put around or instead of the user's words, and is of no use later. */
 const WRAPPER =
   /^(?:threadlore|system[-_](?:reminder|instructions?)|(?:local-command|bash|ide)[-_].+|command-message|.+[-_]hook|(?:hook|loaded)_context|environment_context|user_(?:instructions|info|shell_command)|turn_aborted|attached_files|additional_data)$/;
@@ -24,8 +33,9 @@ const ANNOUNCES = /\b(?:sent|arrived|completed|finished|message from)\b/i;
 /** What a page's components have, and no client's wrapper. */
 const MARKUP_ATTRIBUTE = /\s(?:(?:class|className|style|slot)=|xmlns|v-|[:@([])/;
 
+/** Gemini CLI and Qwen Code put quotation marks around an MCP prompt, and only those are left of ours. */
 const NOT_A_PROMPT =
-  /^(?:\[Request interrupted[^\]]*\]$|# AGENTS\.md instructions|Caveat: The messages below)/;
+  /^(?:""$|\[Request interrupted[^\]]*\]$|# AGENTS\.md instructions|Caveat: The messages below)/;
 /** Codex's editor extension and its app list files, selections and comments first. */
 const END_OF_PREAMBLE = /^## My request(?: for \w+)?:/m;
 const PLAN = /^(?:please )?implement (?:the following|this) plan:\s*\n/i;
@@ -88,7 +98,12 @@ export function withoutWrappers(written: string): string {
   if (command !== undefined) text = args ? `${command.replace(/^\/?/, '/')} ${args}` : '';
   const request = text.startsWith('# ') ? END_OF_PREAMBLE.exec(text) : null;
   if (request) text = text.slice(request.index + request[0].length).trim();
-  return NOT_A_PROMPT.test(text) ? '' : text;
+  return NOT_A_PROMPT.test(text) || OUR_COMMAND.test(text) ? '' : text;
+}
+
+export function typedCommandIn(prompt: string): TypedCommand | undefined {
+  const [typed, name] = OUR_COMMAND.exec(prompt) ?? [];
+  return typed && name ? { name, words: prompt.slice(typed.length).trim() } : undefined;
 }
 
 /** A compaction summary, without the reasoning before it and the orders after it. */

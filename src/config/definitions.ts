@@ -6,6 +6,7 @@ import { expandTilde } from './tilde.js';
 export interface Settings {
   readonly project: string | undefined;
   readonly tools: 'core' | 'all';
+  readonly notices: 'on' | 'off';
   readonly observeThreshold: number;
   readonly exclude: readonly string[];
   /** One of `EMBEDDINGS`, or the absolute path of a Model2Vec folder. */
@@ -95,6 +96,18 @@ export const DEFINITIONS: { readonly [Name in SettingName]: Definition<Settings[
     fallback: 'core',
     allowed: '"core" or "all"',
     parse: (text) => (text === 'core' || text === 'all' ? text : undefined),
+  },
+  notices: {
+    fallback: 'on',
+    allowed: '"on" or "off"',
+    // JSON's true and false are taken too.
+    isObject: true,
+    parse: (text) =>
+      /^(?:on|true|yes|1)$/i.test(text)
+        ? 'on'
+        : /^(?:off|false|no|0)$/i.test(text)
+          ? 'off'
+          : undefined,
   },
   observeThreshold: tokenCount(30_000, 100),
   exclude: {

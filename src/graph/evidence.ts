@@ -1,5 +1,5 @@
 import { isMemoryType, MEMORY_TITLES } from '../api/vocabulary.js';
-import { THREAD_SHIFT } from '../archive/addresses.js';
+import { episodeRange, THREAD_SHIFT } from '../archive/addresses.js';
 import { list, type Store } from '../store/store.js';
 import type { Fact } from './facts.js';
 
@@ -152,6 +152,15 @@ export function factIdsStatedIn(store: Store, episodeIds: Iterable<number>): num
   return store.column(
     'SELECT DISTINCT fact_id FROM evidence WHERE episode_id IN (SELECT value FROM json_each(?))',
     list(episodeIds),
+  );
+}
+
+/** Those that a thread's prompts have stated since a time. */
+export function factIdsPromptedIn(store: Store, threadId: number, since: number): number[] {
+  return store.column(
+    `SELECT DISTINCT fact_id FROM evidence v CROSS JOIN episodes e ON e.id = v.episode_id
+     WHERE v.episode_id BETWEEN ? AND ? AND e.provenance IN ('user', 'script') AND e.said_at >= ?`,
+    [...episodeRange(threadId), since],
   );
 }
 

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { homedir } from 'node:os';
 import type { ServerEntry } from '../clients/install/patch.js';
 import { embedded, items, object } from '../clients/json.js';
-import { VERSION } from '../package.js';
+import { DOCTOR, VERSION } from '../package.js';
 
 const MESSAGES = [
   {
@@ -11,7 +11,7 @@ const MESSAGES = [
     params: {
       protocolVersion: '2025-06-18',
       capabilities: {},
-      clientInfo: { name: 'threadlore-doctor', version: VERSION },
+      clientInfo: { name: DOCTOR, version: VERSION },
     },
   },
   { method: 'notifications/initialized' },

@@ -2,8 +2,10 @@ import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import {
   CallToolRequestSchema,
   ErrorCode,
+  GetPromptRequestSchema,
   InitializeRequestSchema,
   LATEST_PROTOCOL_VERSION,
+  ListPromptsRequestSchema,
   ListResourcesRequestSchema,
   ListResourceTemplatesRequestSchema,
   ListToolsRequestSchema,
@@ -15,10 +17,12 @@ import { REPLY_BYTES } from '../api/limits.js';
 import type { Client } from '../clients/client.js';
 import { clientCalling } from '../clients/clients.js';
 import type { Settings } from '../config/definitions.js';
-import { messageOf, quote, ThreadloreError } from '../errors.js';
+import { asThreadloreError, messageOf, quote, ThreadloreError } from '../errors.js';
 import type { Access } from '../memory.js';
 import { jsonBytes } from '../text/budget.js';
-import { VERSION } from '../package.js';
+import { clip, oneLine } from '../text/clip.js';
+import { DOCTOR, VERSION } from '../package.js';
+import { expand, listingOf, PROMPTS } from './prompts.js';
 import { failureReply, successReply } from './replies.js';
 import { isNowhere } from './roots.js';
 import { CORE_TOOLS, search } from './tools/core.js';
@@ -27,6 +31,8 @@ import { EXTRA_TOOLS } from './tools/extra.js';
 /** Codex shows the model only about the first 250 characters, so this must stay within them. */
 const GUIDANCE =
   'Long-term memory shared across sessions. Call memory_search before you ask the user something or redo past work. Call memory_store as soon as a decision, rule, preference or gotcha is settled.';
+
+const LONGEST_NAME = 60;
 
 const INDEX = {
   uri: 'threadlore://index',
@@ -46,6 +52,8 @@ const NO_VALIDATOR = {
 /** What a server remembers of its client. Over HTTP it outlives the server, which answers one request. */
 export interface ClientState {
   client?: Client;
+  /** Ours for it, or else its own. */
+  clientName?: string;
   hasSentIndex?: boolean;
   namesFolder?: boolean;
   /** Settles once the client has said which folder it works in. */
@@ -61,7 +69,7 @@ export function createServer(
 ): Server {
   const tools = toolSet === 'all' ? [...CORE_TOOLS, ...EXTRA_TOOLS] : CORE_TOOLS;
   const serverInfo = { name: 'threadlore', title: 'Threadlore', version: VERSION };
-  const capabilities = { tools: {}, resources: {} };
+  const capabilities = { tools: {}, resources: {}, prompts: {} };
   const server = new Server(serverInfo, { capabilities, jsonSchemaValidator: NO_VALIDATOR });
 
   // Our own handler, because the instructions depend on who asks.
@@ -69,6 +77,7 @@ export function createServer(
     InitializeRequestSchema,
     ({ params: { clientInfo, protocolVersion, capabilities: offered } }) => {
       state.client = clientCalling(clientInfo.name);
+      state.clientName = state.client?.name ?? clip(oneLine(clientInfo.name), LONGEST_NAME);
       state.hasSentIndex = state.client !== undefined && hookDeliversIndex(state.client);
       // An editor that has no hooks starts its servers anywhere, but may say which folder it has open.
       state.namesFolder = state.client !== undefined && !state.client.hooks && 'roots' in offered;
@@ -91,18 +100,38 @@ export function createServer(
       const tool = tools.find(({ name }) => name === params.name);
       if (!tool) throw unknownTool(params.name);
       // Not every client shows `instructions`, so the first search brings Layer 0 along.
-      const extra =
-        tool === search && !state.hasSentIndex ? { index: open().index(state.client?.name) } : {};
+      const isDue = tool === search && !state.hasSentIndex && open().whyOff() === undefined;
+      const extra = isDue ? { index: indexFor(open(), state) } : {};
       const most = state.client?.replyBytes ?? REPLY_BYTES.most;
       const memory = open().within({
         most: most - jsonBytes(extra),
         atDefaultLimits: REPLY_BYTES.atDefaultLimits - jsonBytes(extra),
       });
       const result = await tool.run(memory, params.arguments);
-      state.hasSentIndex ||= tool === search;
+      state.hasSentIndex ||= isDue;
       return successReply({ ...result, ...extra });
     } catch (error) {
       return failureReply(error);
+    }
+  });
+
+  server.setRequestHandler(ListPromptsRequestSchema, () => ({ prompts: PROMPTS.map(listingOf) }));
+  server.setRequestHandler(GetPromptRequestSchema, async ({ params }) => {
+    await state.isReady;
+    const prompt = PROMPTS.find(({ name }) => name === params.name);
+    if (!prompt)
+      throw new McpError(
+        ErrorCode.InvalidParams,
+        `There is no prompt ${quote(params.name)}. Use one of ${PROMPTS.map(({ name }) => name).join(', ')}.`,
+      );
+    const isSplit = state.client?.splitsPromptWords ?? false;
+    try {
+      const text = await expand(prompt, open(), params.arguments, isSplit);
+      return { messages: [{ role: 'user', content: { type: 'text', text } }] };
+    } catch (error) {
+      const { code, message } = asThreadloreError(error);
+      const isOurs = ['STORE_ERROR', 'CONFIG_ERROR', 'INTERNAL_ERROR'].includes(code);
+      throw new McpError(isOurs ? ErrorCode.InternalError : ErrorCode.InvalidParams, message);
     }
   });
 
@@ -122,13 +151,20 @@ export function createServer(
   return server;
 }
 
-function instructions(open: () => Access, { client, hasSentIndex }: ClientState): string {
+function instructions(open: () => Access, state: ClientState): string {
   try {
     const facade = open();
-    return hasSentIndex ? GUIDANCE : `${GUIDANCE}\n\n${facade.index(client?.name)}`;
+    const reason = facade.whyOff();
+    if (reason !== undefined) return `${GUIDANCE}\n\nAs this session starts, nothing can be stored. ${reason}`;
+    const withIndex = !state.hasSentIndex && !(state.namesFolder && isNowhere());
+    return withIndex ? `${GUIDANCE}\n\n${indexFor(facade, state)}` : GUIDANCE;
   } catch (error) {
     return `${GUIDANCE}\n\nMemory is unavailable. Tell the user: ${messageOf(error)}`;
   }
+}
+
+function indexFor(access: Access, { clientName = 'unknown' }: ClientState): string {
+  return clientName === DOCTOR ? access.index() : access.indexFor(clientName);
 }
 
 function unknownTool(name: string): ThreadloreError {

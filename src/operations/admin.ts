@@ -2,6 +2,7 @@ import { guarded } from './calls.js';
 import { backUp, exportTo } from './keeping/copy.js';
 import { rebuild } from './keeping/rebuild.js';
 import { restore } from './keeping/restore.js';
+import { noteEndOfPause } from './off-sweep.js';
 import { judgeCandidate, listCandidates } from './review.js';
 import type { Session } from './session.js';
 import { sync } from './sync/index.js';
@@ -21,6 +22,7 @@ const OPERATIONS = {
   backUp,
   restore,
   rebuild,
+  noteEndOfPause,
   listCandidates,
   judgeCandidate,
   createToken,

@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import { check } from '../api/check.js';
 import { ThreadloreError } from '../errors.js';
 import { explainFailure } from '../store/failures.js';
+import { refuseWhileOff } from './off.js';
 import type { Session } from './session.js';
 
 type Method = <Schema extends z.ZodType, Result>(
@@ -19,6 +20,15 @@ export function calling(session: Session): Method {
 export function reading(session: Session): Method {
   return (schema, operation) =>
     calling(session)(schema, (_, request) => session.store.read(() => operation(session, request)));
+}
+
+/** The same, for one that adds to the memory. */
+export function adding(session: Session): Method {
+  return (schema, operation) =>
+    calling(session)(schema, (_, request) => {
+      refuseWhileOff(session);
+      return operation(session, request);
+    });
 }
 
 export async function guarded<Result>(

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import type { AgentEvent } from '../api/events.js';
 import { OWNER } from '../archive/episodes.js';
 import { redact } from '../archive/redact.js';
@@ -12,6 +13,7 @@ import {
 } from '../clients/entry.js';
 import { embedded } from '../clients/json.js';
 import { stepOf } from '../clients/steps.js';
+import { isOff } from '../config/pause.js';
 import { messageOf, quote, ThreadloreError } from '../errors.js';
 import { answerEvent } from './hook-answer.js';
 import { refuseRemote, writeScope } from './scope.js';
@@ -33,7 +35,8 @@ export async function emit(session: Session, event: AgentEvent): Promise<{ conte
     new Promise((resolve) => resolve(listener(event))).catch((error) =>
       process.emitWarning(`A Threadlore listener failed: ${messageOf(error)}`),
     );
-  const context = await answerEvent(workspaceFor(session, event), asHookEvent(event));
+  if (isOff(dirname(session.store.path))) return {};
+  const { context } = await answerEvent(workspaceFor(session, event), asHookEvent(event));
   session.worker.nudge();
   return context === undefined ? {} : { context };
 }

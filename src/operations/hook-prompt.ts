@@ -7,6 +7,7 @@ import { packAnsweringFacts, packEarlierWork } from '../recall/prompt.js';
 import { keepingIndex } from '../routing/cache.js';
 import { openingOf } from '../text/elements.js';
 import { Capture } from './capture.js';
+import type { Answer } from './hook-answer.js';
 import { onItsBranch, recallUnasked } from './hook-recall.js';
 import { branchOf, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
@@ -22,13 +23,13 @@ export async function handlePrompt(
   workspace: Workspace,
   event: HookEvent,
   entry: Entry,
-): Promise<string | undefined> {
+): Promise<Answer> {
   const { store } = workspace;
   const { projectIds } = scopeOf(workspace, targetOfSession(workspace, event));
   // Nobody waits for an answer to what another agent or the client put in the user's turn.
   const isRequest = ['user', 'script', 'plan'].includes(entry.provenance);
   const words = isRequest ? openingOf(entry.content, PROMPT_CHARACTERS) : '';
-  const context = recallUnasked(
+  const answer = recallUnasked(
     workspace,
     event,
     { caption: CAPTION, words },
@@ -42,7 +43,8 @@ export async function handlePrompt(
       });
     },
   );
-  if (mayStateSomething(entry.content)) {
+  const mayHaveLearnt = mayStateSomething(entry.content);
+  if (mayHaveLearnt) {
     (await import('./hook.js')).captureAndLearn(workspace, event);
   } else {
     store.write(() =>
@@ -51,5 +53,5 @@ export async function handlePrompt(
       ),
     );
   }
-  return context;
+  return { ...answer, mayHaveLearnt };
 }

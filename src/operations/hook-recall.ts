@@ -12,6 +12,7 @@ import type { Search } from '../recall/search.js';
 import { EFFORT } from '../recall/weights.js';
 import { Layout } from '../routing/layout.js';
 import { Loaded } from '../routing/loaded.js';
+import type { Answer } from './hook-answer.js';
 import { branchOf, checkoutOf, fileChangesFor, scopeOf, targetOfSession } from './scope.js';
 import type { Workspace } from './session.js';
 
@@ -23,16 +24,16 @@ export function recallUnasked(
   event: HookEvent,
   { caption, words }: { readonly caption: string; readonly words: string },
   fill: (search: Search, layout: Layout, told: Injections) => void,
-): string | undefined {
+): Answer {
   const { store } = workspace;
-  if (words === '') return undefined;
+  if (words === '') return {};
   const layout = new Layout(UNASKED_SIZE, caption);
   const told = new Injections(store, event.threadId);
   store.read(() => fill(lightSearch(workspace, event, words), layout, told));
-  if (layout.isEmpty) return undefined;
+  if (layout.isEmpty) return {};
   const text = layout.toString();
-  told.save(event.type ?? 'message', text);
-  return text;
+  told.save({ event: event.type ?? 'message', text });
+  return { context: text, recalled: told.recalled };
 }
 
 /** No hook's payload names the branch, and some clients' transcripts do not either. */

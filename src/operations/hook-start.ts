@@ -48,6 +48,6 @@ export function tell({ store }: Workspace, event: HookEvent, { text, factIds }: 
       factIds,
       text.split('\n').filter((line) => TASK_LINE.test(line)),
     );
-  told.save(event.type ?? 'session.start', text);
+  told.save({ event: event.type ?? 'session.start', text });
   return text;
 }

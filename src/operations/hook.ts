@@ -1,8 +1,10 @@
+import { dirname } from 'node:path';
 import { lastSaidBy } from '../archive/episodes.js';
 import { pruneInjections } from '../archive/injections.js';
 import { markEnded, threadById, threadNamed, type Thread } from '../archive/threads.js';
 import type { HookEvent } from '../clients/client.js';
 import { findHistory } from '../clients/history.js';
+import { dropTypedCommand } from '../clients/typed-command.js';
 import { codeOf, messageOf } from '../errors.js';
 import { errorIn, invocationOf, onlyLooks } from '../learn/commands.js';
 import { learnFromThread } from '../learn/learn.js';
@@ -15,10 +17,12 @@ import { keepingIndex } from '../routing/cache.js';
 import { Layout } from '../routing/layout.js';
 import { dequeue, isQueued } from '../store/jobs.js';
 import { Capture } from './capture.js';
+import type { Answer } from './hook-answer.js';
 import { lightSearch, onItsBranch, recallUnasked } from './hook-recall.js';
 import { tell } from './hook-start.js';
 import { importFile } from './import-file.js';
 import { indexOf, keepEveryIndex, sharedIndexOf } from './layer-zero.js';
+import { noteWhatWasOff } from './off-sweep.js';
 import { scopeOf, targetOfSession, type Scope, type Target } from './scope.js';
 import type { Workspace } from './session.js';
 
@@ -32,26 +36,28 @@ const CAPTIONS = {
 const CATCH_UP_MS = { turn: 700, end: 400, resume: 2_000 } as const;
 
 /** Captures what an event tells, and returns the text for the model, if there is any. */
-export async function handleHook(
-  workspace: Workspace,
-  event: HookEvent,
-): Promise<string | undefined> {
+export async function handleHook(workspace: Workspace, event: HookEvent): Promise<Answer> {
   const hook = new Hook(workspace, event);
-  if (event.isEcho) return void hook.capture();
+  if (event.isEcho) {
+    hook.capture();
+    return {};
+  }
   switch (event.type) {
     case 'session.start':
-      return event.isContinued ? hook.resume() : hook.index();
+      return { context: event.isContinued ? await hook.resume() : hook.index() };
     case 'agent.start':
-      return hook.index();
+      return { context: hook.index() };
     case 'message':
     case 'tool.end':
       hook.capture();
       return hook.failure();
     case 'agent.end':
     case 'session.end':
-      return void (await hook.finish());
+      await hook.finish();
+      // Nobody is left to read a line at the end of a session.
+      return { mayHaveLearnt: event.type === 'agent.end' };
     default:
-      return undefined;
+      return {};
   }
 }
 
@@ -92,12 +98,11 @@ class Hook {
     return this.index(layout.isEmpty ? '' : `\n${layout.toString()}`);
   }
 
-  failure(): string | undefined {
+  failure(): Answer {
     const { failure } = this.event;
     const error = failure && errorIn(failure.output);
     // A command that only looks at things may well print an old error.
-    if (!failure || error === undefined || onlyLooks(invocationOf(failure.command)))
-      return undefined;
+    if (!failure || error === undefined || onlyLooks(invocationOf(failure.command))) return {};
     return recallUnasked(
       this.workspace,
       this.event,
@@ -123,6 +128,8 @@ class Hook {
   async finish(): Promise<void> {
     const { store } = this.workspace;
     const { type, entry } = this.event;
+    // In case no server came for it.
+    dropTypedCommand(dirname(store.path));
     const deadline = Date.now() + (type === 'session.end' ? CATCH_UP_MS.end : CATCH_UP_MS.turn);
     try {
       await this.catchUp(deadline);
@@ -144,6 +151,7 @@ class Hook {
   private async catchUp(deadline: number): Promise<void> {
     // A transcript may name only the first folder of a workspace.
     if (this.capturing.excludesAny(this.event.otherFolders ?? [])) return;
+    if (!(await noteWhatWasOff(this.workspace, deadline))) return;
     const job = {
       capture: this.capturing,
       threadId: this.event.threadId,

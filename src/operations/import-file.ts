@@ -12,12 +12,16 @@ import { threadNamed } from '../archive/threads.js';
 import type { Chat } from '../clients/client.js';
 import { chatFormatOf, type HistoryFile } from '../clients/history.js';
 import { readTranscript, type Skipped } from '../clients/transcript-file.js';
+import { codeOf } from '../errors.js';
 import { digest } from '../store/ids.js';
 import type { Capture } from './capture.js';
+import { OffRecord } from './off-record.js';
 import type { Workspace } from './session.js';
 
 export interface FileImport {
-  readonly capture: Capture;
+  readonly capture: Pick<Capture, 'add'>;
+  /** A reading that is not an import keeps its own place in the file, under this name. */
+  readonly purpose?: string;
   readonly skipped: Skipped;
   /** A hook's own thread. The others in the same database are left for an import. */
   readonly threadId?: string;
@@ -40,8 +44,8 @@ export async function importFile(
   job: FileImport,
 ): Promise<FileOutcome> {
   return chatFormatOf(file.path)
-    ? importChats(workspace, file.path, job)
-    : importLines(workspace, file, job, sourceKey(workspace, file.path));
+    ? importChats(workspace, file, job)
+    : importLines(workspace, file, job, sourceKey(workspace, file.path, job.purpose));
 }
 
 /** Goes over what an earlier release read of a file, if that is still to do. Returns false if it stopped early. */
@@ -54,8 +58,7 @@ export async function rereadFile(
   if (!anyToReread(store)) return true;
   const job = { capture, afterBatch, skipped: { broken: 0, unknown: 0, oversized: 0 } };
   const source = rereadKey(sourceKey(workspace, file.path));
-  if (chatFormatOf(file.path))
-    return (await importChats(workspace, file.path, job, true)) !== 'stopped';
+  if (chatFormatOf(file.path)) return (await importChats(workspace, file, job, true)) !== 'stopped';
   if (!bookmarkOf(store, source)) return true;
   if ((await importLines(workspace, file, job, source, ENTRIES_REREAD_AT_ONCE)) === 'stopped')
     return false;
@@ -65,12 +68,13 @@ export async function rereadFile(
 
 async function importLines(
   workspace: Workspace,
-  { path, bytes, modifiedAt }: HistoryFile,
+  file: HistoryFile,
   job: FileImport,
   source: string,
   mostEntries?: number,
 ): Promise<FileOutcome> {
   const { store } = workspace;
+  const { path, bytes, modifiedAt } = file;
   const version = `${bytes} ${modifiedAt}`;
   const bookmark = bookmarkOf(store, source);
   if (bookmark?.version === version) return 'unchanged';
@@ -83,6 +87,7 @@ async function importLines(
   const from = bookmark && bookmark.tail === tailAt(bookmark.offset) ? bookmark : START;
 
   let outcome: FileOutcome = 'read';
+  const offRecord = new OffRecord(store, file, 'transcript');
   for await (const { entries, resumeAt, offset, isLast, client } of readTranscript(
     path,
     modifiedAt,
@@ -92,7 +97,7 @@ async function importLines(
   )) {
     if (!client && offset > 0) outcome = 'unrecognised';
     store.write(() => {
-      job.capture.add(entries, 'transcript', client);
+      job.capture.add(offRecord.sift(entries, isLast), 'transcript', client);
       const { offset: at, line } = resumeAt;
       saveBookmark(store, source, {
         offset: at,
@@ -114,28 +119,27 @@ async function importLines(
 
 async function importChats(
   workspace: Workspace,
-  path: string,
+  file: HistoryFile,
   job: FileImport,
   isRereading = false,
 ): Promise<FileOutcome> {
   const { store } = workspace;
+  const { path } = file;
   let outcome: FileOutcome = 'unchanged';
   const { client, format } = chatFormatOf(path) ?? {};
   for (const chat of format?.read(path, job.threadId) ?? []) {
     if (!chat) job.skipped.broken++;
-    const source = sourceKey(workspace, path, chat?.id);
+    const source = sourceKey(workspace, path, (job.purpose ?? '') + (chat?.id ?? ''));
     const isDue = isRereading
       ? bookmarkOf(store, rereadKey(source)) !== undefined
       : bookmarkOf(store, source)?.version !== chat?.version;
     if (!chat || !isDue) continue;
     const entries = isInItsParent(workspace, chat) ? [] : chat.entries();
     job.skipped.broken += entries.filter((entry) => !entry).length;
+    const offRecord = new OffRecord(store, file, 'database', chat.parentId?.());
     store.write(() => {
-      job.capture.add(
-        entries.filter((entry) => entry !== undefined),
-        'database',
-        client,
-      );
+      const found = entries.filter((entry) => entry !== undefined);
+      job.capture.add(offRecord.sift(found, true), 'database', client);
       saveBookmark(store, source, { ...START, tail: '', version: chat.version });
       deleteBookmark(store, rereadKey(source));
     });
@@ -155,6 +159,15 @@ function isInItsParent({ store }: Workspace, chat: Chat): boolean {
 /** Under other exclusions a file is read afresh, since more of it may be wanted. */
 function sourceKey({ exclude }: Workspace, path: string, part = ''): string {
   return digest(resolve(path), part, ...exclude);
+}
+
+/** A client's database fails with the same codes as ours, but it is only read. */
+export function isAboutOurStore(error: unknown, path: string): boolean {
+  const code = codeOf(error);
+  return (
+    code === 'STORE_ERROR' ||
+    (code.startsWith('SQLITE_') && (!chatFormatOf(path) || /FULL|READONLY$/.test(code)))
+  );
 }
 
 function bytesAt(path: string, offset: number, length: number): Buffer {

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { chatFormatOf, type HistoryFile, type Problem } from '../clients/history.js';
+import type { HistoryFile, Problem } from '../clients/history.js';
 import type { Skipped } from '../clients/transcript-file.js';
 import { codeOf, messageOf } from '../errors.js';
 import { Capture } from './capture.js';
-import { importFile, rereadFile } from './import-file.js';
+import { importFile, isAboutOurStore, rereadFile } from './import-file.js';
+import { noteWhatWasOff } from './off-sweep.js';
 import type { Workspace } from './session.js';
 
 interface Options {
@@ -27,6 +28,7 @@ export async function importTranscripts(
   const capture = new Capture(session, project);
   const skipped = { broken: 0, unknown: 0, oversized: 0 };
   let [done, read] = [0, 0];
+  if (files.length > 0) await noteWhatWasOff(session);
 
   for (const file of files) {
     const inFile = { broken: 0, unknown: 0, oversized: 0 };
@@ -62,13 +64,4 @@ export async function importTranscripts(
     done += file.bytes;
   }
   return { capture, files: read, skipped };
-}
-
-/** A client's database fails with the same codes as ours, but it is only read. */
-export function isAboutOurStore(error: unknown, path: string): boolean {
-  const code = codeOf(error);
-  return (
-    code === 'STORE_ERROR' ||
-    (code.startsWith('SQLITE_') && (!chatFormatOf(path) || /FULL|READONLY$/.test(code)))
-  );
 }

@@ -1,4 +1,6 @@
 import { LIMITS } from '../api/limits.js';
+import { logServed } from '../archive/injected.js';
+import { pruneInjections } from '../archive/injections.js';
 import { clientNamed } from '../clients/clients.js';
 import type { Fact } from '../graph/facts.js';
 import { briefly, requestIn } from '../learn/lasting/wording.js';
@@ -12,6 +14,8 @@ import { branchOf, checkoutOf, readScope, type Scope } from './scope.js';
 import type { Workspace } from './session.js';
 import { wayBack } from './way-back.js';
 
+const LOG_WAIT_MS = 100;
+
 export interface IndexRequest {
   readonly project?: string;
   readonly asOf?: number;
@@ -22,6 +26,26 @@ export interface IndexRequest {
 
 export function layerZero(workspace: Workspace, request: IndexRequest = {}): string {
   return indexOf(workspace, readScope(workspace, request.project), request).text;
+}
+
+/** The log is written after the reply has gone, and only if that costs no wait. */
+export function servedLayerZero(workspace: Workspace, client: string): string {
+  const { store } = workspace;
+  const scope = readScope(workspace);
+  const { text } = indexOf(workspace, scope);
+  setImmediate(() => {
+    try {
+      store.impatiently(LOG_WAIT_MS, () =>
+        store.write(() => {
+          pruneInjections(store);
+          logServed(store, scope.name, client, text);
+        }),
+      );
+    } catch {
+      // The store is busy, read-only or closed.
+    }
+  });
+  return text;
 }
 
 export function indexOf(workspace: Workspace, scope: Scope, request: IndexRequest = {}): Index {

@@ -5,7 +5,7 @@ import * as requests from '../api/requests.js';
 import { asFields, asTypes, converted } from '../api/zod-types.js';
 import { checkedParser } from '../documents/checked.js';
 import { addData, addMessages, startThread } from './add.js';
-import { calling, reading } from './calls.js';
+import { adding, calling, reading } from './calls.js';
 import { getContext } from './context.js';
 import { forgetEntity, listEntities } from './entities.js';
 import { explore } from './explore.js';
@@ -24,9 +24,9 @@ const loadBatches = (): Promise<typeof import('./batches.js')> => import('./batc
 
 /** The library's methods, which the tools and routes call too. */
 export function memoryOf(session: Session): Memory {
-  const [call, read] = [calling(session), reading(session)];
+  const [call, read, add] = [calling(session), reading(session), adding(session)];
   return {
-    addMessages: call(requests.addMessagesRequest, async (_, request) => {
+    addMessages: add(requests.addMessagesRequest, async (_, request) => {
       const added = await addMessages(session, request);
       if (!request.returnContext) return added;
       return {
@@ -36,33 +36,33 @@ export function memoryOf(session: Session): Memory {
     }),
     search: call(requests.searchRequest, search),
     getContext: call(requests.getContextRequest, getContext),
-    store: call(requests.storeRequest, remember),
+    store: add(requests.storeRequest, remember),
     forget: call(requests.forgetRequest, (_, request) => forget(session, request)),
     getMessages: read(requests.getMessagesRequest, getMessages),
-    addData: call(requests.addDataRequest, async (_, { project, ...item }) => {
+    addData: add(requests.addDataRequest, async (_, { project, ...item }) => {
       const {
         episodeIds: [episodeId = ''],
         notice,
       } = await addData(session, { episodes: [item], project });
       return { episodeId, ...(notice && { notice }) };
     }),
-    addDataBatch: call(requests.addDataBatchRequest, addData),
+    addDataBatch: add(requests.addDataBatchRequest, addData),
     getUserSummary: read(requests.getUserSummaryRequest, getUserSummary),
-    createThread: call(requests.createThreadRequest, startThread),
+    createThread: add(requests.createThreadRequest, startThread),
     listThreads: read(requests.listThreadsRequest, listThreads),
     checkStatus: read(requests.checkStatusRequest, checkStatus),
     status: call(requests.statusRequest, status),
     explore: read(requests.exploreRequest, explore),
-    ingest: call(requests.ingestRequest, async (...given) =>
+    ingest: add(requests.ingestRequest, async (...given) =>
       (await import('./import.js')).importFiles(...given),
     ),
     registerParser: (parser) => void session.parsers.unshift(checkedParser(parser)),
     listObservations: read(requests.listObservationsRequest, listObservations),
-    distill: call(requests.distillRequest, async (...given) =>
+    distill: add(requests.distillRequest, async (...given) =>
       (await import('./distill.js')).distill(...given),
     ),
     setOntology: async (request) =>
-      call(requests.setOntologyRequest, async (...given) =>
+      add(requests.setOntologyRequest, async (...given) =>
         (await import('./ontology.js')).setOntology(...given),
       )(converted(request, { entityTypes: asTypes, edgeTypes: asTypes })),
     extract: async (request) =>
@@ -75,10 +75,10 @@ export function memoryOf(session: Session): Memory {
     standaloneQuestion: call(requests.standaloneQuestionRequest, async (...given) =>
       (await import('./dialog.js')).standaloneQuestion(...given),
     ),
-    createBatch: call(batches.createBatchRequest, async (...given) =>
+    createBatch: add(batches.createBatchRequest, async (...given) =>
       (await loadBatches()).createBatch(...given),
     ),
-    addToBatch: call(batches.addToBatchRequest, async (...given) =>
+    addToBatch: add(batches.addToBatchRequest, async (...given) =>
       (await loadBatches()).addToBatch(...given),
     ),
     processBatch: call(batches.batchRequest, async (...given) =>

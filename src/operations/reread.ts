@@ -2,8 +2,8 @@ import { dirname } from 'node:path';
 import { findHistory, historyOf, type HistoryFile } from '../clients/history.js';
 import { loadSettings } from '../config/settings.js';
 import { Capture } from './capture.js';
-import { rereadFile } from './import-file.js';
-import { isAboutOurStore } from './import-transcripts.js';
+import { isAboutOurStore, rereadFile } from './import-file.js';
+import { noteWhatWasOff } from './off-sweep.js';
 import type { Workspace } from './session.js';
 
 /** Short enough not to hold up a tool call. */
@@ -24,6 +24,7 @@ export class Rereading {
     const capture = new Capture(workspace);
     const waiting = (this.waiting ??= findHistory(historyOf()));
     const deadline = Date.now() + SLICE_MS;
+    if (!(await noteWhatWasOff(workspace, deadline))) return true;
     const hasTime = (): boolean => Date.now() < deadline;
     for (let file = waiting.at(-1); file; file = hasTime() ? waiting.at(-1) : undefined) {
       try {

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { DEFAULTS } from '../api/limits.js';
 import type { Checked, checkStatusRequest, statusRequest } from '../api/requests.js';
 import type { CheckStatusResult, StatusResult } from '../api/results.js';
@@ -6,6 +7,7 @@ import { countDocuments } from '../archive/documents.js';
 import { findEpisode } from '../archive/episodes.js';
 import { allProjects } from '../archive/projects.js';
 import { observedTokens, threadById } from '../archive/threads.js';
+import { pausedSince } from '../config/pause.js';
 import { ThreadloreError } from '../errors.js';
 import { countEntities } from '../graph/entities.js';
 import { countObservations, observationTokens } from '../graph/observations.js';
@@ -13,6 +15,7 @@ import { countJobs, hasFailed, recentFailures } from '../store/jobs.js';
 import { sizeInBytes } from '../store/scrub.js';
 import type { Store } from '../store/store.js';
 import { VERSION } from '../package.js';
+import { formatTime } from '../time.js';
 import { fitLists, rigid } from './fit.js';
 import { contentsOf } from './keeping/contents.js';
 import { modelStatus } from './model-status.js';
@@ -28,11 +31,13 @@ export async function status(
   const { syncStatus } = await import('./sync/status.js');
   return session.store.read(() => {
     const sync = syncStatus(session);
+    const since = pausedSince(dirname(session.store.path));
     return {
       ...countAll(session, request),
       embeddings,
       llm: modelStatus(session),
       ...((sync.configured || sync.projects.length > 0) && { sync }),
+      ...(since !== undefined && { pausedSince: formatTime(since) }),
     };
   });
 }

@@ -1,5 +1,6 @@
 import { threadIdOf } from '../archive/addresses.js';
 import { documentOfThread } from '../archive/documents.js';
+import type { Recalled } from '../archive/injections.js';
 import { shortThreadName, threadById } from '../archive/threads.js';
 import { evidenceOf, importedFrom, isAgentsFact } from '../graph/evidence.js';
 import { factsClosedBy, type Fact } from '../graph/facts.js';
@@ -15,6 +16,8 @@ const FACTS: Section = { heading: 'Facts:', order: -1 };
 /** The facts of a context, each once, with what it replaced beneath it. */
 export class FactList {
   readonly shown = new Set<number>();
+  /** Those of them that have a line of their own. */
+  readonly listed: Recalled[] = [];
   private readonly repeats: Repeats;
 
   constructor(
@@ -67,6 +70,7 @@ export class FactList {
     );
     if (layout.budget.tokens - countTokens(line) < floor || !layout.add(FACTS, line)) return false;
     this.shown.add(fact.id);
+    this.listed.push({ kind: 'fact', id: fact.id });
     const [replaced] = factsClosedBy(store, fact.id);
     if (replaced && layout.add(FACTS, replacedFactLine(replaced))) this.shown.add(replaced.id);
     return true;

@@ -1,3 +1,4 @@
+import { threadIdOf } from '../archive/addresses.js';
 import { episodesById, type Episode } from '../archive/episodes.js';
 import type { Injections } from '../archive/injections.js';
 import { shortThreadName } from '../archive/threads.js';
@@ -45,6 +46,7 @@ export function packPastFix(
     layout.budget.tokens,
   );
   told.add(list.shown);
+  told.recalled.push(...list.listed);
 }
 
 /** The same for an error that the user pasted into a prompt. */
@@ -84,6 +86,12 @@ function packFix(
     for (const line of describe(remedy, passed, error))
       layout.add({ heading, order: -2 }, `- ${inert(line)}`);
     told.add([], [error]);
+    told.recalled.push({
+      kind: 'fix',
+      threadId: threadIdOf(failedId),
+      title: error,
+      at: failed.saidAt,
+    });
     return true;
   }
   return false;

@@ -47,6 +47,7 @@ export function packAnsweringFacts(search: Search, layout: Layout, told: Injecti
   const list = new FactList(search, layout, (fact) => told.hasFact(fact.id));
   list.addAll(facts.slice(0, UNASKED.facts), layout.budget.tokens / 2);
   told.add(list.shown);
+  told.recalled.push(...list.listed);
 }
 
 /** The earlier work that a new task builds on: the best in a few lines, and the next ones by their titles. */
@@ -94,6 +95,13 @@ export function packEarlierWork(
       .slice(0, UNASKED.lines)
       .filter((line) => layout.add(section, line.text, line.order));
     if (shown.length === 0 && order === 0) return;
+    if (shown.length > 0)
+      told.recalled.push({
+        kind: 'task',
+        threadId: task.threadId,
+        title: task.title,
+        at: task.endedAt,
+      });
     told.add([], [key, ...shown.map(({ text }) => text)]);
   }
 }

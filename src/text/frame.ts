@@ -11,6 +11,11 @@ export function inert(text: string): string {
   return oneLine(text).replace(/[<＜](?= ?\/? ?threadlore)/gi, '&lt;');
 }
 
+/** In a slash command's text, OpenCode runs !`this`, and several clients attach the file at @this. */
+export function asPlainPrompt(text: string): string {
+  return text.replace(/(?<![\w`])@[^\s`]*/g, '`$&`').replaceAll('!`', '! `');
+}
+
 /** The brackets as they are, and as clients escape them for HTML, once or twice, or for JSON. */
 const BRACKETS = [
   ['<', '>'],

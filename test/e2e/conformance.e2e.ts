@@ -13,6 +13,7 @@ const SCENARIOS = [
   'tools-call-simple-text',
   'tools-call-error',
   'resources-list',
+  'prompts-list',
   'server-sse-multiple-streams',
   'dns-rebinding-protection',
 ];

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchBrowser, settled } from '../support/browser.js';
 import { daysAgo, writeExample } from '../support/example.js';
 import { DOUBTFUL_RULES } from '../support/doubtful.js';
-import { listening } from '../support/processes.js';
+import { connect, listening, run } from '../support/processes.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const VIEWS = [
@@ -336,4 +336,38 @@ test('a chosen theme and project survive a reload, and a server that has gone is
   await page.getByRole('link', { name: 'Threads' }).click();
   expect(await page.getByRole('alert').innerText()).toContain('Run "threadlore dashboard" again');
   expect(faults.splice(0)).toEqual([expect.stringContaining('ERR_CONNECTION_REFUSED')]);
+});
+
+test('it shows what a hook or the server told a session, until that is forgotten, and a pause', async () => {
+  const { page, go, memory, main } = await opened({ isEmpty: true });
+  const { uuid } = await memory.store({ content: 'Never push to the wombat branch.' });
+  const env = { THREADLORE_PROJECT: 'teashop' };
+  const fire = (client, session_id, hook_event_name, prompt) =>
+    run(['hook', client], { env, input: JSON.stringify({ session_id, hook_event_name, prompt }) });
+  fire('claude-code', 'hooked', 'SessionStart');
+  fire('claude-code', 'hooked', 'UserPromptSubmit', 'Good morning.');
+  for (const name of ['codex-mcp-client', 'Zed'])
+    await (await connect({ name, env })).client.ping();
+  fire('codex', 'served', 'UserPromptSubmit', 'Good evening.');
+
+  const told = async (view, summary) => {
+    await go(view);
+    await page.getByText(summary).click();
+    return page.locator('.injected[open]').innerText();
+  };
+  const places = [
+    ['thread?id=hooked', 'at the start'],
+    ['thread?id=served', 'through the server'],
+    ['threads', 'for Zed'],
+  ];
+  for (const place of places) expect(await told(...place)).toContain('wombat branch');
+  expect(await main()).not.toContain('paused');
+  run(['pause']);
+  await told(...places[2]);
+  expect(await main()).toMatch(/Memory is paused since .* resume/);
+  expect(await seriousFindings(page)).toEqual([]);
+
+  await memory.forget({ uuids: [uuid] });
+  for (const place of places)
+    expect(await told(...place)).toMatch(/^(?![^]*wombat)[^]*\[forgotten\]/);
 });

@@ -62,8 +62,9 @@ export async function realClients({ hasDefaultModel = false } = {}) {
   const session = async (file, args, calls, more) => {
     model.requests.length = 0;
     model.calls.splice(0, Infinity, ...calls);
-    await run(file, args, more);
+    const stdout = await run(file, args, more);
     return {
+      stdout,
       first: JSON.stringify(model.requests[0]),
       last: JSON.stringify(model.requests.at(-1)),
     };

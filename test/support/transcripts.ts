@@ -130,7 +130,7 @@ export function scratchSession({ exclude } = {}) {
         env: { THREADLORE_HOME: home, ...env },
       });
       expect([status, stderr]).toEqual([0, '']);
-      return stdout && JSON.parse(stdout).hookSpecificOutput.additionalContext;
+      return stdout && (JSON.parse(stdout).hookSpecificOutput?.additionalContext ?? '');
     },
     /** A thread as "whose: content" lines. */
     voices: async (threadId) =>

@@ -3,6 +3,7 @@ import type { StatusResult } from '../../api/results.js';
 import { ourCommand } from '../../config/command.js';
 import {
   describeModel,
+  describePause,
   describeSearch,
   describeShared,
   describeUsage,
@@ -31,6 +32,7 @@ function render(status: StatusResult): string {
       ? ` (${plural(observer.observedTokens, 'token')} compressed to ${observer.observationTokens.toLocaleString('en-US')}, which saves ${status.tokensSaved.toLocaleString('en-US')})`
       : '';
   return table([
+    ...(status.pausedSince ? [['Paused', describePause(Date.parse(status.pausedSince))]] : []),
     [
       'Store',
       `${status.path} (${(status.bytes / 2 ** 20).toFixed(1)} MB, ${plural(status.projects, 'project')})`,

@@ -1,6 +1,7 @@
 import type { HookEvent } from '../client.js';
 import { parseCommonHook } from '../common-hook.js';
-import type { Json } from '../json.js';
+import { text, type Json } from '../json.js';
+import { typedCommandIn } from '../user-turn.js';
 import { typistAt } from './transcript.js';
 
 export function parseClaudeHook(payload: Json): HookEvent | undefined {
@@ -9,5 +10,10 @@ export function parseClaudeHook(payload: Json): HookEvent | undefined {
   const subagents = event.transcripts
     .slice(0, 1)
     .map((path) => path.replace(/\.jsonl$/, '/subagents'));
-  return { ...event, transcripts: [...new Set([...event.transcripts, ...subagents])] };
+  const command = typedCommandIn(text(payload.prompt) ?? '');
+  return {
+    ...event,
+    command: command?.words ? command : undefined,
+    transcripts: [...new Set([...event.transcripts, ...subagents])],
+  };
 }

@@ -13,6 +13,7 @@ export const claudeCode: Client = {
   title: 'Claude Code',
   program: 'claude',
   traces: () => [claudeFolder(), claudeStateFile()],
+  splitsPromptWords: true,
   nextStep: 'Start a new session.',
   server: () => ({ path: claudeStateFile(), fields: { type: 'stdio' } }),
   hooks: {

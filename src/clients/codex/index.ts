@@ -18,7 +18,11 @@ export const codex: Client = {
   // The approval is the user's to give, so we never write it.
   nextStep:
     'Start Codex and approve the hooks when it asks, or with /hooks. Until then it skips them.',
-  server: () => ({ path: join(codexFolder(), 'config.toml') }),
+  server: () => ({
+    path: join(codexFolder(), 'config.toml'),
+    // It gives a server only the variables that are named here.
+    fields: { env_vars: ['THREADLORE_OFF'] },
+  }),
   hooks: {
     setup: (words) => ({
       path: join(codexFolder(), 'hooks.json'),

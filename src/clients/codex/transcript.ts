@@ -86,6 +86,7 @@ class CodexReader implements TranscriptReader {
     const origin = {
       ...header,
       saidAt: saidAt ?? header.saidAt,
+      saidWithin: saidAt === undefined ? { from: header.saidAt } : undefined,
       identity: `${place} ${saidAt ?? lineNumber}`,
     };
     const work = (id: unknown, step: Step | undefined): Entry[] =>

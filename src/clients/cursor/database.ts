@@ -48,7 +48,17 @@ export function* chatsIn(path: string): Generator<Chat | undefined> {
           const bubble = 'text' in header ? header : catalog.valueAt(`bubbleId:${id}:${bubbleId}`);
           saidAt = timeOf(bubble.createdAt) ?? saidAt;
           if (Object.keys(bubble).length === 0) return [undefined];
-          const origin = { ...place, threadId: id, saidAt, identity: `${id} ${bubbleId}` };
+          const saidWithin =
+            timeOf(bubble.createdAt) === undefined
+              ? { from: saidAt, to: timeOf(chat.lastUpdatedAt) }
+              : undefined;
+          const origin = {
+            ...place,
+            threadId: id,
+            saidAt,
+            saidWithin,
+            identity: `${id} ${bubbleId}`,
+          };
           const found = entriesOf({ ...header, ...bubble }, origin);
           return isSubagent ? asSubagents(found) : found;
         });

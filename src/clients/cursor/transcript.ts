@@ -57,6 +57,7 @@ class CursorReader implements TranscriptReader {
       threadId,
       subagent: parentId && id,
       saidAt: Math.floor(modifiedAt),
+      saidWithin: {},
     };
   }
 
@@ -66,8 +67,9 @@ class CursorReader implements TranscriptReader {
     if (content === undefined || (line.role !== 'user' && line.role !== 'assistant'))
       return undefined;
     const words = textOfBlocks(content);
-    if (line.role === 'user')
-      this.origin = { ...this.origin, saidAt: timeIn(words) ?? this.origin.saidAt };
+    const stamp = line.role === 'user' ? timeIn(words) : undefined;
+    if (stamp !== undefined)
+      this.origin = { ...this.origin, saidAt: stamp, saidWithin: { from: stamp } };
 
     const steps = items(content)
       .map(object)

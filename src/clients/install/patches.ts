@@ -27,7 +27,7 @@ export function serverPatch(client: Client, { node, script, home }: Launch): Ser
     env: { THREADLORE_HOME: home, ...setup.env },
   };
   return setup.path.endsWith('.toml')
-    ? tomlServerPatch(setup.path, entry)
+    ? tomlServerPatch(setup.path, entry, setup.fields)
     : jsonServerPatch(setup, entry);
 }
 

@@ -10,7 +10,7 @@ const OUR_TABLE = new RegExp(
 const ANY_TABLE = /^\s*\[\[?\s*[\w"'][^\]=,]*\]\]?\s*(?:#|$)/;
 
 /** Edits the text, so that comments and layout stay, and parses the result to prove that only our table changed. */
-export function tomlServerPatch(path: string, entry: ServerEntry): ServerPatch {
+export function tomlServerPatch(path: string, entry: ServerEntry, fields?: Json): ServerPatch {
   const isPresent = (text: string): boolean =>
     runsOurCopy(asServerEntry(serverIn(text))?.args.join(' ') ?? '');
   return {
@@ -18,7 +18,7 @@ export function tomlServerPatch(path: string, entry: ServerEntry): ServerPatch {
     adds: `the MCP server "${SERVER_NAME}"`,
     entry: (text) => asServerEntry(serverIn(text)),
     isPresent,
-    apply: (text) => withServer(text, mergedEntry(serverIn(text), entry)),
+    apply: (text) => withServer(text, { ...fields, ...mergedEntry(serverIn(text), entry) }),
     revert: (text, original = '') => {
       if (!isPresent(text)) return text;
       const reverted = withServer(text, serverIn(original));

@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { COMMAND } from './about.js';
 import { useCall } from './api.js';
-import { capitalised } from './format.js';
+import { capitalised, moment } from './format.js';
 import { Icon } from './parts/icon.js';
 import { Notices } from './parts/notices.js';
 import { Options } from './parts/options.js';
@@ -92,6 +93,14 @@ export function App(): JSX.Element {
         </label>
       </header>
       <main ref={main} tabIndex={-1}>
+        {known.data?.pausedSince && (
+          <div class="alert">
+            <p>
+              <strong>Memory is paused</strong> since {moment(known.data.pausedSince)}, so nothing
+              is captured or recalled. To end that, run <code>{COMMAND} resume</code>
+            </p>
+          </div>
+        )}
         {project === undefined ? (
           <Await loaded={known}>{() => null}</Await>
         ) : (

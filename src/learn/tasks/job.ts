@@ -56,7 +56,7 @@ export function outlineThread(store: Store, threadId: number): void {
   else if (slice.some(showsWork)) enqueue(store, { kind: 'cluster', subject: thread.projectId });
 }
 
-function asTasksMayUseIt(store: Store, episode: Episode): Episode {
+export function asTasksMayUseIt(store: Store, episode: Episode): Episode {
   const { uuid, learn, provenance, content } = episode;
   const hasForgottenObservation =
     anyForgotten(store) && CATEGORIES.some((each) => isForgotten(store, ['observed', uuid, each]));

@@ -7,13 +7,14 @@ import { countConversations, observedTokens } from '../../archive/threads.js';
 import { namesOf } from '../../clients/clients.js';
 import { hookRuns } from '../../clients/hook-log.js';
 import { ourCommand } from '../../config/command.js';
+import { pausedSince } from '../../config/pause.js';
 import { countFacts } from '../../graph/facts.js';
 import { observationTokensIn } from '../../graph/observations.js';
 import { countByType } from '../../graph/picture.js';
 import { recentFailures } from '../../store/jobs.js';
 import type { Store } from '../../store/store.js';
 import { countTokens } from '../../text/tokens.js';
-import { DAY, formatDate } from '../../time.js';
+import { DAY, formatDate, formatTime } from '../../time.js';
 import { listBatches } from '../batches.js';
 import { indexOf } from '../layer-zero.js';
 import { modelStatus } from '../model-status.js';
@@ -38,7 +39,12 @@ export function projects(session: Session): DashboardResults['projects'] {
     .filter(({ id }) => id !== GLOBAL_PROJECT_ID || countFacts(store, [id]) > 0);
   const latest = known.toSorted((a, b) => b.lastDay - a.lastDay)[0];
   const current = projectNamed(store, here) ? here : (latest?.name ?? here);
-  return { current, projects: known.length > 0 ? known.map(({ name }) => name) : [current] };
+  const since = pausedSince(dirname(store.path));
+  return {
+    current,
+    projects: known.length > 0 ? known.map(({ name }) => name) : [current],
+    ...(since !== undefined && { pausedSince: formatTime(since) }),
+  };
 }
 
 export async function overview(

@@ -14,7 +14,7 @@ import {
   findEpisode,
   type Episode,
 } from '../../archive/episodes.js';
-import { injectedInto, type Injected } from '../../archive/injected.js';
+import { injectedInto, servedIn, type Injected, type Served } from '../../archive/injected.js';
 import { projectById } from '../../archive/projects.js';
 import { findThread, threadNamed, type Thread } from '../../archive/threads.js';
 import { ThreadloreError } from '../../errors.js';
@@ -25,8 +25,9 @@ import { tasksOf } from '../../graph/tasks.js';
 import type { Store } from '../../store/store.js';
 import { clip } from '../../text/clip.js';
 import { countTokens } from '../../text/tokens.js';
-import { formatTime } from '../../time.js';
+import { formatTime, MINUTE } from '../../time.js';
 import { fitLists } from '../fit.js';
+import { readScope } from '../scope.js';
 import type { Session } from '../session.js';
 import { asTask } from '../tasks.js';
 import { listThreads, titleOfThread } from '../threads.js';
@@ -38,7 +39,9 @@ const MESSAGES = { page: 80, lead: 6 } as const;
 const LONGEST_SHOWN = 3_000;
 /** The most by which a hook's notes come before the prompt that they are for. */
 const PROMPT_LAG_MS = 1_000;
-const MOST = { facts: 5, observations: 150, injections: 30 } as const;
+const MOST = { facts: 5, observations: 150, injections: 240, served: 20 } as const;
+/** A client starts its servers when it opens, or along with its first prompt. */
+const SERVED_MS = { before: 60 * MINUTE, after: 10_000 } as const;
 
 export function threads(
   session: Session,
@@ -56,6 +59,12 @@ export function threads(
       };
     }),
     nextCursor,
+    served: servedIn(
+      session.store,
+      readScope(session, request.project).name,
+      Date.now(),
+      MOST.served,
+    ).map(asServed),
   };
 }
 
@@ -108,15 +117,22 @@ export function thread(session: Session, request: CheckedRequest<'thread'>): Thr
       earlier && first ? first.saidAt - PROMPT_LAG_MS : 0,
       next ? next.saidAt - PROMPT_LAG_MS : Number.MAX_SAFE_INTEGER,
     ] as const;
-    for (const injected of injectedInto(store, found.name, period, MOST.injections))
-      place(injected, episodes, turns);
+    const told = injectedInto(store, found.name, period, MOST.injections);
+    for (const injected of told) place(injected, episodes, turns);
+    const project = projectById(store, found.projectId)?.name ?? '';
+    if (first && !earlier && !told.some(({ event }) => event === 'session.start')) {
+      const served = servedIn(store, project, first.saidAt + SERVED_MS.after, MOST.served).find(
+        ({ client, at }) => client === found.source && first.saidAt - at < SERVED_MS.before,
+      );
+      if (served) turns.get(first.id)?.injectedBefore.unshift(asServed(served));
+    }
 
     return {
       threadId: found.name,
       title: titleOf(store, found),
       kind: kindOf(found),
       source: [documentOfThread(store, found.id)?.type].find(isMemoryType) ?? found.source,
-      project: projectById(store, found.projectId)?.name ?? '',
+      project,
       messages: countEpisodes(store, found.id),
       createdAt: formatTime(found.createdAt),
       turns: [...turns.values()],
@@ -131,6 +147,10 @@ export function titleOf(store: Store, thread: Thread): string {
   if (kind !== 'conversation')
     return documentOfThread(store, id)?.path ?? (kind === 'note' ? 'A stored note' : 'A data item');
   return titleOfThread(store, thread) || name;
+}
+
+function asServed({ client, at, text }: Served): Injection & { client: string } {
+  return { event: 'server', client, at: formatTime(at), text, tokens: countTokens(text) };
 }
 
 function pageOf(

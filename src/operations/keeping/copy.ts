@@ -10,6 +10,7 @@ import { jsonLines } from '../../transfer/jsonl.js';
 import { markdownOf } from '../../transfer/markdown.js';
 import { JSONL_MARK, MARKDOWN_MARK } from '../../transfer/marks.js';
 import { recordsOf } from '../../transfer/out/index.js';
+import { noteForCopy } from '../off-sweep.js';
 import { requireProject } from '../scope.js';
 import type { Workspace } from '../session.js';
 import { contentsOf } from './contents.js';
@@ -18,11 +19,12 @@ import { writeCopy } from './files.js';
 const CHARACTERS_AT_ONCE = 2 ** 18;
 
 /** Writes one snapshot of the store as text. */
-export function exportTo(
+export async function exportTo(
   workspace: Workspace,
   { file, format, project = '*' }: ExportRequest,
-): CopyResult {
+): Promise<CopyResult> {
   const { store } = workspace;
+  await noteForCopy(workspace);
   const mark = format === 'markdown' ? MARKDOWN_MARK : JSONL_MARK;
   return store.read(() => {
     const projects = project === '*' ? allProjects(store) : [requireProject(workspace, project)];
@@ -44,8 +46,12 @@ export function exportTo(
 }
 
 /** Writes one snapshot of the store as a store. */
-export function backUp(workspace: Workspace, { file }: { file: string }): CopyResult {
+export async function backUp(
+  workspace: Workspace,
+  { file }: { file: string },
+): Promise<CopyResult> {
   const { store } = workspace;
+  await noteForCopy(workspace);
   const written = writeCopy(workspace, file, isBackupHeader, (path) => copyStore(store.path, path));
   return { ...written, ...contentsOfCopy(written.file, store.format) };
 }

@@ -1,19 +1,13 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Injection, Turn } from '../../../api/dashboard.js';
+import type { Turn } from '../../../api/dashboard.js';
 import { call } from '../api.js';
 import { capitalised, moment, plural } from '../format.js';
 import { href } from '../route.js';
 import { ConfirmForget } from './confirm.js';
+import { Injected } from './injected.js';
 import { act } from './notices.js';
-import { Prose, Verbatim } from './text.js';
-
-const OCCASIONS: Readonly<Record<string, string>> = {
-  'session.start': 'at the start',
-  'agent.start': 'for a subagent',
-  message: 'with this prompt',
-  'tool.end': 'after a failed command',
-};
+import { Prose } from './text.js';
 
 interface Props {
   /** One message, or a run of tool calls. */
@@ -103,17 +97,6 @@ function Task({ title, notes, files, handles }: NonNullable<Turn['task']>): JSX.
           </li>
         ))}
       </ul>
-    </details>
-  );
-}
-
-function Injected({ event, text, tokens }: Injection): JSX.Element {
-  return (
-    <details class="injected">
-      <summary>
-        Memory added {plural(tokens, 'token')} {OCCASIONS[event]}
-      </summary>
-      <Verbatim text={text} />
     </details>
   );
 }
