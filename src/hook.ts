@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { redact } from './archive/redact.js';
-import type { HookEvent, HookReply, Hooks } from './clients/client.js';
+import type { HookEvent, HookReply } from './clients/client.js';
 import { clientNamed } from './clients/clients.js';
 import { logHookRun } from './clients/hook-log.js';
 import { embedded, text } from './clients/json.js';
@@ -17,12 +17,9 @@ import { openStore } from './store/open.js';
 const LOCK_WAIT_MS = 300;
 
 /** Answers one hook. It never throws: a failure is left for `doctor`, and the model is told nothing. */
-export async function runHook(
-  client: string,
-  hooks: Hooks,
-  input: string,
-  givenHome?: string,
-): Promise<string> {
+export async function runHook(client: string, input: string, givenHome?: string): Promise<string> {
+  const hooks = clientNamed(client)?.hooks;
+  if (!hooks) return '';
   const home = findHome(givenHome);
   const payload = embedded(input);
   const name = /^\w{1,40}$/.exec(text(payload.hook_event_name) ?? '')?.[0] ?? 'hook';

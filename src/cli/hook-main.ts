@@ -11,11 +11,10 @@ const LONGEST_WAIT_FOR_INPUT_MS = 1_000;
 const MOST_INPUT_BYTES = 64 * 2 ** 20;
 
 const [client = '', ...flags] = process.argv.slice(3);
-const hooks = clientNamed(client)?.hooks;
 const home = flags[0] === '--home' ? flags[1] : undefined;
 
-if (hooks) {
-  runHook(client, hooks, readInput(), home)
+if (clientNamed(client)?.hooks) {
+  runHook(client, readInput(), home)
     .then(print)
     .catch(() => {})
     // Winding down in order takes milliseconds, and there is nothing left to wait for.

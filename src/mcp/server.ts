@@ -155,7 +155,8 @@ function instructions(open: () => Access, state: ClientState): string {
   try {
     const facade = open();
     const reason = facade.whyOff();
-    if (reason !== undefined) return `${GUIDANCE}\n\nAs this session starts, nothing can be stored. ${reason}`;
+    if (reason !== undefined)
+      return `${GUIDANCE}\n\nAs this session starts, nothing can be stored. ${reason}`;
     const withIndex = !state.hasSentIndex && !(state.namesFolder && isNowhere());
     return withIndex ? `${GUIDANCE}\n\n${indexFor(facade, state)}` : GUIDANCE;
   } catch (error) {

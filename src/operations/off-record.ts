@@ -38,7 +38,11 @@ export class OffRecord {
 
   /** What may be stored. `isLast` says that the reading has reached the end. Call it inside `store.write`. */
   sift(found: readonly (Entry | Title)[], isLast: boolean): (Entry | Title)[] {
-    const shared = [...pausesIn(this.home), ...keptPauses(this.store), ...(this.parentId === undefined ? [] : this.offPeriodOf(this.parentId))];
+    const shared = [
+      ...pausesIn(this.home),
+      ...keptPauses(this.store),
+      ...(this.parentId === undefined ? [] : this.offPeriodOf(this.parentId)),
+    ];
     const periods = new Map<string, Period[]>();
     const periodsOf = (name: string): Period[] => {
       if (!periods.has(name)) periods.set(name, [...shared, ...this.offPeriodOf(name)]);

@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { claudeCode } from '../../src/clients/claude-code/index.js';
 import { runHook } from '../../src/hook.js';
 import { openDatabase } from '../../src/store/sqlite/index.js';
 import { scratchMemory, tokens, user as userMessage } from '../support/memory.js';
@@ -117,7 +116,7 @@ describe('at the start', () => {
       };
       let now = Date.now();
       const clock = vi.spyOn(Date, 'now').mockImplementation(() => (now += 3_000));
-      await runHook('claude-code', claudeCode.hooks, JSON.stringify(payload), memory.home);
+      await runHook('claude-code', JSON.stringify(payload), memory.home);
       clock.mockRestore();
       expect(await memory.index({ threadId: 'now' })).toMatch(
         /asked: Move the billing to cents[^]*changed: src\/m/,

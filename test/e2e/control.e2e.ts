@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { realClientsWith } from './more-clients.js';
 import { realClients } from './real-clients.js';
 
 const STREAM = ['--output-format', 'stream-json', '--verbose'];
@@ -57,3 +58,22 @@ test("Claude Code's slash commands take whole sentences, and hand Codex's task o
   expect((await json('import')).messages).toBe(0);
   expect((await json('status')).facts).toBe(1);
 });
+
+test.each(['gemini', 'qwen', 'copilot', 'opencode'])(
+  '%s is told nothing and stores nothing with THREADLORE_OFF, also by a later import',
+  async (name) => {
+    const { other, threadlore } = await realClientsWith(name);
+    const json = async (...args) => JSON.parse(await threadlore(...args, '--json'));
+    await threadlore('init', `--${name}`, '--yes');
+    await threadlore('store', 'Never push to wombat.');
+    const { last } = await other(
+      'Always call the merger quokka.',
+      [{ tool: 'memory_store', input: { content: 'The merger is called quokka.' } }],
+      { more: { THREADLORE_OFF: '1' } },
+    );
+    expect(last).toContain('Nothing was stored');
+    expect(last).not.toContain('wombat');
+    expect(await json('import')).toMatchObject({ files: 1, messages: 0 });
+    expect(await json('status')).toMatchObject({ facts: 1, episodes: 1 });
+  },
+);

@@ -15,7 +15,7 @@ export function workplace() {
       JSON.stringify({ ...payload, ...fields }),
       memory.home,
     );
-    return answer ? JSON.parse(answer).hookSpecificOutput.additionalContext : undefined;
+    return answer ? JSON.parse(answer).hookSpecificOutput?.additionalContext : undefined;
   };
   return {
     memory,
