@@ -55,11 +55,13 @@ export class OffRecord {
       hasWithheld = true;
       return false;
     });
+    // A title has no time, and may be all that a transcript gained meanwhile.
+    const { modifiedAt } = this.file;
+    const mayBeRetitled = (name: string): boolean =>
+      this.channel === 'transcript' &&
+      periodsOf(name).some((period) => overlap(period, [modifiedAt, modifiedAt]));
     const titles = found.filter(
-      (each) =>
-        !isEntry(each) &&
-        !this.hasGap(each.threadId) &&
-        periodsOf(each.threadId).every(([, to]) => to !== Infinity),
+      (each) => !isEntry(each) && !this.hasGap(each.threadId) && !mayBeRetitled(each.threadId),
     );
     // Whatever the file gains from now on was said later than now.
     if (isLast) for (const mark of this.undated.values()) bury(this.store, mark);

@@ -209,6 +209,19 @@ describe('pause', () => {
     },
   );
 
+  test('an import meanwhile keeps earlier titles, and takes none that was given in it', async () => {
+    const { session, cli, memory } = controlled();
+    const [old, renamed] = [session(), session()];
+    old.write(old.user('Fix the rounding.'), { ...title(old), aiTitle: 'Rounding of totals' });
+    renamed.write(renamed.user('Tidy the export.'));
+    cli('pause');
+    renamed.write(title(renamed));
+    cli('import');
+    const titles = JSON.stringify((await memory.listThreads({})).threads);
+    expect(titles).toContain('Rounding of totals');
+    expect(titles).not.toMatch(/quokka/);
+  });
+
   test('in a file that resume did not see, such lines stay out up to its first reading', async () => {
     const { cli, memory } = controlled();
     const chat = cursorChat('chat', scratchFolder());
