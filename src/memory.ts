@@ -50,8 +50,8 @@ export interface Access {
   readonly memory: Memory;
   /** The same memory, with replies held to other sizes. */
   within(replyBytes: ReplyBytes): Memory;
-  /** Layer 0. */
-  index(): string;
+  /** Layer 0, without what a client of this name loads by itself. */
+  index(client?: string): string;
   /** Layer 0 for a client that no hook gives it to, logged for the dashboard. */
   indexFor(client: string): string;
   /** Undefined while memory is on. */
@@ -144,7 +144,7 @@ function accessOf(session: Session): Access {
   return {
     memory: memoryOf(session),
     within: (replyBytes) => memoryOf({ ...session, replyBytes }),
-    index: () => layerZero(session),
+    index: (client) => layerZero(session, { client }),
     indexFor: (client) => servedLayerZero(session, client),
     whyOff: () => whyOff(home),
     handOff: (asked, remark) =>

@@ -12,6 +12,7 @@ import { locateWorkplace } from '../archive/workplace.js';
 import { ProjectFolders } from '../clients/claude-code/project-folders.js';
 import { markdownIn, versionOfFolder, type MemoryPlace } from '../clients/memories.js';
 import { ourCommand } from '../config/command.js';
+import type { Period } from '../config/pause.js';
 import { MEMORY_READERS } from '../documents/memories/index.js';
 import { fileOf, type Memory, type MemorySection } from '../documents/memories/memory.js';
 import { splitText } from '../documents/pieces.js';
@@ -24,6 +25,7 @@ import { statementKey } from '../graph/wording.js';
 import { requestScrub } from '../store/scrub.js';
 import type { Report } from './find-files.js';
 import { markRead } from './follow-memories.js';
+import { pausesOf, wasEverOff } from './off-record.js';
 import { MemoryPlacing } from './place-memory.js';
 import { projectToWrite, scopeOf, type Target } from './scope.js';
 import type { Workspace } from './session.js';
@@ -44,6 +46,7 @@ export class MemoryImport {
   readonly threadIds: number[] = [];
   private readonly placing: MemoryPlacing;
   private readonly folders: ProjectFolders;
+  private readonly pauses: readonly Period[];
   private readonly unplaced = new Set<string>();
 
   constructor(
@@ -52,6 +55,7 @@ export class MemoryImport {
     private readonly report: Report,
   ) {
     this.placing = new MemoryPlacing(workspace, request.project, request.isNamed ?? false);
+    this.pauses = pausesOf(workspace.store);
     this.folders = new ProjectFolders([
       locateWorkplace(workspace.folder).root,
       ...allAliases(workspace.store, 'path').map(({ alias }) => alias),
@@ -103,6 +107,8 @@ export class MemoryImport {
     const { store } = this.workspace;
     if ([memory.name, memory.path].some((each) => redact(each) !== each))
       throw new Error('Its path looks like a secret, and secrets are never stored');
+    // What is stored of it stays as it was before the pause.
+    if (this.wasPausedAt(memory.modifiedAt)) return;
     const target = this.placing.targetOf(memory);
     if (this.placing.isExcluded(memory, target)) {
       this.skipped.excluded += memory.sections.length;
@@ -116,6 +122,11 @@ export class MemoryImport {
 
   private admits({ type }: MemoryPlace, { origin }: Memory, section: MemorySection): boolean {
     const { store } = this.workspace;
+    if (
+      this.wasPausedAt(section.saidAt) ||
+      section.sessions?.some((name) => wasEverOff(store, name))
+    )
+      return false;
     // claude-mem retells a whole session, and so may repeat any part that was forgotten or kept out.
     const isLost = (session: string): boolean =>
       isForgotten(store, ['thread', session]) ||
@@ -125,6 +136,10 @@ export class MemoryImport {
       : section.sessions?.some(isLost) && 'forgotten';
     if (reason) this.skipped[reason]++;
     return !reason && section.text.trim() !== '';
+  }
+
+  private wasPausedAt(time = -Infinity): boolean {
+    return this.pauses.some(([from, to]) => from <= time && time <= to);
   }
 
   private plan(

@@ -32,7 +32,7 @@ export function layerZero(workspace: Workspace, request: IndexRequest = {}): str
 export function servedLayerZero(workspace: Workspace, client: string): string {
   const { store } = workspace;
   const scope = readScope(workspace);
-  const { text } = indexOf(workspace, scope);
+  const { text } = indexOf(workspace, scope, { client });
   setImmediate(() => {
     try {
       store.impatiently(LOG_WAIT_MS, () =>

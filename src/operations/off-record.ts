@@ -39,8 +39,7 @@ export class OffRecord {
   /** What may be stored. `isLast` says that the reading has reached the end. Call it inside `store.write`. */
   sift(found: readonly (Entry | Title)[], isLast: boolean): (Entry | Title)[] {
     const shared = [
-      ...pausesIn(this.home),
-      ...keptPauses(this.store),
+      ...pausesOf(this.store),
       ...(this.parentId === undefined ? [] : this.offPeriodOf(this.parentId)),
     ];
     const periods = new Map<string, Period[]>();
@@ -138,6 +137,20 @@ export class OffRecord {
   private hasGap(name: string): boolean {
     return isForgotten(this.store, gapIn(name));
   }
+}
+
+/** Whether any of a session was said while memory was off. */
+export function wasEverOff(store: Store, session: string): boolean {
+  const key = sessionKey(session);
+  return (
+    isForgotten(store, gapIn(session)) ||
+    lastOffAt(store, key) > 0 ||
+    offSession(dirname(store.path), key) !== undefined
+  );
+}
+
+export function pausesOf(store: Store): Period[] {
+  return [...pausesIn(dirname(store.path)), ...keptPauses(store)];
 }
 
 function gapIn(threadName: string): Tombstone {

@@ -1,6 +1,6 @@
 /** The instructions of any client, in any folder. */
 const INSTRUCTIONS =
-  /(?:^|[/\\])(?:(?:CLAUDE(?:\.local)?|AGENTS|GEMINI|copilot-instructions)\.md|\.cursorrules|\.(?:claude|cursor)[/\\]rules[/\\].+)$/i;
+  /(?:^|[/\\])(?:(?:CLAUDE(?:\.local)?|AGENTS|GEMINI|QWEN|copilot-instructions)\.md|\.cursorrules|\.(?:claude|cursor)[/\\]rules[/\\].+)$/i;
 /** Where an agent keeps notes of its own. */
 const MEMORIES = /[/\\]\.(?:claude|codex)[/\\](?:.+[/\\])?memor(?:y|ies)[/\\][^/\\]+\.md$/;
 

@@ -583,3 +583,22 @@ describe('all three', () => {
     expect(await memory.facts()).toEqual(['Codex knows that the walrus bites.']);
   });
 });
+
+test('a note that was written during a pause, or by a session that was off, stays out', async () => {
+  const memory = shop();
+  const input = JSON.stringify({
+    session_id: 'secret',
+    cwd: memory.root,
+    hook_event_name: 'SessionStart',
+  });
+  run(['hook', 'claude-code'], { env: { ...memory.env, THREADLORE_OFF: '1' }, input });
+  claudeMemory(memory.root, {
+    'tabs.md': note(TABS),
+    'brief.md': note(BRIEF, { session: 'secret' }),
+  });
+  memory.cli('pause');
+  claudeMemory(memory.root, { 'spaces.md': note(SPACES) });
+  memory.cli('resume');
+  await memory.bring();
+  expect(await memory.facts()).toEqual([`${TABS}.`]);
+});

@@ -54,6 +54,10 @@ describe.each(['gemini', 'qwen', 'copilot', 'opencode'])('%s', (name) => {
     expect(
       JSON.stringify((await json('search', 'error met before notes rules')).episodes),
     ).not.toMatch(/threadlore|was met before/);
-    expect((await json('doctor')).checks.filter(({ name, status }) => status !== 'ok' && name !== 'Codex')).toEqual([]);
+    expect(
+      (await json('doctor')).checks.filter(
+        ({ name, status }) => status !== 'ok' && name !== 'Codex',
+      ),
+    ).toEqual([]);
   });
 });

@@ -24,5 +24,6 @@ export const cline: Client = {
   program: 'cline',
   traces: () => [dataFolder(), settingsFile()],
   nextStep: 'Start a new task.',
+  instructionFiles: ['AGENTS.md'],
   server: () => ({ path: settingsFile() }),
 };

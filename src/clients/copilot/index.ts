@@ -16,6 +16,7 @@ export const copilot: Client = {
   // It puts a reply of over 20 KiB in a file, and shows the model only the start.
   replyBytes: 20_000,
   nextStep: 'Start a new session.',
+  instructionFiles: ['AGENTS.md', 'CLAUDE.md', 'GEMINI.md', '.github/copilot-instructions.md'],
   server: () => ({
     path: join(copilotFolder(), 'mcp-config.json'),
     fields: { type: 'local', tools: ['*'] },

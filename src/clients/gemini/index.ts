@@ -18,6 +18,7 @@ export const gemini: Client = {
   traces: () => [settingsFile(), ...chatFolders()],
   mcpName: 'gemini-cli',
   nextStep: 'Start a new session. It runs servers and hooks only in folders that you trust.',
+  instructionFiles: ['GEMINI.md'],
   server: () => ({ path: settingsFile() }),
   hooks: {
     setup(words) {

@@ -12,6 +12,7 @@ export const opencode: Client = {
   program: 'opencode',
   traces: () => [configFolder(), ...databases()],
   nextStep: 'Restart OpenCode.',
+  instructionFiles: ['AGENTS.md'],
   server: () => ({
     path: configFile(),
     key: 'mcp',

@@ -18,6 +18,7 @@ export const qwen: Client = {
   traces: () => [folder()],
   nextStep: 'Start a new session.',
   // Otherwise the model has to search for the tools first.
+  instructionFiles: ['QWEN.md', 'AGENTS.md'],
   server: () => ({ path: settingsFile(), fields: { alwaysLoadTools: true } }),
   hooks: {
     setup: (words) => ({

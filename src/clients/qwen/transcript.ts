@@ -46,10 +46,10 @@ class QwenReader implements TranscriptReader {
       case 'user':
         return this.userTurn(origin, line, parts);
       case 'assistant':
-        for (const { id, name, args } of parts.flatMap(({ functionCall }) =>
-          functionCall ? object(functionCall) : [],
-        ))
+        for (const { functionCall } of parts.filter((part) => part.functionCall)) {
+          const { id, name, args } = object(functionCall);
           this.calls.set(scalar(id), { name: text(name) ?? 'tool', input: object(args) });
+        }
         return replyEntry(origin, wordsOf(parts));
       case 'tool_result':
         return parts.flatMap((part) => this.result(origin, part, object(line.toolCallResult)));

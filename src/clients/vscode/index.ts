@@ -10,5 +10,6 @@ export const vscode: Client = {
   traces: () => [profile()],
   mcpName: 'visual studio code',
   nextStep: 'Trust the server when VS Code asks.',
+  instructionFiles: ['AGENTS.md', '.github/copilot-instructions.md'],
   server: () => ({ path: join(profile(), 'mcp.json'), key: 'servers', fields: { type: 'stdio' } }),
 };

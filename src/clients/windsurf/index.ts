@@ -10,5 +10,6 @@ export const windsurf: Client = {
   program: 'windsurf',
   traces: () => [folder()],
   nextStep: 'Restart Windsurf.',
+  instructionFiles: ['AGENTS.md'],
   server: () => ({ path: join(folder(), 'mcp_config.json') }),
 };
