@@ -8,7 +8,7 @@ node=
 
 is_supported() {
   [ -x "$1" ] && ! [ "$1" -ef "$0" ] || return 1
-  case $("$1" --version 2>/dev/null </dev/null) in
+  case $(NODE_OPTIONS= "$1" --version 2>/dev/null </dev/null) in
     v[2-9][0-9].* | v[1-9][0-9][0-9].*) ;;
     *) return 1 ;;
   esac
@@ -16,7 +16,7 @@ is_supported() {
 
 # Remembers the program behind it: a version manager's shim is slow, and differs by folder.
 try() {
-  is_supported "$1" && node=$("$1" -p process.execPath 2>/dev/null </dev/null) || return 1
+  is_supported "$1" && node=$(NODE_OPTIONS= "$1" -p process.execPath 2>/dev/null </dev/null) || return 1
   { printf '%s\n' "$node" >"$here/node-in-use"; } 2>/dev/null || true
 }
 
@@ -57,10 +57,15 @@ find_node() {
   return 1
 }
 
-# A hook has no time for the check. It fails only if its Node does, and before it has read its input.
-if [ "$2" = hook ]; then
-  THREADLORE_FIND_NODE=1 "$node" "$@" 2>/dev/null && exit
-  if ! is_supported "$node" && find_node; then "$node" "$@" 2>/dev/null; fi
+# A hook has no time for the check. If its Node fails, that is before it has read its input.
+if [ "$2" = hook ] && [ -n "$3" ]; then
+  { THREADLORE_FIND_NODE=1 "$node" "$@" && exit; } 2>/dev/null
+  if is_supported "$node"; then
+    # Damaged compiled code crashes a sound Node. An empty file is made again.
+    for cache in "$here"/dist/*.cache; do [ -f "$cache" ] && { true >"$cache"; } 2>/dev/null; done
+  elif find_node; then
+    "$node" "$@" 2>/dev/null
+  fi
   exit 0
 fi
 

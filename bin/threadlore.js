@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // CommonJS, because starting Node's module loader would take a tenth of a hook's time.
 // It uses nothing that Node 12 lacks, so that an old Node gets as far as saying so.
-const { existsSync, readFileSync, statSync } = require('fs');
+const { existsSync, readFileSync, statSync, unlinkSync } = require('fs');
 const { join } = require('path');
 const { Script } = require('vm');
 
@@ -44,14 +44,27 @@ function load(name) {
 function compiled(program) {
   const source = readFileSync(program, 'latin1');
   // V8 takes code that another patch release or build of Node compiled, and then crashes.
-  const cache = `${program}.${process.version}-${fileMark(process.execPath)}-${fileMark(program)}.cache`;
+  const cache = `${program}.${process.version}-${fileMark(process.execPath)}-${fileMark(program)}${flagsMark()}.cache`;
   let cachedData;
   try {
     cachedData = readFileSync(cache);
   } catch {
     return require('./code-cache.js').compileAndCache(source, program, cache);
   }
-  return new Script(source, { filename: program, cachedData });
+  const script = new Script(source, { filename: program, cachedData });
+  try {
+    // The next start makes it again.
+    if (script.cachedDataRejected) unlinkSync(cache);
+  } catch {
+    // It is not ours to delete.
+  }
+  return script;
+}
+
+/** V8 rejects code that was compiled under other flags. Asking it for them takes too long to do always. */
+function flagsMark() {
+  const hasFlags = process.env.NODE_OPTIONS || process.execArgv.length > 0;
+  return hasFlags ? `-${require('v8').cachedDataVersionTag()}` : '';
 }
 
 function fileMark(path) {

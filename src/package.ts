@@ -1,4 +1,5 @@
-import { dirname } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { version } from '../package.json';
 
@@ -15,3 +16,10 @@ export function packageFolder(): string {
 
 /** What `doctor` calls itself to a server. It is no session. */
 export const DOCTOR = 'threadlore-doctor';
+
+export const STAMP = join('dist', 'stamp');
+
+/** Tells one build from another. Undefined for a folder that holds none. */
+export function stampOf(folder: string): string | undefined {
+  return existsSync(join(folder, STAMP)) ? readFileSync(join(folder, STAMP), 'utf8') : undefined;
+}

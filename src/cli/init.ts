@@ -42,6 +42,7 @@ export async function init(flags: InitFlags): Promise<void> {
   const clients = chooseClients(flags);
   const settings = settingsToKeep(home);
   const needsRuntime = !isRuntimeCurrent();
+  const isUpgrade = needsRuntime && existsSync(launch.script);
   const planned = clients.map((client) => ({ client, changes: wire(client, launch, true) }));
   const allPlanned = planned.flatMap(({ changes }) => changes);
   const download = flags.download ? describeDownload(home) : undefined;
@@ -94,6 +95,7 @@ export async function init(flags: InitFlags): Promise<void> {
       imported && (imported.files > 0 || imported.memories) && describeImport(imported),
       await describeMemory(facade),
       steps.join('\n'),
+      isUpgrade && 'Restart the clients that are open, since they still run the earlier version.',
       `To check it at any time: ${ourCommand('doctor')}`,
       pathStep,
     ];

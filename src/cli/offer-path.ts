@@ -3,7 +3,6 @@ import { install } from '../clients/install/settings-file.js';
 import { shortPath } from '../config/command.js';
 import { messageOf } from '../errors.js';
 import { warn } from './output.js';
-import { reportProblems } from './setup.js';
 
 export interface PathOffer {
   /** Its line in the plan. */
@@ -47,9 +46,10 @@ export function offerPath({
   return {
     plan: `Put the threadlore command on your PATH, with one line in ${shortPath(profile.path)} (--no-path leaves this out)`,
     accept() {
-      const change = install(profile, false);
-      reportProblems([change], 'init');
-      return change.problem ? undefined : 'In a new terminal, the command is just "threadlore".';
+      const { problem } = install(profile, false);
+      return problem
+        ? `${shortPath(profile.path)} was left alone: ${problem}. To have the command, add this line yourself:\n  ${profile.apply('').trim()}`
+        : 'In a new terminal, the command is just "threadlore".';
     },
   };
 }

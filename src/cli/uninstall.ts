@@ -5,7 +5,7 @@ import { CLIENTS } from '../clients/clients.js';
 import { clearHookRuns } from '../clients/hook-log.js';
 import { removeIfEmpty } from '../clients/install/replace-folder.js';
 import { patchesOf } from '../clients/install/patches.js';
-import { profilePatches, removeLinks } from '../clients/install/path-entry.js';
+import { profilePatches, ourLinks } from '../clients/install/path-entry.js';
 import { anyHooksRemain } from '../clients/install/record.js';
 import { launchFor, removeRuntime } from '../clients/install/runtime.js';
 import { uninstall as unpatch, type Change } from '../clients/install/settings-file.js';
@@ -46,17 +46,19 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
   )
     return say('Nothing was changed.', flags.json);
   if (flags.purge && !flags.dryRun) refuseStoreInUse(home);
-  const changes = unwire(clients, flags.dryRun ?? false);
-  const removed: string[] = [];
-  if (!flags.dryRun) {
+  const isDryRun = flags.dryRun ?? false;
+  const changes = unwire(clients, isDryRun);
+  const left = isDryRun ? CLIENTS.filter((client) => !clients.includes(client)) : CLIENTS;
+  const isStillUsed =
+    (!isDryRun && anyHooksRemain(home)) ||
+    unwire(left, true).some(({ action }) => action !== 'none');
+  const isLast = !isStillUsed && existsSync(installFolder());
+  const links = isLast ? ourLinks() : [];
+  if (isLast) changes.push(...removeProfileLines(isDryRun));
+  if (!isDryRun) {
     for (const { name } of clients) clearHookRuns(home, name);
-    const isStillUsed =
-      anyHooksRemain(home) || unwire(CLIENTS, true).some(({ action }) => action !== 'none');
-    if (!isStillUsed && existsSync(installFolder())) {
-      changes.push(...removeProfileLines());
-      removed.push(...removeLinks(), installFolder());
-      removeRuntime();
-    }
+    for (const path of links) rmSync(path);
+    if (isLast) removeRuntime();
     if (flags.purge) purge(home);
   }
   const lines = [
@@ -66,11 +68,13 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
         ({ patch }) =>
           `${flags.dryRun ? 'Would take' : 'Took'} ${patch.adds.replace(/hooks on .*/, 'hooks')} out of ${shortPath(patch.path)}`,
       ),
-    ...removed.map((path) => `Removed ${shortPath(path)}`),
+    ...(isLast ? [...links, installFolder()] : []).map(
+      (path) => `${isDryRun ? 'Would remove' : 'Removed'} ${shortPath(path)}`,
+    ),
   ];
   const memory = flags.purge
     ? `${flags.dryRun ? 'Would delete' : 'Deleted'} the memory in ${shortPath(home)}.`
-    : `The memory stays in ${shortPath(home)}. To delete it too, add --purge.`;
+    : `The memory stays in ${shortPath(home)}. To delete it too, ${isLast && !isDryRun ? 'delete that folder' : 'add --purge'}.`;
   print(
     { changes: changes.map(changeAsJson), isPurged: Boolean(flags.purge && !flags.dryRun) },
     flags.json,
@@ -80,10 +84,10 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
 }
 
 /** A start-up file that cannot be read was never changed by us. */
-function removeProfileLines(): Change[] {
+function removeProfileLines(isDryRun: boolean): Change[] {
   return Object.values(profilePatches())
     .filter((patch) => unpatch(patch, true).action !== 'none')
-    .map((patch) => unpatch(patch, false));
+    .map((patch) => unpatch(patch, isDryRun));
 }
 
 /** Windows deletes no open file. Finding that out later would leave no command to finish with. */

@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join, sep } from 'node:path';
-import { packageFolder } from '../package.js';
+import { packageFolder, stampOf } from '../package.js';
 import { shellOrPowerShellCommand } from '../text/shell.js';
 import { launcherPath } from './install-folder.js';
 
@@ -11,10 +11,17 @@ export function ourCommand(words = ''): string {
 }
 
 function ourProgram(): string {
-  if (findOnPath('threadlore')) return 'threadlore';
+  const found = findOnPath('threadlore');
+  if (found && !isAnotherVersion(found)) return 'threadlore';
   if (existsSync(launcherPath())) return pathAsWord(launcherPath());
   const script = join(packageFolder(), 'bin', 'threadlore');
   return shellOrPowerShellCommand([findOnPath('node') ? 'node' : process.execPath, script]);
+}
+
+/** Such as an earlier `npm install --global`, which could not open the store. */
+function isAnotherVersion(command: string): boolean {
+  const stamp = stampOf(join(realpathSync(command), '..', '..'));
+  return stamp !== undefined && stamp !== stampOf(packageFolder());
 }
 
 function pathAsWord(path: string): string {

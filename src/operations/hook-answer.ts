@@ -23,6 +23,7 @@ export async function answerEvent(
   event: HookEvent,
   { countsRoughly = false } = {},
 ): Promise<Answer> {
+  if (event.type === undefined) return {};
   const { cwd } = event;
   // The session's own folder says which branch it is on.
   const workspace = cwd !== undefined && isAbsolute(cwd) ? { ...opened, folder: cwd } : opened;

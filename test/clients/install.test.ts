@@ -138,7 +138,7 @@ test.skipIf(process.platform === 'win32')(
     expect(init().stderr).toBe('');
     const first = hooks();
     writeFileSync(join(cache, 'dist', 'stamp'), 'a later version');
-    expect(init().stdout).toContain('Put a copy of Threadlore');
+    expect(init().stdout).toMatch(/Put a copy of Threadlore[^]*Restart the clients/);
     expect(hooks()).toBe(first);
 
     rmSync(cache, { recursive: true });
@@ -253,7 +253,11 @@ test('a command in a message works as it stands: before init, after it, and once
     'on your PATH, as ~/.local/bin/threadlore',
   );
   expect([advice(), version()]).toEqual(['threadlore', expect.stringMatching(/^\d+\./)]);
-  run(['uninstall'], { env });
+  expect(run(['uninstall', '--dry-run'], { env }).stdout).toMatch(
+    /Would remove ~\/.local\/bin\/threadlore\nWould remove ~\/.local\/share/,
+  );
+  expect(advice()).toBe('threadlore');
+  expect(run(['uninstall'], { env }).stdout).toContain('delete that folder');
   expect(readdirSync(env.PATH)).toEqual([]);
 });
 
@@ -282,5 +286,35 @@ test.each([
     ).toMatch(/^\d+\./);
     threadlore(['uninstall']);
     expect(now()).toBe(text);
+  },
+);
+
+test('another version on the PATH is not the command that messages name', () => {
+  save(at('old', 'dist', 'stamp'), 'earlier');
+  save(at('old', 'bin', 'threadlore'), '');
+  const { stdout } = threadlore(['init', '--codex', '--yes'], { PATH: at('old', 'bin') });
+  expect(stdout).toContain('~/.local/share/threadlore/threadlore doctor');
+});
+
+test.skipIf(process.platform === 'win32')(
+  'compiled code that is damaged, or made under other flags, is made again',
+  () => {
+    threadlore(['init', '--codex', '--yes']);
+    const dist = at('.local', 'share', 'threadlore', 'runtime', 'dist');
+    const caches = () => readdirSync(dist).filter((name) => name.startsWith('hook.script.'));
+    const [{ command }] = read('.codex', 'hooks.json').hooks.SessionStart[0].hooks;
+    const input = JSON.stringify({ session_id: 's', cwd: at(), hook_event_name: 'SessionStart' });
+    const start = (env) =>
+      execSync(command, { env: { HOME: at(), ...env }, input, encoding: 'utf8' });
+
+    const cache = join(dist, caches()[0]);
+    const damaged = readFileSync(cache).fill(0, 4096);
+    writeFileSync(cache, damaged);
+    expect([start(), start(), start()].at(-1)).toContain('Memory is empty');
+    expect(readFileSync(cache).length).toBeGreaterThan(4096);
+    expect(readFileSync(cache).equals(damaged)).toBe(false);
+
+    expect(start({ NODE_OPTIONS: '--max-old-space-size=999' })).toContain('Memory is empty');
+    expect(caches()).toHaveLength(2);
   },
 );

@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { openDatabase } from '../../src/store/sqlite/index.js';
@@ -52,6 +52,12 @@ test("every way to run a statement fails with SQLite's own code", () => {
   for (const method of ['get', 'all', 'run']) expect(() => select[method]()).toThrow(busy);
   expect(() => [...select.iterate()]).toThrow(busy);
   expect(() => db.exec('DELETE FROM t')).toThrow(busy);
+
+  holder.exec('ROLLBACK');
+  rmSync(db.name);
+  expect(() => db.exec('INSERT INTO t VALUES (1)')).toThrow(
+    expect.objectContaining({ code: 'SQLITE_READONLY_DBMOVED' }),
+  );
 
   const path = join(scratchFolder(), 'b.db');
   expect(() => open(path, { readonly: true })).toThrow(

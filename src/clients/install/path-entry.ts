@@ -4,7 +4,6 @@ import {
   mkdirSync,
   readFileSync,
   readlinkSync,
-  rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -46,10 +45,8 @@ export function makeLink(path: string): void {
   else symlinkSync(launcherPath(), path);
 }
 
-export function removeLinks(): string[] {
-  const links = placesForLink().filter(isOurLink);
-  for (const path of links) rmSync(path);
-  return links;
+export function ourLinks(): string[] {
+  return placesForLink().filter(isOurLink);
 }
 
 function isOurLink(path: string): boolean {

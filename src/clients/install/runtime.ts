@@ -1,18 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import {
-  chmodSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, sep } from 'node:path';
 import { allOnPath } from '../../config/command.js';
 import { installFolder, launcherPath } from '../../config/install-folder.js';
 import { codeOf, ThreadloreError } from '../../errors.js';
-import { packageFolder } from '../../package.js';
+import { packageFolder, STAMP, stampOf } from '../../package.js';
 import { systemName } from '../../store/sqlite/binaries.js';
 import { VECTOR_BINARY, vectorBinary } from '../../store/vector-extension.js';
 import { shellCommand } from '../../text/shell.js';
@@ -24,7 +16,6 @@ import type { Launch } from './patch.js';
 // Windows starts no script without a shell, so there it is a copy of node.exe.
 
 const IS_WINDOWS = process.platform === 'win32';
-const STAMP = join('dist', 'stamp');
 
 const runtimeFolder = (): string => join(installFolder(), 'runtime');
 
@@ -37,8 +28,6 @@ export function launchFor(home: string, folder = runtimeFolder()): Launch {
 }
 
 export function isRuntimeCurrent(): boolean {
-  const stampOf = (folder: string): string | undefined =>
-    existsSync(join(folder, STAMP)) ? readFileSync(join(folder, STAMP), 'utf8') : undefined;
   return (
     stampOf(runtimeFolder()) === stampOf(packageFolder()) &&
     existsSync(launcherPath()) &&
@@ -144,5 +133,5 @@ function launcher(): string {
  */
 export function windowsLauncher(folder: string): string {
   const command = `"${folder}runtime\\node.exe" "${folder}runtime\\bin\\threadlore.js" %*`;
-  return `@${command} & if errorlevel 2 (exit /b 2) else if errorlevel 1 (exit /b 1) else exit /b 0\r\n`;
+  return `@${command} & if errorlevel 2 (exit /b 2) else if errorlevel 1 (exit /b 1) else if errorlevel 0 (exit /b 0) else exit /b 1\r\n`;
 }

@@ -36,19 +36,24 @@ export function install(patch: Patch, isDryRun: boolean): Change {
     const after = patch.apply(before ?? '');
     isReplacing = patch.entry?.(before ?? '') !== undefined && !patch.isPresent(before ?? '');
     if (after === before) return 'none';
-    if (!isDryRun) {
-      // Beside the file, and not in our home: a client's settings may hold keys.
-      if (before === undefined) rmSync(originalOf(patch.path), { force: true });
-      else
-        writeAtomically(
-          patch.isPresent(before) ? backupOf(patch.path) : originalOf(patch.path),
-          before,
-        );
-      writeAtomically(patch.path, after);
-    }
+    if (!isDryRun) save(patch, before, after);
     return before === undefined ? 'create' : 'change';
   });
   return { ...change, isReplacing };
+}
+
+/** The copy lies beside the file, and not in our home: a client's settings may hold keys. */
+function save(patch: Patch, before: string | undefined, after: string): void {
+  const copy =
+    before !== undefined && patch.isPresent(before) ? backupOf(patch.path) : originalOf(patch.path);
+  if (before === undefined) rmSync(copy, { force: true });
+  else writeAtomically(copy, before);
+  try {
+    writeAtomically(patch.path, after);
+  } catch (error) {
+    rmSync(copy, { force: true });
+    throw error;
+  }
 }
 
 export function uninstall(patch: Patch, isDryRun: boolean): Change {

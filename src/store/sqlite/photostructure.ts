@@ -207,7 +207,23 @@ function withSqliteCode<Result>(work: () => Result): Result {
   }
 }
 
+/** The driver names only SQLite's main codes. These are the finer ones that callers tell apart. */
+const EXTENDED_CODES: Readonly<Record<number, string>> = {
+  264: 'SQLITE_READONLY_RECOVERY',
+  520: 'SQLITE_READONLY_CANTLOCK',
+  776: 'SQLITE_READONLY_ROLLBACK',
+  1032: 'SQLITE_READONLY_DBMOVED',
+  1288: 'SQLITE_READONLY_CANTINIT',
+  1544: 'SQLITE_READONLY_DIRECTORY',
+  4618: 'SQLITE_IOERR_SHMOPEN',
+  4874: 'SQLITE_IOERR_SHMSIZE',
+  5130: 'SQLITE_IOERR_SHMLOCK',
+  5386: 'SQLITE_IOERR_SHMMAP',
+};
+
 function namedBySqlite(error: unknown): unknown {
-  const isSqlite = error instanceof Error && 'sqliteCodeName' in error;
-  return isSqlite ? Object.assign(error, { code: error.sqliteCodeName }) : error;
+  if (!(error instanceof Error && 'sqliteCodeName' in error)) return error;
+  const extended =
+    'sqliteExtendedCode' in error ? EXTENDED_CODES[Number(error.sqliteExtendedCode)] : undefined;
+  return Object.assign(error, { code: extended ?? error.sqliteCodeName });
 }
