@@ -6,23 +6,28 @@ import { bury, forgottenAt } from './tombstones.js';
 
 // When memory was off. It is kept among the tombstones, so that exports and backups carry it.
 
-/** A pause has this and its start in place of a digest, and its end as its time. */
-const PAUSE_PREFIX = 'f'.repeat(20);
+/** A period has one of these and its start in place of a digest, and its end as its time. */
+const PREFIXES = { pause: 'f'.repeat(20), session: 'e'.repeat(20) } as const;
+/** All sessions were off, or only one. */
+type Extent = keyof typeof PREFIXES;
 
-export function keptPauses(store: Store): Period[] {
+export function keptPauses(store: Store, extent: Extent = 'pause'): Period[] {
+  const prefix = PREFIXES[extent];
   return store
     .all<{ digest: string; until: number }>(
-      "SELECT digest, forgotten_at AS until FROM tombstones WHERE digest > ? AND kind = 'pause'",
-      PAUSE_PREFIX,
+      `SELECT digest, forgotten_at AS until FROM tombstones
+       WHERE digest BETWEEN @prefix AND @prefix || 'g' AND kind = 'pause'`,
+      { prefix },
     )
-    .map(({ digest, until }) => [parseInt(digest.slice(PAUSE_PREFIX.length), 16), until]);
+    .map(({ digest, until }) => [parseInt(digest.slice(prefix.length), 16), until]);
 }
 
-export function keepPause(store: Store, [from, to]: Period): void {
+export function keepPause(store: Store, [from, to]: Period, extent: Extent = 'pause'): void {
+  const prefix = PREFIXES[extent];
   store.run(
     `INSERT INTO tombstones (digest, kind, forgotten_at) VALUES (?, 'pause', @to)
      ON CONFLICT DO UPDATE SET forgotten_at = max(forgotten_at, @to)`,
-    PAUSE_PREFIX + from.toString(16).padStart(32 - PAUSE_PREFIX.length, '0'),
+    prefix + from.toString(16).padStart(32 - prefix.length, '0'),
     { to },
   );
 }

@@ -6,7 +6,7 @@ import { clearHookRuns } from '../clients/hook-log.js';
 import { removeIfEmpty } from '../clients/install/replace-folder.js';
 import { patchesOf } from '../clients/install/patches.js';
 import { profilePatches, ourLinks } from '../clients/install/path-entry.js';
-import { anyHooksRemain } from '../clients/install/record.js';
+import { remainingHookFiles } from '../clients/install/record.js';
 import { launchFor, removeRuntime } from '../clients/install/runtime.js';
 import { uninstall as unpatch, type Change } from '../clients/install/settings-file.js';
 import { shortPath } from '../config/command.js';
@@ -49,9 +49,9 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
   const isDryRun = flags.dryRun ?? false;
   const changes = unwire(clients, isDryRun);
   const left = isDryRun ? CLIENTS.filter((client) => !clients.includes(client)) : CLIENTS;
+  const remaining = isDryRun ? [] : remainingHookFiles(home);
   const isStillUsed =
-    (!isDryRun && anyHooksRemain(home)) ||
-    unwire(left, true).some(({ action }) => action !== 'none');
+    remaining.length > 0 || unwire(left, true).some(({ action }) => action !== 'none');
   const isLast = !isStillUsed && existsSync(installFolder());
   const links = isLast ? ourLinks() : [];
   if (isLast) changes.push(...removeProfileLines(isDryRun));
@@ -70,6 +70,10 @@ export async function uninstall(flags: UninstallFlags): Promise<void> {
       ),
     ...(isLast ? [...links, installFolder()] : []).map(
       (path) => `${isDryRun ? 'Would remove' : 'Removed'} ${shortPath(path)}`,
+    ),
+    ...(clients === CLIENTS ? remaining : []).map(
+      (path) =>
+        `${shortPath(path)} still has our hooks. If a variable moved that folder, set it and run uninstall again.`,
     ),
   ];
   const memory = flags.purge

@@ -138,8 +138,12 @@ export interface TranscriptReader {
 export interface ChatFormat {
   /** Matches the file's name. */
   readonly name: RegExp;
-  /** Only ever reads. Undefined stands for a broken chat. With `threadId`, it may leave out the other threads. */
+  /** Only ever reads. Undefined stands for a broken chat. */
   read(path: string, threadId?: string): Iterable<Chat | undefined>;
+  /** Whether `read` leaves the other threads out when it is given one. */
+  readonly readsOneThread?: boolean;
+  /** Changes whenever any chat in the file may have, if that is quicker to tell than to list them. */
+  version?(path: string): string;
 }
 
 /** One session in such a file. Its entries are read only if its version has changed. */

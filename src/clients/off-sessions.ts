@@ -12,7 +12,8 @@ export interface OffSession {
   /** Its `sessionKey`. */
   readonly key: string;
   readonly threadId: string | undefined;
-  /** When its last hook ran with the variable set. */
+  /** When its first and its last hook ran with the variable set. */
+  readonly firstOffAt: number;
   readonly lastOffAt: number;
   readonly transcripts: readonly string[];
 }
@@ -37,6 +38,7 @@ export function offSession(home: string, key: string): OffSession | undefined {
   return {
     key,
     threadId: text(lines.at(-1)?.threadId),
+    firstOffAt: lines.map(({ at }) => integer(at)).find(Boolean) ?? Date.now(),
     // A file that a full disk left empty still says that the session was off.
     lastOffAt: lines.reduce((last, { at }) => Math.max(last, integer(at) ?? 0), 0) || Date.now(),
     transcripts: [...new Set(paths.flatMap((path) => text(path) ?? []))],

@@ -36,6 +36,9 @@ export interface Report {
 const CLIENT_FOLDER =
   /[\\/]\.(?:claude|codex|cursor|gemini|qwen|copilot)(?:[\\/]|$)|[\\/]share[\\/]opencode(?:[\\/]|$)/;
 
+/** The client's folder itself, and nothing in it. */
+const CLIENTS_OWN = new RegExp(`(?:${CLIENT_FOLDER.source})$`);
+
 /** Sorts what lies at some paths into transcripts, other tools' memories and documents. A file that is named is always taken. */
 export async function findFiles(
   paths: readonly string[],
@@ -108,19 +111,20 @@ export async function findFiles(
         !isExport(file),
     );
     // Beside their transcripts, clients keep settings, credentials and tool output.
+    const isProse = (file: string): boolean =>
+      grammarOf(file) !== undefined ||
+      MARKDOWN_EXTENSIONS.some((ending) => file.toLowerCase().endsWith(ending));
     const isSafe = (file: string): boolean =>
-      found.length === 0 ||
       glob !== undefined ||
-      (!CLIENT_FOLDER.test(real) &&
-        (grammarOf(file) !== undefined ||
-          MARKDOWN_EXTENSIONS.some((ending) => file.toLowerCase().endsWith(ending))));
+      (found.length === 0
+        ? !CLIENTS_OWN.test(real) || isProse(file)
+        : !CLIENT_FOLDER.test(real) && isProse(file));
     const safe = files.filter(isSafe);
     for (const file of safe) documents.add(file);
-    if (safe.length > 0 && safe.length < files.length)
+    if ((safe.length > 0 || found.length === 0) && safe.length < files.length)
       warnings.push({
         path,
-        problem:
-          'It holds transcripts, so its JSON and text files were left out. Name them, or use --pattern.',
+        problem: `It ${found.length > 0 ? 'holds transcripts' : "is a client's folder"}, so its JSON and text files were left out. Name them, or use --pattern.`,
       });
   }
   return {

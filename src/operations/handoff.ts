@@ -103,24 +103,29 @@ async function catchUp(opened: Workspace, threads: readonly Thread[]): Promise<v
   const deadline = Date.now() + CATCH_UP_MS;
   if (opened.remoteUser === undefined && (await noteWhatWasOff(opened, deadline))) {
     const workspace = { ...opened, exclude: loadSettings(dirname(store.path)).exclude };
-    const paths = threads.flatMap(({ source }) => clientNamed(source)?.history?.paths() ?? []);
-    // A database of chats holds other sessions too, which nobody asked to import.
-    const files = findHistory(paths).filter(
-      ({ path }) => !chatFormatOf(path) && threads.some(({ name }) => path.includes(name)),
-    );
     const job = {
       capture: new Capture(workspace),
       skipped: { broken: 0, unknown: 0, oversized: 0 },
       afterBatch: () => Date.now() < deadline,
     };
-    for (const file of files.reverse())
-      await importFile(workspace, file, job).catch((error) => {
-        if (isAboutOurStore(error, file.path)) throw error;
-      });
+    const paths = threads.flatMap(({ source }) => clientNamed(source)?.history?.paths() ?? []);
+    for (const file of findHistory(paths).reverse())
+      for (const { name: threadId } of threads.filter(({ name }) => mayHold(file.path, name)))
+        await importFile(workspace, file, { ...job, threadId }).catch((error) => {
+          if (isAboutOurStore(error, file.path)) throw error;
+        });
   }
   for (const { id: subject } of threads)
     while (isQueued(store, { kind: 'outline', subject })) {
       store.write(() => outlineNow(store, subject));
       if (Date.now() > deadline) break;
     }
+}
+
+/** Not a database that can only be read whole, since nobody asked to import its other sessions. */
+function mayHold(path: string, threadId: string): boolean {
+  const chats = chatFormatOf(path)?.format;
+  if (chats) return chats.readsOneThread === true;
+  // Gemini CLI ends the file's name with only the start of the id.
+  return path.includes(threadId) || path.endsWith(`-${threadId.slice(0, 8)}.jsonl`);
 }

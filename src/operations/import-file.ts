@@ -127,6 +127,10 @@ async function importChats(
   const { path } = file;
   let outcome: FileOutcome = 'unchanged';
   const { client, format } = chatFormatOf(path) ?? {};
+  const whole = sourceKey(workspace, path, 'whole file');
+  const isWhole = !isRereading && (job.threadId ?? job.purpose) === undefined;
+  const version = isWhole ? format?.version?.(path) : undefined;
+  if (version !== undefined && bookmarkOf(store, whole)?.version === version) return outcome;
   for (const chat of format?.read(path, job.threadId) ?? []) {
     if (!chat) job.skipped.broken++;
     const source = sourceKey(workspace, path, (job.purpose ?? '') + (chat?.id ?? ''));
@@ -146,6 +150,9 @@ async function importChats(
     outcome = 'read';
     if (!(await job.afterBatch(0))) return 'stopped';
   }
+  // A damaged file is named again each time.
+  if (version !== undefined && job.skipped.broken === 0)
+    store.write(() => saveBookmark(store, whole, { ...START, tail: '', version }));
   return outcome;
 }
 

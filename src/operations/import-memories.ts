@@ -3,6 +3,7 @@ import { basename, dirname } from 'node:path';
 import type { ImportedFile, ImportedMemories } from '../api/results.js';
 import { MEMORY_TITLES } from '../api/vocabulary.js';
 import { documentOfThread, documentsOfType, pieceIdsOf } from '../archive/documents.js';
+import { episodesById } from '../archive/episodes.js';
 import { allAliases } from '../archive/projects.js';
 import { redact } from '../archive/redact.js';
 import { maySummarise } from '../archive/thread-summaries.js';
@@ -25,7 +26,7 @@ import { statementKey } from '../graph/wording.js';
 import { requestScrub } from '../store/scrub.js';
 import type { Report } from './find-files.js';
 import { markRead } from './follow-memories.js';
-import { pausesOf, wasEverOff } from './off-record.js';
+import { offSpansOf, pausesOf, wasEverOff } from './off-record.js';
 import { MemoryPlacing } from './place-memory.js';
 import { projectToWrite, scopeOf, type Target } from './scope.js';
 import type { Workspace } from './session.js';
@@ -47,6 +48,7 @@ export class MemoryImport {
   private readonly placing: MemoryPlacing;
   private readonly folders: ProjectFolders;
   private readonly pauses: readonly Period[];
+  private readonly offSpans: readonly Period[];
   private readonly unplaced = new Set<string>();
 
   constructor(
@@ -56,6 +58,7 @@ export class MemoryImport {
   ) {
     this.placing = new MemoryPlacing(workspace, request.project, request.isNamed ?? false);
     this.pauses = pausesOf(workspace.store);
+    this.offSpans = offSpansOf(workspace.store);
     this.folders = new ProjectFolders([
       locateWorkplace(workspace.folder).root,
       ...allAliases(workspace.store, 'path').map(({ alias }) => alias),
@@ -107,8 +110,8 @@ export class MemoryImport {
     const { store } = this.workspace;
     if ([memory.name, memory.path].some((each) => redact(each) !== each))
       throw new Error('Its path looks like a secret, and secrets are never stored');
-    // What is stored of it stays as it was before the pause.
-    if (this.wasPausedAt(memory.modifiedAt)) return;
+    // What is stored of it stays as it was before.
+    if (place.type !== 'claude-mem' && this.wasWrittenWhileOff(memory)) return;
     const target = this.placing.targetOf(memory);
     if (this.placing.isExcluded(memory, target)) {
       this.skipped.excluded += memory.sections.length;
@@ -120,26 +123,40 @@ export class MemoryImport {
     else await this.save(place, memory, sections, target);
   }
 
-  private admits({ type }: MemoryPlace, { origin }: Memory, section: MemorySection): boolean {
+  /** A file that names no session may be from any that was running. claude-mem's rows have times of their own. */
+  private wasWrittenWhileOff({ modifiedAt, sections }: Memory): boolean {
+    const hasSessions = sections.every(({ sessions }) => sessions?.length);
+    return (
+      isWithin(this.pauses, modifiedAt) || (!hasSessions && isWithin(this.offSpans, modifiedAt))
+    );
+  }
+
+  private admits({ type }: MemoryPlace, { name, origin }: Memory, section: MemorySection): boolean {
     const { store } = this.workspace;
-    if (
-      this.wasPausedAt(section.saidAt) ||
-      section.sessions?.some((name) => wasEverOff(store, name))
-    )
-      return false;
+    const { sessions = [], saidAt = -Infinity, text } = section;
     // claude-mem retells a whole session, and so may repeat any part that was forgotten or kept out.
     const isLost = (session: string): boolean =>
       isForgotten(store, ['thread', session]) ||
       (type === 'claude-mem' && !maySummarise(store, session));
-    const reason = this.placing.excludesSection(section, origin)
-      ? 'excluded'
-      : section.sessions?.some(isLost) && 'forgotten';
-    if (reason) this.skipped[reason]++;
-    return !reason && section.text.trim() !== '';
+    if (sessions.some(isLost)) {
+      this.skipped.forgotten++;
+      return false;
+    }
+    const isExcluded = this.placing.excludesSection(section, origin);
+    const isOff = isWithin(this.pauses, saidAt) || sessions.some((each) => wasEverOff(store, each));
+    // These two keep new words out, and delete none that are stored.
+    if (!(isExcluded || isOff) || this.isStored(name, text)) return text.trim() !== '';
+    this.skipped.excluded += Number(isExcluded);
+    return false;
   }
 
-  private wasPausedAt(time = -Infinity): boolean {
-    return this.pauses.some(([from, to]) => from <= time && time <= to);
+  private isStored(name: string, text: string): boolean {
+    const { store } = this.workspace;
+    const thread = threadNamed(store, name);
+    const pieces = thread ? episodesById(store, [...pieceIdsOf(store, thread.id).values()]) : [];
+    return splitText(redact(text)).every((part) =>
+      pieces.some(({ content }) => content.endsWith(part)),
+    );
   }
 
   private plan(
@@ -245,4 +262,8 @@ export class MemoryImport {
     }
     return counts;
   }
+}
+
+function isWithin(periods: readonly Period[], time: number): boolean {
+  return periods.some(([from, to]) => from <= time && time <= to);
 }

@@ -5,8 +5,8 @@ import { knownAs, type Channel } from '../archive/sightings.js';
 import { threadNamed } from '../archive/threads.js';
 import { bury, forgottenAt, isForgotten, type Tombstone } from '../archive/tombstones.js';
 import { isEntry, type Entry, type Title } from '../clients/entry.js';
-import type { HistoryFile } from '../clients/history.js';
-import { offSession } from '../clients/off-sessions.js';
+import { findHistory, type HistoryFile } from '../clients/history.js';
+import { offSession, offSessions } from '../clients/off-sessions.js';
 import { pausesIn, type Period } from '../config/pause.js';
 import type { Store } from '../store/store.js';
 import { MINUTE } from '../time.js';
@@ -151,6 +151,17 @@ export function wasEverOff(store: Store, session: string): boolean {
 
 export function pausesOf(store: Store): Period[] {
   return [...pausesIn(dirname(store.path)), ...keptPauses(store)];
+}
+
+/** When any one session was off. A turn that has not ended lasts as long as its transcript grows, up to an hour. */
+export function offSpansOf(store: Store): Period[] {
+  const live = offSessions(dirname(store.path)).map(
+    ({ firstOffAt, lastOffAt: last, transcripts }): Period => {
+      const grewAt = findHistory(transcripts).at(-1)?.modifiedAt ?? 0;
+      return [firstOffAt, Math.max(last, Math.min(grewAt, last + 60 * MINUTE))];
+    },
+  );
+  return [...live, ...keptPauses(store, 'session')];
 }
 
 function gapIn(threadName: string): Tombstone {

@@ -24,7 +24,11 @@ export async function noteWhatWasOff(workspace: Workspace, deadline = Infinity):
 
   for (const session of offSessions(home)) {
     const isKept = lastOffAt(store, session.key) >= session.lastOffAt;
-    if (!isKept) store.write(() => keepOffAt(store, session.key, session.lastOffAt));
+    if (!isKept)
+      store.write(() => {
+        keepOffAt(store, session.key, session.lastOffAt);
+        keepPause(store, [session.firstOffAt, session.lastOffAt], 'session');
+      });
     const { threadId, transcripts } = session;
     const files = findHistory(transcripts);
     if (!(await sweep(workspace, files, { purpose: 'off', threadId }, deadline))) return false;

@@ -148,3 +148,17 @@ test("a replica of the first release lets a newer client's episodes wait, and ta
     versionOf(JSON.stringify({ thread: { name: 's', kind: 'conversation', source } }));
   expect(['claude-code', 'direct', 'gemini'].map(version)).toEqual([1, 1, 2]);
 });
+
+test.each(['.gemini', '.local/share/opencode'])(
+  'importing %s leaves its credentials out, though it has no history',
+  (folder) => {
+    save(at(folder, 'auth.json'), '{"login": "okapi"}');
+    expect(threadlore('import', at(folder)).stderr).toContain("is a client's folder");
+    expect(threadlore('status', '--json').json().episodes).toBe(0);
+  },
+);
+
+test('uninstall names hooks that it cannot reach, because a variable had moved them', () => {
+  run(['init', '--qwen', '--yes', '--no-download'], { env: { PATH: '', QWEN_HOME: at('moved') } });
+  expect(threadlore('uninstall').stdout).toContain('~/moved/settings.json still has our hooks');
+});

@@ -147,6 +147,26 @@ describe('Gemini CLI', () => {
     ]);
   });
 
+  test("a prompt that only starts like the client's nudge is kept", async () => {
+    const gemini = session();
+    await gemini.add(
+      header(),
+      user('System: Debian. The export fails.'),
+      user('System: Please continue.'),
+    );
+    expect(await gemini.said()).toEqual(['user: System: Debian. The export fails.']);
+  });
+
+  test('a handoff reads a turn that no hook ended', async () => {
+    const gemini = session();
+    await gemini.add(header(), user('Fix the rounding in the refund export of the till.'));
+    appendFileSync(
+      gemini.path,
+      jsonLines(message('gemini', 'The root cause is that the till truncates cents.')),
+    );
+    expect(await gemini.facade.handOff('s')).toContain('truncates cents');
+  });
+
   test('a summary is kept, and the history that is written again after it is not', async () => {
     const gemini = session();
     await gemini.add(

@@ -602,3 +602,28 @@ test('a note that was written during a pause, or by a session that was off, stay
   await memory.bring();
   expect(await memory.facts()).toEqual([`${TABS}.`]);
 });
+
+test('a session that is off deletes no note that is stored, and adds none that names no session', async () => {
+  const memory = shop();
+  const fireOff = (hook_event_name) =>
+    run(['hook', 'claude-code'], {
+      env: { ...memory.env, THREADLORE_OFF: '1' },
+      input: JSON.stringify({ session_id: 'mine', cwd: memory.root, hook_event_name }),
+    });
+  claudeMemory(memory.root, {
+    'tabs.md': note(TABS, { session: 'mine', body: 'It is an old printer.' }),
+  });
+  await memory.bring();
+  const before = await memory.facts();
+  expect(before).toHaveLength(1);
+  fireOff('SessionStart');
+  claudeMemory(memory.root, { 'brief.md': note(BRIEF) });
+  fireOff('Stop');
+  await memory.bring();
+  expect(await memory.facts()).toEqual(before);
+
+  // The session's own record is dropped after a day.
+  rmSync(join(memory.home, 'off-sessions'), { recursive: true });
+  await memory.bring();
+  expect(await memory.facts()).toEqual(before);
+});

@@ -16,13 +16,7 @@ import { isObject, items, object, text, textOfBlocks, type Json } from '../json.
 import { stepOf } from '../steps.js';
 import { withoutWrappers } from '../user-turn.js';
 import { lookUp } from './catalog.js';
-import {
-  cursorDatabase,
-  cursorFolder,
-  isWorkspaceFile,
-  pathsForSlug,
-  placeOfTranscript,
-} from './paths.js';
+import { isWorkspaceFile, pathsForSlug, placeOfTranscript } from './paths.js';
 import {
   EMPTY_WINDOW,
   foldersOfWorkspace,

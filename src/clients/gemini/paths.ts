@@ -1,7 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { decodeText } from '../../text/decode.js';
+import { namesIn, textOfFile } from '../files.js';
 import { folderFrom } from '../folders.js';
 
 export function geminiFolder(): string {
@@ -11,21 +10,11 @@ export function geminiFolder(): string {
 /** Only these, since logs and tool output lie beside them. */
 export function chatFolders(): string[] {
   const projects = join(geminiFolder(), 'tmp');
-  try {
-    return readdirSync(projects).map((name) => join(projects, name, 'chats'));
-  } catch {
-    return [];
-  }
+  return namesIn(projects).map((name) => join(projects, name, 'chats'));
 }
 
 /** The folder that a chat ran in, which a file beside its `chats` folder names. */
 export function projectRootOf(chatFile: string): string | undefined {
   const project = /^(.*)[\\/]chats[\\/]/.exec(chatFile)?.[1];
-  try {
-    return (
-      (project && decodeText(readFileSync(join(project, '.project_root'))).trim()) || undefined
-    );
-  } catch {
-    return undefined;
-  }
+  return (project && textOfFile(join(project, '.project_root')).trim()) || undefined;
 }

@@ -25,7 +25,7 @@ const NO_FOLDER = 'gemini-chats';
 const WORKSPACE =
   /(?:\*\*Workspace Directories:\*\*\s+- |currently working in the directory: )(.+)/;
 /** What the client says in the user's turn, to keep the model going. */
-const NUDGE = /^(?:Please continue\.$|System: )/;
+const NUDGE = /^(?:(?:System: )?Please continue\.$|System: Potential loop detected|\[System: You )/;
 const STEERING = /^User (?:steering update|hints):/;
 
 /** A message is written again, under its id, whenever it gains a call or a result. */

@@ -35,11 +35,11 @@ function holdsLiveHooks(path: string): boolean {
   }
 }
 
-/** Whether any client still has our hooks, in whichever folder it was set up. If none, the record goes. */
-export function anyHooksRemain(home: string): boolean {
-  const remain = Object.values(read(home)).flat().some(holdsLiveHooks);
-  if (!remain) rmSync(recordOf(home), { force: true });
-  return remain;
+/** The files that still have our hooks, in whichever folder their client was set up. If none, the record goes. */
+export function remainingHookFiles(home: string): string[] {
+  const files = Object.values(read(home)).flat().filter(holdsLiveHooks);
+  if (files.length === 0) rmSync(recordOf(home), { force: true });
+  return files;
 }
 
 /** In doubt, no: Layer 0 said twice costs less than Layer 0 not said. */

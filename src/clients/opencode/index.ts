@@ -3,7 +3,7 @@ import type { Client } from '../client.js';
 import { answerCommonHook } from '../common-hook.js';
 import { chatsIn } from './database.js';
 import { parseOpenCodeHook } from './hook.js';
-import { configFile, configFolder, DATABASE_NAME, databases } from './paths.js';
+import { configFile, configFolder, DATABASE_NAME, databases, versionOfDatabase } from './paths.js';
 import { pluginCode } from './plugin.js';
 
 export const opencode: Client = {
@@ -28,5 +28,8 @@ export const opencode: Client = {
     parse: parseOpenCodeHook,
     answer: answerCommonHook,
   },
-  history: { paths: databases, chats: { name: DATABASE_NAME, read: chatsIn } },
+  history: {
+    paths: databases,
+    chats: { name: DATABASE_NAME, read: chatsIn, readsOneThread: true, version: versionOfDatabase },
+  },
 };

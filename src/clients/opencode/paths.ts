@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { namesIn, textOfFile } from '../files.js';
 import { folderFrom } from '../folders.js';
 
 // OpenCode keeps to the XDG folders on macOS and Windows too.
@@ -27,18 +28,11 @@ export function databases(): string[] {
   return [...new Set(paths)];
 }
 
-function namesUs(path: string): boolean {
-  try {
-    return /"threadlore"\s*:/.test(readFileSync(path, 'utf8'));
-  } catch {
-    return false;
-  }
+export function versionOfDatabase(path: string): string {
+  const stats = [path, `${path}-wal`].map((file) => statSync(file, { throwIfNoEntry: false }));
+  return stats.map((stat) => (stat?.size ? `${stat.size} ${stat.mtimeMs}` : '')).join();
 }
 
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
+function namesUs(path: string): boolean {
+  return /"threadlore"\s*:/.test(textOfFile(path));
 }

@@ -17,8 +17,8 @@ export const qwen: Client = {
   program: 'qwen',
   traces: () => [folder()],
   nextStep: 'Start a new session.',
-  // Otherwise the model has to search for the tools first.
   instructionFiles: ['QWEN.md', 'AGENTS.md'],
+  // Otherwise the model has to search for the tools first.
   server: () => ({ path: settingsFile(), fields: { alwaysLoadTools: true } }),
   hooks: {
     setup: (words) => ({
