@@ -619,6 +619,7 @@ test('a session that is off deletes no note that is stored, and adds none that n
   fireOff('SessionStart');
   claudeMemory(memory.root, { 'brief.md': note(BRIEF) });
   fireOff('Stop');
+  memory.session('later', memory.root);
   await memory.bring();
   expect(await memory.facts()).toEqual(before);
 

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import type * as TreeSitter from '@vscode/tree-sitter-wasm';
 import type { ParsedDocument } from '../../api/documents.js';
 import { redactFields } from '../../archive/redact.js';
-import { ThreadloreError } from '../../errors.js';
 import { PACKAGE, type CodeLink } from '../../graph/code.js';
 import { packageFolder } from '../../package.js';
 import { oneLine } from '../../text/clip.js';
