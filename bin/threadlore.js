@@ -8,16 +8,14 @@ const { Script } = require('vm');
 // A hook has a small script of its own, and exits 0 whatever happens.
 const isHook =
   process.argv[2] === 'hook' && !process.argv.some((word) => /^(-h|--help)$/.test(word));
-const dist = join(__dirname, '..', 'dist');
-const main = isHook ? 'hook.script' : 'cli.script';
-const loaded = new Map();
+const program = join(__dirname, '..', 'dist', isHook ? 'hook.script' : 'cli.script');
 
 if (Number.parseInt(process.versions.node) < 20) {
   fail(`Threadlore needs Node 20 or later, and this is ${process.version}.`);
   // find-node.sh then looks for another.
   if (process.env.THREADLORE_FIND_NODE) process.exitCode = 1;
-} else if (existsSync(join(dist, main))) {
-  load(main);
+} else if (existsSync(program)) {
+  compiled().runInThisContext()(require, program);
 } else {
   fail(
     'Threadlore is not built, most likely because npm ran with install scripts blocked.\n' +
@@ -30,18 +28,7 @@ function fail(message) {
   process.exitCode = isHook ? 0 : 1;
 }
 
-/** `require`, for our own scripts too. */
-function load(name) {
-  if (!name.endsWith('.script')) return require(name);
-  const path = join(dist, name);
-  if (!loaded.has(path)) {
-    loaded.set(path, { exports: {} });
-    compiled(path).runInThisContext()(load, loaded.get(path), path);
-  }
-  return loaded.get(path).exports;
-}
-
-function compiled(program) {
+function compiled() {
   const source = readFileSync(program, 'latin1');
   // V8 takes code that another patch release or build of Node compiled, and then crashes.
   const cache = `${program}.${process.version}-${fileMark(process.execPath)}-${fileMark(program)}${flagsMark()}.cache`;

@@ -5,7 +5,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build, transformSync } from 'esbuild';
+import { build } from 'esbuild';
 import { copyBinaries } from './binaries.js';
 import { buildFunctionWords } from './function-words.js';
 import { buildVocabulary } from './vocabulary.js';
@@ -41,6 +41,8 @@ const APART = [
   'hono',
   '@hono/node-server',
   'pg',
+  'fzstd',
+  'chrono-node/en',
 ];
 const fileOf = (name) => name.replace('@', '').replace('/', '-');
 const { metafile: apart } = await build({
@@ -110,9 +112,9 @@ const inputs = [
   ...(await buildPage()),
   ...Object.keys(apart.inputs),
   ...copyBinaries(),
-  ...(await buildScripts({ cli: 'src/cli/main.ts' })),
-  // Loading compiled code is much of a hook's time, so each event loads only its own parts.
-  ...(await buildScripts({ hook: 'src/cli/hook-main.ts' }, { splitting: true, supported: {} })),
+  ...(await buildScript('src/cli/main.ts', 'dist/cli.script')),
+  // Short names load faster, and nobody sees a hook's stack.
+  ...(await buildScript('src/cli/hook-main.ts', 'dist/hook.script', { minify: true })),
 ];
 
 writeFileSync('dist/o200k-whole.bin', buildVocabulary(Infinity));
@@ -139,36 +141,24 @@ function fingerprint() {
   return hash.digest('hex');
 }
 
-/** Scripts, since bin/threadlore.js can cache their compiled code. Node 20 caches none for modules. */
-async function buildScripts(entryPoints, options = {}) {
-  const { metafile, outputFiles } = await build({
+/** A script, since bin/threadlore.js can cache its compiled code. Node 20 caches none for modules. */
+async function buildScript(entry, outfile, options) {
+  const { metafile } = await build({
     ...COMMON,
-    entryPoints,
-    outdir: 'dist',
-    outExtension: { '.js': '.script' },
-    chunkNames: 'hook-[hash]',
-    // Only modules can be split, so their parts are made into scripts afterwards.
-    format: options.splitting ? 'esm' : 'cjs',
-    write: false,
+    entryPoints: [entry],
+    outfile,
+    format: 'cjs',
     minifyWhitespace: true,
     legalComments: 'none',
     lineLimit: 200,
     define: { 'import.meta.url': 'scriptPath' },
+    banner: { js: "(function (require, scriptPath) { 'use strict';" },
+    footer: { js: '})' },
     ...options,
   });
-  const asScript = {
-    format: 'cjs',
-    minifyWhitespace: true,
-    lineLimit: 200,
-    supported: COMMON.supported,
-  };
   // As pure ASCII it needs no decoding. What esbuild leaves unescaped is in patterns, where this means the same.
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  for (const { path, text } of outputFiles) {
-    const code = options.splitting ? transformSync(text, asScript).code : text;
-    const script = `(function (require, module, scriptPath) { 'use strict';\n${code}})`;
-    writeFileSync(path, script.replace(/[\x80-\uffff]/g, escape));
-  }
+  writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\x80-\uffff]/g, escape));
   return Object.keys(metafile.inputs);
 }
 
