@@ -39,7 +39,7 @@ describe.each(['gemini', 'qwen', 'copilot', 'opencode'])('%s', (name) => {
       { tool: 'memory_search', input: { query: 'tariff' } },
     ]);
     expect(first).toMatch(/never edit the tariff tables/i);
-    expect(count(first, 'never edit the tariff')).toBe(1);
+    expect(count(first, 'Rules and preferences:')).toBe(1);
     expect(last).toMatch(/This error was met before.*chmod \+x two\.flag/);
     expect(last).toMatch(/edges.*tariff tables/);
 
